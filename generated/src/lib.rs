@@ -1,0 +1,2 @@
+//! Generated dynamics.
+#![no_std]

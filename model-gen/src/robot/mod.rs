@@ -1,0 +1,122 @@
+//! The checked kinematic tree: one-axis joints only, with fixed links merged into their bodies.
+
+mod inertia;
+
+pub(crate) use inertia::Inertia;
+use nalgebra::{IsometryMatrix3, Unit, Vector3};
+
+/// How the base moves, and so what `q` and `v` begin with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Base {
+    /// Position and quaternion; velocities in the base frame.
+    Floating,
+    /// Position, roll, pitch and yaw; their rates.
+    Euler,
+    /// Bolted to the world.
+    Fixed,
+}
+
+/// A body is named by the index of the joint that carries it. `None` is the base.
+pub(crate) type BodyId = Option<usize>;
+
+/// A robot whose numbers are finite and whose joints form a tree.
+#[derive(Clone, Debug)]
+pub(crate) struct Robot {
+    pub name: String,
+    pub base: Base,
+    pub base_link: String,
+    /// The base link and all that is fixed to it, in the base frame.
+    pub base_inertia: Inertia,
+    /// Lowest and highest corner of the base's collision primitives, in the base frame.
+    pub base_bounds: Option<[Vector3<f64>; 2]>,
+    /// Depth first, siblings in file order. Planar and inner floating joints are split by axis.
+    pub joints: Vec<Joint>,
+    pub contacts: Vec<Contact>,
+    pub variable_links: Vec<VariableLink>,
+}
+
+impl Robot {
+    /// The joints that own a coordinate, in the order of `q`.
+    pub fn coordinates(&self) -> impl Iterator<Item = &Joint> {
+        self.joints.iter().filter(|joint| !joint.mimic)
+    }
+
+    /// The mass of every link, with variable links as the URDF gives them.
+    pub fn mass(&self) -> f64 {
+        let bodies = self.joints.iter().map(|joint| joint.inertia.mass);
+        let variable = self.variable_links.iter().map(|link| link.nominal.mass);
+        self.base_inertia.mass + bodies.chain(variable).sum::<f64>()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum JointKind {
+    Revolute,
+    Prismatic,
+}
+
+/// A joint and the body that it carries. The body's frame is the URDF child link's.
+#[derive(Clone, Debug)]
+pub(crate) struct Joint {
+    pub name: String,
+    pub link: String,
+    pub kind: JointKind,
+    pub parent: BodyId,
+    /// The body's pose while the joint is at zero.
+    pub parent_from_body: IsometryMatrix3<f64>,
+    /// In the body's frame.
+    pub axis: Unit<Vector3<f64>>,
+    /// The link and all that is fixed to it, variable links excepted, in the body's frame.
+    pub inertia: Inertia,
+    pub coupling: Coupling,
+    /// Whether the joint follows another's coordinate.
+    pub mimic: bool,
+    pub limits: Limits,
+    pub damping: f64,
+    pub friction: f64,
+    /// Reflected to the joint, so it adds to the diagonal of the mass matrix.
+    pub rotor_inertia: f64,
+    /// Where the joint is, roughly, while the robot stands.
+    pub stance: Option<f64>,
+}
+
+/// A joint's position is `multiplier * q[coordinate] + offset`, counting from the first joint.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Coupling {
+    pub coordinate: usize,
+    pub multiplier: f64,
+    pub offset: f64,
+}
+
+/// Infinite where there is no limit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Limits {
+    pub lower: f64,
+    pub upper: f64,
+    pub effort: f64,
+    pub velocity: f64,
+}
+
+/// A link whose origin, or whose whole frame, is tracked.
+#[derive(Clone, Debug)]
+pub(crate) struct Contact {
+    pub link: String,
+    pub body: BodyId,
+    pub body_from_link: IsometryMatrix3<f64>,
+    /// Of the foot's sphere; zero for a point.
+    pub radius: f64,
+    /// Whether the orientation and the 6-D Jacobian are wanted too.
+    pub frame: bool,
+}
+
+/// A link whose inertia is passed at run time. No body's inertia includes it.
+#[derive(Clone, Debug)]
+pub(crate) struct VariableLink {
+    pub link: String,
+    pub body: BodyId,
+    pub body_from_link: IsometryMatrix3<f64>,
+    /// As in the URDF, in the link's frame.
+    pub nominal: Inertia,
+}
