@@ -7,6 +7,7 @@
 
 pub mod control;
 pub mod model;
+mod random;
 pub mod surface;
 
 pub use nalgebra;

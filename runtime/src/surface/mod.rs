@@ -1,4 +1,29 @@
 //! Dynamic rigid surfaces: planes whose motion the robot does not affect.
+//!
+//! [`Sines`], [`Ship`] and [`Recording`] move a deck in six axes, and [`Belt`] runs a treadmill's
+//! belt over any of them. None allocates, and all give exact velocities and accelerations.
+//!
+//! ```
+//! use sealegs::surface::{Axis, Belt, Sine, Sines, Surface};
+//!
+//! let rocking = Sines([Sine::new(Axis::Pitch, 5f64.to_radians(), 0.5)]);
+//! let treadmill = Belt { deck: rocking, speed: 0.08 };
+//! assert_eq!(treadmill.motion(0.0).velocity.x, -0.08);
+//! ```
+
+mod belt;
+mod deck;
+mod recording;
+mod ship;
+mod sines;
+#[cfg(test)]
+mod tests;
+
+pub use belt::Belt;
+pub use deck::Axis;
+pub use recording::{Recording, RecordingError, Sample};
+pub use ship::{Sea, Ship};
+pub use sines::{Sine, Sines};
 
 use nalgebra::{Rotation3, Vector3};
 
@@ -6,6 +31,29 @@ use nalgebra::{Rotation3, Vector3};
 pub trait Surface {
     /// The motion at `time`, which may lie in the future.
     fn motion(&self, time: f64) -> SurfaceMotion;
+}
+
+impl<S: Surface + ?Sized> Surface for &S {
+    fn motion(&self, time: f64) -> SurfaceMotion {
+        (**self).motion(time)
+    }
+}
+
+#[cfg(feature = "std")]
+impl<S: Surface + ?Sized> Surface for Box<S> {
+    fn motion(&self, time: f64) -> SurfaceMotion {
+        (**self).motion(time)
+    }
+}
+
+/// Ground that stays at the world's z = 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Still;
+
+impl Surface for Still {
+    fn motion(&self, _time: f64) -> SurfaceMotion {
+        SurfaceMotion::default()
+    }
 }
 
 /// The motion, at one instant, of a frame fixed in the surface's material.
