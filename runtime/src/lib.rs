@@ -7,6 +7,7 @@
 
 pub mod control;
 pub mod model;
+mod qp;
 mod random;
 pub mod surface;
 

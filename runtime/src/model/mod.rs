@@ -2,6 +2,9 @@
 //!
 //! Legs are numbered in the order of the joints, so leg `i` has the joints `3i..3i + 3`.
 
+#[doc(hidden)]
+pub mod adapter;
+
 use nalgebra::{Matrix3, Matrix3x6, Matrix6, Matrix6x3, Vector3, Vector6};
 
 /// The number of legs.
@@ -29,6 +32,16 @@ pub trait Model {
 
     /// Writes the terms of `M a + C = B u + Jᵀ F` at `state`, whose quaternion is unit.
     fn terms(&self, state: &State, terms: &mut Terms);
+}
+
+impl<M: Model + ?Sized> Model for &M {
+    fn description(&self) -> Description {
+        (**self).description()
+    }
+
+    fn terms(&self, state: &State, terms: &mut Terms) {
+        (**self).terms(state, terms);
+    }
 }
 
 /// A robot's constants.

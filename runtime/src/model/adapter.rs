@@ -1,0 +1,185 @@
+//! Makes a generated module a [`Model`](super::Model). Only [`quadruped!`](crate::quadruped) is
+//! public API; the rest is what it expands to.
+//!
+//! Arrays pass as slices, so that a robot of the wrong shape meets the messages of
+//! [`Constants::contact_of_leg`] and not a page of type errors.
+
+use nalgebra::{SMatrix, Vector3};
+
+use super::{Description, JOINTS, LEGS, LegDescription, NQ};
+
+/// Declares a unit struct that implements [`Model`](crate::model::Model) with a generated module.
+///
+/// The robot must have a floating base, `f64` scalars and four legs, each with three joints and one
+/// contact. Contacts may be listed in any order. A robot that does not fit is a compile-time error.
+///
+/// ```
+/// # use sealegs_generated::laikago as robot;
+/// # /*
+/// mod robot; // written by `model-gen generate`
+/// # */
+///
+/// sealegs::quadruped! {
+///     /// The robot in our lab.
+///     pub struct Ours = robot;
+/// }
+///
+/// # fn main() {
+/// use sealegs::model::Model;
+/// assert!(Ours.description().mass > 0.0);
+/// # }
+/// ```
+#[macro_export]
+macro_rules! quadruped {
+    ($(#[$attribute:meta])* $visibility:vis struct $name:ident = $module:path $(;)?) => {
+        $(#[$attribute])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        $visibility struct $name;
+
+        const _: () = {
+            use $crate::model::adapter::{Constants, fill};
+            use $module as __robot;
+
+            const CONSTANTS: Constants = Constants {
+                name: __robot::NAME,
+                mass: __robot::MASS,
+                coordinates: __robot::NQ,
+                base_bounds: __robot::BASE_BOUNDS,
+                joint_names: &__robot::JOINT_NAMES,
+                joint_limbs: &__robot::JOINT_LIMBS,
+                joint_origins: &__robot::JOINT_ORIGINS,
+                joint_axes: &__robot::JOINT_AXES,
+                joint_lower: &__robot::JOINT_LOWER,
+                joint_upper: &__robot::JOINT_UPPER,
+                joint_effort: &__robot::JOINT_EFFORT,
+                joint_stance: &__robot::JOINT_STANCE,
+                contact_names: &__robot::CONTACT_NAMES,
+                contact_limbs: &__robot::CONTACT_LIMBS,
+                contact_origins: &__robot::CONTACT_ORIGINS,
+                contact_radii: &__robot::CONTACT_RADII,
+            };
+            const CONTACTS: [usize; $crate::model::LEGS] = CONSTANTS.contact_of_leg();
+
+            impl $crate::model::Model for $name {
+                fn description(&self) -> $crate::model::Description {
+                    CONSTANTS.describe(CONTACTS)
+                }
+
+                fn terms(&self, state: &$crate::model::State, terms: &mut $crate::model::Terms) {
+                    let (Some(q), Some(v)) = (state.q.first_chunk(), state.v.first_chunk()) else {
+                        unreachable!("the sizes are checked at compile time")
+                    };
+                    let mut from = __robot::ControlTerms::ZERO;
+                    __robot::control_terms(q, v, &mut from);
+                    fill(&mut terms.world_from_base, from.base_axes.as_flattened());
+                    fill(&mut terms.mass_base, from.mass_base.as_flattened());
+                    fill(&mut terms.bias_base, &from.bias_base);
+                    fill(&mut terms.center_of_mass, &from.center_of_mass);
+                    fill(&mut terms.center_of_mass_velocity, &from.center_of_mass_velocity);
+                    for (limb, leg) in terms.legs.iter_mut().enumerate() {
+                        let foot = CONTACTS[limb];
+                        fill(&mut leg.mass_coupling, from.mass_coupling[limb].as_flattened());
+                        fill(&mut leg.mass, from.mass_limb[limb].as_flattened());
+                        fill(&mut leg.bias, &from.bias_limb[limb]);
+                        fill(&mut leg.foot_position, &from.contact_position[foot]);
+                        fill(&mut leg.foot_velocity, &from.contact_velocity[foot]);
+                        fill(&mut leg.foot_drift, &from.contact_drift[foot]);
+                        fill(&mut leg.jacobian_base, from.contact_jacobian_base[foot].as_flattened());
+                        fill(&mut leg.jacobian, from.contact_jacobian_limb[foot].as_flattened());
+                    }
+                }
+            }
+        };
+    };
+}
+
+/// Copies a matrix from its entries, column after column.
+#[inline(always)]
+pub fn fill<const R: usize, const C: usize>(matrix: &mut SMatrix<f64, R, C>, entries: &[f64]) {
+    matrix.as_mut_slice().copy_from_slice(entries);
+}
+
+/// A generated module's constants.
+pub struct Constants {
+    pub name: &'static str,
+    pub mass: f64,
+    pub coordinates: usize,
+    pub base_bounds: Option<[[f64; 3]; 2]>,
+    pub joint_names: &'static [&'static str],
+    pub joint_limbs: &'static [usize],
+    pub joint_origins: &'static [[f64; 3]],
+    pub joint_axes: &'static [[f64; 3]],
+    pub joint_lower: &'static [f64],
+    pub joint_upper: &'static [f64],
+    pub joint_effort: &'static [f64],
+    pub joint_stance: &'static [Option<f64>],
+    pub contact_names: &'static [&'static str],
+    pub contact_limbs: &'static [Option<usize>],
+    pub contact_origins: &'static [[f64; 3]],
+    pub contact_radii: &'static [f64],
+}
+
+impl Constants {
+    /// The index of each leg's contact. Evaluated at compile time, where a panic is an error message.
+    pub const fn contact_of_leg(&self) -> [usize; LEGS] {
+        assert!(
+            self.joint_limbs.len() == JOINTS,
+            "sealegs needs a quadruped with twelve joints: lock any others in the model's TOML"
+        );
+        assert!(
+            self.coordinates == NQ,
+            "sealegs needs a floating base: generate the module with `--base floating`"
+        );
+        let mut joint = 0;
+        while joint < JOINTS {
+            assert!(
+                self.joint_limbs[joint] == joint / 3,
+                "sealegs needs four legs on the base, each with three joints"
+            );
+            joint += 1;
+        }
+        assert!(
+            self.contact_limbs.len() == LEGS,
+            "sealegs needs four contacts: name each foot with `--contact` or in the model's TOML"
+        );
+        let mut contacts = [LEGS; LEGS];
+        let mut contact = 0;
+        while contact < LEGS {
+            match self.contact_limbs[contact] {
+                Some(leg) if contacts[leg] == LEGS => contacts[leg] = contact,
+                _ => panic!("sealegs needs one contact on each leg, and none on the base"),
+            }
+            contact += 1;
+        }
+        contacts
+    }
+
+    /// The robot's description, given the result of [`Self::contact_of_leg`].
+    pub fn describe(&self, contacts: [usize; LEGS]) -> Description {
+        let leg = |leg: usize| {
+            let (joints, foot) = ([3 * leg, 3 * leg + 1, 3 * leg + 2], contacts[leg]);
+            let numbers = |all: &[f64]| Vector3::from(joints.map(|joint| all[joint]));
+            LegDescription {
+                joint_names: joints.map(|joint| self.joint_names[joint]),
+                foot_name: self.contact_names[foot],
+                joint_origins: joints.map(|joint| self.joint_origins[joint].into()),
+                joint_axes: joints.map(|joint| self.joint_axes[joint].into()),
+                foot_origin: self.contact_origins[foot].into(),
+                foot_radius: self.contact_radii[foot],
+                lower: numbers(self.joint_lower),
+                upper: numbers(self.joint_upper),
+                effort: numbers(self.joint_effort),
+                stance: match joints.map(|joint| self.joint_stance[joint]) {
+                    [None, None, None] => None,
+                    angles => Some(angles.map(|angle| angle.unwrap_or(0.0)).into()),
+                },
+            }
+        };
+        Description {
+            name: self.name,
+            mass: self.mass,
+            trunk_bounds: self.base_bounds.map(|corners| corners.map(Vector3::from)),
+            legs: core::array::from_fn(leg),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The factor `L` of `H = L Lᵀ`, stored so that solving needs no division.
+
+use nalgebra::{SMatrix, SVector};
+
+pub(super) struct Cholesky<const N: usize> {
+    /// The columns of `L`, with reciprocals on the diagonal. What lies above it means nothing.
+    columns: [[f64; N]; N],
+}
+
+// Triangular loops read best with indices.
+#[allow(clippy::needless_range_loop)]
+impl<const N: usize> Cholesky<N> {
+    /// Factors the lower triangle of `matrix`, if that is positive definite.
+    pub(super) fn new(matrix: &SMatrix<f64, N, N>) -> Option<Self> {
+        let mut columns = matrix.data.0;
+        for j in 0..N {
+            // Whole columns are of fixed length, which is faster than skipping half of each.
+            let mut column = columns[j];
+            for earlier in &columns[..j] {
+                for i in 0..N {
+                    column[i] -= earlier[i] * earlier[j];
+                }
+            }
+            let pivot = column[j];
+            if !(pivot > 0.0 && pivot.is_finite()) {
+                return None;
+            }
+            let reciprocal = 1.0 / libm::sqrt(pivot);
+            columns[j] = column.map(|entry| entry * reciprocal);
+            columns[j][j] = reciprocal;
+        }
+        Some(Self { columns })
+    }
+
+    /// `L⁻¹ x`.
+    pub(super) fn forward(&self, mut x: SVector<f64, N>) -> SVector<f64, N> {
+        let entries = &mut x.data.0[0];
+        for (j, column) in self.columns.iter().enumerate() {
+            let solved = entries[j] * column[j];
+            entries[j] = solved;
+            for i in j + 1..N {
+                entries[i] -= column[i] * solved;
+            }
+        }
+        x
+    }
+
+    /// `L⁻ᵀ x`.
+    pub(super) fn backward(&self, mut x: SVector<f64, N>) -> SVector<f64, N> {
+        let entries = &mut x.data.0[0];
+        for j in (0..N).rev() {
+            let solved = entries[j] * self.columns[j][j];
+            entries[j] = solved;
+            for i in 0..j {
+                entries[i] -= self.columns[i][j] * solved;
+            }
+        }
+        x
+    }
+}
