@@ -1,9 +1,12 @@
 //! The checked kinematic tree: one-axis joints only, with fixed links merged into their bodies.
 
+mod axes;
+mod build;
 mod inertia;
+mod singular;
 
 pub(crate) use inertia::Inertia;
-use nalgebra::{IsometryMatrix3, Unit, Vector3};
+use nalgebra::{IsometryMatrix3, Matrix3, Rotation3, Unit, Vector3};
 
 /// How the base moves, and so what `q` and `v` begin with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
@@ -57,6 +60,29 @@ pub(crate) enum JointKind {
     Prismatic,
 }
 
+impl JointKind {
+    /// The pose that a joint of this kind adds at `position`.
+    fn motion(self, axis: &Unit<Vector3<f64>>, position: f64) -> IsometryMatrix3<f64> {
+        let mut pose = IsometryMatrix3::identity();
+        match self {
+            Self::Revolute => pose.rotation = rotation(axis, position),
+            Self::Prismatic => pose.translation.vector = axis.into_inner() * position,
+        }
+        pose
+    }
+}
+
+/// A turn about `axis`, by Rodrigues' formula.
+///
+/// The platform's sine differs between machines in its last bit, and generated code must not.
+pub(crate) fn rotation(axis: &Unit<Vector3<f64>>, angle: f64) -> Rotation3<f64> {
+    let (sin, cos) = libm::sincos(angle);
+    let along = axis.into_inner() * axis.transpose();
+    Rotation3::from_matrix_unchecked(
+        along + (Matrix3::identity() - along) * cos + axis.cross_matrix() * sin,
+    )
+}
+
 /// A joint and the body that it carries. The body's frame is the URDF child link's.
 #[derive(Clone, Debug)]
 pub(crate) struct Joint {
@@ -97,6 +123,15 @@ pub(crate) struct Limits {
     pub upper: f64,
     pub effort: f64,
     pub velocity: f64,
+}
+
+impl Limits {
+    pub const NONE: Self = Self {
+        lower: f64::NEG_INFINITY,
+        upper: f64::INFINITY,
+        effort: f64::INFINITY,
+        velocity: f64::INFINITY,
+    };
 }
 
 /// A link whose origin, or whose whole frame, is tracked.

@@ -1,0 +1,165 @@
+//! A `<joint>`: its place, its axis and its limits.
+
+use nalgebra::{IsometryMatrix3, Unit, Vector3};
+use sealegs_files::{Diagnostic, did_you_mean};
+
+use super::reader::{Name, Reader};
+use super::xml::Element;
+use crate::robot::Limits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum JointType {
+    Revolute,
+    Continuous,
+    Prismatic,
+    Fixed,
+    Floating,
+    Planar,
+}
+
+const TYPES: [(&str, JointType); 6] = [
+    ("revolute", JointType::Revolute),
+    ("continuous", JointType::Continuous),
+    ("prismatic", JointType::Prismatic),
+    ("fixed", JointType::Fixed),
+    ("floating", JointType::Floating),
+    ("planar", JointType::Planar),
+];
+
+#[derive(Debug)]
+pub(crate) struct Joint {
+    pub name: Name,
+    pub kind: JointType,
+    pub parent: Name,
+    pub child: Name,
+    pub parent_from_child: IsometryMatrix3<f64>,
+    /// Of the motion, or the normal of a planar joint.
+    pub axis: Unit<Vector3<f64>>,
+    pub limits: Limits,
+    pub damping: f64,
+    pub friction: f64,
+    pub mimic: Option<Mimic>,
+}
+
+/// The joint's position is `multiplier * leader + offset`.
+#[derive(Clone, Debug)]
+pub(crate) struct Mimic {
+    pub leader: Name,
+    pub multiplier: f64,
+    pub offset: f64,
+}
+
+impl Reader<'_> {
+    pub fn joint(&mut self, element: &Element) -> Result<Joint, Diagnostic> {
+        let name = self.name(self.required(element, "name")?)?;
+        self.subject = format!("joint `{name}`");
+        self.check_attributes(element, &["name", "type"])?;
+        let known = ["origin", "parent", "child", "axis", "limit", "mimic", "dynamics"];
+        self.check_children(element, &known)?;
+
+        let mut joint = Joint {
+            name,
+            kind: self.joint_type(element)?,
+            parent: self.end(element, "parent")?,
+            child: self.end(element, "child")?,
+            parent_from_child: self.origin(element)?,
+            axis: Vector3::x_axis(),
+            limits: Limits::NONE,
+            damping: 0.0,
+            friction: 0.0,
+            mimic: None,
+        };
+        // Exporters fill a fixed joint with zeros, which mean nothing.
+        if matches!(joint.kind, JointType::Fixed | JointType::Floating) {
+            return Ok(joint);
+        }
+        if let Some(axis) = self.child(element, "axis") {
+            self.check_attributes(axis, &["xyz"])?;
+            joint.axis = Unit::new_unchecked(self.direction(self.required(axis, "xyz")?, "axis")?);
+        }
+        if joint.kind == JointType::Planar {
+            for unused in element.all("limit").chain(element.all("mimic")) {
+                self.warn(&unused.span, format!("<{}> is ignored in a planar joint", unused.tag));
+            }
+            return Ok(joint);
+        }
+
+        let bounded = joint.kind != JointType::Continuous;
+        match self.child(element, "limit") {
+            Some(limit) => joint.limits = self.limits(limit, bounded)?,
+            None if bounded => self.warn(&element.span, "there is no <limit>, so it is unlimited"),
+            None => {}
+        }
+        if let Some(dynamics) = self.child(element, "dynamics") {
+            self.check_attributes(dynamics, &["damping", "friction"])?;
+            joint.damping = self.number(dynamics, "damping")?.unwrap_or(0.0);
+            joint.friction = self.number(dynamics, "friction")?.unwrap_or(0.0);
+            if joint.damping < 0.0 || joint.friction < 0.0 {
+                self.warn(&dynamics.span, "negative damping or friction adds energy");
+            }
+        }
+        if let Some(mimic) = self.child(element, "mimic") {
+            self.check_attributes(mimic, &["joint", "multiplier", "offset"])?;
+            joint.mimic = Some(Mimic {
+                leader: self.name(self.required(mimic, "joint")?)?,
+                multiplier: self.number(mimic, "multiplier")?.unwrap_or(1.0),
+                offset: self.number(mimic, "offset")?.unwrap_or(0.0),
+            });
+        }
+        Ok(joint)
+    }
+
+    fn joint_type(&self, element: &Element) -> Result<JointType, Diagnostic> {
+        let attribute = self.required(element, "type")?;
+        let name = attribute.value.trim();
+        let found = TYPES.iter().find(|(known, _)| *known == name);
+        found.map(|&(_, kind)| kind).ok_or_else(|| {
+            self.error(&attribute.span, format!("unknown joint type `{name}`"))
+                .help(did_you_mean(name, TYPES.map(|(known, _)| known)))
+        })
+    }
+
+    /// The link at one end of a joint.
+    fn end(&mut self, joint: &Element, tag: &'static str) -> Result<Name, Diagnostic> {
+        let Some(element) = self.child(joint, tag) else {
+            return Err(self.error(&joint.span, format!("there is no <{tag} link=\"...\"/>")));
+        };
+        self.check_attributes(element, &["link"])?;
+        self.name(self.required(element, "link")?)
+    }
+
+    fn limits(&mut self, element: &Element, bounded: bool) -> Result<Limits, Diagnostic> {
+        self.check_attributes(element, &["lower", "upper", "effort", "velocity"])?;
+        let read = |key| {
+            let attribute = element.attribute(key);
+            attribute.map(|attribute| self.unbounded(attribute).map(|[x]| x)).transpose()
+        };
+        let (mut limits, mut faults) = (Limits::NONE, Vec::new());
+
+        if bounded {
+            // The format's default for either end is zero.
+            let (lower, upper) = (read("lower")?, read("upper")?);
+            let one_is_missing = lower.is_none() != upper.is_none();
+            let (lower, upper) = (lower.unwrap_or(0.0), upper.unwrap_or(0.0));
+            if lower < upper || (lower == upper && lower != 0.0 && lower.is_finite()) {
+                (limits.lower, limits.upper) = (lower, upper);
+                if one_is_missing {
+                    faults.push(format!("one end is missing, so the range is {lower} to {upper}"));
+                }
+            } else {
+                faults.push(format!("the range {lower:?} to {upper:?} is read as no limit"));
+            }
+        }
+        for (key, limit) in [("effort", &mut limits.effort), ("velocity", &mut limits.velocity)] {
+            match read(key)? {
+                Some(value) if value > 0.0 => *limit = value,
+                Some(value) => faults.push(format!("{key} {value:?} is read as no limit")),
+                None => {}
+            }
+        }
+        if !faults.is_empty() {
+            self.warn(&element.span, faults.join("; "));
+        }
+        Ok(limits)
+    }
+}

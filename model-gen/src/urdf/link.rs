@@ -1,0 +1,146 @@
+//! A `<link>`: its mass properties and its collision primitives.
+
+use nalgebra::{IsometryMatrix3, Matrix3, Vector3};
+use sealegs_files::Diagnostic;
+
+use super::reader::{Name, Reader};
+use super::xml::Element;
+use crate::robot::Inertia;
+use crate::warnings::{Span, Warnings};
+
+#[derive(Debug)]
+pub(crate) struct Link {
+    pub name: Name,
+    /// In the link's frame.
+    pub inertia: Inertia,
+    pub shapes: Vec<Shape>,
+}
+
+/// A collision primitive, as the box around it.
+#[derive(Debug)]
+pub(crate) struct Shape {
+    pub link_from_shape: IsometryMatrix3<f64>,
+    pub half_size: Vector3<f64>,
+    pub is_sphere: bool,
+    pub span: Span,
+}
+
+impl Reader<'_> {
+    pub fn link(&mut self, element: &Element) -> Result<Link, Diagnostic> {
+        let name = self.name(self.required(element, "name")?)?;
+        self.subject = format!("link `{name}`");
+        self.check_attributes(element, &["name"])?;
+        self.check_children(element, &["inertial", "visual", "collision"])?;
+        for holder in element.all("visual").chain(element.all("collision")) {
+            if let Some(lost) = holder.find(&|child| matches!(child.tag, "inertial" | "mass")) {
+                let message = format!("mass is ignored inside <{}>", holder.tag);
+                self.warn(&lost.span, message);
+            }
+        }
+
+        let inertial = self.child(element, "inertial");
+        let inertia = inertial.map(|inertial| self.inertial(inertial)).transpose()?;
+        let mut shapes = Vec::new();
+        for collision in element.all("collision") {
+            // Shapes do not enter the dynamics, so a faulty one is no reason to refuse.
+            let quiet = &mut Warnings::default();
+            match (Reader { warnings: quiet, subject: String::new(), ..*self }).shape(collision) {
+                Some(shape) => shapes.push(shape),
+                None if collision.find(&is_primitive).is_none() => {}
+                None => self.warn(&collision.span, "this <collision> is faulty, and is ignored"),
+            }
+        }
+        Ok(Link { name, inertia: inertia.unwrap_or_default(), shapes })
+    }
+
+    fn inertial(&mut self, inertial: &Element) -> Result<Inertia, Diagnostic> {
+        self.check_attributes(inertial, &[])?;
+        self.check_children(inertial, &["origin", "mass", "inertia"])?;
+        let link_from_center = self.origin(inertial)?;
+
+        let Some(element) = self.child(inertial, "mass") else {
+            self.warn(&inertial.span, "<inertial> has no <mass>, so the link is massless");
+            return Ok(Inertia::default());
+        };
+        self.check_attributes(element, &["value"])?;
+        let value = self.required(element, "value")?;
+        let [mass] = self.numbers(value)?;
+        if mass < 0.0 {
+            return Err(self.error(&value.span, format!("the mass is negative: {mass:?} kg")));
+        }
+
+        let mut rotational = Matrix3::zeros();
+        if let Some(element) = self.child(inertial, "inertia") {
+            rotational = self.tensor(element)?;
+            if let Some(fault) = impossibility(mass, &rotational) {
+                let message = format!("impossible inertia, used as it is: {fault}");
+                self.warn(&element.span, message);
+            }
+        } else if mass > 0.0 {
+            self.warn(&inertial.span, "<inertial> has no <inertia>, so the link is a point mass");
+        }
+        Ok(Inertia { mass, center: Vector3::zeros(), rotational }.transformed(&link_from_center))
+    }
+
+    fn tensor(&mut self, element: &Element) -> Result<Matrix3<f64>, Diagnostic> {
+        const KEYS: [&str; 6] = ["ixx", "ixy", "ixz", "iyy", "iyz", "izz"];
+        self.check_attributes(element, &KEYS)?;
+        let (mut entries, mut missing) = ([0.0; 6], Vec::new());
+        for (entry, key) in entries.iter_mut().zip(KEYS) {
+            match self.number(element, key)? {
+                Some(value) => *entry = value,
+                None => missing.push(key),
+            }
+        }
+        if !missing.is_empty() {
+            let message = format!("<inertia> has no {}; zero is used", missing.join(", "));
+            self.warn(&element.span, message);
+        }
+        let [xx, xy, xz, yy, yz, zz] = entries;
+        Ok(Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz))
+    }
+
+    fn shape(&mut self, collision: &Element) -> Option<Shape> {
+        let element =
+            collision.all("geometry").next()?.children.first().filter(|e| is_primitive(e))?;
+        let number = |key| self.number(element, key).ok().flatten();
+        let half_size = match element.tag {
+            "box" => Vector3::from(self.numbers(element.attribute("size")?).ok()?) / 2.0,
+            "sphere" => Vector3::repeat(number("radius")?),
+            tag => {
+                let radius = number("radius")?;
+                let cap = if tag == "capsule" { radius } else { 0.0 };
+                Vector3::new(radius, radius, number("length")? / 2.0 + cap)
+            }
+        };
+        let link_from_shape = self.origin(collision).ok()?;
+        let (is_sphere, span) = (element.tag == "sphere", element.span.clone());
+        (half_size.min() >= 0.0).then_some(Shape { link_from_shape, half_size, is_sphere, span })
+    }
+}
+
+fn is_primitive(element: &Element) -> bool {
+    matches!(element.tag, "box" | "sphere" | "cylinder" | "capsule")
+}
+
+/// Why no body has this mass and rotational inertia, if none has.
+fn impossibility(mass: f64, rotational: &Matrix3<f64>) -> Option<String> {
+    let scale = rotational.amax();
+    if scale == 0.0 {
+        return None;
+    } else if mass == 0.0 {
+        return Some("there is rotational inertia but no mass".into());
+    }
+    let eigen = (rotational / scale).try_symmetric_eigen(f64::EPSILON, 1000)?;
+    let mut moments: [f64; 3] = (eigen.eigenvalues * scale).into();
+    moments.sort_by(f64::total_cmp);
+    let ([least, middle, most], slack) = (moments, 1e-6 * scale);
+    if least < -slack {
+        Some(format!("a principal moment is negative ({least:.3e})"))
+    } else if least + middle < most - slack {
+        let sum = format!("{least:.3e} + {middle:.3e} < {most:.3e}");
+        Some(format!("the principal moments break the triangle inequality ({sum})"))
+    } else {
+        None
+    }
+}
