@@ -38,6 +38,12 @@ impl core::fmt::Debug for Full {
 }
 
 impl Full {
+    /// Whether the last solve succeeded.
+    #[cfg(test)]
+    pub(super) fn is_warm(&self) -> bool {
+        self.0.is_some()
+    }
+
     /// The optimum and the iterations that it took, if OSQP finds one.
     pub(super) fn solve(&mut self, tick: &Tick) -> Option<(Motion, u32)> {
         let program = Program::new(tick)?;
@@ -179,8 +185,8 @@ impl Program {
         // A fixed interval for adapting ρ keeps the clock out of the result.
         let settings = Settings::default()
             .verbose(false)
-            .eps_abs(1e-8)
-            .eps_rel(1e-8)
+            .eps_abs(1e-7)
+            .eps_rel(1e-7)
             .max_iter(20_000)
             .adaptive_rho_interval(Some(25));
         let hessian = sparse(&DMatrix::from_diagonal(&self.hessian), |row, column| row == column);

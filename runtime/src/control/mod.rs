@@ -43,6 +43,7 @@ pub use parameters::{Gains, Law, ParameterError, Parameters, Relaxation, Solver}
 pub use solution::{Solution, Status};
 pub use task::{BaseReference, Foot, Task};
 
+use crate::GRAVITY;
 use crate::model::{Description, State, Terms};
 use crate::qp::{Effort, Failure};
 use demand::Demand;
@@ -127,7 +128,11 @@ impl WholeBody {
         else {
             return invalid();
         };
-        self.previous = solution;
+        // An absurd input gives absurd forces, which the next tick must not stay near.
+        let absurd = 20.0 * GRAVITY * self.description.mass;
+        if solution.forces.iter().all(|force| force.norm_squared() < absurd * absurd) {
+            self.previous = solution;
+        }
         solution
     }
 }
