@@ -5,13 +5,23 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod clock;
 pub mod control;
+mod controller;
+mod estimator;
+pub mod kinematics;
 pub mod model;
+pub mod planner;
 mod qp;
 mod random;
 pub mod surface;
 
+pub use controller::{
+    Config, ConfigError, Controller, EstimatingController, Output, Reading, Status,
+};
+pub use kinematics::start_state;
 pub use nalgebra;
+pub use planner::{Command, GaitKind};
 
 /// The acceleration of gravity, in m/s².
 pub const GRAVITY: f64 = 9.81;

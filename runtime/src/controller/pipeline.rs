@@ -1,0 +1,142 @@
+//! The two halves of a tick that both controllers share: before the surface is known, and after.
+
+use super::{Config, ConfigError, Output, Reading, Status};
+use crate::clock::{Clock, Step};
+use crate::control::{self, WholeBody};
+use crate::estimator::LoadEstimator;
+use crate::kinematics::start_state;
+use crate::model::{Model, NQ, NV, State, Terms};
+use crate::planner::{Command, Forecast, Observation, Planner};
+use crate::surface::SurfaceMotion;
+
+/// No real state's squared coordinates, or squared velocities, add up to these.
+const ABSURD_POSITION: f64 = 1e16;
+const ABSURD_VELOCITY: f64 = 1e8;
+/// For how many invalid ticks the last torques are held, and what is left of them after each more.
+const HELD_TICKS: u32 = 10;
+const FADING: f64 = 0.9;
+/// A leg is singular where its Jacobian's determinant is below this, in cubed standing heights.
+const SINGULAR: f64 = 0.02;
+
+#[derive(Clone, Debug)]
+pub(super) struct Pipeline<M> {
+    pub terms: Terms,
+    pub output: Output,
+    model: M,
+    /// The reading's state, with a unit quaternion.
+    state: State,
+    clock: Clock,
+    load: LoadEstimator,
+    planner: Planner,
+    whole_body: WholeBody,
+    least_determinant: f64,
+    invalid_ticks: u32,
+}
+
+impl<M: Model> Pipeline<M> {
+    pub fn new(model: M, config: &Config) -> Result<Self, ConfigError> {
+        let description = model.description();
+        let planner = Planner::new(&description, config.planner)?.tracked_by(&config.control);
+        config.validate()?;
+        let height = config.planner.height;
+        start_state(&description, height, &SurfaceMotion::default(), [0.0; 2], 0.0)?;
+        Ok(Self {
+            terms: Terms::default(),
+            output: Output::default(),
+            model,
+            state: State { q: [0.0; NQ], v: [0.0; NV] },
+            clock: Clock::default(),
+            load: LoadEstimator::new(config.load_bandwidth, description.mass, height),
+            planner,
+            whole_body: WholeBody::new(&description, config.control)?,
+            least_determinant: SINGULAR * height * height * height,
+            invalid_ticks: 0,
+        })
+    }
+
+    pub fn reset(&mut self) {
+        (self.output, self.clock, self.invalid_ticks) = (Output::default(), Clock::default(), 0);
+        self.load.reset();
+        self.planner.reset();
+        self.whole_body.reset();
+    }
+
+    /// Checks the reading and evaluates the model there. Returns `None` where that ends the tick.
+    pub fn read(&mut self, reading: &Reading) -> Option<Step> {
+        let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
+        let State { q, v } = &reading.state;
+        let length = libm::sqrt(squares(&q[3..7]));
+        let sane = squares(q) < ABSURD_POSITION && squares(v) < ABSURD_VELOCITY && length > 1e-3;
+        let mut status = Status::empty();
+        status.set(Status::INVALID_STATE, !sane);
+        status.set(Status::INVALID_TIME, !reading.time.is_finite());
+        if !status.is_empty() {
+            self.hold(status);
+            return None;
+        }
+
+        self.state = reading.state;
+        self.state.q[3..7].iter_mut().for_each(|part| *part /= length);
+        status.set(Status::QUATERNION_NORMALIZED, (length - 1.0).abs() > 1e-3);
+        self.model.terms(&self.state, &mut self.terms);
+        let mut determinants = self.terms.legs.iter().map(|leg| leg.jacobian.determinant().abs());
+        status.set(Status::SINGULAR_LEG, determinants.any(|value| value < self.least_determinant));
+        self.output.status = status;
+
+        let step = self.clock.advance(reading.time);
+        if step.is_break() || status.contains(Status::SINGULAR_LEG) {
+            self.load.interrupt();
+        }
+        self.load.update(&self.state, &self.terms, &self.output.solution.accelerations, step.dt());
+        Some(step)
+    }
+
+    /// Plans and solves.
+    pub fn act(
+        &mut self,
+        reading: &Reading,
+        surface: &SurfaceMotion,
+        forecast: Forecast,
+        command: &Command,
+    ) {
+        let mut observation = Observation::new(reading.time, &self.state, &self.terms);
+        observation.contacts = reading.contacts;
+        observation.external_force = self.load.force;
+        observation.external_torque = self.load.torque;
+        let plan = self.planner.update_with(&observation, surface, forecast, command);
+        let mut status = self.output.status | plan.status;
+        if status.intersects(Status::INVALID_STATE | Status::INVALID_SURFACE) {
+            return self.hold(status);
+        }
+
+        let solution = self.whole_body.solve(&self.state, &self.terms, &plan.task);
+        match solution.status {
+            control::Status::Exact => {}
+            control::Status::Relaxed => status |= Status::RELAXED,
+            control::Status::IterationLimit => status |= Status::RELAXED | Status::ITERATION_LIMIT,
+            control::Status::Saturated => status |= Status::RELAXED | Status::SATURATED,
+            control::Status::InvalidInput => {
+                self.planner.reset();
+                return self.hold(status | Status::INVALID_STATE);
+            }
+        }
+        if status.intersects(Status::ITERATION_LIMIT | Status::SATURATED) {
+            self.load.interrupt();
+        }
+        self.invalid_ticks = 0;
+        self.output =
+            Output { torques: solution.torques, status, plan: *plan, solution, surface: *surface };
+    }
+
+    /// Answers an input that cannot be used. A dropout is bridged, and a lasting fault lets the
+    /// robot down.
+    fn hold(&mut self, status: Status) {
+        self.output.status = status;
+        self.load.interrupt();
+        self.invalid_ticks = self.invalid_ticks.saturating_add(1);
+        if self.invalid_ticks > HELD_TICKS {
+            let faded = |torque: f64| if torque.abs() > 1e-6 { torque * FADING } else { 0.0 };
+            self.output.torques = self.output.torques.map(faded);
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The surface's motion, from the feet that stand on it.
+//!
+//! A foot that is down is a material point of the surface. The estimate coasts at a constant
+//! acceleration, and is corrected by the rigid motion that best explains the feet's residuals. Two
+//! feet say nothing of rotation about their line, which coasts until the next pair lands.
+
+use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
+
+use crate::clock::Step;
+use crate::model::{Description, LEGS, Terms};
+use crate::surface::SurfaceMotion;
+
+/// How long a foot settles after touchdown before it is believed, in s.
+const SETTLING_TIME: f64 = 0.01;
+/// The damping ratio of the filter for velocity and acceleration.
+const DAMPING_RATIO: f64 = 0.8;
+/// How fast an acceleration fades when nothing confirms it, in 1/s.
+const FADING: f64 = 2.0;
+/// The greatest residual that is believed, in m/s.
+const MOST_RESIDUAL: f64 = 0.5;
+/// A foot this far from its place, in m, means that the estimate is lost.
+const LOST_DISTANCE: f64 = 0.15;
+
+#[derive(Clone, Debug)]
+pub(crate) struct SurfaceEstimator {
+    bandwidth: f64,
+    foot_radii: [f64; LEGS],
+    /// The motion of a frame whose origin follows the feet, so that no lever arm grows.
+    near: SurfaceMotion,
+    /// That origin's coordinates in the frame that is reported.
+    origin: Vector3<f64>,
+    /// Each believed foot's coordinates in the reported frame.
+    anchors: [Option<Vector3<f64>>; LEGS],
+    /// How long each foot has been down.
+    down_for: [f64; LEGS],
+}
+
+impl SurfaceEstimator {
+    pub fn new(description: &Description, bandwidth: f64) -> Self {
+        Self {
+            bandwidth,
+            foot_radii: description.legs.each_ref().map(|leg| leg.foot_radius),
+            near: SurfaceMotion::default(),
+            origin: Vector3::zeros(),
+            anchors: [None; LEGS],
+            down_for: [0.0; LEGS],
+        }
+    }
+
+    /// The estimate.
+    pub fn motion(&self) -> SurfaceMotion {
+        moved(&self.near, self.near.to_world(&-self.origin))
+    }
+
+    /// Takes in one tick. `down` tells which feet bear on the surface.
+    pub fn update(&mut self, terms: &Terms, down: [bool; LEGS], step: Step) {
+        if step.is_break() {
+            return self.start(terms, down);
+        }
+        let dt = step.dt();
+        self.coast(dt);
+        for (leg, foot) in terms.legs.iter().enumerate() {
+            self.down_for[leg] = if down[leg] { self.down_for[leg] + dt } else { 0.0 };
+            if self.down_for[leg] < SETTLING_TIME {
+                self.anchors[leg] = None;
+            } else if self.anchors[leg].is_none() {
+                let place = self.near.to_surface(&foot.foot_position) + self.origin;
+                self.anchors[leg] = Some(place.xy().push(self.foot_radii[leg]));
+            }
+        }
+        let Some(fit) = self.fit(terms) else { return };
+        if fit.displacement.norm_squared() > LOST_DISTANCE * LOST_DISTANCE {
+            return self.start(terms, down);
+        }
+
+        let share = (self.bandwidth * dt).min(0.5);
+        let (linear, angular) = (fit.velocity.cap_magnitude(MOST_RESIDUAL), fit.spin);
+        let angular = angular.cap_magnitude(5.0 * MOST_RESIDUAL);
+        let rate = if dt > 0.0 { share * share / dt } else { 0.0 };
+        let near = &mut self.near;
+        near.position += fit.displacement * share;
+        near.world_from_surface = turned(&near.world_from_surface, fit.turn * share);
+        near.velocity += linear * (2.0 * DAMPING_RATIO * share);
+        near.angular_velocity += angular * (2.0 * DAMPING_RATIO * share);
+        near.acceleration += linear * rate;
+        near.angular_acceleration += angular * rate;
+    }
+
+    /// Starts from the plane and velocity that fit the feet that are down, or else from all feet.
+    fn start(&mut self, terms: &Terms, down: [bool; LEGS]) {
+        let down = if down.contains(&true) { down } else { [true; LEGS] };
+        self.down_for = [SETTLING_TIME; LEGS];
+        self.near = SurfaceMotion { position: terms.legs[0].foot_position, ..Default::default() };
+        self.origin = Vector3::zeros();
+        for _ in 0..4 {
+            self.anchors = core::array::from_fn(|leg| {
+                let place = self.near.to_surface(&terms.legs[leg].foot_position) + self.origin;
+                down[leg].then(|| place.xy().push(self.foot_radii[leg]))
+            });
+            let Some(fit) = self.fit(terms) else { return };
+            let turn = UnitQuaternion::new(fit.turn.cap_magnitude(0.25));
+            self.near.position += fit.displacement;
+            self.near.world_from_surface = turn.to_rotation_matrix() * self.near.world_from_surface;
+            self.near.velocity += fit.velocity;
+            self.near.angular_velocity += fit.spin;
+        }
+    }
+
+    fn coast(&mut self, dt: f64) {
+        let near = &mut self.near;
+        near.position += (near.velocity + near.acceleration * (0.5 * dt)) * dt;
+        let turn = (near.angular_velocity + near.angular_acceleration * (0.5 * dt)) * dt;
+        near.world_from_surface = turned(&near.world_from_surface, turn);
+        near.velocity += near.acceleration * dt;
+        near.angular_velocity += near.angular_acceleration * dt;
+        near.acceleration *= 1.0 - FADING * dt;
+        near.angular_acceleration *= 1.0 - FADING * dt;
+    }
+
+    /// Moves the origin to the middle of the believed feet, and fits their residuals about it.
+    fn fit(&mut self, terms: &Terms) -> Option<Fit> {
+        let believed =
+            || self.anchors.iter().zip(&terms.legs).filter_map(|(a, l)| Some(((*a)?, l)));
+        let count = believed().count() as f64;
+        if count == 0.0 {
+            return None;
+        }
+        let middle = believed().map(|(anchor, _)| anchor).sum::<Vector3<f64>>() / count;
+        self.near = moved(&self.near, self.near.to_world(&(middle - self.origin)));
+        self.origin = middle;
+
+        let (mut fit, mut spread) = (Fit::default(), Matrix3::zeros());
+        for (anchor, leg) in believed() {
+            let arm = self.near.world_from_surface * (anchor - middle);
+            let misplaced = leg.foot_position - self.near.position - arm;
+            let sliding =
+                leg.foot_velocity - self.near.velocity - self.near.angular_velocity.cross(&arm);
+            fit.displacement += misplaced / count;
+            fit.velocity += sliding / count;
+            fit.turn += arm.cross(&misplaced);
+            fit.spin += arm.cross(&sliding);
+            spread += arm * arm.transpose();
+        }
+
+        // The added hundredth leaves alone a rotation that the feet do not show.
+        let inertia = Matrix3::from_diagonal_element(1.01 * spread.trace() + 1e-9) - spread;
+        let inverse = inertia.try_inverse()?;
+        Some(Fit { turn: inverse * fit.turn, spin: inverse * fit.spin, ..fit })
+    }
+}
+
+/// The rigid displacement and velocity that best explain the feet's residuals.
+#[derive(Default)]
+struct Fit {
+    displacement: Vector3<f64>,
+    turn: Vector3<f64>,
+    velocity: Vector3<f64>,
+    spin: Vector3<f64>,
+}
+
+/// The same motion, told from the material point at `position`.
+fn moved(motion: &SurfaceMotion, position: Vector3<f64>) -> SurfaceMotion {
+    SurfaceMotion {
+        position,
+        velocity: motion.velocity_at(&position),
+        acceleration: motion.acceleration_at(&position),
+        ..*motion
+    }
+}
+
+/// `rotation` turned by the small rotation vector `turn`, and made orthonormal again.
+fn turned(rotation: &Rotation3<f64>, turn: Vector3<f64>) -> Rotation3<f64> {
+    let axis = |index| {
+        let axis: Vector3<f64> = rotation.matrix().column(index).into();
+        axis + turn.cross(&axis)
+    };
+    let z = axis(2).normalize();
+    let y = z.cross(&axis(0)).normalize();
+    Rotation3::from_matrix_unchecked(Matrix3::from_columns(&[y.cross(&z), y, z]))
+}
