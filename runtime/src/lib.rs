@@ -14,6 +14,8 @@ pub mod model;
 pub mod planner;
 mod qp;
 mod random;
+#[cfg(feature = "sim")]
+pub mod sim;
 pub mod surface;
 
 pub use controller::{

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `sealegs` command.
+
+fn main() -> std::process::ExitCode {
+    sealegs_cli::main()
+}

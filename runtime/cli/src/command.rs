@@ -1,0 +1,142 @@
+//! The command line.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use sealegs_files::{Diagnostic, printable};
+
+use crate::scenario::{self, BUILT_IN, Scenario};
+use crate::{interrupt, output};
+
+const EXAMPLES: &str = "\
+Examples:
+  sealegs simulate treadmill                   Walk the paper's Case 1
+  sealegs simulate ship --set gait.kind=trot   Change any key of a scenario
+  sealegs show treadmill --all > mine.toml     Start a scenario file from every key
+  sealegs reproduce                            Set the paper's claims beside measurements
+
+Exit codes: 0 done, 1 the robot fell, 2 bad input or a failed write, 130 interrupted.";
+
+const SIMULATE_EXAMPLES: &str = "\
+Examples:
+  sealegs simulate treadmill
+  sealegs simulate mine.toml --out runs/first
+  sealegs simulate treadmill --set surface.pitch_deg.0.amplitude=15 --set duration=30
+  sealegs simulate treadmill --set 'gait.velocity=[0, 0.05]' --set robot=go2
+  sealegs simulate treadmill --set surface.recording=deck.csv";
+
+/// Simulates quadrupeds that walk on moving ground.
+#[derive(Parser)]
+#[command(name = "sealegs", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scenario, and write summary.json, log.csv and report.html
+    #[command(after_help = SIMULATE_EXAMPLES)]
+    Simulate {
+        #[command(flatten)]
+        scenario: ScenarioArguments,
+        /// The folder for the results [default: out/<scenario>]
+        #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+        out: Option<PathBuf>,
+    },
+    /// List the built-in scenarios and robots
+    List,
+    /// Print a scenario as TOML
+    #[command(after_help = "Example:\n  sealegs show ship --all > mine.toml")]
+    Show {
+        #[command(flatten)]
+        scenario: ScenarioArguments,
+        /// Print every key with the value in force, as --set also does
+        #[arg(long)]
+        all: bool,
+    },
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(sealegs completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// A scenario with its overrides.
+#[derive(Args)]
+pub(crate) struct ScenarioArguments {
+    /// A built-in name (see `sealegs list`) or a .toml file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub scenario: String,
+    /// Change a key, such as surface.friction=0.3 or push.0.force.1=60
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl ScenarioArguments {
+    /// Loads the scenario, and prints its warnings.
+    pub fn load(&self) -> Result<Scenario, Diagnostic> {
+        let scenario = Scenario::load(&self.scenario, &self.set)?;
+        scenario.warnings().iter().for_each(Diagnostic::print);
+        Ok(scenario)
+    }
+}
+
+/// Runs the command that the program's arguments give.
+pub fn main() -> ExitCode {
+    execute(Cli::parse().command).unwrap_or_else(|error| {
+        error.print();
+        ExitCode::from(interrupt::exit_code().unwrap_or(2))
+    })
+}
+
+fn execute(command: Command) -> Result<ExitCode, Diagnostic> {
+    match command {
+        Command::Simulate { scenario, out } => return simulate(&scenario.load()?, out),
+        Command::List => print(&list())?,
+        Command::Show { scenario, all } => {
+            let loaded = scenario.load()?;
+            if all || !scenario.set.is_empty() {
+                print(&loaded.to_toml())?;
+            } else {
+                print(scenario::read(&scenario.scenario)?.text())?;
+            }
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "sealegs", &mut script);
+            print(&String::from_utf8_lossy(&script))?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn simulate(scenario: &Scenario, out: Option<PathBuf>) -> Result<ExitCode, Diagnostic> {
+    let out = out.unwrap_or_else(|| Path::new("out").join(scenario.name()));
+    interrupt::catch();
+    let summary = output::simulate(scenario, &out, |_| !interrupt::requested())?;
+    let files = printable(&out.join("{summary.json,log.csv,report.html}").display().to_string());
+    print(&format!("{}wrote {files}\n", output::summary_text(scenario, &summary)))?;
+    Ok(ExitCode::from(u8::from(summary.fell())))
+}
+
+fn list() -> String {
+    let width = BUILT_IN.iter().map(|scenario| scenario.name.len()).max().unwrap_or(0);
+    let lines =
+        BUILT_IN.iter().map(|known| format!("{:width$}  {}\n", known.name, known.purpose()));
+    format!("{}\nRobots: {}\n", lines.collect::<String>(), crate::robots::NAMES.join(", "))
+}
+
+/// Writes to standard output. A reader that has left is no fault.
+pub(crate) fn print(text: &str) -> Result<(), Diagnostic> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Diagnostic::io("write", Path::new("standard output"), &error))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,143 @@
+//! `log.csv`: one row a tick, written as the run goes.
+
+use std::io::Write;
+use std::path::Path;
+
+use sealegs::control::Foot;
+use sealegs::model::{Description, LEGS};
+use sealegs::nalgebra::{Rotation3, Vector3};
+use sealegs::sim::Record;
+use sealegs_files::{AtomicFile, Diagnostic};
+
+use super::decimal;
+
+/// A log that is not yet in place.
+pub(super) struct Log {
+    file: AtomicFile,
+    robot: Description,
+    started: bool,
+    row: Row,
+}
+
+impl Log {
+    pub fn create(path: &Path, robot: &Description) -> Result<Self, Diagnostic> {
+        let file = AtomicFile::create(path)?;
+        Ok(Self { file, robot: robot.clone(), started: false, row: Row(Vec::new()) })
+    }
+
+    pub fn write(&mut self, record: &Record) -> Result<(), Diagnostic> {
+        self.row.0.clear();
+        if !std::mem::replace(&mut self.started, true) {
+            let mut header = Header(Vec::new());
+            columns(&mut header, record, &self.robot);
+            let mut writer = csv::Writer::from_writer(&mut self.row.0);
+            writer.write_record(&header.0).expect("a vector takes any bytes");
+        }
+        columns(&mut self.row, record, &self.robot);
+        self.row.0.pop();
+        self.row.0.push(b'\n');
+        self.file.write_all(&self.row.0).map_err(|error| self.file.error(&error))
+    }
+
+    pub fn finish(self) -> AtomicFile {
+        self.file
+    }
+}
+
+/// What takes the columns: their names or their values. NaN is an empty cell.
+trait Sink {
+    /// A column whose name is the `parts` that are not empty, joined by `_`.
+    fn cell<const DECIMALS: u32>(&mut self, parts: [&str; 4], value: f64);
+
+    /// One column for each of `axes`.
+    fn cells<const DECIMALS: u32>(
+        &mut self,
+        [what, whose, unit]: [&str; 3],
+        axes: &[&str],
+        values: &[f64],
+    ) {
+        for (axis, &value) in axes.iter().zip(values) {
+            self.cell::<DECIMALS>([what, whose, axis, unit], value);
+        }
+    }
+
+    fn vector<const DECIMALS: u32>(&mut self, name: [&str; 3], values: &[f64]) {
+        self.cells::<DECIMALS>(name, &["x", "y", "z"], values);
+    }
+
+    fn angles(&mut self, what: &str, rotation: &Rotation3<f64>) {
+        let angles: [f64; 3] = rotation.euler_angles().into();
+        self.cells::<STATE>([what, "", "rad"], &["roll", "pitch", "yaw"], &angles);
+    }
+}
+
+struct Header(Vec<String>);
+
+impl Sink for Header {
+    fn cell<const DECIMALS: u32>(&mut self, parts: [&str; 4], _: f64) {
+        let parts: Vec<&str> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+        self.0.push(parts.join("_"));
+    }
+}
+
+struct Row(Vec<u8>);
+
+impl Sink for Row {
+    fn cell<const DECIMALS: u32>(&mut self, _: [&str; 4], value: f64) {
+        decimal::push::<DECIMALS>(&mut self.0, value);
+        self.0.push(b',');
+    }
+}
+
+/// The decimals of what a user may want to differentiate.
+const STATE: u32 = 9;
+/// The decimals of the rest.
+const PLAIN: u32 = 6;
+
+/// Lists the columns. No name starts with a robot's own text, which a spreadsheet might run.
+fn columns(out: &mut impl Sink, record: &Record, robot: &Description) {
+    let Record { state, output, surface, .. } = record;
+    let joints: [&str; 3 * LEGS] =
+        std::array::from_fn(|joint| robot.legs[joint / 3].joint_names[joint % 3]);
+    let missing = Vector3::repeat(f64::NAN);
+    out.cell::<STATE>(["time", "", "", "s"], record.time);
+
+    // q, v and the torques.
+    out.vector::<STATE>(["q", "base", "m"], &state.q);
+    out.cells::<STATE>(["q", "base", ""], &["qx", "qy", "qz", "qw"], &state.q[3..]);
+    out.cells::<STATE>(["q", "", "rad"], &joints, &state.q[7..]);
+    out.vector::<PLAIN>(["v", "base", "m_s"], &state.v);
+    out.vector::<PLAIN>(["v", "base", "rad_s"], &state.v[3..]);
+    out.cells::<PLAIN>(["v", "", "rad_s"], &joints, &state.v[6..]);
+    out.cells::<PLAIN>(["torque", "", "Nm"], &joints, &output.torques);
+
+    // The feet.
+    for (leg, foot) in record.feet.iter().enumerate() {
+        let name = robot.legs[leg].foot_name;
+        let task = &output.plan.task.feet[leg];
+        let reference = if let Foot::Swing { position, .. } = task { position } else { &missing };
+        out.vector::<PLAIN>(["planned_force", name, "N"], output.solution.forces[leg].as_slice());
+        out.vector::<PLAIN>(["force", name, "N"], foot.force.as_slice());
+        out.vector::<PLAIN>(["position", name, "m"], record.foot_positions[leg].as_slice());
+        out.vector::<PLAIN>(["reference", name, "m"], reference.as_slice());
+        out.cell::<PLAIN>(["planned_contact", name, "", ""], task.is_stance().into());
+        out.cell::<PLAIN>(["contact", name, "", ""], foot.touching.into());
+        out.cell::<PLAIN>(["slip", name, "", "m"], foot.slip);
+    }
+
+    // The plan, the surface and the rest.
+    let base = &output.plan.task.base;
+    out.vector::<STATE>(["reference", "base", "m"], base.position.as_slice());
+    out.angles("reference_base", &base.world_from_base);
+    out.vector::<STATE>(["surface", "", "m"], surface.position.as_slice());
+    out.angles("surface", &surface.world_from_surface);
+    out.vector::<PLAIN>(["center_of_mass", "", "m"], record.center_of_mass.as_slice());
+    out.vector::<PLAIN>(
+        ["capture_point", "", "m"],
+        output.plan.capture_point.unwrap_or(missing).as_slice(),
+    );
+    out.vector::<PLAIN>(["push", "", "N"], record.push.as_slice());
+    out.cell::<PLAIN>(["lateral_deviation", "", "", "m"], record.lateral_deviation);
+    out.cell::<PLAIN>(["iterations", "", "", ""], output.solution.iterations.into());
+    out.cell::<PLAIN>(["status", "", "", ""], output.status.bits().into());
+}

@@ -1,0 +1,69 @@
+//! The files of one run.
+
+mod decimal;
+mod log;
+mod summary;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use sealegs::sim::{Record, Summary};
+use sealegs_files::{AtomicFile, Diagnostic, commit_all};
+
+pub use summary::summary_json;
+pub(crate) use summary::{summary_text, verdict};
+
+use crate::Scenario;
+use log::Log;
+
+/// Runs `scenario`, and writes `summary.json`, `log.csv` and `report.html` to `folder`.
+///
+/// `proceed` sees every tick, and may cancel the run by returning false. A fall is no error.
+///
+/// # Errors
+/// If the run is cancelled or a file cannot be written. The folder is then as it was before.
+pub fn simulate(
+    scenario: &Scenario,
+    folder: &Path,
+    mut proceed: impl FnMut(&Record) -> bool,
+) -> Result<Summary, Diagnostic> {
+    let _folders = NewFolders::above(folder);
+    let mut log = Log::create(&folder.join("log.csv"), &scenario.robot())?;
+    let mut run = scenario.run();
+    for (tick, record) in (0u64..).zip(&mut run) {
+        if !proceed(&record) {
+            return Err(interrupted());
+        }
+        if tick.is_multiple_of(scenario.log_every()) {
+            log.write(&record)?;
+        }
+    }
+    let summary = run.finish();
+    let json =
+        AtomicFile::with_contents(&folder.join("summary.json"), summary_json(scenario, &summary))?;
+    commit_all([log.finish(), json])?;
+    Ok(summary)
+}
+
+/// The error of a run that was cancelled.
+pub(crate) fn interrupted() -> Diagnostic {
+    Diagnostic::error("interrupted; earlier results are as they were")
+}
+
+/// The folders that writing will make. Those that are still empty are removed when this is dropped.
+pub(crate) struct NewFolders(Vec<PathBuf>);
+
+impl NewFolders {
+    pub fn above(folder: &Path) -> Self {
+        Self(folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from).collect())
+    }
+}
+
+impl Drop for NewFolders {
+    fn drop(&mut self) {
+        for folder in &self.0 {
+            // This fails, as it should, on a folder that holds anything.
+            let _ = fs::remove_dir(folder);
+        }
+    }
+}

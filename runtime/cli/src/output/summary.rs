@@ -1,0 +1,85 @@
+//! A run's figures, as `summary.json` and for a person.
+
+use sealegs::sim::Summary;
+use sealegs_files::printable;
+use serde_json::{Map, Value, json};
+
+use crate::Scenario;
+
+/// The version of `summary.json` and `log.csv`. New keys and columns do not change it.
+const FORMAT_VERSION: u32 = 1;
+
+/// The text of `summary.json` for a run of `scenario`.
+pub fn summary_json(scenario: &Scenario, summary: &Summary) -> String {
+    let feet = scenario.robot().legs.map(|leg| leg.foot_name.to_owned());
+    let ratios: Map<String, Value> =
+        feet.into_iter().zip(summary.peak_friction_ratios.map(Value::from)).collect();
+    let time = |time: f64| (time * 1e9).round() / 1e9;
+    let json = json!({
+        "format_version": FORMAT_VERSION,
+        "sealegs_version": env!("CARGO_PKG_VERSION"),
+        "name": scenario.name(),
+        "duration_s": time(summary.duration),
+        "fell": summary.fell(),
+        "fall_time_s": summary.fall.map(|fall| time(fall.time)),
+        "fall_cause": summary.fall.map(|fall| fall.cause.name()),
+        "slid": summary.slid(),
+        "slide_time_s": summary.slide_time.map(time),
+        "ticks": summary.ticks,
+        "relaxed_ticks": summary.relaxed_ticks,
+        "friction_violations": summary.friction_violations,
+        "torque_violations": summary.torque_violations,
+        "saturated_ticks": summary.saturated_ticks,
+        "joint_stop_ticks": summary.joint_stop_ticks,
+        "max_iterations": summary.max_iterations,
+        "max_slip_m": summary.max_slip,
+        "distance_m": summary.distance,
+        "turn_deg": summary.turn.to_degrees(),
+        "peak_lateral_deviation_m": summary.peak_lateral_deviation,
+        "peak_tilt_deg": summary.peak_tilt.to_degrees(),
+        "peak_torque_ratio": summary.peak_torque_ratio,
+        "peak_friction_ratio": ratios,
+        "peak_surface_acceleration_m_s2": summary.peak_surface_acceleration,
+        "scenario": scenario.in_force(),
+    });
+    format!("{json:#}\n")
+}
+
+/// What became of the robot, as the end of a sentence.
+pub(crate) fn verdict(summary: &Summary) -> String {
+    match (summary.fall, summary.slide_time) {
+        (Some(fall), _) => format!("fell at {:.2} s: {}", fall.time, fall.cause),
+        (None, Some(time)) => {
+            format!("stayed up for {:.1} s, but slid at {time:.2} s", summary.duration)
+        }
+        (None, None) => format!("stayed up for {:.1} s", summary.duration),
+    }
+}
+
+/// A few lines for the terminal.
+pub(crate) fn summary_text(scenario: &Scenario, summary: &Summary) -> String {
+    let Summary { ticks, relaxed_ticks, friction_violations, torque_violations, .. } = summary;
+    let friction_ratio = summary.peak_friction_ratios.into_iter().fold(0.0, f64::max);
+    let rows = [
+        ("distance", format!("{:.3} m", summary.distance)),
+        ("lateral deviation", format!("{:.3} m", summary.peak_lateral_deviation)),
+        ("tilt", format!("{:.2}°", summary.peak_tilt.to_degrees())),
+        ("longest slip", format!("{:.3} mm", 1e3 * summary.max_slip)),
+        ("relaxed ticks", format!("{relaxed_ticks} of {ticks}")),
+        ("friction", format!("{friction_violations} violations, peak ratio {friction_ratio:.2}")),
+        (
+            "torque",
+            format!(
+                "{torque_violations} violations, peak {:.0}% of a limit",
+                100.0 * summary.peak_torque_ratio
+            ),
+        ),
+    ];
+    let rows: String = rows.iter().map(|(name, value)| format!("  {name:18} {value}\n")).collect();
+    format!(
+        "{}: {} {}\n{rows}",
+        printable(scenario.name()),
+        scenario.robot().name,
+        verdict(summary)
+    )
+}

@@ -1,0 +1,40 @@
+//! The scenarios that come with the program.
+
+/// A built-in scenario.
+pub(crate) struct BuiltIn {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! built_in {
+    ($($name:literal),* $(,)?) => {
+        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".toml")) }),*]
+    };
+}
+
+pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
+    "treadmill",
+    "treadmill-push",
+    "treadmill-rough",
+    "elevator",
+    "ship",
+    "tour",
+    "steep-pitch",
+    "heave",
+    "rough-sea",
+    "trot-push",
+    "trot-shoves",
+    "trot-fast",
+    "trot-unknown",
+];
+
+impl BuiltIn {
+    pub fn find(name: &str) -> Option<&'static Self> {
+        BUILT_IN.iter().find(|scenario| scenario.name == name)
+    }
+
+    /// The comment on its first line.
+    pub fn purpose(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+}

@@ -1,0 +1,218 @@
+//! A scenario's TOML as a tree that remembers where each value came from, and `--set` on it.
+
+use std::ops::Range;
+
+use sealegs_files::{Diagnostic, Source};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+/// The most parts that the key of a `--set` may have.
+const MAX_KEY_PARTS: usize = 8;
+
+/// A file and the overrides applied to it so far.
+#[derive(Clone, Debug)]
+pub(super) struct Document {
+    /// The file, then each override.
+    sources: Vec<Source>,
+    pub root: Node,
+}
+
+/// A span of one of a document's sources.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Origin {
+    /// Zero for the file; later overrides have greater numbers.
+    pub source: usize,
+    span: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    pub value: Value,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub key: String,
+    pub key_origin: Origin,
+    pub node: Node,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    Integer(i64),
+    Float(f64),
+    Flag(bool),
+    Text(String),
+    List(Vec<Node>),
+    Table(Vec<Entry>),
+    /// What no key takes, described.
+    Other(&'static str),
+}
+
+impl Value {
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Integer(number) => number.to_string(),
+            Self::Float(number) => format!("{number:?}"),
+            Self::Flag(flag) => flag.to_string(),
+            Self::Text(text) => format!("the text \"{text}\""),
+            Self::List(items) => format!("a list of {}", items.len()),
+            Self::Table(_) => "a table".into(),
+            Self::Other(what) => (*what).into(),
+        }
+    }
+}
+
+impl Node {
+    fn new(parsed: &Spanned<DeValue>, origin: &dyn Fn(Range<usize>) -> Origin) -> Self {
+        let value = match parsed.get_ref() {
+            DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix())
+                .map_or(Value::Other("a huge integer"), Value::Integer),
+            DeValue::Float(number) => Value::Float(number.as_str().parse().unwrap_or(f64::NAN)),
+            DeValue::Boolean(flag) => Value::Flag(*flag),
+            DeValue::String(text) => Value::Text(text.to_string()),
+            DeValue::Datetime(_) => Value::Other("a date"),
+            DeValue::Array(items) => {
+                Value::List(items.iter().map(|item| Self::new(item, origin)).collect())
+            }
+            DeValue::Table(table) => {
+                let entries = table.iter().map(|(key, value)| Entry {
+                    key: key.get_ref().to_string(),
+                    key_origin: origin(key.span()),
+                    node: Self::new(value, origin),
+                });
+                Value::Table(entries.collect())
+            }
+        };
+        Self { value, origin: origin(parsed.span()) }
+    }
+
+    /// A default value, which errors blame on `origin`.
+    fn from_default(default: Option<&toml::Value>, origin: &Origin) -> Self {
+        let parsed = |text: &str| Some(Self::new(&DeValue::parse(text).ok()?, &|_| origin.clone()));
+        let list = default.filter(|default| default.is_array());
+        list.and_then(|list| parsed(&list.to_string()))
+            .unwrap_or(Self { value: Value::Table(Vec::new()), origin: origin.clone() })
+    }
+}
+
+impl Document {
+    pub fn parse(source: Source) -> Result<Self, Diagnostic> {
+        let table = DeTable::parse(source.text()).map_err(|error| source.toml_error(&error))?;
+        let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+        let root = Node::new(&root, &|span| Origin { source: 0, span });
+        Ok(Self { sources: vec![source], root })
+    }
+
+    /// What messages call the file.
+    pub fn name(&self) -> &str {
+        self.sources[0].name()
+    }
+
+    /// Where the value of a dotted `key` is.
+    pub fn find(&self, key: &str) -> Option<&Origin> {
+        let node = key.split('.').try_fold(&self.root, |node, part| match &node.value {
+            Value::Table(entries) => Some(&entries.iter().find(|entry| entry.key == part)?.node),
+            _ => None,
+        });
+        Some(&node?.origin)
+    }
+
+    /// Points `diagnostic` at `origin`.
+    pub fn locate(&self, diagnostic: Diagnostic, origin: &Origin) -> Diagnostic {
+        diagnostic.at(&self.sources[origin.source], origin.span.clone())
+    }
+
+    /// Applies one `KEY=VALUE`. A list that is changed in part starts from `defaults`.
+    pub fn set(&mut self, assignment: &str, defaults: &toml::Value) -> Result<(), Diagnostic> {
+        let source = Source::new("--set", assignment);
+        let index = self.sources.len();
+        let origin = |span| Origin { source: index, span };
+        let Some((key, text)) = assignment.split_once('=') else {
+            let error = source.error(0..assignment.len(), "expected KEY=VALUE");
+            return Err(error.help("for example, `--set surface.friction=0.3`"));
+        };
+        let parts = key_parts(key);
+        if !(1..=MAX_KEY_PARTS).contains(&parts.len()) {
+            let message = format!("a key has from 1 to {MAX_KEY_PARTS} parts, joined by dots");
+            return Err(source.error(0..key.len(), message));
+        }
+
+        // A value that is not TOML is text, so that words need no quotes.
+        let start = assignment.len() - text.trim_start().len();
+        let text = text.trim();
+        let value = match DeValue::parse(text) {
+            Ok(value) => Node::new(&value, &|span| origin(start + span.start..start + span.end)),
+            Err(error) if text.starts_with(['[', '{', '"', '\'']) => {
+                return Err(source.error(start..assignment.len(), error.message()));
+            }
+            Err(_) => {
+                Node { value: Value::Text(text.into()), origin: origin(start..assignment.len()) }
+            }
+        };
+
+        let (mut node, mut default) = (&mut self.root, Some(defaults));
+        for span in parts {
+            let part = &key[span.clone()];
+            (node, default) = child(node, default, part, &origin(span.clone()))
+                .map_err(|message| source.error(span, message))?;
+        }
+        *node = value;
+        self.sources.push(source);
+        Ok(())
+    }
+}
+
+/// The spans of the names and indices in `a.b.0` or `a.b[0]`.
+fn key_parts(key: &str) -> Vec<Range<usize>> {
+    let mut start = 0;
+    let spans = key.split(['.', '[', ']', ' ']).map(|part| {
+        start += part.len() + 1;
+        start - part.len() - 1..start - 1
+    });
+    spans.filter(|span| !span.is_empty()).collect()
+}
+
+/// The child `part` of `node` with its default, made if it is missing.
+fn child<'a, 'd>(
+    node: &'a mut Node,
+    default: Option<&'d toml::Value>,
+    part: &str,
+    origin: &Origin,
+) -> Result<(&'a mut Node, Option<&'d toml::Value>), String> {
+    // One number stands for a list of equal ones, and one table for a list of one.
+    let index = part.parse::<usize>().ok();
+    if index.is_some() && !matches!(node.value, Value::List(_)) {
+        if let Some(list) = default.and_then(toml::Value::as_array) {
+            node.value = Value::List(vec![node.clone(); list.len()]);
+        }
+    }
+    match (&mut node.value, index) {
+        (Value::Table(entries), _) => {
+            let default = default.and_then(|default| default.get(part));
+            let at = entries.iter().position(|entry| entry.key == part).unwrap_or_else(|| {
+                let node = Node::from_default(default, origin);
+                entries.push(Entry { key: part.into(), key_origin: origin.clone(), node });
+                entries.len() - 1
+            });
+            Ok((&mut entries[at].node, default))
+        }
+        (Value::List(items), None) if items.len() > 1 => {
+            Err(format!("the list has {} items: give a number from 0 before `{part}`", items.len()))
+        }
+        (Value::List(items), _) => {
+            let at = index.unwrap_or(0);
+            if at == items.len() {
+                items.push(Node::from_default(None, origin));
+            }
+            let count = items.len();
+            let item = items.get_mut(at).ok_or_else(|| {
+                format!("there is no item {at}: items count from 0, and {count} would add one")
+            })?;
+            let default = default.and_then(|default| default.get(at));
+            if index.is_some() { Ok((item, default)) } else { child(item, default, part, origin) }
+        }
+        (value, _) => Err(format!("{} has no `{part}`", value.describe())),
+    }
+}

@@ -1,0 +1,201 @@
+//! Scenarios: from a name or a TOML file, with overrides, to something that runs.
+
+mod built_in;
+mod control_keys;
+mod document;
+mod keys;
+mod recording;
+mod section;
+mod surface_keys;
+
+use std::path::{Path, PathBuf};
+
+use sealegs::model::{Description, Model};
+use sealegs::sim::{Experiment, Run};
+use sealegs::surface::{Belt, Ship, Sines, Surface};
+use sealegs_files::{Diagnostic, Source, closest};
+
+pub(crate) use built_in::{BUILT_IN, BuiltIn};
+use document::Document;
+use section::read_document;
+use surface_keys::Deck;
+
+/// The largest scenario file, in bytes.
+const MAX_BYTES: u64 = 1 << 20;
+/// The longest run: a day.
+const MAX_DURATION: f64 = 86_400.0;
+
+/// A checked scenario.
+pub struct Scenario {
+    name: String,
+    model: &'static (dyn Model + Send + Sync),
+    surface: Belt<Box<dyn Surface + Send + Sync>>,
+    experiment: Experiment,
+    log_every: u32,
+    recording: Option<PathBuf>,
+    in_force: toml::Value,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Scenario {
+    /// Loads a built-in scenario or a TOML file, and applies each `KEY=VALUE` of `overrides`.
+    ///
+    /// # Errors
+    /// Names the file, line and cause of the first fault in the scenario or its recording.
+    pub fn load(scenario: &str, overrides: &[impl AsRef<str>]) -> Result<Self, Diagnostic> {
+        Self::from_source(read(scenario)?, overrides)
+    }
+
+    /// The same from what [`read`] gave.
+    pub(crate) fn from_source(
+        source: Source,
+        overrides: &[impl AsRef<str>],
+    ) -> Result<Self, Diagnostic> {
+        let path = PathBuf::from(source.name());
+        let mut warnings = Vec::from_iter(source.encoding_warning());
+        let folder = path.parent().unwrap_or(&path);
+        let settings =
+            |document: &Document| read_document(document, |keys| keys::scenario(keys, folder));
+
+        let mut document = Document::parse(source)?;
+        for assignment in overrides {
+            let (_, defaults) = settings(&document);
+            document.set(assignment.as_ref(), &defaults)?;
+        }
+        let (settings, mut in_force) = settings(&document);
+        let keys::Settings { model, mut experiment, deck, belt_speed, log_every } = settings?;
+
+        let mut recording = None;
+        let deck: Box<dyn Surface + Send + Sync> = match deck {
+            Deck::Sines(sines) => Box::new(Sines(sines)),
+            Deck::Ship(sea) => Box::new(Ship::new(&sea)),
+            Deck::Recording { path, cutoff } => {
+                let recorded = recording::read(&path, cutoff, &mut warnings)?;
+                experiment.duration = document.fit_duration(experiment.duration, &recorded)?;
+                in_force["duration"] = experiment.duration.into();
+                recording = Some(path);
+                Box::new(recorded.motion)
+            }
+        };
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let surface = Belt { deck, speed: belt_speed };
+        let loaded =
+            Self { name, model, surface, experiment, log_every, recording, in_force, warnings };
+        loaded.check().map_err(|error| document.blame(&error))?;
+        Ok(loaded)
+    }
+
+    /// The built-in name, or the file's name without its extension.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What is suspect in the files, but does not stop a run.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The robot's constants.
+    pub fn robot(&self) -> Description {
+        self.model.description()
+    }
+
+    /// Starts a run, which writes nothing.
+    pub fn run(&self) -> Run<'_> {
+        self.check().expect("loading has started the same run")
+    }
+
+    fn check(&self) -> Result<Run<'_>, sealegs::ConfigError> {
+        Run::new(self.model, &self.surface, &self.experiment)
+    }
+
+    /// The robot's model.
+    pub fn model(&self) -> &'static (dyn Model + Send + Sync) {
+        self.model
+    }
+
+    /// The surface.
+    pub fn surface(&self) -> &(dyn Surface + Send + Sync) {
+        &self.surface
+    }
+
+    /// The settings of controller and simulator.
+    pub fn experiment(&self) -> &Experiment {
+        &self.experiment
+    }
+
+    /// Every key with its value, defaults included.
+    pub(crate) fn in_force(&self) -> &toml::Value {
+        &self.in_force
+    }
+
+    /// A file that states every key.
+    pub(crate) fn to_toml(&self) -> String {
+        toml::to_string(&self.in_force).expect("the values in force are a TOML table")
+    }
+
+    /// The recording that it has read.
+    #[allow(dead_code)]
+    pub(crate) fn recording(&self) -> Option<&Path> {
+        self.recording.as_deref()
+    }
+
+    /// The log has every so many ticks.
+    pub(crate) fn log_every(&self) -> u64 {
+        self.log_every.into()
+    }
+}
+
+/// The text of a built-in scenario or a file.
+pub(crate) fn read(scenario: &str) -> Result<Source, Diagnostic> {
+    if let Some(built_in) = BuiltIn::find(scenario) {
+        return Ok(Source::new(scenario, built_in.text));
+    }
+    let path = Path::new(scenario);
+    if path.exists() || path.extension().is_some() || path.components().count() > 1 {
+        return Source::read(path, MAX_BYTES);
+    }
+    let file = format!("{scenario}.toml");
+    let near = Some(&*file).filter(|file| Path::new(file).exists());
+    let help = match near.or_else(|| closest(scenario, BUILT_IN.iter().map(|known| known.name))) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => "`sealegs list` names the built-in ones".into(),
+    };
+    Err(Diagnostic::error(format!("`{scenario}` is neither a built-in scenario nor a file"))
+        .help(help))
+}
+
+impl Document {
+    /// A stated duration must lie within the recording, and the default shrinks to it.
+    fn fit_duration(
+        &self,
+        duration: f64,
+        recorded: &recording::Recorded,
+    ) -> Result<f64, Diagnostic> {
+        let length = recorded.length;
+        match self.find("duration") {
+            _ if duration <= length + recorded.last_spacing + 1e-9 => Ok(duration),
+            None => Ok(length),
+            Some(origin) => {
+                let message =
+                    format!("`duration` is {duration}, but the recording lasts {length:.3} s");
+                Err(self.locate(Diagnostic::error(message), origin))
+            }
+        }
+    }
+
+    /// Points at the key that the library refused, where the scenario has it.
+    fn blame(&self, error: &sealegs::ConfigError) -> Diagnostic {
+        let diagnostic = Diagnostic::error(error.to_string());
+        let name = match error {
+            sealegs::ConfigError::OutOfRange { name, .. } => name.trim_start_matches("planner."),
+            _ => "height",
+        };
+        let last = name.rsplit('.').next().unwrap_or(name);
+        let keys = [("gait", name), ("gait", last), ("planner", last), ("controller", last)];
+        match keys.iter().find_map(|(table, key)| self.find(&format!("{table}.{key}"))) {
+            Some(origin) => self.locate(diagnostic, origin),
+            None => diagnostic.in_file(self.name()),
+        }
+    }
+}

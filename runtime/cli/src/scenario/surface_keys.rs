@@ -1,0 +1,124 @@
+//! The keys of `[surface]`.
+
+use std::path::{Path, PathBuf};
+
+use sealegs::sim::Experiment;
+use sealegs::surface::{Axis, Sea, Sine};
+use sealegs_files::Diagnostic;
+
+use super::document::Value;
+use super::section::Section;
+
+/// The key of each axis, which is its column in a recording too.
+pub(super) const AXES: [&str; 6] = ["surge", "sway", "heave", "roll_deg", "pitch_deg", "yaw_deg"];
+
+/// How the deck moves.
+pub(super) enum Deck {
+    Sines(Vec<Sine>),
+    Ship(Sea),
+    Recording { path: PathBuf, cutoff: Option<f64> },
+}
+
+/// Reads the deck and the belt's speed. The file's own paths start from `folder`.
+pub(super) fn surface(
+    keys: &mut Section,
+    experiment: &mut Experiment,
+    folder: &Path,
+) -> (Deck, f64) {
+    let mut belt_speed = 0.08;
+    keys.number("friction", &mut experiment.physics.friction, 0.0..=10.0);
+    keys.number("belt_speed", &mut belt_speed, -10.0..=10.0);
+    keys.vector("offset", &mut experiment.start, -1000.0..=1000.0);
+    keys.degrees("heading_deg", &mut experiment.heading, -360.0..=360.0);
+
+    let deck = match sole_motion(keys) {
+        Some("recording") => recording(keys, folder),
+        Some(_) => Deck::Ship(keys.table("sea", sea)),
+        None => Deck::Sines(sines(keys)),
+    };
+    if !matches!(deck, Deck::Recording { .. }) && keys.given("recording_cutoff").is_some() {
+        keys.fail(
+            "recording_cutoff",
+            Diagnostic::error("there is no `surface.recording` to smooth"),
+        );
+    }
+    for key in AXES.into_iter().chain(["sea", "recording", "recording_cutoff"]) {
+        keys.allow(key);
+    }
+    (deck, belt_speed)
+}
+
+/// The recording or sea that moves the deck alone. One from `--set` replaces what came before it.
+fn sole_motion(keys: &mut Section) -> Option<&'static str> {
+    let source = |keys: &Section, key: &str| {
+        let node = keys.given(key)?;
+        (!matches!(&node.value, Value::List(items) if items.is_empty()))
+            .then_some(node.origin.source)
+    };
+    let sole =
+        ["sea", "recording"].into_iter().filter_map(|key| Some((source(keys, key)?, key))).max()?;
+    for key in AXES.into_iter().chain(["sea"]) {
+        if key != sole.1 && source(keys, key).is_some_and(|source| source >= sole.0) {
+            let message = format!("`surface.{key}` and `surface.{}` both move the deck", sole.1);
+            keys.fail(key, Diagnostic::error(message).help("keep one of them"));
+        }
+    }
+    Some(sole.1)
+}
+
+fn sines(keys: &mut Section) -> Vec<Sine> {
+    let mut all = Vec::new();
+    for (axis, key) in Axis::ALL.into_iter().zip(AXES) {
+        if axis == Axis::Pitch && keys.given(key).is_none() {
+            all.push(Sine::new(axis, 5f64.to_radians(), 0.5));
+            let paper = toml::toml! { amplitude = 5.0 frequency = 0.5 phase_deg = 0.0 chirp = 0.0 };
+            keys.record(key, vec![paper]);
+            continue;
+        }
+        all.extend(keys.list(key, |keys| {
+            let mut sine = Sine::new(axis, 0.0, 0.0);
+            keys.require(&["amplitude", "frequency"]);
+            match axis {
+                Axis::Roll | Axis::Pitch => {
+                    keys.degrees("amplitude", &mut sine.amplitude, -90.0..=90.0)
+                }
+                Axis::Yaw => keys.degrees("amplitude", &mut sine.amplitude, -3600.0..=3600.0),
+                _ => keys.number("amplitude", &mut sine.amplitude, -1000.0..=1000.0),
+            }
+            keys.number("frequency", &mut sine.frequency, 0.0..=100.0);
+            keys.degrees("phase_deg", &mut sine.phase, -360.0..=360.0);
+            keys.number("chirp", &mut sine.chirp, -100.0..=100.0);
+            sine
+        }));
+    }
+    all
+}
+
+fn sea(keys: &mut Section) -> Sea {
+    let mut sea = Sea::default();
+    keys.number("wave_height", &mut sea.wave_height, 0.0..=30.0);
+    keys.number("peak_period", &mut sea.peak_period, 1.0..=30.0);
+    keys.degrees("direction_deg", &mut sea.direction, -360.0..=360.0);
+    keys.degrees("spread_deg", &mut sea.spread, 0.0..=180.0);
+    keys.number("heave_period", &mut sea.heave_period, 0.1..=60.0);
+    keys.number("roll_period", &mut sea.roll_period, 0.1..=60.0);
+    sea.seed = keys.integer("seed", 0, 0..=u32::MAX).into();
+    sea
+}
+
+fn recording(keys: &mut Section, folder: &Path) -> Deck {
+    let name = keys.text("recording").unwrap_or_default();
+    let in_file = keys.given("recording").is_some_and(|node| node.origin.source == 0);
+    let path = if in_file { folder.join(name) } else { name.into() };
+    if !path.exists() {
+        let error = Diagnostic::error(format!("there is no file {}", path.display()));
+        keys.fail(
+            "recording",
+            error.help("a path in a scenario file starts from that file's folder"),
+        );
+    }
+    keys.record("recording", name);
+    let cutoff = keys.optional("recording_cutoff", 0.05..=1000.0);
+    cutoff.inspect(|&cutoff| keys.record("recording_cutoff", cutoff));
+    Deck::Recording { path, cutoff }
+}

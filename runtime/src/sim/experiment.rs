@@ -1,0 +1,87 @@
+//! The settings of a closed-loop run.
+
+use super::noise::Noise;
+use super::physics::Physics;
+use crate::model::Description;
+use crate::{Command, Config, ConfigError, GaitKind};
+
+/// All that a [`Run`](super::Run) needs besides the robot and the surface.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Experiment {
+    /// How long it lasts.
+    pub duration: f64,
+    /// The time between control ticks.
+    pub period: f64,
+    /// Where the robot starts, in the surface's coordinates.
+    pub start: [f64; 2],
+    /// Which way it faces, from the surface's x toward its y.
+    pub heading: f64,
+    /// Each command with the time from which it holds, in order. Before the first, the robot stands.
+    pub commands: Vec<(f64, Command)>,
+    /// The planner's and controller's settings.
+    pub config: Config,
+    /// What the controller is told of the surface.
+    pub knowledge: Knowledge,
+    /// Friction, pushes and payload.
+    pub physics: Physics,
+    /// Errors in the state that the controller reads.
+    pub noise: Noise,
+    /// How long torques take to reach the motors. Until then, the first tick's torques act.
+    pub delay: f64,
+}
+
+/// What the controller is told of the surface.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Knowledge {
+    /// Its motion, now and to come.
+    #[default]
+    Known,
+    /// Its motion now, with no forecast.
+    Present,
+    /// Nothing: it estimates the motion from the feet.
+    Estimated,
+    /// Nothing: it takes the surface to be at rest.
+    Ignored,
+}
+
+impl Experiment {
+    /// The paper's Case 1: ten seconds of walking at 8 cm/s, 1 m from the pivot, at 500 Hz.
+    pub fn for_robot(description: &Description) -> Self {
+        Self {
+            duration: 10.0,
+            period: 0.002,
+            start: [1.0, 0.0],
+            heading: 0.0,
+            commands: vec![(0.0, Command::new(GaitKind::Walk, [0.08, 0.0]))],
+            config: Config::for_robot(description),
+            knowledge: Knowledge::default(),
+            physics: Physics::default(),
+            noise: Noise::default(),
+            delay: 0.0,
+        }
+    }
+
+    /// The command that holds at `time`.
+    pub fn command_at(&self, time: f64) -> Command {
+        let given = self.commands.partition_point(|&(from, _)| from <= time + 1e-9);
+        self.commands[..given].last().map(|&(_, command)| command).unwrap_or_default()
+    }
+
+    /// The number of control ticks in a run that does not fall.
+    pub fn ticks(&self) -> u64 {
+        (self.duration / self.period - 1e-6).ceil() as u64
+    }
+
+    pub(super) fn validate(&self) -> Result<(), ConfigError> {
+        ConfigError::check(&[
+            ("duration", self.duration, 0.0, 1e9),
+            ("period", self.period, 1e-5, 1.0),
+            ("delay", self.delay, 0.0, 1.0),
+            ("physics.step", self.physics.step, 1e-7, 1.0),
+            ("physics.friction", self.physics.friction, 0.0, 1e3),
+            ("physics.payload.mass", self.physics.payload.mass, 0.0, 1e6),
+        ])
+    }
+}

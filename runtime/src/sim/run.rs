@@ -1,0 +1,180 @@
+//! The closed loop: controller and simulator, tick by tick.
+
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+
+use nalgebra::{Vector2, Vector3};
+
+use super::experiment::{Experiment, Knowledge};
+use super::foot::FootContact;
+use super::path::{Path, ground_point, heading};
+use super::record::Record;
+use super::simulator::Simulator;
+use super::summary::Summary;
+use crate::model::{JOINTS, LEGS, Model, Terms};
+use crate::random::Random;
+use crate::surface::{Surface, SurfaceMotion};
+use crate::{Command, ConfigError, Controller, EstimatingController, Reading, start_state};
+
+/// An [`Experiment`] under way: an iterator over its ticks, which ends early at a fall.
+///
+/// It keeps no past tick, so its memory does not grow.
+pub struct Run<'a> {
+    model: &'a dyn Model,
+    surface: &'a dyn Surface,
+    experiment: &'a Experiment,
+    pilot: Pilot<'a>,
+    simulator: Simulator<'a>,
+    random: Random,
+    /// Torques on their way to the motors, with their times of arrival; the first have arrived.
+    delayed: VecDeque<(f64, [f64; JOINTS])>,
+    command: Command,
+    path: Path,
+    start: Vector2<f64>,
+    terms: Terms,
+    summary: Summary,
+}
+
+/// The controller, by what it is told.
+enum Pilot<'a> {
+    Known(Controller<&'a dyn Model>),
+    Present(Controller<&'a dyn Model>),
+    Blind(EstimatingController<&'a dyn Model>),
+}
+
+impl<'a> Run<'a> {
+    /// Stands the robot on the surface, moving with it.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the legs cannot reach the surface.
+    pub fn new(
+        model: &'a dyn Model,
+        surface: &'a dyn Surface,
+        experiment: &'a Experiment,
+    ) -> Result<Self, ConfigError> {
+        experiment.validate()?;
+        let config = &experiment.config;
+        let pilot = match experiment.knowledge {
+            Knowledge::Known => Pilot::Known(Controller::new(model, config)?),
+            Knowledge::Present => Pilot::Present(Controller::new(model, config)?),
+            Knowledge::Estimated => Pilot::Blind(EstimatingController::new(model, config)?),
+            Knowledge::Ignored => {
+                Pilot::Blind(EstimatingController::ignoring_motion(model, config)?)
+            }
+        };
+        let motion = surface.motion(0.0);
+        let (description, height) = (model.description(), config.planner.height);
+        let state =
+            start_state(&description, height, &motion, experiment.start, experiment.heading)?;
+        let start = ground_point(&state, &motion);
+        let mut physics = experiment.physics.clone();
+        physics.torque_limits = physics.torque_limits.or(config.control.torque_limits);
+        Ok(Self {
+            model,
+            surface,
+            experiment,
+            pilot,
+            simulator: Simulator::new(model, surface, physics, state),
+            random: Random::new(experiment.noise.seed),
+            delayed: VecDeque::new(),
+            command: Command::default(),
+            path: Path::new(start, experiment.heading),
+            start,
+            terms: Terms::default(),
+            summary: Summary::default(),
+        })
+    }
+
+    /// The figures so far.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// Runs to the end.
+    pub fn finish(mut self) -> Summary {
+        self.by_ref().for_each(drop);
+        self.summary
+    }
+
+    /// Measures the base's progress over the surface, and takes the commands that are due.
+    fn navigate(&mut self, time: f64, surface: &SurfaceMotion) -> f64 {
+        let place = ground_point(self.simulator.state(), surface);
+        let heading = heading(&self.terms.world_from_base, surface);
+        let turn = heading - self.experiment.heading;
+        self.summary.turn = turn + TAU * ((self.summary.turn - turn) / TAU).round();
+        let acceleration = surface.acceleration_at(&surface.to_world(&place.push(0.0))).norm();
+        self.summary.peak_surface_acceleration =
+            self.summary.peak_surface_acceleration.max(acceleration);
+
+        let command = self.experiment.command_at(time);
+        if std::mem::replace(&mut self.command, command) != command {
+            self.path.follow(&command, place, heading);
+        }
+        self.path.deviation(&place)
+    }
+
+    /// Sends `torques` on their way, simulates until `end`, and returns the feet with mean forces.
+    fn actuate(&mut self, torques: [f64; JOINTS], end: f64) -> [FootContact; LEGS] {
+        let start = self.simulator.time();
+        self.delayed.push_back((start + self.experiment.delay, torques));
+        let mut forces = [Vector3::zeros(); LEGS];
+        while self.simulator.time() < end && self.simulator.fall().is_none() {
+            let now = self.simulator.time();
+            while self.delayed.get(1).is_some_and(|&(arrival, _)| arrival <= now + 1e-7) {
+                self.delayed.pop_front();
+            }
+            let arrival = self.delayed.get(1).map(|&(arrival, _)| arrival);
+            let until = arrival.filter(|&arrival| arrival < end - 1e-7).unwrap_or(end);
+            self.simulator.advance_to(until, &self.delayed[0].1);
+            for (force, foot) in forces.iter_mut().zip(self.simulator.feet()) {
+                *force += foot.force * ((until - now) / (end - start));
+            }
+        }
+        std::array::from_fn(|leg| FootContact { force: forces[leg], ..self.simulator.feet()[leg] })
+    }
+}
+
+impl Iterator for Run<'_> {
+    type Item = Record;
+
+    fn next(&mut self) -> Option<Record> {
+        let experiment = self.experiment;
+        if self.summary.fell() || self.summary.ticks >= experiment.ticks() {
+            return None;
+        }
+
+        // See how things truly stand.
+        let (time, state) = (self.simulator.time(), *self.simulator.state());
+        let surface = self.surface.motion(time);
+        self.model.terms(&state, &mut self.terms);
+        let lateral_deviation = self.navigate(time, &surface);
+
+        // Tell the controller what its sensors would.
+        let reading = Reading::new(time, experiment.noise.measure(&state, &mut self.random))
+            .with_contacts(self.simulator.feet().map(|foot| foot.touching));
+        let output = *match &mut self.pilot {
+            Pilot::Known(controller) => controller.tick(&reading, &self.surface, &self.command),
+            Pilot::Present(controller) => {
+                controller.tick_present(&reading, &surface, &self.command)
+            }
+            Pilot::Blind(controller) => controller.tick(&reading, &self.command),
+        };
+
+        let end = (self.summary.ticks + 1) as f64 * experiment.period;
+        let record = Record {
+            time,
+            state,
+            surface,
+            center_of_mass: self.terms.center_of_mass,
+            foot_positions: self.terms.legs.each_ref().map(|leg| leg.foot_position),
+            lateral_deviation,
+            command: self.command,
+            feet: self.actuate(output.torques, end),
+            push: experiment.physics.mean_push(time, end),
+            output,
+        };
+        self.summary.add(&record, &self.simulator, experiment.config.control.min_normal_force);
+        self.summary.distance = (ground_point(&state, &surface) - self.start).norm();
+        Some(record)
+    }
+}
