@@ -81,6 +81,11 @@ impl Function {
         usual.filter(|function| function.obstacle(robot).is_none()).collect()
     }
 
+    /// Whether its result depends on the links' inertia.
+    pub fn needs_inertia(self) -> bool {
+        !(Self::ContactPositions..=Self::OutputJacobianDot).contains(&self)
+    }
+
     /// Whether it can have a batch entry point.
     pub fn batches(self) -> bool {
         self <= Self::ContactJacobiansDot

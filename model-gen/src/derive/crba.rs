@@ -1,0 +1,49 @@
+//! The composite-rigid-body algorithm: the mass matrix, and with it the robot's momentum.
+
+use super::kinematics::Kinematics;
+use super::rows::TreeMatrix;
+use super::spatial::{Force, Inertia, Motion};
+use super::tree::ROOT;
+use crate::symbolic::{Expr, scope};
+
+pub(super) struct Crba {
+    pub mass_matrix: TreeMatrix,
+    /// The whole robot, in the root's frame.
+    pub total: Inertia,
+    /// The robot's momentum in the root's frame, for a unit rate of each row.
+    pub momenta: Vec<Force>,
+}
+
+pub(super) fn crba(kinematics: &Kinematics) -> Crba {
+    let tree = kinematics.tree;
+    let mut composites: Vec<Inertia> = tree.bodies.iter().map(|body| body.inertia).collect();
+    let mut entries = vec![Vec::new(); tree.rows.len()];
+    let mut momenta = vec![Force::zero(); tree.rows.len()];
+
+    for (index, body) in tree.jointed().rev() {
+        // The subtree's momentum, projected on each joint from here to the root.
+        body.scope("mass");
+        let row = tree.row(index);
+        let mut momentum = composites[index] * body.subspace();
+        for above in tree.path(index) {
+            entries[row].push(tree.bodies[above].subspace().dot(&momentum));
+            momentum = kinematics.transforms[above].force_up(&momentum);
+        }
+        entries[row].extend((0..tree.base_rows).rev().map(|base| momentum.component(base)));
+        entries[row][0] += body.rotor_inertia * body.multiplier * body.multiplier;
+        momenta[row] = momentum;
+
+        // The subtree joins its parent.
+        body.scope("inertia");
+        let share = kinematics.transforms[index].inertia_up(&composites[index]);
+        tree.pass_up(&mut composites, index, share);
+    }
+
+    scope("mass", None);
+    for row in 0..tree.base_rows {
+        momenta[row] = composites[ROOT] * Motion::unit(row);
+        entries[row] =
+            (0..=row).rev().map(|base| momenta[row].component(base)).collect::<Vec<Expr>>();
+    }
+    Crba { mass_matrix: TreeMatrix { entries }, total: composites[ROOT], momenta }
+}

@@ -1,0 +1,142 @@
+//! Featherstone's factorisation M = Lᵀ D L, which follows the tree and so fills nothing in.
+
+use nalgebra::DMatrix;
+
+use super::rows::{TreeMatrix, ancestors};
+use super::tree::{Row, Tree};
+use crate::symbolic::{Expr, scope};
+
+pub(super) struct Ltdl {
+    pub rows: Vec<Row>,
+    /// For each row: 1/D, then L in its ancestors' columns. 1/D is zero where nothing moves.
+    factors: Vec<Vec<Expr>>,
+}
+
+impl Ltdl {
+    /// Factorises a tree's mass matrix.
+    pub fn of_tree(tree: &Tree, mass_matrix: &TreeMatrix) -> Self {
+        if !tree.coupled() {
+            return Self::new(tree.rows.clone(), mass_matrix.clone());
+        }
+        // Mimic joints tie branches together. Take the coordinates as one chain; zeros still fold.
+        let dense = mass_matrix.dense(mass_matrix, &tree.rows, tree.nv);
+        let floors: Vec<Expr> = tree.rows.iter().map(|row| row.floor).collect();
+        let floors = super::rows::scatter(&tree.rows, &floors, tree.nv);
+        let row =
+            |at: usize| Row { parent: at.checked_sub(1), lanes: vec![Some(at)], floor: floors[at] };
+        let entries = |at: usize| (0..=at).rev().map(|column| dense[(at, column)]).collect();
+        let entries = (0..tree.nv).map(entries).collect();
+        Self::new((0..tree.nv).map(row).collect(), TreeMatrix { entries })
+    }
+
+    pub fn new(rows: Vec<Row>, matrix: TreeMatrix) -> Self {
+        let mut updates = Updates::new(matrix.entries);
+        for (at, row) in rows.iter().enumerate().rev() {
+            scope("factor", Some(at));
+            let own = updates.values[at].clone();
+            let inverse = own[0].inverse(row.floor);
+            updates.values[at][0] = inverse;
+            for (step, above) in (1..).zip(ancestors(&rows, at)) {
+                let ratio = own[step] * inverse;
+                updates.values[at][step] = ratio;
+                for (column, &entry) in own[step..].iter().enumerate() {
+                    updates.subtract(&rows, at, (above, column), ratio * entry);
+                }
+            }
+            updates.join(&rows, at);
+        }
+        Self { rows, factors: updates.values }
+    }
+
+    /// M⁻¹ `forces`, with a value for each row.
+    pub fn solve(&self, forces: &[Expr]) -> Vec<Expr> {
+        let rows = &self.rows;
+        let mut updates = Updates::new(forces.iter().map(|&force| vec![force]).collect());
+        for at in (0..rows.len()).rev() {
+            scope("reduce", Some(at));
+            let force = updates.values[at][0];
+            for (above, &ratio) in ancestors(rows, at).zip(&self.factors[at][1..]) {
+                updates.subtract(rows, at, (above, 0), ratio * force);
+            }
+            updates.join(rows, at);
+        }
+
+        let mut result: Vec<Expr> = Vec::new();
+        for (at, factors) in self.factors.iter().enumerate() {
+            scope("solve", Some(at));
+            let above = ancestors(rows, at).zip(&factors[1..]);
+            let carried: Expr = above.map(|(above, &ratio)| ratio * result[above]).sum();
+            result.push(updates.values[at][0] * factors[0] - carried);
+        }
+        result
+    }
+
+    /// M⁻¹ by Takahashi's recurrence: each row follows from its ancestors' rows.
+    pub fn inverse(&self, nv: usize) -> DMatrix<Expr> {
+        let mut inverse = DMatrix::zeros(nv, nv);
+        let mut done: Vec<usize> = Vec::new();
+        for (at, row) in self.rows.iter().enumerate() {
+            scope("inverse", Some(at));
+            let factors = || ancestors(&self.rows, at).zip(&self.factors[at][1..]);
+            let against = |entry: &dyn Fn(&Row) -> Expr| -> Expr {
+                -factors().map(|(above, &ratio)| ratio * entry(&self.rows[above])).sum::<Expr>()
+            };
+            // The entries of an ancestor's row, for each lane of this one in its own column.
+            let entries =
+                |inverse: &DMatrix<Expr>, above: &Row, column: &dyn Fn(usize) -> usize| {
+                    let first = row.indices().next().expect("some lane is in use").0;
+                    let lanes = row.lanes.iter().enumerate();
+                    let lanes = lanes.map(|(lane, index)| index.map_or(first, |_| lane));
+                    let entry = |lane| inverse[(above.index(lane), column(lane))];
+                    Expr::pack(&lanes.map(entry).collect::<Vec<_>>())
+                };
+
+            // All earlier columns, then those of this row's own lanes.
+            let own: Vec<usize> = row.indices().map(|(_, index)| index).collect();
+            for column in done.iter().chain(&own).copied() {
+                let value = against(&|above| entries(&inverse, above, &|_| column));
+                for (lane, index) in row.indices() {
+                    let mut entry = row.pick(value, lane);
+                    if index == column {
+                        entry += row.pick(self.factors[at][0], lane);
+                    }
+                    (inverse[(index, column)], inverse[(column, index)]) = (entry, entry);
+                }
+            }
+            done.extend(own);
+        }
+        inverse
+    }
+}
+
+/// Values for each row, with the updates from lanes to shared rows held back to be summed once.
+struct Updates {
+    values: Vec<Vec<Expr>>,
+    in_lanes: Vec<Vec<Expr>>,
+}
+
+impl Updates {
+    fn new(values: Vec<Vec<Expr>>) -> Self {
+        let in_lanes = values.iter().map(|row| vec![Expr::ZERO; row.len()]).collect();
+        Self { values, in_lanes }
+    }
+
+    fn subtract(&mut self, rows: &[Row], from: usize, (row, column): (usize, usize), value: Expr) {
+        let shared = rows[row].lanes.len() < rows[from].lanes.len();
+        let target = if shared { &mut self.in_lanes } else { &mut self.values };
+        target[row][column] -= value;
+    }
+
+    /// Sums the held updates if `row` is where its lanes join.
+    fn join(&mut self, rows: &[Row], row: usize) {
+        let lanes = rows[row].lanes.len();
+        if rows[row].parent.is_none_or(|parent| rows[parent].lanes.len() == lanes) {
+            return;
+        }
+        for above in ancestors(rows, row) {
+            for (value, held) in self.values[above].iter_mut().zip(&mut self.in_lanes[above]) {
+                *value += std::mem::replace(held, Expr::ZERO).sum_lanes(lanes);
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Runs the recursive algorithms once over expressions. It knows nothing of the code emitted.
+
+mod aba;
+mod base_pose;
+mod bundle;
+mod centroidal;
+mod contacts;
+mod control_terms;
+mod crba;
+mod euler;
+mod frames;
+mod functions;
+mod kinematics;
+mod limbs;
+mod ltdl;
+mod rnea;
+mod rnea_derivatives;
+mod rows;
+mod spatial;
+mod transform;
+mod tree;
+
+pub(crate) use functions::{Layout, program};
+pub(crate) use limbs::Limbs;
+pub(crate) use tree::LINK_PARAMETERS;
+
+use crate::robot::Robot;
+use crate::symbolic::LANES;
+
+/// Each group of joints that is evaluated together in lanes.
+pub(crate) fn lanes(robot: &Robot) -> Vec<Vec<usize>> {
+    let joints = |bundle: bundle::Bundle| bundle.joints.into_iter().flatten().collect::<Vec<_>>();
+    bundle::bundles(robot, LANES).into_iter().map(joints).filter(|group| group.len() > 1).collect()
+}

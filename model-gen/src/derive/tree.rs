@@ -1,0 +1,291 @@
+//! The robot as the recursions see it: bodies in lanes, with their constants as expressions.
+
+use nalgebra::{IsometryMatrix3, Matrix3, Vector3};
+
+use super::bundle::{Bundle, bundles};
+use super::euler;
+use super::frames::{Frame, Frames, Parameters};
+use super::spatial::{Inertia, Matrix, Motion, Quantity, Vector, symmetric};
+use super::transform::{Transform, Turn};
+use crate::model::{Precision, Spec};
+use crate::robot::{Base, BodyId, Joint, JointKind, Robot};
+use crate::symbolic::{Expr, scope};
+
+/// How many numbers describe a variable link: mass, centre, and xx xy xz yy yz zz about it.
+pub(crate) const LINK_PARAMETERS: usize = 10;
+
+/// The index of the root in [`Tree::bodies`]: the floating base, or else the world.
+pub(super) const ROOT: usize = 0;
+
+/// One body in each lane, and the joints that carry them.
+pub(super) struct Body {
+    /// The root is its own parent.
+    pub parent: usize,
+    /// The robot's joint in each lane.
+    pub joints: Vec<Option<usize>>,
+    pub kind: JointKind,
+    /// While the joint is at zero.
+    pub placement: Transform,
+    /// Position is `direction * (multiplier * coordinate + offset)`.
+    pub direction: Expr,
+    pub multiplier: Expr,
+    pub offset: Expr,
+    pub inertia: Inertia,
+    pub rotor_inertia: Expr,
+}
+
+impl Body {
+    pub fn width(&self) -> usize {
+        self.joints.len()
+    }
+
+    /// The motion along z for a unit rate of the coordinate.
+    pub fn gain(&self) -> Expr {
+        self.direction * self.multiplier
+    }
+
+    /// The motion subspace S.
+    pub fn subspace(&self) -> Motion {
+        Motion::unit(if self.kind == JointKind::Revolute { 5 } else { 2 }) * self.gain()
+    }
+
+    /// Names what is recorded next after `stage` and this body's first joint.
+    pub fn scope(&self, stage: &'static str) {
+        scope(stage, self.joints.iter().flatten().next().copied());
+    }
+}
+
+/// A row of the equations of motion, in each lane: one of a floating base's six, or a joint.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    pub parent: Option<usize>,
+    /// The index into `v` of each lane.
+    pub lanes: Vec<Option<usize>>,
+    /// The pivot up to which the row counts as moving no inertia.
+    pub floor: Expr,
+}
+
+/// Links that are fixed to one body, at most one in each lane.
+pub(super) struct Attachment {
+    pub body: usize,
+    /// The index, in the list given, of the link in each lane.
+    pub links: Vec<Option<usize>>,
+    pub rotation: Matrix,
+    pub position: Vector,
+}
+
+pub(super) struct Tree {
+    /// With an Euler base turned into six joints.
+    pub robot: Robot,
+    frames: Frames,
+    /// Parents first.
+    pub bodies: Vec<Body>,
+    /// The base's rows, then one for each body but the root.
+    pub rows: Vec<Row>,
+    /// Six for a floating base, else none.
+    pub base_rows: usize,
+    pub nv: usize,
+}
+
+impl Tree {
+    /// Bundles at most `lanes` joints together.
+    pub fn new(spec: &Spec, lanes: usize) -> Self {
+        let robot = match spec.robot.base {
+            Base::Euler => euler::as_joints(&spec.robot),
+            _ => spec.robot.clone(),
+        };
+        let base_rows = if robot.base == Base::Floating { 6 } else { 0 };
+        let nv = base_rows + robot.coordinates().count();
+        let frames = Frames::new(&robot);
+        let mut tree = Self { robot, frames, bodies: Vec::new(), rows: Vec::new(), base_rows, nv };
+
+        let noise = match spec.precision {
+            Precision::F64 => 512.0 * f64::EPSILON,
+            Precision::F32 => 2.0 * f64::from(f32::EPSILON),
+        };
+        let load = tree.frames.root.load;
+        for row in 0..base_rows {
+            let floor = Expr::from(noise * if row < 3 { load.mass } else { load.rotational });
+            tree.rows.push(Row { parent: row.checked_sub(1), lanes: vec![Some(row)], floor });
+        }
+        tree.bodies.push(tree.root());
+        for bundle in bundles(&tree.robot, lanes) {
+            tree.add(bundle, noise);
+        }
+        tree.add_variable_links();
+        tree
+    }
+
+    fn root(&self) -> Body {
+        Body {
+            parent: ROOT,
+            joints: vec![None],
+            kind: JointKind::Revolute,
+            placement: placement(&[&self.frames.root]),
+            direction: Expr::ZERO,
+            multiplier: Expr::ZERO,
+            offset: Expr::ZERO,
+            inertia: inertia(&[self.frames.root.inertia]),
+            rotor_inertia: Expr::ZERO,
+        }
+    }
+
+    fn add(&mut self, bundle: Bundle, noise: f64) {
+        // An idle lane copies another's geometry, which keeps constants uniform, but has no inertia.
+        let lanes = filled(&bundle.joints);
+        let joints: Vec<&Joint> = lanes.iter().map(|&at| &self.robot.joints[at]).collect();
+        let frames: Vec<&Frame> = lanes.iter().map(|&at| &self.frames.joints[at]).collect();
+        let own = |at: usize| self.frames.joints[at].inertia;
+        let inertias: Vec<Parameters> =
+            bundle.joints.iter().map(|joint| joint.map(own).unwrap_or_default()).collect();
+        let rotor =
+            |joint: &Option<usize>| joint.map_or(0.0, |at| self.robot.joints[at].rotor_inertia);
+        let kind = joints[0].kind;
+
+        let body = Body {
+            parent: bundle.parent.map_or(ROOT, |parent| parent + 1),
+            kind,
+            placement: placement(&frames),
+            direction: constant(&frames, |frame| frame.direction),
+            multiplier: constant(&joints, |joint| joint.coupling.multiplier),
+            offset: constant(&joints, |joint| joint.coupling.offset),
+            inertia: inertia(&inertias),
+            rotor_inertia: constant(&bundle.joints, rotor),
+            joints: bundle.joints,
+        };
+        let load = constant(&frames, |frame| match kind {
+            JointKind::Revolute => noise * frame.load.rotational,
+            JointKind::Prismatic => noise * frame.load.mass,
+        });
+        let index = |at: usize| self.base_rows + self.robot.joints[at].coupling.coordinate;
+        self.rows.push(Row {
+            parent: self.last_row(body.parent),
+            lanes: body.joints.iter().map(|joint| joint.map(index)).collect(),
+            floor: load * body.multiplier * body.multiplier,
+        });
+        self.bodies.push(body);
+    }
+
+    fn add_variable_links(&mut self) {
+        let links = self.robot.variable_links.iter().map(|link| (link.body, link.body_from_link));
+        for attachment in self.attach(links) {
+            self.bodies[attachment.body].scope("link");
+            let parameter = |index: usize| {
+                let input = |link: usize| Expr::input("links", LINK_PARAMETERS * link + index);
+                let lanes = attachment.links.iter().map(|link| link.map_or(Expr::ZERO, input));
+                Expr::pack(&lanes.collect::<Vec<_>>())
+            };
+            let central = Inertia {
+                mass: parameter(0),
+                moment: Vector::zeros(),
+                rotational: symmetric(|row, column| parameter([4, 6, 7][row] + column)),
+            };
+            let center = attachment.rotation * Vector::from_fn(|axis, _| parameter(1 + axis));
+            let link =
+                central.rotated(&attachment.rotation).shifted(&(attachment.position + center));
+            let body = &mut self.bodies[attachment.body];
+            body.inertia = body.inertia + link;
+        }
+    }
+
+    /// Packs links that are fixed to bodies into as few sets of lanes as can hold them.
+    pub fn attach(
+        &self,
+        links: impl Iterator<Item = (BodyId, IsometryMatrix3<f64>)>,
+    ) -> Vec<Attachment> {
+        let mut poses: Vec<(Matrix3<f64>, Vector3<f64>)> = Vec::new();
+        let mut sets: Vec<(usize, Vec<Option<usize>>)> = Vec::new();
+        for (index, (joint, body_from_link)) in links.enumerate() {
+            poses.push(self.frames.locate(joint, &body_from_link));
+            let (body, lane) = self.find(joint);
+            let free = sets.iter().position(|(of, lanes)| *of == body && lanes[lane].is_none());
+            let at = free.unwrap_or_else(|| {
+                sets.push((body, vec![None; self.bodies[body].width()]));
+                sets.len() - 1
+            });
+            sets[at].1[lane] = Some(index);
+        }
+        let attachment = |(body, links): (usize, Vec<Option<usize>>)| {
+            let lanes = filled(&links);
+            let rotation = Matrix::from_fn(|i, j| constant(&lanes, |&link| poses[link].0[(i, j)]));
+            let position = Vector::from_fn(|i, _| constant(&lanes, |&link| poses[link].1[i]));
+            Attachment { body, links, rotation, position }
+        };
+        sets.into_iter().map(attachment).collect()
+    }
+
+    /// The body and lane of one of the robot's bodies.
+    fn find(&self, joint: BodyId) -> (usize, usize) {
+        let lane = |body: &Body| body.joints.iter().position(|&other| other == joint);
+        let mut bodies = self.bodies.iter().enumerate();
+        bodies.find_map(|(at, body)| Some((at, lane(body)?))).expect("every joint is in a bundle")
+    }
+
+    pub fn floating(&self) -> bool {
+        self.base_rows > 0
+    }
+
+    /// The bodies that have a joint, with their indices, parents first.
+    pub fn jointed(&self) -> impl DoubleEndedIterator<Item = (usize, &Body)> {
+        self.bodies.iter().enumerate().skip(1)
+    }
+
+    /// `body` and its ancestors, the root excepted.
+    pub fn path(&self, body: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(body), |&body| Some(self.bodies[body].parent))
+            .take_while(|&body| body != ROOT)
+    }
+
+    /// The row of a body's joint.
+    pub fn row(&self, body: usize) -> usize {
+        self.base_rows + body - 1
+    }
+
+    /// The last row that moves a body, if any does.
+    fn last_row(&self, body: usize) -> Option<usize> {
+        (self.base_rows + body).checked_sub(1)
+    }
+
+    /// Adds a body's `share` to its parent's entry, summing the lanes where they join.
+    pub fn pass_up<T: Quantity>(&self, totals: &mut [T], body: usize, share: T) {
+        let (lanes, parent) = (self.bodies[body].width(), self.bodies[body].parent);
+        let joins = lanes > self.bodies[parent].width();
+        let share = if joins { share.each(|value| value.sum_lanes(lanes)) } else { share };
+        totals[parent] = totals[parent] + share;
+    }
+
+    /// Whether some coordinate drives several joints.
+    pub fn coupled(&self) -> bool {
+        self.robot.joints.iter().any(|joint| joint.mimic)
+    }
+}
+
+/// The lanes, with each idle one copying the first that is not.
+pub(super) fn filled(lanes: &[Option<usize>]) -> Vec<usize> {
+    let first = lanes.iter().flatten().next().expect("some lane is in use");
+    lanes.iter().map(|lane| lane.unwrap_or(*first)).collect()
+}
+
+fn constant<T>(lanes: &[T], value: impl Fn(&T) -> f64) -> Expr {
+    Expr::constants(&lanes.iter().map(value).collect::<Vec<_>>())
+}
+
+fn placement(frames: &[&Frame]) -> Transform {
+    let turn = |index: usize, axis| Turn {
+        axis,
+        cos: constant(frames, |frame| frame.turns[index].x),
+        sin: constant(frames, |frame| frame.turns[index].y),
+    };
+    Transform {
+        turns: [turn(0, 2), turn(1, 0), turn(2, 2)],
+        offset: Vector::from_fn(|axis, _| constant(frames, |frame| frame.offset[axis])),
+    }
+}
+
+fn inertia(lanes: &[Parameters]) -> Inertia {
+    Inertia {
+        mass: constant(lanes, |lane| lane.mass),
+        moment: Vector::from_fn(|axis, _| constant(lanes, |lane| lane.moment[axis])),
+        rotational: symmetric(|row, column| constant(lanes, |lane| lane.rotational[(row, column)])),
+    }
+}

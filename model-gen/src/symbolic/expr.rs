@@ -1,0 +1,312 @@
+//! Handles to nodes, whose arithmetic folds constants and normalises signs and operand order.
+
+use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+
+use super::graph::{Entry, Input, LANES, Node, with_graph};
+
+/// A node or its negative. Keeping the sign in the handle makes negation free, and lets `a - b`
+/// and `b - a` share a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Expr(u32);
+
+impl Expr {
+    pub const ZERO: Self = Self::of(0);
+    pub const ONE: Self = Self::of(1);
+
+    pub(super) const fn of(id: usize) -> Self {
+        Self((id as u32) << 1)
+    }
+
+    pub(super) fn id(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub(super) fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub(super) fn negated_if(self, condition: bool) -> Self {
+        if condition { -self } else { self }
+    }
+
+    fn unsigned(self) -> Self {
+        Self::of(self.id())
+    }
+
+    pub(super) fn entry(self) -> Entry {
+        with_graph(|graph| graph.entries[self.id()])
+    }
+
+    fn width(self) -> usize {
+        self.entry().width
+    }
+
+    fn node(node: Node, width: usize) -> Self {
+        with_graph(|graph| graph.intern(node, width))
+    }
+
+    pub fn input(argument: &'static str, index: usize) -> Self {
+        Self::node(Node::Input(Input { argument, index }), 1)
+    }
+
+    /// A constant for each lane. It is a scalar if they are all the same.
+    pub fn constants(values: &[f64]) -> Self {
+        let negated = values.iter().find(|&&value| value != 0.0).is_some_and(|&value| value < 0.0);
+        let sign = if negated { -1.0 } else { 1.0 };
+        // Adding zero turns -0 into 0.
+        let bits = padded(values).map(|value| (sign * value + 0.0).to_bits());
+        let width = if bits == [bits[0]; LANES] { 1 } else { values.len() };
+        Self::node(Node::Constant(bits), width).negated_if(negated)
+    }
+
+    fn as_constant(self) -> Option<[f64; LANES]> {
+        let Node::Constant(bits) = self.entry().node else { return None };
+        let sign = if self.is_negated() { -1.0 } else { 1.0 };
+        Some(bits.map(|bits| sign * f64::from_bits(bits)))
+    }
+
+    /// `operation` of two constants, if both are constants.
+    fn fold(self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Option<Self> {
+        let (a, b) = (self.as_constant()?, other.as_constant()?);
+        let values: [f64; LANES] = std::array::from_fn(|lane| operation(a[lane], b[lane]));
+        Some(Self::constants(&values[..self.common_width(other)]))
+    }
+
+    fn common_width(self, other: Self) -> usize {
+        let (a, b) = (self.width(), other.width());
+        assert!(a == b || a == 1 || b == 1, "{a} lanes meet {b} lanes");
+        a.max(b)
+    }
+
+    /// Constants first, then by age.
+    fn ordered(self, other: Self) -> (Self, Self) {
+        let key = |operand: Self| (operand.as_constant().is_none(), operand.id());
+        if key(self) <= key(other) { (self, other) } else { (other, self) }
+    }
+
+    /// Splits off a constant factor.
+    fn factors(self) -> (Self, Self) {
+        match self.entry().node {
+            Node::Mul(factor, rest) if factor.as_constant().is_some() => {
+                (factor.negated_if(self.is_negated()), rest)
+            }
+            _ => (Self::ONE.negated_if(self.is_negated()), self.unsigned()),
+        }
+    }
+
+    /// The reciprocal, or zero where the size is at most `floor`.
+    pub fn inverse(self, floor: Self) -> Self {
+        let inverse = |value: f64, floor| if value.abs() > floor { 1.0 / value } else { 0.0 };
+        if self == Self::ZERO {
+            return self;
+        }
+        self.fold(floor, inverse).unwrap_or_else(|| {
+            let node = Node::Inverse(self.unsigned(), floor);
+            Self::node(node, self.common_width(floor)).negated_if(self.is_negated())
+        })
+    }
+
+    pub fn sin_cos(self) -> (Self, Self) {
+        if self == Self::ZERO {
+            return (Self::ZERO, Self::ONE);
+        }
+        let (angle, width) = (self.unsigned(), self.width());
+        let sin = Self::node(Node::Sin(angle), width).negated_if(self.is_negated());
+        (sin, Self::node(Node::Cos(angle), width))
+    }
+
+    /// The angle of the point (`x`, `self`). For scalars only.
+    pub fn atan2(self, x: Self) -> Self {
+        assert_eq!(self.common_width(x), 1);
+        Self::node(Node::Atan2(self, x), 1)
+    }
+
+    /// Scalars side by side in lanes. A single one stands for itself.
+    pub fn pack(scalars: &[Self]) -> Self {
+        if scalars.iter().all(|&scalar| scalar == scalars[0]) {
+            return scalars[0];
+        }
+        let constants = scalars.iter().map(|scalar| Some(scalar.as_constant()?[0]));
+        match constants.collect::<Option<Vec<f64>>>() {
+            Some(values) => Self::constants(&values),
+            None => Self::node(Node::Pack(padded(scalars)), scalars.len()),
+        }
+    }
+
+    pub fn lane(self, lane: usize) -> Self {
+        let Entry { node, width, .. } = self.entry();
+        let unsigned = match node {
+            _ if width == 1 => return self,
+            Node::Constant(bits) => Self::from(f64::from_bits(bits[lane])),
+            Node::Pack(scalars) => scalars[lane],
+            _ => Self::node(Node::Lane(self.unsigned(), lane), 1),
+        };
+        unsigned.negated_if(self.is_negated())
+    }
+
+    /// The sum over `lanes` lanes.
+    pub fn sum_lanes(self, lanes: usize) -> Self {
+        match self.entry() {
+            Entry { width: 1, .. } => self * Self::from(lanes as f64),
+            Entry { node: Node::Constant(_) | Node::Pack(_), .. } => {
+                (0..lanes).map(|lane| self.lane(lane)).sum()
+            }
+            _ => Self::node(Node::SumLanes(self.unsigned()), 1).negated_if(self.is_negated()),
+        }
+    }
+}
+
+fn padded<T: Copy>(values: &[T]) -> [T; LANES] {
+    std::array::from_fn(|lane| *values.get(lane).unwrap_or(&values[0]))
+}
+
+impl From<f64> for Expr {
+    fn from(value: f64) -> Self {
+        Self::constants(&[value])
+    }
+}
+
+impl Neg for Expr {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        if self == Self::ZERO { self } else { Self(self.0 ^ 1) }
+    }
+}
+
+impl Add for Expr {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        if self == Self::ZERO {
+            return other;
+        }
+        if other == Self::ZERO {
+            return self;
+        }
+        if let Some(sum) = self.fold(other, |a, b| a + b) {
+            return sum;
+        }
+        let (a, b) = self.ordered(other);
+
+        // Like terms.
+        let ((a_factor, a_rest), (b_factor, b_rest)) = (a.factors(), b.factors());
+        if a_rest == b_rest {
+            return (a_factor + b_factor) * a_rest;
+        }
+
+        // A constant joins the constant of a sum.
+        if let Node::Add(inner, rest) = b.entry().node
+            && let Some(sum) = a.fold(inner.negated_if(b.is_negated()), |a, b| a + b)
+        {
+            return sum + rest.negated_if(b.is_negated());
+        }
+
+        let node = Node::Add(a.unsigned(), b.negated_if(a.is_negated()));
+        Self::node(node, a.common_width(b)).negated_if(a.is_negated())
+    }
+}
+
+impl Mul for Expr {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        if self == Self::ZERO || other == Self::ZERO {
+            return Self::ZERO;
+        }
+        if let Some(product) = self.fold(other, |a, b| a * b) {
+            return product;
+        }
+        let negated = self.is_negated() != other.is_negated();
+        let (a, b) = self.unsigned().ordered(other.unsigned());
+        let (factor, rest) = b.factors();
+        let product = if a == Self::ONE {
+            b
+        } else if factor != Self::ONE && a.as_constant().is_some() {
+            (a * factor) * rest
+        } else {
+            Self::node(Node::Mul(a, b), a.common_width(b))
+        };
+        product.negated_if(negated)
+    }
+}
+
+impl Sub for Expr {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl AddAssign for Expr {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Expr {
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl MulAssign for Expr {
+    fn mul_assign(&mut self, other: Self) {
+        *self = *self * other;
+    }
+}
+
+impl std::iter::Sum for Expr {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::ZERO, Add::add)
+    }
+}
+
+impl num_traits::Zero for Expr {
+    fn zero() -> Self {
+        Self::ZERO
+    }
+
+    fn is_zero(&self) -> bool {
+        *self == Self::ZERO
+    }
+}
+
+impl num_traits::One for Expr {
+    fn one() -> Self {
+        Self::ONE
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Graph;
+    use super::*;
+
+    #[test]
+    fn equal_expressions_share_a_node() {
+        Graph::record(|| {
+            let [x, y] = [0, 1].map(|index| Expr::input("q", index));
+            let number = Expr::from;
+            assert_eq!(x * y, -y * -x);
+            assert_eq!(x - y, -(y - x));
+            assert_eq!(x - x, Expr::ZERO);
+            assert_eq!(number(2.0) * (number(3.0) * x), x * number(4.0) + x + x);
+            assert_eq!((x + number(1.0)) - number(1.0), x);
+            assert_eq!((-x).sin_cos(), (-x.sin_cos().0, x.sin_cos().1));
+        });
+    }
+
+    #[test]
+    fn lanes_fold() {
+        Graph::record(|| {
+            let [x, y] = [0, 1].map(|index| Expr::input("q", index));
+            let mirror = Expr::constants(&[1.0, -1.0]);
+            assert_eq!(mirror * mirror, Expr::ONE);
+            assert_eq!(mirror.sum_lanes(2), Expr::ZERO);
+            assert_eq!((-Expr::pack(&[x, y])).lane(1), -y);
+            assert_eq!(x.sum_lanes(3), x * Expr::from(3.0));
+        });
+    }
+}

@@ -1,0 +1,264 @@
+//! Lowers a graph to straight-line statements: dead code goes, and additions and multiplications
+//! that nothing else uses merge into sums of products, ready for fused multiply-adds.
+
+use std::collections::HashMap;
+
+use super::Expr;
+use super::graph::{Graph, Input, LANES, Node, Scope};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Atom {
+    Scalar(f64),
+    Lanes([f64; LANES]),
+    Input(Input),
+    /// The result of the statement of this index.
+    Result(usize),
+    /// One lane of such a result.
+    Lane(usize, usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Operand {
+    pub atom: Atom,
+    pub negated: bool,
+}
+
+impl Operand {
+    /// The statement that this reads, if any.
+    pub fn source(&self) -> Option<usize> {
+        match self.atom {
+            Atom::Result(index) | Atom::Lane(index, _) => Some(index),
+            _ => None,
+        }
+    }
+}
+
+/// `value`, or `value * factor`. The sign is on `value`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    pub value: Operand,
+    pub factor: Option<Operand>,
+}
+
+/// In a wide statement every operand is wide or a constant, but for those of `Splat` and `Pack`.
+#[derive(Clone, Debug)]
+pub(crate) enum Operation {
+    /// To be accumulated in this order.
+    Sum(Vec<Term>),
+    Inverse {
+        value: Operand,
+        floor: Operand,
+    },
+    /// The next statement is always the `Cos` of the same angle.
+    Sin(Operand),
+    Cos(Operand),
+    Atan2(Operand, Operand),
+    Splat(Operand),
+    Pack([Operand; LANES]),
+    /// Of the first so many lanes.
+    SumLanes(Operand, usize),
+}
+
+impl Operation {
+    pub fn operands(&self) -> Vec<Operand> {
+        match *self {
+            Self::Sum(ref terms) => {
+                terms.iter().flat_map(|term| [Some(term.value), term.factor]).flatten().collect()
+            }
+            Self::Inverse { value: a, floor: b } | Self::Atan2(a, b) => vec![a, b],
+            Self::Sin(a) | Self::Cos(a) | Self::Splat(a) | Self::SumLanes(a, _) => vec![a],
+            Self::Pack(scalars) => scalars.to_vec(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub name: String,
+    pub wide: bool,
+    pub operation: Operation,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    pub statements: Vec<Statement>,
+    /// The scalars of each output array.
+    pub outputs: Vec<Vec<Operand>>,
+}
+
+impl Program {
+    pub fn new(graph: &Graph, outputs: &[Vec<Expr>]) -> Self {
+        let uses = graph.uses(outputs.iter().flatten().copied());
+        let mut lowering = Lowering {
+            graph,
+            merged: merged_nodes(graph, &uses),
+            atoms: vec![None; uses.len()],
+            statements: Vec::new(),
+            ready: Vec::new(),
+            counters: HashMap::new(),
+            splats: HashMap::new(),
+            negatives: HashMap::new(),
+        };
+        for (id, &count) in uses.iter().enumerate() {
+            if count > 0 && !lowering.merged[id] && lowering.atoms[id].is_none() {
+                lowering.atoms[id] = Some(lowering.lower(id));
+            }
+        }
+        let outputs = outputs
+            .iter()
+            .map(|array| array.iter().map(|&value| lowering.output(value)).collect())
+            .collect();
+        Self { statements: lowering.statements, outputs }
+    }
+}
+
+/// Which nodes become part of the one sum that uses them.
+fn merged_nodes(graph: &Graph, uses: &[u32]) -> Vec<bool> {
+    let mut merged = vec![false; uses.len()];
+    for (user, _) in graph.entries.iter().zip(uses).filter(|&(_, &count)| count > 0) {
+        let Node::Add(a, b) = user.node else { continue };
+        for id in [a.id(), b.id()] {
+            let operand = &graph.entries[id];
+            // Sums stop at the edge of a scope, or a long chain would make one endless sum.
+            let fits = match operand.node {
+                Node::Add(..) => operand.scope == user.scope,
+                Node::Mul(..) => true,
+                _ => false,
+            };
+            merged[id] = fits && uses[id] == 1 && operand.width == user.width;
+        }
+    }
+    merged
+}
+
+struct Lowering<'a> {
+    graph: &'a Graph,
+    merged: Vec<bool>,
+    atoms: Vec<Option<Atom>>,
+    statements: Vec<Statement>,
+    /// For each statement, how many dependent steps lie before its result.
+    ready: Vec<usize>,
+    counters: HashMap<Scope, usize>,
+    splats: HashMap<usize, usize>,
+    negatives: HashMap<usize, usize>,
+}
+
+impl Lowering<'_> {
+    fn lower(&mut self, id: usize) -> Atom {
+        let entry = self.graph.entries[id];
+        let wide = entry.width > 1;
+        let operation = match entry.node {
+            Node::Constant(bits) if wide => return Atom::Lanes(bits.map(f64::from_bits)),
+            Node::Constant(bits) => return Atom::Scalar(f64::from_bits(bits[0])),
+            Node::Input(input) => return Atom::Input(input),
+            Node::Lane(of, lane) => {
+                let source = self.operand(of, true).source().expect("lanes of constants fold");
+                return Atom::Lane(source, lane);
+            }
+            Node::Sin(angle) | Node::Cos(angle) => {
+                // `Expr::sin_cos` records the two next to each other.
+                let sin_id = id - usize::from(matches!(entry.node, Node::Cos(_)));
+                let angle = self.operand(angle, wide);
+                let pair = [Operation::Sin(angle), Operation::Cos(angle)];
+                for (id, operation) in (sin_id..).zip(pair) {
+                    self.atoms[id] = Some(Atom::Result(self.push(entry.scope, wide, operation)));
+                }
+                return self.atoms[id].expect("set just above");
+            }
+            Node::Add(..) | Node::Mul(..) => Operation::Sum(self.terms(id, wide)),
+            Node::Inverse(value, floor) => Operation::Inverse {
+                value: self.operand(value, wide),
+                floor: self.operand(floor, wide),
+            },
+            Node::Atan2(y, x) => Operation::Atan2(self.operand(y, false), self.operand(x, false)),
+            Node::Pack(scalars) => Operation::Pack(scalars.map(|one| self.operand(one, false))),
+            Node::SumLanes(of) => {
+                Operation::SumLanes(self.operand(of, true), self.graph.entries[of.id()].width)
+            }
+        };
+        Atom::Result(self.push(entry.scope, wide, operation))
+    }
+
+    /// The terms of a sum, those that are ready first in front.
+    fn terms(&mut self, id: usize, wide: bool) -> Vec<Term> {
+        let mut terms = Vec::new();
+        let mut pending = vec![Expr::of(id)];
+        while let Some(part) = pending.pop() {
+            let signed = |operand: Expr| operand.negated_if(part.is_negated());
+            let open = part.id() == id || self.merged[part.id()];
+            match self.graph.entries[part.id()].node {
+                Node::Add(a, b) if open => pending.extend([signed(b), signed(a)]),
+                Node::Mul(a, b) if open => terms.push(Term {
+                    value: self.operand(signed(a), wide),
+                    factor: Some(self.operand(b, wide)),
+                }),
+                _ => terms.push(Term { value: self.operand(part, wide), factor: None }),
+            }
+        }
+        terms.sort_by_key(|term| self.term_ready(term));
+
+        // Starting from a plain term saves the lone multiplication.
+        if let Some(plain) = terms.iter().position(|term| term.factor.is_none()) {
+            terms[..=plain].rotate_right(1);
+        }
+        terms
+    }
+
+    fn operand_ready(&self, operand: &Operand) -> usize {
+        operand.source().map_or(0, |source| self.ready[source])
+    }
+
+    fn term_ready(&self, term: &Term) -> usize {
+        self.operand_ready(&term.factor.unwrap_or(term.value)).max(self.operand_ready(&term.value))
+    }
+
+    fn operand(&mut self, value: Expr, wide: bool) -> Operand {
+        let entry = self.graph.entries[value.id()];
+        let mut atom = self.atoms[value.id()].expect("operands come before their users");
+        if wide && entry.width == 1 && !matches!(atom, Atom::Scalar(_)) {
+            let known = self.splats.get(&value.id()).copied();
+            let splat = known.unwrap_or_else(|| {
+                let scope = Scope { stage: "splat", ..entry.scope };
+                self.push(scope, true, Operation::Splat(Operand { atom, negated: false }))
+            });
+            self.splats.insert(value.id(), splat);
+            atom = Atom::Result(splat);
+        }
+        Operand { atom, negated: value.is_negated() }
+    }
+
+    /// Negates lanes together, before they are taken apart.
+    fn output(&mut self, value: Expr) -> Operand {
+        let operand = self.operand(value, false);
+        let Operand { atom: Atom::Lane(source, lane), negated: true } = operand else {
+            return operand;
+        };
+        let known = self.negatives.get(&source).copied();
+        let negative = known.unwrap_or_else(|| {
+            let scope = Scope { stage: "minus", ..self.graph.entries[value.id()].scope };
+            let value = Operand { atom: Atom::Result(source), negated: true };
+            self.push(scope, true, Operation::Sum(vec![Term { value, factor: None }]))
+        });
+        self.negatives.insert(source, negative);
+        Operand { atom: Atom::Lane(negative, lane), negated: false }
+    }
+
+    fn push(&mut self, scope: Scope, wide: bool, operation: Operation) -> usize {
+        let operands = operation.operands().iter().map(|one| self.operand_ready(one)).max();
+        let ready = match &operation {
+            Operation::Sum(terms) => {
+                terms.iter().fold(0, |ready, term| self.term_ready(term).max(ready) + 1)
+            }
+            Operation::Sin(_) | Operation::Cos(_) => operands.unwrap_or(0) + 9,
+            Operation::Inverse { .. } | Operation::SumLanes(..) => operands.unwrap_or(0) + 3,
+            _ => operands.unwrap_or(0) + 1,
+        };
+        let counter = self.counters.entry(scope).or_default();
+        let item = scope.item.map_or(String::new(), |item| item.to_string());
+        let name = format!("{}{item}_{counter}", scope.stage);
+        *counter += 1;
+        self.ready.push(ready);
+        self.statements.push(Statement { name, wide, operation });
+        self.statements.len() - 1
+    }
+}
