@@ -59,9 +59,12 @@ impl Spec {
             narrow(&mut robot).map_err(|error| error.in_file(settings.source.name()))?;
         }
 
-        let named = |names: &[Spanned<String>]| {
-            names.iter().map(|name| function(name, &robot, settings)).collect::<Result<Vec<_>, _>>()
+        let find = |name: &Spanned<String>| {
+            function(name.get_ref(), &robot)
+                .map_err(|error| error.at(&settings.source, name.span()))
         };
+        let named =
+            |names: &[Spanned<String>]| names.iter().map(find).collect::<Result<Vec<_>, _>>();
         let batch = named(&keys.batch)?;
         if let Some((_, name)) = batch.iter().zip(&keys.batch).find(|(f, _)| !f.batches()) {
             let able = Function::ALL.iter().filter(|f| f.batches()).map(|f| f.name());
@@ -83,19 +86,13 @@ impl Spec {
 }
 
 /// The function called `name`, if `robot` can have it.
-pub(crate) fn function(
-    name: &Spanned<String>,
-    robot: &Robot,
-    settings: &Settings,
-) -> Result<Function, Diagnostic> {
-    let Some(function) = Function::named(name.get_ref()) else {
-        let help = did_you_mean(name.get_ref(), Function::ALL.iter().map(|f| f.name()));
-        return Err(settings.error(name.span(), format!("unknown function `{name}`")).help(help));
+pub(crate) fn function(name: &str, robot: &Robot) -> Result<Function, Diagnostic> {
+    let Some(function) = Function::named(name) else {
+        let help = did_you_mean(name, Function::ALL.iter().map(|f| f.name()));
+        return Err(Diagnostic::error(format!("unknown function `{name}`")).help(help));
     };
     match function.obstacle(robot) {
-        Some(why) => {
-            Err(settings.error(name.span(), format!("this robot cannot have `{name}`: {why}")))
-        }
+        Some(why) => Err(Diagnostic::error(format!("this robot cannot have `{name}`: {why}"))),
         None => Ok(function),
     }
 }

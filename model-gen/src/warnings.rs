@@ -31,6 +31,10 @@ impl Warnings {
         self.add(|| source.warning(span, message));
     }
 
+    pub fn count(&self) -> usize {
+        self.shown.len() + self.hidden
+    }
+
     pub fn into_vec(mut self) -> Vec<Diagnostic> {
         if self.hidden > 0 {
             let message = format!("{} more warnings are not shown", self.hidden);

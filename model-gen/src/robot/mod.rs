@@ -21,6 +21,16 @@ pub enum Base {
     Fixed,
 }
 
+impl std::fmt::Display for Base {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Floating => "floating",
+            Self::Euler => "euler",
+            Self::Fixed => "fixed",
+        })
+    }
+}
+
 /// A body is named by the index of the joint that carries it. `None` is the base.
 pub(crate) type BodyId = Option<usize>;
 

@@ -1,0 +1,146 @@
+//! The library's public face: a builder for build scripts and other tools.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use sealegs_files::{Diagnostic, printable};
+
+use crate::emit;
+use crate::load::{Overrides, Trace};
+use crate::model::Spec;
+use crate::robot::Base;
+
+/// Generates the Rust module of one robot, as `model-gen generate` does.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Generator {
+    pub(crate) model: PathBuf,
+    pub(crate) overrides: Overrides,
+}
+
+/// A generated module.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Generated {
+    /// Self-contained Rust, for `mod` or `include!`.
+    pub source: String,
+    /// What is suspect in the model, one line each, with its file and line.
+    pub warnings: Vec<String>,
+}
+
+/// Why a module could not be generated or written.
+///
+/// `Display` gives the file, the line and the cause. `Debug`, which is what a failed build script
+/// prints, adds the source line and the warnings that came before.
+#[derive(Clone)]
+pub struct Error {
+    cause: Diagnostic,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Generator {
+    /// For a model TOML, or for a URDF with the TOML of the same name if there is one.
+    pub fn new(model: impl Into<PathBuf>) -> Self {
+        Self { model: model.into(), overrides: Overrides::default() }
+    }
+
+    /// Chooses how the base moves, whatever the TOML says.
+    pub fn base(mut self, base: Base) -> Self {
+        self.overrides.base = Some(base);
+        self
+    }
+
+    /// Adds a contact at the origin of `link`. Contacts given here replace the TOML's.
+    pub fn contact(mut self, link: impl Into<String>) -> Self {
+        self.overrides.contacts.push(link.into());
+        self
+    }
+
+    /// Returns the module's text. Nothing is written or printed.
+    pub fn generate(&self) -> Result<Generated, Error> {
+        self.run().0
+    }
+
+    /// For `build.rs`: writes the module to `file_name` in `OUT_DIR`, and returns its path.
+    ///
+    /// Cargo is given the warnings, and told to run the script again when the model changes.
+    pub fn build(&self, file_name: impl AsRef<Path>) -> Result<PathBuf, Error> {
+        let failure = |cause| Error { cause, warnings: Vec::new() };
+        let Some(out_dir) = std::env::var_os("OUT_DIR").map(PathBuf::from) else {
+            let error = Diagnostic::error("OUT_DIR is not set, so this is not a build script");
+            return Err(failure(error.help("use `Generator::generate` elsewhere")));
+        };
+        let (generated, mut watched) = self.run();
+        // A TOML may yet appear beside a lone URDF. Watching a missing file, or a folder that
+        // holds the build's own output, would rebuild every time.
+        if let [urdf] = &watched[..]
+            && let Some(folder) = urdf.canonicalize().ok().as_deref().and_then(Path::parent)
+            && out_dir.canonicalize().is_ok_and(|out_dir| !out_dir.starts_with(folder))
+        {
+            watched.push(folder.to_owned());
+        }
+        for path in watched {
+            println!("cargo::rerun-if-changed={}", printable(&path.to_string_lossy()));
+        }
+        let Generated { source, warnings } = generated?;
+        for warning in warnings {
+            println!("cargo::warning={warning}");
+        }
+        let path = out_dir.join(file_name);
+        sealegs_files::write(&path, source).map_err(failure)?;
+        Ok(path)
+    }
+
+    /// The outcome, and the files that were read.
+    fn run(&self) -> (Result<Generated, Error>, Vec<PathBuf>) {
+        let mut trace = Trace::default();
+        let spec = Spec::load(&self.model, &self.overrides, &mut trace);
+        let warnings = trace.warnings.into_vec();
+        let outcome = match spec {
+            Ok(spec) => Ok(Generated {
+                source: emit::module(&spec, &self.command()).source,
+                warnings: warnings.iter().map(Diagnostic::to_string).collect(),
+            }),
+            Err(cause) => Err(Error { cause, warnings }),
+        };
+        (outcome, trace.inputs)
+    }
+
+    /// The command for the banner. It names no folder, so the output is the same anywhere.
+    pub(crate) fn command(&self) -> String {
+        let name = self.model.file_name().unwrap_or_default().to_string_lossy();
+        let here = if name.starts_with('-') { "./" } else { "" };
+        let mut command = format!("model-gen generate {here}{}", quoted(&name));
+        if let Some(base) = self.overrides.base {
+            command += &format!(" --base {base}");
+        }
+        for link in &self.overrides.contacts {
+            let separator = if link.starts_with('-') { '=' } else { ' ' };
+            command += &format!(" --contact{separator}{}", quoted(link));
+        }
+        command + " -o FILE.rs"
+    }
+}
+
+/// `word` as a POSIX shell wants it.
+fn quoted(word: &str) -> String {
+    if !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c)) {
+        word.to_owned()
+    } else {
+        format!("'{}'", printable(word).replace('\'', r"'\''"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.cause.fmt(f)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.warnings.iter().chain([&self.cause]).try_for_each(|d| write!(f, "\n{}", d.render()))
+    }
+}
+
+impl std::error::Error for Error {}
