@@ -14,6 +14,7 @@ pub mod model;
 pub mod planner;
 mod qp;
 mod random;
+pub mod robots;
 #[cfg(feature = "sim")]
 pub mod sim;
 pub mod surface;

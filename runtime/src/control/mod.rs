@@ -37,6 +37,8 @@ mod parameters;
 mod reduced;
 mod solution;
 mod task;
+#[cfg(test)]
+mod tests;
 mod tick;
 
 pub use parameters::{Gains, Law, ParameterError, Parameters, Relaxation, Solver};
