@@ -16,6 +16,9 @@ pub struct Config {
     pub load_bandwidth: f64,
     /// How fast the estimate of an unknown surface follows it, in rad/s.
     pub surface_bandwidth: f64,
+    /// How wrong the estimate of an unknown surface's normal may be, in rad. The cone narrows and
+    /// the least normal force grows, so that forces keep within the true limits.
+    pub slope_tolerance: f64,
 }
 
 impl Config {
@@ -26,6 +29,7 @@ impl Config {
             control: control::Parameters::default(),
             load_bandwidth: 20.0,
             surface_bandwidth: 50.0,
+            slope_tolerance: 0.04,
         }
     }
 
@@ -49,7 +53,18 @@ impl Config {
         ConfigError::check(&[
             ("load_bandwidth", self.load_bandwidth, 0.0, 100.0),
             ("surface_bandwidth", self.surface_bandwidth, 1.0, 200.0),
+            ("slope_tolerance", self.slope_tolerance, 0.0, 0.3),
         ])
+    }
+
+    /// The settings whose forces are within these ones' limits on any surface that is within the
+    /// slope's tolerance.
+    pub(super) fn tolerant(mut self) -> Self {
+        let angle = (libm::atan(self.control.friction) - self.slope_tolerance).max(0.0);
+        let true_angle = (angle + self.slope_tolerance).min(1.5);
+        self.control.friction = libm::tan(angle);
+        self.control.min_normal_force *= (libm::cos(angle) / libm::cos(true_angle)).max(1.0);
+        self
     }
 }
 

@@ -121,8 +121,13 @@ impl<M: Model> EstimatingController<M> {
     /// # Errors
     /// As for [`Controller::new`].
     pub fn new(model: M, config: &Config) -> Result<Self, ConfigError> {
+        config.validate()?;
         let estimator = SurfaceEstimator::new(&model.description(), config.surface_bandwidth);
-        Ok(Self { pipeline: Pipeline::new(model, config)?, estimator, ignores_motion: false })
+        Ok(Self {
+            pipeline: Pipeline::new(model, &config.tolerant())?,
+            estimator,
+            ignores_motion: false,
+        })
     }
 
     /// A controller that finds where the surface is but takes it to be at rest, as one for still
@@ -153,6 +158,7 @@ impl<M: Model> EstimatingController<M> {
 
     /// Forgets everything, so that the next reading is the first.
     pub fn reset(&mut self) {
+        self.estimator.reset();
         self.pipeline.reset();
     }
 }

@@ -2,6 +2,7 @@
 
 mod load;
 mod surface;
+mod tilt;
 
 pub(crate) use load::LoadEstimator;
 pub(crate) use surface::SurfaceEstimator;

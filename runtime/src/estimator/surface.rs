@@ -1,11 +1,12 @@
 //! The surface's motion, from the feet that stand on it.
 //!
 //! A foot that is down is a material point of the surface. The estimate coasts at a constant
-//! acceleration, and is corrected by the rigid motion that best explains the feet's residuals. Two
-//! feet say nothing of rotation about their line, which coasts until the next pair lands.
+//! acceleration, and is corrected by the rigid motion that best explains the feet's residuals: with
+//! fixed gains, but for roll and pitch, which a trot sees only in part.
 
-use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
+use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector2, Vector3};
 
+use super::tilt::TiltFilter;
 use crate::clock::Step;
 use crate::model::{Description, LEGS, Terms};
 use crate::surface::SurfaceMotion;
@@ -25,6 +26,7 @@ const LOST_DISTANCE: f64 = 0.15;
 pub(crate) struct SurfaceEstimator {
     bandwidth: f64,
     foot_radii: [f64; LEGS],
+    tilt: TiltFilter,
     /// The motion of a frame whose origin follows the feet, so that no lever arm grows.
     near: SurfaceMotion,
     /// That origin's coordinates in the frame that is reported.
@@ -39,12 +41,17 @@ impl SurfaceEstimator {
     pub fn new(description: &Description, bandwidth: f64) -> Self {
         Self {
             bandwidth,
+            tilt: TiltFilter::new(bandwidth),
             foot_radii: description.legs.each_ref().map(|leg| leg.foot_radius),
             near: SurfaceMotion::default(),
             origin: Vector3::zeros(),
             anchors: [None; LEGS],
             down_for: [0.0; LEGS],
         }
+    }
+
+    pub fn reset(&mut self) {
+        (self.near, self.origin) = Default::default();
     }
 
     /// The estimate.
@@ -78,20 +85,38 @@ impl SurfaceEstimator {
         let angular = angular.cap_magnitude(5.0 * MOST_RESIDUAL);
         let rate = if dt > 0.0 { share * share / dt } else { 0.0 };
         let near = &mut self.near;
+        let mut believed = self.anchors.iter().flatten();
+        let both = [Vector2::x(), Vector2::y()];
+        let axes: &[_] = match (believed.next(), believed.next(), believed.next()) {
+            (_, _, Some(_)) => &both,
+            (Some(first), Some(second), _) => {
+                let across = near.world_from_surface * Vector3::z().cross(&(second - first));
+                &[across.xy() / (across.norm() + f64::EPSILON)]
+            }
+            _ => &[],
+        };
+        let tilt = self.tilt.correct(axes, fit.turn.xy(), angular.xy(), dt);
+        let about = |row: usize, yaw: f64| Vector3::new(tilt[row], tilt[row + 1], yaw);
         near.position += fit.displacement * share;
-        near.world_from_surface = turned(&near.world_from_surface, fit.turn * share);
+        near.world_from_surface = turned(&near.world_from_surface, about(0, fit.turn.z * share));
         near.velocity += linear * (2.0 * DAMPING_RATIO * share);
-        near.angular_velocity += angular * (2.0 * DAMPING_RATIO * share);
+        near.angular_velocity += about(2, angular.z * 2.0 * DAMPING_RATIO * share);
         near.acceleration += linear * rate;
-        near.angular_acceleration += angular * rate;
+        near.angular_acceleration += about(4, angular.z * rate);
     }
 
     /// Starts from the plane and velocity that fit the feet that are down, or else from all feet.
     fn start(&mut self, terms: &Terms, down: [bool; LEGS]) {
         let down = if down.contains(&true) { down } else { [true; LEGS] };
         self.down_for = [SETTLING_TIME; LEGS];
-        self.near = SurfaceMotion { position: terms.legs[0].foot_position, ..Default::default() };
-        self.origin = Vector3::zeros();
+
+        // The feet keep roughly their coordinates, so that a plan can go on.
+        let position = terms.legs.iter().map(|leg| leg.foot_position).sum::<Vector3<f64>>() / 4.0;
+        let upright = self.near.normal().z > 0.5;
+        let world_from_surface =
+            if upright { self.near.world_from_surface } else { Rotation3::identity() };
+        self.near = SurfaceMotion { position, world_from_surface, ..Default::default() };
+        self.tilt = TiltFilter::new(self.bandwidth);
         for _ in 0..4 {
             self.anchors = core::array::from_fn(|leg| {
                 let place = self.near.to_surface(&terms.legs[leg].foot_position) + self.origin;
@@ -114,7 +139,9 @@ impl SurfaceEstimator {
         near.velocity += near.acceleration * dt;
         near.angular_velocity += near.angular_acceleration * dt;
         near.acceleration *= 1.0 - FADING * dt;
-        near.angular_acceleration *= 1.0 - FADING * dt;
+        let (rate, acceleration) = (near.angular_velocity, near.angular_acceleration);
+        let change = self.tilt.coast(rate.xy(), acceleration.xy(), dt);
+        near.angular_acceleration += change.push(-FADING * dt * acceleration.z);
     }
 
     /// Moves the origin to the middle of the believed feet, and fits their residuals about it.

@@ -2,14 +2,15 @@
 
 use nalgebra::Vector2;
 
-use super::feet::{Feet, foothold};
+use super::feet::Feet;
+use super::footstep;
 use super::pendulum::{Drive, Planar};
 use super::preview::Preview;
 use super::schedule::Phase;
 use super::sense::Sensed;
 use super::stride::Stride;
 use super::support::Support;
-use super::{GaitKind, Setup};
+use super::{GaitKind, Now, Setup};
 use crate::GRAVITY;
 use crate::model::LEGS;
 
@@ -20,9 +21,15 @@ const NEGLIGIBLE: f64 = 0.003;
 const MOST_PHASES: usize = 16;
 /// The fastest that the plan gives way, in m/s².
 const MOST_YIELD: f64 = 4.0 * GRAVITY;
-/// How fast the body leans into a push, in 1/s: slowly where the feet can resist it meanwhile.
-const STANDING_LEAN_RATE: f64 = 1.0;
-const TROTTING_LEAN_RATE: f64 = 30.0;
+/// How far a trot's centre of pressure slides along its line for a unit sideways shortfall, and the
+/// most that it does, in heights of the pendulum. That trades sideways error for fore-and-aft
+/// error, which the next line of feet, being nearly fore-and-aft, can take.
+const SIDEWAYS_TRADE: f64 = 2.0;
+const MOST_TRADE: f64 = 0.5;
+/// The share of a sudden push that is expected to last until touchdown.
+const PUSH_PERSISTENCE: f64 = 0.7;
+/// How fast the body leans into a lasting push, in 1/s.
+const LEAN_RATE: f64 = 1.0;
 /// The push that a stand or a walk bears without leaning, in support margins.
 const UPRIGHT_PUSH: f64 = 0.4;
 /// The greatest push that the body leans into, in m/s².
@@ -69,13 +76,13 @@ impl Balance {
     /// Plans the coming phases' footholds and centres of pressure, and sums up the latter.
     pub fn look_ahead(
         &mut self,
-        setup: &Setup,
+        now: &Now,
         stride: &Stride,
         feet: &Feet,
-        sensed: &Sensed,
         preview: &Preview,
         new_phase: bool,
     ) {
+        let Now { setup, sensed, .. } = *now;
         let (parameters, corners) = (&setup.parameters, &setup.stance.corners);
         let pressure = |phase: &Phase, places: &[Vector2<f64>; LEGS], start: f64, end: f64| {
             let pose = stride.path.pose(if end.is_finite() { 0.5 * (start + end) } else { start });
@@ -110,7 +117,7 @@ impl Balance {
                 break;
             }
             for leg in (0..LEGS).filter(|&leg| phase.swinging[leg]) {
-                places[leg] = foothold(setup, &stride.path, phase.gait, leg, end);
+                places[leg] = footstep::nominal(setup, &stride.path, phase.gait, leg, end);
             }
         }
     }
@@ -118,13 +125,13 @@ impl Balance {
     /// Chooses this tick's acceleration.
     pub fn control(
         &mut self,
-        setup: &Setup,
+        now: &Now,
         stride: &Stride,
-        sensed: &Sensed,
-        (preview, drive): (&Preview, &Drive),
+        preview: &Preview,
+        drive: &Drive,
         support: &Support,
-        dt: f64,
     ) -> Demand {
+        let Now { setup, sensed, dt, .. } = *now;
         let parameters = &setup.parameters;
         let outlook = preview.outlook();
         let frequency = outlook.frequency;
@@ -155,9 +162,7 @@ impl Balance {
         let stiffness = (drive.stiffness + sensed.burden).max(0.5 * drive.stiffness);
         let mut pressure = sensed.body.position - (asked - drive.forcing - sensed.push) / stiffness;
         if parameters.recovery && parameters.sway {
-            let below = sensed.body.position + sensed.height * sensed.up.xy();
-            let grip = setup.friction * sensed.height * sensed.up.z;
-            let possible = support.nearest(below + (pressure - below).cap_magnitude(grip));
+            let possible = possible_pressure(now, stride, support, pressure);
             self.acceleration += ((pressure - possible) * stiffness).cap_magnitude(MOST_YIELD);
             pressure = possible;
         }
@@ -166,7 +171,8 @@ impl Balance {
             - target
             - lag
             - rate_lag * (parameters.step_gain / frequency);
-        let holding = nominal + error;
+        let sudden = sensed.push.cap_magnitude(MOST_LEAN) - self.lean;
+        let holding = nominal + error + sudden * (PUSH_PERSISTENCE / stiffness);
         Demand {
             frequency,
             pressure,
@@ -179,12 +185,28 @@ impl Balance {
 
     fn lean_into(&mut self, setup: &Setup, stride: &Stride, sensed: &Sensed, dt: f64) {
         let push = sensed.push.cap_magnitude(MOST_LEAN);
-        let (goal, rate) = if stride.phase.gait == GaitKind::Trot {
-            (push, TROTTING_LEAN_RATE)
-        } else {
-            let borne = UPRIGHT_PUSH * setup.parameters.support_margin * GRAVITY / sensed.height;
-            (push - push.cap_magnitude(borne), STANDING_LEAN_RATE)
-        };
-        self.lean += (goal - self.lean) * (rate * dt).min(1.0);
+        let trotting = stride.phase.gait == GaitKind::Trot;
+        let margin = if trotting { 0.0 } else { UPRIGHT_PUSH * setup.parameters.support_margin };
+        let goal = push - push.cap_magnitude(margin * GRAVITY / sensed.height);
+        self.lean += (goal - self.lean) * (LEAN_RATE * dt);
     }
+}
+
+/// The best stand-in for the `wanted` centre of pressure that friction and the support allow.
+fn possible_pressure(
+    now: &Now,
+    stride: &Stride,
+    support: &Support,
+    wanted: Vector2<f64>,
+) -> Vector2<f64> {
+    let Sensed { body, height, up, .. } = *now.sensed;
+    let below = body.position + height * up.xy();
+    let gripped = below + (wanted - below).cap_magnitude(now.setup.friction * height * up.z);
+    let nearest = support.nearest(gripped);
+    if stride.phase.gait != GaitKind::Trot {
+        return nearest;
+    }
+    let (left, most) = (stride.path.heading * Vector2::y(), MOST_TRADE * height);
+    let trade = (SIDEWAYS_TRADE * left.dot(&(gripped - nearest))).clamp(-most, most);
+    support.nearest(nearest + left * trade)
 }

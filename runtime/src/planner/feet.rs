@@ -3,18 +3,16 @@
 use nalgebra::{Vector2, Vector3};
 
 use super::balance::Demand;
-use super::path::Path;
+use super::footstep;
 use super::pendulum::PointMotion;
-use super::schedule::stance_time;
-use super::sense::{Observation, Sensed};
+use super::sense::Sensed;
 use super::stride::Stride;
 use super::support::Support;
 use super::swing::Swing;
-use super::{GaitKind, Plan, Setup};
+use super::{Now, Plan, Setup};
 use crate::Status;
 use crate::control::Foot;
 use crate::model::LEGS;
-use crate::surface::SurfaceMotion;
 
 /// The share of a swing after which a touch counts as touchdown.
 const EARLIEST_TOUCHDOWN: f64 = 0.6;
@@ -22,8 +20,6 @@ const EARLIEST_TOUCHDOWN: f64 = 0.6;
 const LOST_HEIGHT: f64 = 0.025;
 /// How hard a foot that hovers below that height is drawn down, in 1/s².
 const HOVER_STIFFNESS: f64 = 400.0;
-/// The share of its reach that a leg may have at touchdown.
-const LANDING_REACH: f64 = 0.98;
 /// The share of a swing after which its target stays put.
 const LAST_RETARGET: f64 = 0.85;
 
@@ -53,19 +49,6 @@ impl Leg {
 
 #[derive(Clone, Debug)]
 pub(super) struct Feet([Leg; LEGS]);
-
-/// Raibert's foothold for a touchdown `ahead` seconds from now: under the unswayed hip at the
-/// middle of the stance.
-pub(super) fn foothold(
-    setup: &Setup,
-    path: &Path,
-    gait: GaitKind,
-    leg: usize,
-    ahead: f64,
-) -> Vector2<f64> {
-    let pose = path.pose(ahead + 0.5 * stance_time(&setup.parameters, gait));
-    pose.translation.vector + pose.rotation * setup.stance.feet[leg]
-}
 
 impl Feet {
     pub fn new(sensed: &Sensed) -> Self {
@@ -109,7 +92,7 @@ impl Feet {
         let lost_height = LOST_HEIGHT * setup.stance.leg_length;
         for (index, leg) in self.0.iter_mut().enumerate() {
             let (foot, touching) = (&sensed.feet[index], sensed.touching[index]);
-            let lost = !touching && foot.z > lost_height;
+            let lost = sensed.strained[index] || !touching && foot.z > lost_height;
             match leg.mode {
                 _ if new_phase && stride.phase.swinging[index] => {
                     *leg = Leg::new(Mode::Swinging, foot);
@@ -124,7 +107,7 @@ impl Feet {
                     1.0.. => leg.mode = Mode::Seeking,
                     _ => {}
                 },
-                Mode::Seeking if touching => leg.mode = Mode::Down,
+                Mode::Seeking if touching && !lost => leg.mode = Mode::Down,
                 Mode::Seeking => {}
             }
         }
@@ -135,23 +118,15 @@ impl Feet {
         for (index, leg) in self.0.iter_mut().enumerate() {
             if leg.mode == Mode::Swinging {
                 let ahead = stride.remaining();
-                leg.nominal = foothold(setup, &stride.path, stride.phase.gait, index, ahead);
+                leg.nominal =
+                    footstep::nominal(setup, &stride.path, stride.phase.gait, index, ahead);
             }
         }
     }
 
     /// Writes the feet's references and footholds.
-    #[expect(clippy::too_many_arguments)]
-    pub fn plan(
-        &mut self,
-        setup: &Setup,
-        stride: &Stride,
-        demand: &Demand,
-        (observation, sensed): (&Observation, &Sensed),
-        surface: &SurfaceMotion,
-        dt: f64,
-        plan: &mut Plan,
-    ) {
+    pub fn plan(&mut self, now: &Now, stride: &Stride, demand: &Demand, plan: &mut Plan) {
+        let Now { setup, observation, sensed, surface, dt } = *now;
         let normal = surface.normal();
         for (index, leg) in self.0.iter_mut().enumerate() {
             let (foot, gap) = (&observation.feet[index], sensed.feet[index].z);
@@ -167,33 +142,28 @@ impl Feet {
                 continue;
             }
 
-            let reach = &setup.stance.reaches[index];
-            let hip = observation.base_position + observation.world_from_base * reach.hip;
             let standing = setup.stance.foot_radii[index] * Vector3::z();
             let [position, velocity, acceleration] = if leg.mode == Mode::Swinging {
                 let timing = stride.timing();
                 if setup.parameters.offline {
                     leg.target = leg.nominal;
                 } else if timing.progress < LAST_RETARGET {
-                    // The footstep law, within the disc that the leg will reach at touchdown.
-                    let wanted = leg.nominal + demand.error + demand.excess * demand.growth;
-                    let hip = surface.to_surface(&hip) - standing;
-                    let center = hip.xy() + sensed.body.velocity * timing.remaining();
-                    let radius = LANDING_REACH * reach.radius;
-                    let room =
-                        libm::sqrt((radius * radius - hip.z * hip.z).max(0.1 * radius * radius));
-                    leg.target = center + (wanted - center).cap_magnitude(room);
-                    if (wanted - center).norm_squared() > room * room {
+                    let wanted = footstep::adapted(leg.nominal, demand);
+                    let ahead = timing.remaining();
+                    leg.target = footstep::reachable(now, &stride.path, index, wanted, ahead);
+                    if leg.target != wanted {
                         plan.status |= Status::STEP_LIMITED;
                     }
                 }
                 let lift = setup.parameters.gait(stride.phase.gait).swing_height;
                 leg.swing.arch(leg.target, lift, timing, dt)
             } else {
+                leg.target = footstep::reachable(now, &stride.path, index, leg.target, 0.0);
                 leg.swing.seek(leg.target, gap, dt)
             };
             let mut motion = PointMotion::on(surface, position + standing, velocity, acceleration);
-            keep_within(&mut motion, &hip, &observation.base_velocity, reach.radius);
+            let radius = setup.stance.reaches[index].radius;
+            keep_within(&mut motion, &sensed.hips[index], &observation.base_velocity, radius);
             let PointMotion { position, velocity, acceleration } = motion;
             plan.footholds[index] = surface.to_world(&(leg.target.push(0.0) + standing));
             plan.task.feet[index] = Foot::Swing { position, velocity, acceleration };

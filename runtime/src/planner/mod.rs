@@ -7,6 +7,7 @@
 mod balance;
 mod capture_point;
 mod feet;
+mod footstep;
 mod parameters;
 mod path;
 mod pendulum;
@@ -108,6 +109,16 @@ struct Progress {
     feet: Feet,
     posture: Posture,
     last: Sensed,
+}
+
+/// What every part may read of the present tick.
+#[derive(Clone, Copy)]
+struct Now<'a> {
+    setup: &'a Setup,
+    observation: &'a Observation,
+    sensed: &'a Sensed,
+    surface: &'a SurfaceMotion,
+    dt: f64,
 }
 
 /// The surface's motion at a time, where its future is known.
@@ -255,6 +266,7 @@ impl Progress {
             *posture = Posture::new(setup, pendulum, &sensed, observation, surface);
         }
         *last = sensed;
+        let now = Now { setup, observation, sensed: &sensed, surface, dt };
 
         // Move the gait on.
         let new_phase = stride.advance(setup, dt, feet, &sensed);
@@ -283,15 +295,15 @@ impl Progress {
         }
         if new_phase || new_wish || new_knot || broken {
             feet.aim(setup, stride);
-            balance.look_ahead(setup, stride, feet, &sensed, preview, new_phase || broken);
+            balance.look_ahead(&now, stride, feet, preview, new_phase || broken);
         }
 
         // Balance, and leave to the footsteps what the feet that are down cannot do.
         let support = feet.support(setup, &sensed);
-        let demand = balance.control(setup, stride, &sensed, (preview, &drive), &support, dt);
+        let demand = balance.control(&now, stride, preview, &drive, &support);
         stride.react(setup, &demand, feet, &sensed);
-        feet.plan(setup, stride, &demand, (observation, &sensed), surface, dt, plan);
-        plan.task.base = posture.plan(balance, &stride.path, &footing, observation, surface, dt);
+        feet.plan(&now, stride, &demand, plan);
+        plan.task.base = posture.plan(&now, balance, &stride.path, &footing);
         plan.task.external_force = observation.external_force;
         plan.task.external_torque = observation.external_torque;
 

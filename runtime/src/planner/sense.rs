@@ -12,6 +12,8 @@ use crate::surface::SurfaceMotion;
 
 /// Without contact flags, a foot this near the surface touches it, in m.
 const TOUCHING_GAP: f64 = 0.001;
+/// How long before a leg is pulled straight it lets go, in s.
+const STRAIN_NOTICE: f64 = 0.03;
 /// No real input's squares add up to this.
 const ABSURD: f64 = 1e18;
 /// The cosine of the steepest slope that counts as ground.
@@ -95,6 +97,10 @@ pub(super) struct Sensed {
     /// The feet, with z from their standing height.
     pub feet: [Vector3<f64>; LEGS],
     pub touching: [bool; LEGS],
+    /// The hips, in the world frame.
+    pub hips: [Vector3<f64>; LEGS],
+    /// The legs that are about to be pulled straight, if their feet stay where they are.
+    pub strained: [bool; LEGS],
     /// What the external load adds to the pendulum's f, and to its λ.
     pub push: Vector2<f64>,
     pub burden: f64,
@@ -121,8 +127,19 @@ impl Sensed {
         let tipping = observation.external_torque.cross(&Vector3::z()) / pendulum.height;
         let load = local(observation.external_force + tipping) / setup.mass;
         let Observation { center_of_mass, center_of_mass_velocity, .. } = observation;
+        let body = pendulum.locate(surface, center_of_mass, center_of_mass_velocity);
+        let travel = surface.world_from_surface * (body.velocity * STRAIN_NOTICE).push(0.0);
+        let reaches = &setup.stance.reaches;
+        let hips = reaches
+            .map(|reach| observation.base_position + observation.world_from_base * reach.hip);
+        let strained = core::array::from_fn(|leg| {
+            let (arm, reach) = (hips[leg] + travel - observation.feet[leg], reaches[leg].radius);
+            arm.norm_squared() > reach * reach
+        });
         Self {
-            body: pendulum.locate(surface, center_of_mass, center_of_mass_velocity),
+            body,
+            hips,
+            strained,
             forward: plumb(&up, &local(observation.world_from_base.column(0).into())),
             feet,
             touching: observation.contacts.unwrap_or(feet.map(|foot| foot.z < TOUCHING_GAP)),
@@ -152,6 +169,7 @@ impl Sensed {
         self.body = body;
         self.feet = feet.references().map(|foot| foot.push(0.0));
         self.touching = stride.phase.swinging.map(|swinging| !swinging);
+        self.strained = [false; LEGS];
         (self.push, self.burden) = (Vector2::zeros(), 0.0);
     }
 }

@@ -28,7 +28,7 @@ const LONGEST_WAIT: f64 = 0.4;
 /// A swing hurries once the capture point would run further than this before touchdown, in m.
 const RUNAWAY: f64 = 0.08;
 /// The shortest that a hurried swing gets, in s.
-const SHORTEST_SWING: f64 = 0.13;
+const SHORTEST_SWING: f64 = 0.15;
 /// A recovery ends after this many swings in which the capture point's error is below `CALM` m.
 const CALM_SWINGS: u32 = 4;
 const CALM: f64 = 0.03;

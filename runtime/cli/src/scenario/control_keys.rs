@@ -153,4 +153,5 @@ pub(super) fn controller(keys: &mut Section, experiment: &mut Experiment, robot:
     // Estimators.
     keys.number("load_bandwidth", &mut config.load_bandwidth, 0.0..=100.0);
     keys.number("surface_bandwidth", &mut config.surface_bandwidth, 1.0..=200.0);
+    keys.degrees("slope_tolerance_deg", &mut config.slope_tolerance, 0.0..=15.0);
 }
