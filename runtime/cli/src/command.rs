@@ -127,7 +127,7 @@ fn list() -> String {
     let width = BUILT_IN.iter().map(|scenario| scenario.name.len()).max().unwrap_or(0);
     let lines =
         BUILT_IN.iter().map(|known| format!("{:width$}  {}\n", known.name, known.purpose()));
-    format!("{}\nRobots: {}\n", lines.collect::<String>(), crate::robots::NAMES.join(", "))
+    format!("{}\nRobots: {}\n", lines.collect::<String>(), sealegs::robots::NAMES.join(", "))
 }
 
 /// Writes to standard output. A reader that has left is no fault.

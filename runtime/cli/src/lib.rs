@@ -20,26 +20,3 @@ pub use command::main;
 pub use output::{simulate, summary_json};
 pub use scenario::Scenario;
 pub use sealegs_files::Diagnostic;
-
-/// The library's robots, or none in a build that has no generated model.
-#[allow(unused)]
-mod robots {
-    mod none {
-        pub mod robots {
-            pub const NAMES: &[&str] = &[];
-            pub fn by_name(_: &str) -> Option<super::super::Robot> {
-                None
-            }
-        }
-    }
-    use none::*;
-    type Robot = &'static (dyn sealegs::model::Model + Send + Sync);
-    pub const NAMES: &[&str] = {
-        use sealegs::*;
-        robots::NAMES
-    };
-    pub fn by_name(name: &str) -> Option<Robot> {
-        use sealegs::*;
-        robots::by_name(name)
-    }
-}

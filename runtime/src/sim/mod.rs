@@ -16,7 +16,7 @@ mod record;
 mod run;
 mod simulator;
 mod summary;
-#[cfg(any())]
+#[cfg(test)]
 mod tests;
 
 pub use experiment::{Experiment, Knowledge};

@@ -18,23 +18,34 @@ pub(super) fn gait(keys: &mut Section, planner: &mut planner::Parameters) -> Com
     let mut first = Command::new(GaitKind::Walk, [0.08, 0.0]);
     command(keys, &mut first);
 
-    // The timing here is that of the first gait. A robot that starts by standing has the walk's.
-    let (walk, trot) = (("walk", &mut planner.walk), ("trot", &mut planner.trot));
-    let ((own_key, own), (other_key, other)) =
-        if first.gait == GaitKind::Trot { (trot, walk) } else { (walk, trot) };
-    keys.table(own_key, |keys| timing(keys, own_key, own));
-    keys.forget(own_key);
-    timing(keys, own_key, own);
-    keys.table(other_key, |keys| timing(keys, other_key, other));
+    // The timing in `[gait]` itself is that of the first gait, or of the walk after a stand.
+    let own = if first.gait == GaitKind::Trot { "trot" } else { "walk" };
+    for (kind, gait, periods, duties) in [
+        ("walk", &mut planner.walk, 0.2..=60.0, 0.75..=0.95),
+        ("trot", &mut planner.trot, 0.1..=10.0, 0.5..=0.9),
+    ] {
+        let Gait { period, duty, swing_height, .. } = gait;
+        let timing = [
+            ("period", period, periods),
+            ("duty", duty, duties),
+            ("swing_height", swing_height, 0.001..=2.0),
+        ];
+        let outer = timing.each_ref().map(|(key, _, range)| {
+            let source = (kind == own).then(|| keys.allow(key))??.origin.source;
+            Some((keys.optional(key, range.clone())?, source))
+        });
+        keys.table(kind, |keys| {
+            for ((key, value, range), outer) in timing.into_iter().zip(outer) {
+                keys.number(key, value, range);
+                let inner = keys.given(key).map(|node| node.origin.source);
+                if let Some((outer, _)) = outer.filter(|&(_, source)| Some(source) >= inner) {
+                    *value = outer;
+                    keys.record(key, outer);
+                }
+            }
+        });
+    }
     first
-}
-
-fn timing(keys: &mut Section, kind: &str, gait: &mut Gait) {
-    let (periods, duties) =
-        if kind == "trot" { (0.1..=10.0, 0.5..=0.9) } else { (0.2..=60.0, 0.75..=0.95) };
-    keys.number("period", &mut gait.period, periods);
-    keys.number("duty", &mut gait.duty, duties);
-    keys.number("swing_height", &mut gait.swing_height, 0.001..=2.0);
 }
 
 fn command(keys: &mut Section, command: &mut Command) {
@@ -140,8 +151,8 @@ pub(super) fn controller(keys: &mut Section, experiment: &mut Experiment, robot:
     });
 
     // Limits.
-    control.friction = experiment.physics.friction;
-    keys.number("friction", &mut control.friction, 0.0..=10.0);
+    let friction = keys.stated("friction", 0.0..=10.0);
+    control.friction = friction.unwrap_or(experiment.physics.friction);
     keys.number("friction_margin", &mut control.friction_margin, 0.0..=0.99);
     keys.number("min_normal_force", &mut control.min_normal_force, 0.0..=1e4);
     let mut limits = std::array::from_fn(|joint| robot.legs[joint / 3].effort[joint % 3].min(1e6));

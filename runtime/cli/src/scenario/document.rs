@@ -119,6 +119,16 @@ impl Document {
         Some(&node?.origin)
     }
 
+    /// Drops the value that the file has for `key` in the top-level `table`.
+    pub fn unset(&mut self, table: &str, key: &str) {
+        let Value::Table(tables) = &mut self.root.value else { return };
+        if let Some(Entry { node: Node { value: Value::Table(entries), .. }, .. }) =
+            tables.iter_mut().find(|entry| entry.key == table)
+        {
+            entries.retain(|entry| entry.key != key || entry.node.origin.source > 0);
+        }
+    }
+
     /// Points `diagnostic` at `origin`.
     pub fn locate(&self, diagnostic: Diagnostic, origin: &Origin) -> Diagnostic {
         diagnostic.at(&self.sources[origin.source], origin.span.clone())

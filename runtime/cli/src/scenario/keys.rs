@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::robots;
 use sealegs::model::Model;
 use sealegs::nalgebra::Vector3;
+use sealegs::robots;
 use sealegs::sim::{Experiment, Noise, Push};
 use sealegs_files::Diagnostic;
 
@@ -15,6 +15,19 @@ use super::{MAX_DURATION, control_keys};
 
 /// The newest version of the format.
 const VERSION: u32 = 1;
+
+/// Keys that set the defaults of others. Given by `--set`, they replace the file's values of those.
+pub(super) const PRESETS: [(&str, &str, &[&str]); 5] = [
+    ("controller.kp", "controller", &["position_kp", "orientation_kp", "swing_kp"]),
+    ("controller.kd", "controller", &["position_kd", "orientation_kd", "swing_kd"]),
+    ("controller.kind", "controller", &["law", "load_bandwidth"]),
+    ("controller.kind", "planner", &["offline"]),
+    (
+        "noise.level",
+        "noise",
+        &["joint_angle", "joint_rate", "position", "orientation", "velocity", "angular_velocity"],
+    ),
+];
 
 /// What a scenario's keys say.
 pub(super) struct Settings {
@@ -83,9 +96,7 @@ fn push(keys: &mut Section) -> Push {
         keys.fail("end", Diagnostic::error(message));
     }
     keys.vector("force", push.force.as_mut_slice(), -1e6..=1e6);
-    let frequency = keys.optional("frequency", 0.0..=100.0);
-    push.frequency = frequency.filter(|&frequency| frequency > 0.0);
-    push.frequency.inspect(|&frequency| keys.record("frequency", frequency));
+    push.frequency = keys.stated("frequency", 0.0..=100.0).filter(|&frequency| frequency > 0.0);
     push
 }
 

@@ -62,6 +62,11 @@ impl Scenario {
             let (_, defaults) = settings(&document);
             document.set(assignment.as_ref(), &defaults)?;
         }
+        for (preset, table, keys) in keys::PRESETS {
+            if document.find(preset).is_some_and(|origin| origin.source > 0) {
+                keys.iter().for_each(|key| document.unset(table, key));
+            }
+        }
         let (settings, mut in_force) = settings(&document);
         let keys::Settings { model, mut experiment, deck, belt_speed, log_every } = settings?;
 
@@ -131,11 +136,13 @@ impl Scenario {
 
     /// A file that states every key.
     pub(crate) fn to_toml(&self) -> String {
-        toml::to_string(&self.in_force).expect("the values in force are a TOML table")
+        // `push = []` would keep the user from adding a `[[push]]`.
+        let mut table = self.in_force.as_table().cloned().unwrap_or_default();
+        table.retain(|_, value| value.as_array().is_none_or(|list| !list.is_empty()));
+        toml::to_string(&table).expect("the values in force are a TOML table")
     }
 
     /// The recording that it has read.
-    #[allow(dead_code)]
     pub(crate) fn recording(&self) -> Option<&Path> {
         self.recording.as_deref()
     }

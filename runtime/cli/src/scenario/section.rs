@@ -135,19 +135,16 @@ impl<'a> Section<'a> {
 
     /// Makes `key` known without reading it, and returns the user's value.
     pub fn allow(&mut self, key: &'static str) -> Option<&'a Node> {
-        self.known.push(key);
-        self.faults.names.push(self.name(key));
+        if !self.known.contains(&key) {
+            self.known.push(key);
+            self.faults.names.push(self.name(key));
+        }
         self.given(key)
     }
 
     /// States the value in force for `key`.
     pub fn record(&mut self, key: &str, value: impl Into<toml::Value>) {
         self.in_force.insert(key.into(), value.into());
-    }
-
-    /// Drops the record of `key`, where other keys state the same.
-    pub fn forget(&mut self, key: &str) {
-        self.in_force.remove(key);
     }
 
     fn expected(&mut self, key: &str, node: &Node, what: &str) {
@@ -172,9 +169,14 @@ impl<'a> Section<'a> {
         Some(number).filter(|number| range.contains(number))
     }
 
-    /// A number that has no default, or that sets others which are recorded in its place.
+    /// A number that sets others, which are recorded in its place.
     pub fn optional(&mut self, key: &'static str, range: Range) -> Option<f64> {
         self.allow(key).and_then(|node| self.number_in(key, node, &range))
+    }
+
+    /// A number that has no default of its own.
+    pub fn stated(&mut self, key: &'static str, range: Range) -> Option<f64> {
+        self.optional(key, range).inspect(|&number| self.record(key, number))
     }
 
     pub fn number(&mut self, key: &'static str, value: &mut f64, range: Range) {

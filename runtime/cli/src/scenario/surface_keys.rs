@@ -118,7 +118,5 @@ fn recording(keys: &mut Section, folder: &Path) -> Deck {
         );
     }
     keys.record("recording", name);
-    let cutoff = keys.optional("recording_cutoff", 0.05..=1000.0);
-    cutoff.inspect(|&cutoff| keys.record("recording_cutoff", cutoff));
-    Deck::Recording { path, cutoff }
+    Deck::Recording { path, cutoff: keys.stated("recording_cutoff", 0.05..=1000.0) }
 }

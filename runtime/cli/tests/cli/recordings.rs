@@ -1,0 +1,88 @@
+use std::f64::consts::PI;
+
+use sealegs::surface::SurfaceMotion;
+use sealegs_cli::Scenario;
+
+use crate::{Folder, assert_says};
+
+const CLEAN: &str = "t,heave,pitch_deg\n0,0,1.5\n0.5,0.25,-2\n1,-0.125,0\n";
+
+/// The deck's motion at 0.3 s, by a scenario beside the recording.
+fn motion(contents: impl AsRef<[u8]>) -> SurfaceMotion {
+    let folder = Folder::new();
+    folder.write("sub/deck.csv", contents);
+    folder.write("sub/deck.toml", "[surface]\nrecording = 'deck.csv'\nbelt_speed = 0");
+    let scenario =
+        Scenario::load(folder.path("sub/deck.toml").to_str().unwrap(), &[""; 0]).unwrap();
+    assert_eq!(scenario.experiment().duration, 1.0);
+    scenario.surface().motion(0.3)
+}
+
+#[test]
+fn spreadsheets_forms_read_like_the_clean_one() {
+    let clean = motion(CLEAN);
+    let utf16: Vec<u8> = format!("\u{feff}{}", CLEAN.replace(',', "\t"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    assert_eq!(motion(utf16), clean);
+    assert_eq!(motion(b"Time (s),Heave (m),Pitch (\xb0)\r0,0,1.5\r0.5,0.25,-2\r1,-0.125,0"), clean);
+    for text in [
+        format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")),
+        format!("sep=;\n{}", CLEAN.replace(',', ";").replace('.', ",")),
+        format!("Deck log, heave and pitch,,\n\n{}", CLEAN.replace('\n', ",\n,,\n\n")),
+        format!("# {CLEAN}# the end\n"),
+        "PITCH_DEG , note, T, Heave\n1.5,\"a,\nb\", 0,0\n−2,,0.5,0.25\n0,c,1,-1.25E-01".into(),
+        "t,heave,pitch_deg\n0,0,\"1,5\"\n\"0,5\",\"0,25\",-2\n1,\"-0,125\",0\n".into(),
+        "time_ms,heave_mm,pitch_deg\n7000,0,1.5\n7500,250,-2\n8000,-125,0\n".into(),
+    ] {
+        assert_eq!(motion(&text), clean, "{text}");
+    }
+}
+
+#[test]
+fn a_heading_wraps_round() {
+    let rate = motion("t,yaw_deg\n0,355\n0.5,0\n1,5\n").angular_velocity.z;
+    assert!((rate - 10f64.to_radians()).abs() < 1e-12);
+}
+
+#[test]
+fn a_recording_of_the_treadmill_walks_like_it() {
+    let folder = Folder::new();
+    let rows = (0..=300)
+        .map(|step| f64::from(step) / 50.0)
+        .map(|t| format!("{t},{}\n", 5.0 * (PI * t).sin()));
+    folder.write("deck.csv", format!("t,pitch_deg\n{}", rows.collect::<String>()));
+    let [sines, recorded] = ["", "--set surface.recording=deck.csv"].map(|recording| {
+        folder.simulate(&format!("treadmill --set duration=4 {recording}"), 0);
+        folder.column("q_base_z_m")
+    });
+    assert!(sines.iter().zip(&recorded).all(|(a, b)| (a - b).abs() < 1e-4));
+    assert_says(
+        &folder.run("simulate treadmill --set surface.recording=deck.csv", 2),
+        &["lasts 6.000 s"],
+    );
+}
+
+#[test]
+fn faults_get_their_line_and_cause() {
+    let folder = Folder::new();
+    for (text, parts) in [
+        ("", &["no header"][..]),
+        ("0,1\n1,2\n", &["no header"]),
+        ("t,heave\n0,1\n", &["two rows"]),
+        ("surge,heave\n0,1\n1,2\n", &["deck.csv:1", "no column `t`"]),
+        ("t,pitch\n0,1\n1,2\n", &["deck.csv:1", "`pitch_deg` or `pitch_rad`"]),
+        ("t,heave,pich_deg\n0,1,1\n1,2,1\n", &["deck.csv:1", "`pitch_deg`?"]),
+        ("t,heave,Heave\n0,1,1\n1,2,1\n", &["deck.csv:1", "the same"]),
+        ("title\nt,heave\n0,1\n\n1,n/a\n", &["deck.csv:5", "`heave`", "n/a"]),
+        ("t,heave\n0,1\n1,NaN\n", &["deck.csv:3", "NaN"]),
+        ("t,heave\n0,1\n1\n", &["deck.csv:3", "no value"]),
+        ("t,heave\n0,1\n0,2\n", &["deck.csv:3", "no later"]),
+        ("t,heave\n0,0\n0,5,1,5\n", &["deck.csv:3", "decimal commas"]),
+        ("t;heave\n0,5;0\n1.000;1\n", &["deck.csv:3", "thousands"]),
+    ] {
+        folder.write("deck.csv", text);
+        assert_says(&folder.run("simulate treadmill --set surface.recording=deck.csv", 2), parts);
+    }
+}
