@@ -67,11 +67,9 @@ fn ice_and_a_huge_push_are_reported() {
 
 #[test]
 fn a_controller_that_overrates_the_friction_is_caught() {
-    let summary = Folder::new().simulate(
-        "treadmill --set duration=1 --set surface.friction=0.01 --set controller.friction=0.5",
-        0,
-    );
-    assert!(summary["friction_violations"].as_u64().unwrap() > 100);
+    let ice = ["surface.friction=0.01", "controller.friction=0.5"];
+    let summary = sealegs_cli::Scenario::load("treadmill", &ice).unwrap().run().finish();
+    assert!(summary.slid() && summary.friction_violations > summary.ticks / 2);
 }
 
 #[test]
