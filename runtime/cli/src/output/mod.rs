@@ -13,7 +13,7 @@ use sealegs_files::{AtomicFile, Diagnostic, commit_all};
 pub use summary::summary_json;
 pub(crate) use summary::{summary_text, verdict};
 
-use crate::Scenario;
+use crate::{Scenario, report};
 use log::Log;
 
 /// Runs `scenario`, and writes `summary.json`, `log.csv` and `report.html` to `folder`.
@@ -29,11 +29,13 @@ pub fn simulate(
 ) -> Result<Summary, Diagnostic> {
     let _folders = NewFolders::above(folder);
     let mut log = Log::create(&folder.join("log.csv"), &scenario.robot())?;
+    let mut recorder = report::Recorder::new(&scenario.robot(), scenario.experiment());
     let mut run = scenario.run();
     for (tick, record) in (0u64..).zip(&mut run) {
         if !proceed(&record) {
             return Err(interrupted());
         }
+        recorder.add(&record);
         if tick.is_multiple_of(scenario.log_every()) {
             log.write(&record)?;
         }
@@ -41,7 +43,10 @@ pub fn simulate(
     let summary = run.finish();
     let json =
         AtomicFile::with_contents(&folder.join("summary.json"), summary_json(scenario, &summary))?;
-    commit_all([log.finish(), json])?;
+    let replay = recorder.finish(scenario.name(), &scenario.to_toml(), &summary);
+    let page = report::page(scenario.name(), &[replay]);
+    let page = AtomicFile::with_contents(&folder.join("report.html"), page)?;
+    commit_all([log.finish(), json, page])?;
     Ok(summary)
 }
 

@@ -1,0 +1,82 @@
+//! `sealegs compare`: overlays saved runs in one report.
+
+use std::path::{Path, PathBuf};
+
+use sealegs_files::{Diagnostic, Source, printable};
+use serde::de::IgnoredAny;
+
+use super::{Embedded, FORMAT, Replay, html, page};
+use crate::command::print;
+
+/// As many as the page has colours for.
+const MAX_RUNS: usize = 8;
+const MAX_BYTES: u64 = 64 << 20;
+
+/// Overlay saved runs in one report
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Example:
+  sealegs simulate treadmill-push --out known
+  sealegs simulate treadmill-push --out ignored --set controller.surface=ignored
+  sealegs compare known ignored")]
+pub(crate) struct Compare {
+    /// Output folders of `sealegs simulate`, or reports; at most 8 runs in all
+    #[arg(required = true, value_name = "RUN")]
+    runs: Vec<PathBuf>,
+    /// The report to write
+    #[arg(short, long, value_name = "FILE", default_value = "comparison.html")]
+    out: PathBuf,
+}
+
+impl Compare {
+    pub fn run(&self) -> Result<(), Diagnostic> {
+        let mut runs = Vec::new();
+        let mut labels = Vec::new();
+        for path in &self.runs {
+            let file = if path.is_dir() { path.join("report.html") } else { path.clone() };
+            runs.extend(read(&file)?);
+            labels.resize(runs.len(), path.display().to_string());
+            if runs.len() > MAX_RUNS {
+                return Err(Diagnostic::error(format!(
+                    "a report overlays at most {MAX_RUNS} runs"
+                )));
+            }
+            if self.out.canonicalize().is_ok_and(|out| file.canonicalize().is_ok_and(|f| f == out))
+            {
+                return Err(Diagnostic::error("the comparison would replace this report")
+                    .in_file(&file.display().to_string())
+                    .help("choose another file with --out"));
+            }
+        }
+
+        // Runs of one scenario go by where they were saved.
+        let names: Vec<_> = runs.iter().map(|run| run.name.clone()).collect();
+        for (run, label) in runs.iter_mut().zip(&labels) {
+            if names.iter().filter(|&name| *name == run.name).count() > 1 {
+                run.name = format!("{} ({label})", run.name);
+            }
+        }
+        sealegs_files::write(&self.out, page("Comparison", &runs))?;
+        print(&format!("wrote {}\n", printable(&self.out.display().to_string())))
+    }
+}
+
+/// The runs in a report.
+fn read(file: &Path) -> Result<Vec<Replay>, Diagnostic> {
+    let source = Source::read(file, MAX_BYTES)?;
+    let refuse = |cause: String| Diagnostic::error(cause).in_file(source.name());
+    let foreign = || {
+        refuse("this is not a whole report of a sealegs run".into())
+            .help("give an output folder of `sealegs simulate`, or the report.html in it")
+    };
+    let data = html::data(source.text()).ok_or_else(foreign)?;
+    let format = serde_json::from_str::<Embedded<IgnoredAny>>(data).map_err(|_| foreign())?.format;
+    if format > FORMAT {
+        return Err(refuse(format!("a later sealegs wrote this report, in format {format}")));
+    }
+    match serde_json::from_str::<Embedded<Vec<Replay>>>(data) {
+        Ok(embedded) if embedded.runs.is_empty() => Err(foreign()),
+        Ok(embedded) => Ok(embedded.runs),
+        Err(error) => Err(refuse(format!("the report's data is damaged: {error}"))),
+    }
+}

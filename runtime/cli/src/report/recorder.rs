@@ -1,0 +1,163 @@
+//! Chooses what the report keeps of each tick.
+
+use std::f64::consts::TAU;
+
+use sealegs::model::{Description, JOINTS, LEGS};
+use sealegs::nalgebra::{Quaternion, Rotation3, UnitQuaternion, Vector3};
+use sealegs::sim::{Experiment, Record, Summary};
+use serde::{Deserialize, Serialize};
+
+use super::Replay;
+use super::frames::Frames;
+use super::traces::Traces;
+use super::verdict::{Figures, Onsets, Verdict};
+
+/// The plotted signals and how many there are of each, in the order of [`Recorder::add`].
+const SIGNALS: [(&str, usize); 16] = [
+    ("torque", JOINTS),
+    ("force_x", LEGS),
+    ("force_y", LEGS),
+    ("force_z", LEGS),
+    ("ratio", LEGS),
+    ("planned_ratio", LEGS),
+    ("touching", LEGS),
+    ("stance", LEGS),
+    ("position", 3),
+    ("reference_position", 3),
+    ("attitude", 3),
+    ("reference_attitude", 3),
+    ("lateral_deviation", 1),
+    ("slip", 1),
+    ("push", 1),
+    ("relaxed", 1),
+];
+/// Friction ratios are cut off here, far outside any cone: a barely loaded foot's has no bound.
+const LARGEST_RATIO: f64 = 100.0;
+
+/// What does not change during a run. Geometry is in the base frame, with every joint at zero.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Setup {
+    robot: String,
+    mass: f64,
+    trunk: Option<[[f64; 3]; 2]>,
+    legs: Vec<Leg>,
+    period: f64,
+    friction: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Leg {
+    foot_name: String,
+    joint_names: [String; 3],
+    origins: [[f64; 3]; 3],
+    axes: [[f64; 3]; 3],
+    foot: [f64; 3],
+    foot_radius: f64,
+    torque_limits: [Option<f64>; 3],
+}
+
+impl Setup {
+    fn new(description: &Description, experiment: &Experiment) -> Self {
+        let limits = experiment.physics.torque_limits.or(experiment.config.control.torque_limits);
+        let legs = description.legs.iter().enumerate().map(|(index, leg)| Leg {
+            foot_name: leg.foot_name.into(),
+            joint_names: leg.joint_names.map(Into::into),
+            origins: leg.joint_origins.map(Into::into),
+            axes: leg.joint_axes.map(Into::into),
+            foot: leg.foot_origin.into(),
+            foot_radius: leg.foot_radius,
+            torque_limits: std::array::from_fn(|joint| {
+                let limit = limits.map_or(leg.effort[joint], |limits| limits[3 * index + joint]);
+                limit.is_finite().then_some(limit)
+            }),
+        });
+        Self {
+            robot: description.name.into(),
+            mass: description.mass,
+            trunk: description.trunk_bounds.map(|corners| corners.map(Into::into)),
+            legs: legs.collect(),
+            period: experiment.period,
+            friction: experiment.physics.friction,
+        }
+    }
+}
+
+/// Follows a run of any length in about 3 MB.
+#[derive(Debug)]
+pub(crate) struct Recorder {
+    setup: Setup,
+    traces: Traces,
+    frames: Frames,
+    onsets: Onsets,
+    /// The last tick's yaw, whole turns included.
+    yaw: f64,
+    values: Vec<f64>,
+}
+
+impl Recorder {
+    pub fn new(description: &Description, experiment: &Experiment) -> Self {
+        let names =
+            SIGNALS.iter().flat_map(|&(name, count)| (0..count).map(move |i| format!("{name}{i}")));
+        Self {
+            setup: Setup::new(description, experiment),
+            traces: Traces::new(names.collect()),
+            frames: Frames::new(experiment.period),
+            onsets: Onsets::default(),
+            yaw: 0.0,
+            values: Vec::new(),
+        }
+    }
+
+    /// Takes the run's next tick.
+    pub fn add(&mut self, record: &Record) {
+        let (q, output) = (&record.state.q, &record.output);
+        let task = &output.plan.task;
+        let quaternion = UnitQuaternion::new_unchecked(Quaternion::new(q[6], q[3], q[4], q[5]));
+        let attitude = angles(&quaternion.into(), self.yaw);
+        self.yaw = attitude.z;
+        let surface_from_world = record.surface.world_from_surface.inverse();
+        let forces = record.feet.map(|foot| surface_from_world * foot.force);
+        let ratio = |ratio: Option<f64>| ratio.map_or(f64::NAN, |ratio| ratio.min(LARGEST_RATIO));
+
+        let values = &mut self.values;
+        values.clear();
+        values.extend(output.torques);
+        values.extend((0..3).flat_map(|axis| forces.map(|force| force[axis])));
+        values.extend((0..LEGS).map(|leg| ratio(record.friction_ratio(leg))));
+        values.extend((0..LEGS).map(|leg| ratio(record.planned_friction_ratio(leg))));
+        values.extend(record.feet.map(|foot| f64::from(foot.touching)));
+        values.extend(task.feet.map(|foot| f64::from(foot.is_stance())));
+        values.extend(&q[..3]);
+        values.extend(&task.base.position);
+        values.extend(&attitude);
+        values.extend(&angles(&task.base.world_from_base, self.yaw));
+        values.extend([
+            record.lateral_deviation,
+            record.feet.iter().fold(0.0, |slip, foot| foot.slip.max(slip)),
+            record.push.norm(),
+            f64::from(output.solution.relaxed()),
+        ]);
+        self.traces.add(values);
+        self.frames.add(record);
+        self.onsets.add(record);
+    }
+
+    /// `name` labels the run in the page, which also shows the text of `scenario`.
+    pub fn finish(self, name: &str, scenario: &str, summary: &Summary) -> Replay {
+        Replay {
+            name: name.into(),
+            scenario: scenario.into(),
+            verdict: Verdict::new(summary, &self.onsets),
+            figures: Figures::new(summary),
+            setup: self.setup,
+            traces: self.traces.pack(),
+            frames: self.frames.pack(),
+        }
+    }
+}
+
+/// Roll, pitch and yaw, the last within half a turn of `near`.
+fn angles(world_from_base: &Rotation3<f64>, near: f64) -> Vector3<f64> {
+    let (roll, pitch, yaw) = world_from_base.euler_angles();
+    Vector3::new(roll, pitch, yaw + TAU * ((near - yaw) / TAU).round())
+}
