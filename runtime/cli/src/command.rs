@@ -8,7 +8,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use sealegs_files::{Diagnostic, printable};
 
 use crate::scenario::{self, BUILT_IN, Scenario};
-use crate::{interrupt, output};
+use crate::{interrupt, output, report, sweep};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,6 +46,8 @@ enum Command {
         #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
         out: Option<PathBuf>,
     },
+    Compare(report::Compare),
+    Sweep(sweep::Sweep),
     /// List the built-in scenarios and robots
     List,
     /// Print a scenario as TOML
@@ -96,6 +98,8 @@ pub fn main() -> ExitCode {
 fn execute(command: Command) -> Result<ExitCode, Diagnostic> {
     match command {
         Command::Simulate { scenario, out } => return simulate(&scenario.load()?, out),
+        Command::Compare(compare) => compare.run()?,
+        Command::Sweep(sweep) => sweep.run()?,
         Command::List => print(&list())?,
         Command::Show { scenario, all } => {
             let loaded = scenario.load()?;

@@ -13,7 +13,9 @@
 mod command;
 mod interrupt;
 mod output;
+mod report;
 mod scenario;
+mod sweep;
 
 #[doc(hidden)]
 pub use command::main;

@@ -1,0 +1,102 @@
+//! What a sweep leaves for its user: a table and a map.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use sealegs_files::{AtomicFile, Diagnostic, commit_all};
+use serde_json::{Value, json};
+
+use super::plan::Identity;
+use super::store::Results;
+use crate::report::html::Page;
+
+pub(super) const FILES: [&str; 2] = ["results.csv", "map.html"];
+/// The figures that the map tells of a run, after its outcome.
+const MAPPED: [&str; 6] = [
+    "duration_s",
+    "max_slip_m",
+    "peak_lateral_deviation_m",
+    "relaxed_ticks",
+    "friction_violations",
+    "torque_violations",
+];
+
+pub(super) fn write(folder: &Path, sweep: &Identity, results: &Results) -> Result<(), Diagnostic> {
+    let [table_path, map_path] = FILES.map(|name| folder.join(name));
+    let table = table(sweep, results).expect("writing to memory does not fail");
+    commit_all([
+        AtomicFile::with_contents(&table_path, table)?,
+        AtomicFile::with_contents(&map_path, map(sweep, results))?,
+    ])
+}
+
+/// How many runs ended each way, as in "3 stayed up, 0 slid, 1 fell".
+pub(super) fn tally(results: &Results) -> String {
+    let count = |outcome| results.values().filter(|run| run.outcome == outcome).count();
+    let violated = match count("violated") {
+        0 => String::new(),
+        runs => format!(", {runs} stayed up but passed a limit"),
+    };
+    format!("{} stayed up{violated}, {} slid, {} fell", count("up"), count("slid"), count("fell"))
+}
+
+/// A row for every point: its values, its outcome and its figures.
+fn table(sweep: &Identity, results: &Results) -> csv::Result<Vec<u8>> {
+    let figures: Vec<_> = results.values().take(1).flat_map(|run| run.figures.keys()).collect();
+    let mut table = csv::Writer::from_writer(Vec::new());
+    let mut write = |cells: Vec<Cow<str>>| table.write_record(cells.iter().map(|cell| inert(cell)));
+    let keys = sweep.vary.axes().iter().map(|axis| axis.key.as_str());
+    let header = keys.chain(["outcome"]).chain(figures.iter().map(|name| name.as_str()));
+    write(header.map(Cow::from).collect())?;
+    for point in 0..sweep.vary.points() {
+        let run = results.get(&point);
+        let values = sweep.vary.at(point).map(|(_, value)| value);
+        let outcome = run.map_or("missing", |run| &run.outcome);
+        let figures = figures.iter().map(|&name| match run.and_then(|run| run.figures.get(name)) {
+            None | Some(Value::Null) => Cow::from(""),
+            Some(Value::String(text)) => text.into(),
+            Some(value) => value.to_string().into(),
+        });
+        write(values.chain([outcome]).map(Cow::from).chain(figures).collect())?;
+    }
+    table.into_inner().map_err(|error| error.into_error().into())
+}
+
+/// `cell`, with an apostrophe before what a spreadsheet would take for a formula.
+fn inert(cell: &str) -> String {
+    let formula = cell.starts_with(['=', '+', '-', '@', '\t', '\r']);
+    let number = cell.parse().is_ok_and(f64::is_finite);
+    format!("{}{cell}", if formula && !number { "'" } else { "" })
+}
+
+fn map(sweep: &Identity, results: &Results) -> String {
+    // Four digits are all that the page shows.
+    let short = |x: f64| format!("{x:.3e}").parse::<f64>().ok();
+    let cell = |point| {
+        let run = results.get(&point)?;
+        let figure = |name| match run.figures.get(name)? {
+            count if count.is_u64() => Some(count.clone()),
+            value => Some(short(value.as_f64()?)?.into()),
+        };
+        Some(json!([run.outcome, MAPPED.map(figure)]))
+    };
+    let cells: Vec<_> = (0..sweep.vary.points()).map(cell).collect();
+    Page {
+        title: &format!("Sweep of {}", sweep.scenario),
+        without_scripts: &format!("{}.", tally(results)),
+        styles: &[include_str!("page/map.css")],
+        body: include_str!("page/map.html"),
+        notices: "",
+        scripts: &[include_str!("page/map.js")],
+    }
+    .render(&json!({ "sweep": sweep, "figures": MAPPED, "cells": cells }))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn formulas_become_text_and_numbers_stay_numbers() {
+        let cells = ["=1+1.csv", "@x", "-deck.csv", "-0.5", "+3", "walk"].map(super::inert);
+        assert_eq!(cells, ["'=1+1.csv", "'@x", "'-deck.csv", "-0.5", "+3", "walk"]);
+    }
+}

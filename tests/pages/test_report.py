@@ -1,0 +1,166 @@
+"""report.html, against the log and summary of the same run."""
+
+import csv
+import json
+import shutil
+
+import pytest
+
+MARKUP = "<img src=x onerror=alert(1)>&amp;<!--<script>"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def runs(sealegs):
+    sealegs("simulate", "treadmill-push", "--out", "walk")
+    shove = "push=[{start=1.5, end=3, force=[0, 2000, 0]}]"
+    sealegs("simulate", "treadmill", "--set", shove, "--out", "fall", code=1)
+
+
+def summary(folder, run):
+    return json.loads((folder / run / "summary.json").read_text())
+
+
+def seek(page, time):
+    page.evaluate(
+        "t => Object.assign(byId('scrub'), {value: t}).dispatchEvent(new Event('input'))", time
+    )
+
+
+def picture(page):
+    return page.locator("#view canvas").screenshot()
+
+
+def test_verdict_and_figures_come_first_in_a_small_file(visit, folder):
+    assert (folder / "walk/report.html").stat().st_size < 3e6
+    page = visit("walk/report.html")
+    assert page.inner_text("h1").startswith("Stayed up for 10 s")
+    deviation = 1e3 * summary(folder, "walk")["peak_lateral_deviation_m"]
+    assert f"{deviation:.1f} mm" in page.inner_text("#figures")
+    tops = [page.locator(part).bounding_box()["y"] for part in ("h1", "#figures", "#view")]
+    assert tops == sorted(tops)
+    assert page.text_content("footer").count("Permission is hereby granted") == 2
+
+
+def test_plots_read_the_log_at_the_replays_time(visit, folder):
+    with open(folder / "walk/log.csv", encoding="utf-8") as file:
+        header, *rows = csv.reader(file)
+    torques = [i for i, name in enumerate(header) if name.startswith("torque_")]
+    page = visit("walk/report.html")
+    for tick in (0, 1301, 4999):
+        seek(page, float(rows[tick][0]))
+        shown = page.locator("#plots section").first.locator(".readout span").all_text_contents()
+        logged = [
+            float(rows[tick][torques[3 * leg + joint]]) for joint in range(3) for leg in range(4)
+        ]
+        assert [float(text.replace("−", "-")) for text in shown] == pytest.approx(logged, abs=0.06)
+
+
+def test_feet_that_touch_are_drawn_on_the_surface(visit):
+    heights = visit("walk/report.html").evaluate(
+        """() => [0, 1.26, 2.7, 5.5, 9.9].flatMap((time) => {
+          timeline.seek(time);
+          const { robot, deck } = report.replay;
+          const down = [0, 1, 2, 3].filter((leg) => report.lead.frameAt(time).touching[leg]);
+          const height = (leg) => robot.footPosition(leg).applyMatrix4(deck.group.matrix.clone().invert()).z;
+          return down.map((leg) => height(leg) - report.lead.setup.legs[leg].foot_radius);
+        })"""
+    )
+    assert len(heights) >= 15
+    assert max(map(abs, heights)) < 2e-4
+
+
+def test_play_scrub_and_orbit_change_the_picture(visit):
+    page = visit("walk/report.html")
+    pictures = [picture(page)]
+    seek(page, 2.3)
+    pictures.append(picture(page))
+    page.drag_and_drop("#view canvas", "#view canvas", target_position={"x": 100, "y": 150})
+    pictures.append(picture(page))
+    assert len(set(pictures)) == 3
+    seek(page, 9.7)
+    page.click("#play")
+    page.locator("#clock", has_text="10.00 s").wait_for()
+    assert page.inner_text("#play") == "Play"
+
+
+def test_every_chart_shares_the_cursor_and_the_zoom(visit):
+    page = visit("walk/report.html")
+    plot = page.locator(".u-over").first
+    box = plot.bounding_box()
+
+    def point(share):
+        page.mouse.move(box["x"] + share * box["width"], box["y"] + 20)
+
+    def cursors():
+        return page.eval_on_selector_all(".cursor", "all => all.map(x => parseFloat(x.style.left))")
+
+    point(0.2)
+    assert float(page.input_value("#scrub")) == pytest.approx(2, abs=0.05)
+    assert cursors() == pytest.approx([20] * 20, abs=0.5)
+    page.mouse.down()
+    point(0.4)
+    page.mouse.up()
+    seek(page, 3)
+    assert cursors() == pytest.approx([50] * 20, abs=2)
+    assert page.evaluate("report.charts[9].plot.scales.x.max") == pytest.approx(4, abs=0.05)
+    plot.dblclick()
+    assert page.evaluate("report.charts[9].plot.scales.x.max") == 10
+
+
+def test_a_fall_says_when_and_why(visit, folder):
+    page, time = visit("fall/report.html"), summary(folder, "fall")["fall_time_s"]
+    assert page.inner_text("h1").startswith(f"Fell at {time:.2f} s: the trunk")
+    page.click("#events button:has-text('a push began')")
+    assert page.inner_text("#clock") == "1.50 s"
+
+
+def test_runs_overlay_from_the_command_line_and_in_the_page(visit, sealegs, folder):
+    sealegs("compare", "walk", "fall", "--out", "both.html")
+    joined, added = visit("both.html"), visit("walk/report.html")
+    added.set_input_files("#files", [folder / "walk/summary.json", folder / "fall/report.html"])
+    assert (
+        "summary.json: it is not a whole report" in added.locator("#problem:visible").inner_text()
+    )
+    for page in (joined, added):
+        assert page.locator("#comparison .outcome").all_text_contents()[1].startswith("fell at")
+        assert page.evaluate("[report.replay.ghosts.length, report.charts[0].lines.length]") == [
+            1,
+            2,
+        ]
+    added.click("#comparison tr:nth-child(3) button")
+    assert "Fell at" in added.inner_text("h1")
+    added.uncheck("#comparison tr:nth-child(2) input")
+    assert added.evaluate("timeline.end") == pytest.approx(summary(folder, "fall")["duration_s"])
+
+
+def test_users_text_stays_text(visit, sealegs, folder):
+    (folder / f"{MARKUP}.toml").write_text("duration = 0.002")
+    sealegs("simulate", f"{MARKUP}.toml", "--out", "markup")
+    shutil.copytree(folder / "markup", folder / "<b>copy")
+    sealegs("compare", "markup", "<b>copy", "--out", "markup.html")
+    for name in ("markup/report.html", "markup.html"):
+        page = visit(name)
+        assert MARKUP in page.inner_text("#subject")
+        assert page.locator("img").count() == 0
+    assert "<b>copy" in page.inner_text("#comparison")
+
+
+def test_a_long_run_stays_small_and_keeps_a_peak_of_one_tick(visit, sealegs, folder):
+    tap = "push=[{start=33.334, end=33.336, force=[0, 70, 0]}]"
+    sealegs("simulate", "treadmill", "--set", "duration=65", "--set", tap, "--out", "long")
+    assert (folder / "long/report.html").stat().st_size < 3e6
+    page = visit("long/report.html")
+    assert page.is_visible("#thinned")
+    assert page.evaluate("Math.max(...report.lead.signal('push'))") == pytest.approx(70)
+
+
+def test_plots_work_without_webgl(visit):
+    page = visit(
+        "walk/report.html",
+        before="""const usual = HTMLCanvasElement.prototype.getContext;
+          HTMLCanvasElement.prototype.getContext = function (kind) {
+            return kind === "2d" ? usual.call(this, kind) : null;
+          };""",
+    )
+    assert "needs WebGL" in page.inner_text("#view")
+    assert page.locator(".uplot").count() == 19
