@@ -1,0 +1,83 @@
+"""Times sealegs and its peers on the same robots and states, and prints Markdown tables."""
+
+import argparse
+import os
+import sys
+from importlib import metadata
+from pathlib import Path
+
+import build
+import closed_loop
+import kernels
+import peer_dynibo
+import tick
+from robots import Robot
+
+LAIKAGO = build.ROOT / "models/laikago"
+
+
+def arguments(names: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="tests/peers/run", description=__doc__, epilog=f"Rows: {', '.join(names)}."
+    )
+    option = parser.add_argument
+    option("rows", nargs="*", metavar="ROW", help="run only rows whose name contains one of these")
+    shared = build.ROOT.parent / "shared/robots"
+    option("--g1", type=Path, metavar="URDF", help="Unitree's g1_29dof.urdf")
+    option("--ur5", type=Path, metavar="URDF", help="the UR5 of example-robot-data")
+    option("--repeats", type=int, default=200, metavar="N", help="of each timing (default: 200)")
+    option("--details", action="store_true", help="also list the variants that were not fastest")
+    options = parser.parse_args()
+    for word in options.rows:
+        if not any(word in name for name in names):
+            parser.error(f"no row's name contains `{word}`. The rows are {', '.join(names)}")
+    if options.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    for robot, usual in (("g1", "unitree/g1_29dof.urdf"), ("ur5", "example-robot-data/ur5.urdf")):
+        given = getattr(options, robot)
+        if given and not given.is_file():
+            parser.error(f"{given} is not a file")
+        setattr(options, robot, (given or shared / usual).resolve())
+    return options
+
+
+def describe_machine() -> None:
+    cpu = build.processor()
+    family = f"family {cpu.get('cpu family')}, model {cpu.get('model')}"
+    print(
+        f"{cpu.get('model name', 'Unknown processor')} ({family}), one of {os.cpu_count()} cores, "
+        f"load average {os.getloadavg()[0]:.1f} at the start. "
+        f"{build.version('rustc').split(' (')[0]}, GCC {build.version('gcc').split()[-1]}, "
+        f"Pinocchio {metadata.version('pin')}, CasADi {metadata.version('casadi')}, "
+        f"dynibo {peer_dynibo.version()}, DAQP {tick.DAQP}.\n",
+        flush=True,
+    )
+
+
+def main() -> None:
+    names = [row.name for row in kernels.ROWS] + ["tick", "closed-loop"]
+    options = arguments(names)
+    chosen = [name for name in names if any(word in name for word in options.rows or [""])]
+    describe_machine()
+    laikago = Robot("Laikago", LAIKAGO.with_suffix(".urdf"), True, LAIKAGO.with_suffix(".toml"))
+    measured = []
+    for name, urdf in (("Laikago", laikago.urdf), ("G1", options.g1), ("UR5", options.ur5)):
+        rows = [row for row in kernels.ROWS if row.robot == name and row.name in chosen]
+        if rows and not urdf.is_file():
+            print(f"{name} is left out: give its URDF with `--{name.lower()}`.\n")
+        elif rows:
+            robot = laikago if name == "Laikago" else Robot(name, urdf, floating=name == "G1")
+            kernels.measure(robot, rows, options.repeats)
+            measured += rows
+    kernels.show(measured, options.details)
+    if "tick" in chosen:
+        tick.show(laikago, options.repeats, options.details)
+    if "closed-loop" in chosen:
+        closed_loop.show()
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except build.Failure as failure:
+        sys.exit(f"error: {failure}")

@@ -1,0 +1,117 @@
+"""Everyone who can compute a kernel of one robot."""
+
+import ctypes
+import json
+import re
+from functools import cache, cached_property
+from pathlib import Path
+
+import build
+import casadi_model
+import numpy as np
+from peer_dynibo import Dynibo
+from robots import Robot
+from timing import Contender, Harness
+
+
+def cargo_build(*arguments: str) -> list[Path]:
+    """Builds in the workspace with default compiler flags, and returns the last target's files."""
+    output = build.run(
+        "cargo", "build", "--message-format=json-render-diagnostics", *arguments, RUSTFLAGS=""
+    )
+    artifacts = [
+        x for x in map(json.loads, output.splitlines()) if x["reason"] == "compiler-artifact"
+    ]
+    return [Path(name) for name in artifacts[-1]["filenames"]]
+
+
+@cache
+def generator() -> Path:
+    build.say("building model-gen")
+    return cargo_build("--package", "model-gen", "--bin", "model-gen")[0]
+
+
+def our_library(robot: Robot) -> Path:
+    """Generates the robot afresh, and compiles it as `cargo build --release` would."""
+    folder = build.ROOT / "target/peers/models"
+    folder.mkdir(parents=True, exist_ok=True)
+    model, module = robot.model or folder / f"{robot.name}.toml", folder / f"{robot.name}.rs"
+    if robot.model is None:
+        kernels = json.dumps(["mass_matrix", "bias_forces"])
+        model.write_text(
+            f"urdf = {json.dumps(str(robot.urdf), ensure_ascii=False)}\n"
+            f'base = "{"floating" if robot.floating else "fixed"}"\n'
+            f"functions = {kernels}\nbatch = {kernels}\n"
+        )
+    build.run(generator(), "generate", model, "-o", module)
+    functions = sorted(set(re.findall(r"^pub fn (\w+)", module.read_text(), re.MULTILINE)))
+    source = build.NATIVE / "kernels.rs"
+    command = ["rustc", "--edition=2024", "--crate-type=cdylib", "-Copt-level=3", str(source)]
+    command += [f"--cfg={function}" for function in functions]
+    inputs = [source, build.NATIVE / "job.rs", module]
+    return build.library(f"sealegs-{robot.name}", command, inputs, SEALEGS_MODULE=str(module))
+
+
+def pinocchio_harness(robot: Robot, name: str) -> Harness:
+    """The harness holds one robot at a time: from now on, this one."""
+    harness = Harness(build.pinocchio(name))
+    library = harness.library
+    library.clear_model()
+    for joint in robot.joints:
+        parts = joint.axis, joint.rotation.T.ravel(), joint.translation
+        numbers = np.concatenate([*parts, joint.inertia.toDynamicParameters()])
+        library.add_joint(ctypes.c_size_t(joint.parent + 1), numbers.ctypes)
+    for body, offset in robot.feet:
+        library.add_foot(ctypes.c_size_t(body + 1), offset.ctypes)
+    library.finish_model()
+    return harness
+
+
+def casadi_library(robot: Robot, kernel: str, variant: str) -> Path:
+    name = f"casadi-{robot.name}-{kernel}-{variant}"
+    inputs = [build.HERE / file for file in ("casadi_model.py", "robots.py")]
+    code = build.CACHE / f"casadi/model_{build.fingerprint([name], [*inputs, robot.urdf])}.c"
+    if not code.exists():
+        code.parent.mkdir(exist_ok=True)
+        casadi_model.generate(robot, kernel, variant, code)
+    sizes = [f"-DNQ={robot.nq}", f"-DNV={robot.nv}", f"-DLENGTH={robot.answer_length(kernel)}"]
+    harness = build.NATIVE / "casadi.cpp"
+    command = ["gcc", *build.OPTIMISED, "-march=native", *build.SHARED, *sizes, code, harness]
+    return build.library(name, [*command, "-lstdc++", "-lm"], [harness, build.NATIVE / "job.h"])
+
+
+class Field:
+    """Builds each harness when it is first needed. Use one field at a time."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.robot = robot
+
+    @cached_property
+    def ours(self) -> Harness:
+        return Harness(our_library(self.robot))
+
+    @cached_property
+    def pinocchio(self) -> dict[str, Harness]:
+        return {name: pinocchio_harness(self.robot, name) for name in build.PINOCCHIO_BUILDS}
+
+    @cached_property
+    def dynibo(self) -> Dynibo:
+        return Dynibo(self.robot)
+
+    def sealegs(self, kernel: str) -> list[Contender]:
+        found = self.ours.variants(kernel)
+        if not found:
+            raise build.Failure(f"the model of {self.robot.name} does not ask for `{kernel}`")
+        return [Contender(variant, variant, time, self.robot.states) for variant, time in found]
+
+    def peers(self, kernel: str) -> list[Contender]:
+        states = self.robot.states
+        found = [
+            Contender("Pinocchio", f"{name}, {variant}", function, states)
+            for name, harness in self.pinocchio.items()
+            for variant, function in harness.variants(kernel)
+        ]
+        for variant in casadi_model.variants(kernel):
+            library = ctypes.CDLL(str(casadi_library(self.robot, kernel, variant)))
+            found.append(Contender("CasADi", variant, library["time_kernel"], states))
+        return found + self.dynibo.contenders(kernel)

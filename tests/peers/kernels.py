@@ -1,0 +1,129 @@
+"""The rows of the dynamics kernels: agreement, times, ratios and the machine's limit."""
+
+from dataclasses import dataclass, field
+
+import limits
+import numpy as np
+from build import Failure, say
+from contenders import Field
+from markdown import duration, ratio, table
+from robots import Robot
+from timing import Contender, fastest, race
+
+PEERS = "Pinocchio", "CasADi", "dynibo"
+TOLERANCE = 1e-10  # relative to the largest entry of a state's answer
+RESOURCES = {"multiply": "multiplies", "vector": "vector units", "load": "loads", "store": "stores"}
+
+
+@dataclass
+class Row:
+    robot: str
+    kernel: str
+    work: str
+    targets: dict[str, float]
+    contenders: list[Contender] = field(default_factory=list)
+    error: float = 0
+    floors: dict[str, limits.Limit] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return f"{self.robot.lower()}/{self.kernel}"
+
+    @property
+    def label(self) -> str:
+        return f"{self.robot}, {self.work}"
+
+    def best(self, library: str) -> Contender | None:
+        return fastest(self.contenders, library)
+
+
+ROWS = [
+    Row("Laikago", "mass_matrix", "dense M", {"Pinocchio": 8, "CasADi": 3, "dynibo": 5}),
+    Row("Laikago", "bias_forces", "C", {"Pinocchio": 12, "CasADi": 3, "dynibo": 5}),
+    Row("Laikago", "inverse_dynamics", "inverse dynamics", {}),
+    Row("Laikago", "forward_dynamics", "forward dynamics", {"Pinocchio": 10, "dynibo": 5}),
+    Row(
+        "Laikago",
+        "inverse_dynamics_derivatives",
+        "derivatives of inverse dynamics",
+        {"Pinocchio": 5},
+    ),
+    Row("Laikago", "control_terms", "all terms of a tick", {"Pinocchio": 15}),
+    Row("G1", "mass_matrix", "dense M", {"Pinocchio": 4}),
+    Row("G1", "bias_forces", "C", {"Pinocchio": 4}),
+    Row("UR5", "mass_matrix", "dense M", {"Pinocchio": 4}),
+    Row("UR5", "bias_forces", "C", {"Pinocchio": 4}),
+]
+
+
+def check(row: Row, robot: Robot) -> None:
+    """Compares every contender's answers with those of Pinocchio's first variant."""
+    length = robot.answer_length(row.kernel)
+    expected = next(c for c in row.contenders if c.library == "Pinocchio").answers(length)
+    scale = np.maximum(1, np.abs(expected).max(axis=1, keepdims=True))
+    for contender in row.contenders:
+        error = float((np.abs(contender.answers(length) - expected) / scale).max())
+        if not error <= TOLERANCE:
+            who = f"{contender.library} ({contender.variant})"
+            raise Failure(f"{row.name}: {who} differs from Pinocchio by {error:.1e}")
+        row.error = max(row.error, error)
+
+
+def measure(robot: Robot, rows: list[Row], repeats: int) -> None:
+    entrants = Field(robot)
+    for row in rows:
+        row.contenders = entrants.peers(row.kernel) + entrants.sealegs(row.kernel)
+        check(row, robot)
+    say(f"timing {robot.name}")
+    peaks = limits.peaks(robot.states) if limits.supported() else []
+    race([contender for row in rows for contender in row.contenders] + peaks, repeats)
+    for row in rows:
+        for path in ("single", "batch"):
+            if peaks and (ours := row.best(path)):
+                row.floors[path] = limits.limit(ours, peaks)
+
+
+def against_peers(row: Row, ours: Contender, targets: dict[str, float]) -> list[str]:
+    return [
+        f"{duration(peer.time)}, {ratio(peer.time / ours.time, targets.get(name))}"
+        if (peer := row.best(name))
+        else "none"
+        for name in PEERS
+    ]
+
+
+def show(rows: list[Row], details: bool) -> None:
+    if not rows:
+        return
+    single, batch, floors = [], [], []
+    for row in rows:
+        ours, portable = row.best("single"), row.best("portable")
+        assert ours and portable
+        peers = against_peers(row, ours, row.targets)
+        single.append([row.label, duration(ours.time), *peers, duration(portable.time)])
+        if many := row.best("batch"):
+            peers = against_peers(row, many, {})
+            batch.append([row.label, duration(many.time), ratio(ours.time / many.time), *peers])
+        for path, limit in row.floors.items():
+            time = (many if many and path == "batch" else ours).time
+            counts = [f"{limit.counts[kind]:.0f}" for kind in ("instruction", *RESOURCES)]
+            floor = f"{duration(limit.floor)} ({RESOURCES[limit.resource]})"
+            label = row.label + (", batch" if path == "batch" else "")
+            floors.append([label, *counts, floor, f"{time / limit.floor:.1f}×"])
+    spread = np.median([c.spread for row in rows for c in row.contenders])
+    note = (
+        f"All answers agree within {max(row.error for row in rows):.0e} of their largest entry. "
+        f"The repeats' interquartile range is typically {spread:.1%} of their median."
+    )
+    table("Kernels", ["work", "sealegs", *PEERS, "sealegs, portable path"], single, note)
+    header = ["work", "sealegs, a state", "against single calls", *PEERS]
+    table(f"Batches of {len(rows[0].contenders[0].states.q)} states", header, batch)
+    header = ["work", "instructions", "multiplies", "vector operations", "loads", "stores"]
+    table("Distance from the machine's limit", [*header, "floor", "time over floor"], floors)
+    if details:
+        everyone = [
+            [row.label, c.library, c.variant, duration(c.time), f"{c.spread:.1%}"]
+            for row in rows
+            for c in row.contenders
+        ]
+        table("Every variant", ["work", "library", "variant", "time", "spread"], everyone)
