@@ -101,10 +101,22 @@ impl Source {
     /// Describes an error from parsing this text, with its line and a suggestion.
     pub fn toml_error(&self, error: &toml::de::Error) -> Diagnostic {
         let diagnostic = Diagnostic::from_serde(error.message());
-        match error.span() {
-            Some(span) => diagnostic.at(self, span),
-            None => diagnostic.in_file(&self.name),
+        let Some(span) = error.span() else { return diagnostic.in_file(&self.name) };
+        // Text pasted from a page has characters that only look like TOML's.
+        let line = &self.text[self.line_span(self.line_of(span.start))];
+        let lookalike = line.split('#').next().unwrap_or(line).chars().find_map(|c| match c {
+            '\u{a0}' | '\u{2000}'..='\u{200b}' | '\u{202f}' | '\u{3000}' => Some((c, "space")),
+            '‘' | '’' | '“' | '”' => Some((c, "quote")),
+            '−' | '–' => Some((c, "minus sign")),
+            _ => None,
+        });
+        match lookalike {
+            Some((c, kind)) => {
+                diagnostic.help(format!("replace U+{:04X} with a plain {kind}", u32::from(c)))
+            }
+            None => diagnostic,
         }
+        .at(self, span)
     }
 }
 

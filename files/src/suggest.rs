@@ -10,7 +10,7 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let scored = candidates.into_iter().filter(|c| c.len() <= LONGEST).filter_map(|candidate| {
         let lower = candidate.to_lowercase();
         let distance = strsim::osa_distance(&name, &lower);
-        let near = distance <= name.len().max(3) / 3;
+        let near = distance <= name.chars().count().max(3) / 3;
         let part =
             name.len().min(lower.len()) >= 3 && (lower.contains(&name) || name.starts_with(&lower));
         (near || part).then_some((distance, candidate))

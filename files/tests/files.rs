@@ -56,6 +56,8 @@ fn a_misspelt_key_gets_its_line_and_a_suggestion() {
     let error = Source::new("s.toml", "\n\nfricton = 1\n").parse_toml::<Surface>().unwrap_err();
     assert_eq!(error.to_string(), "s.toml:3: unknown key `fricton` (did you mean `friction`?)");
     assert!(error.render().contains("3 | fricton = 1"), "{error:?}");
+    let pasted = Source::new("s.toml", "friction =\u{a0}1").parse_toml::<Surface>().unwrap_err();
+    assert!(pasted.to_string().contains("U+00A0 with a plain space"), "{pasted}");
     assert_eq!(closest("pitch", ["roll_deg", "pitch_deg"]), Some("pitch_deg"));
     assert_eq!(closest("colour", ["roll_deg", "pitch_deg"]), None);
 }

@@ -18,5 +18,7 @@ pub(crate) const JOINTS: usize = 256;
 pub(crate) const CHOICES: usize = 256;
 /// Of a mass, a length, an inertia or a ratio, so that no product of them overflows.
 pub(crate) const MAGNITUDE: f64 = 1e15;
+/// A mass or an inertia below this is zero, so that its inverse does not overflow.
+pub(crate) const NEGLIGIBLE: f64 = 1e-30;
 /// Of the warnings that are shown for one model.
 pub(crate) const WARNINGS: usize = 100;

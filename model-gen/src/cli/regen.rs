@@ -86,7 +86,8 @@ fn models(folder: &Path) -> Result<BTreeMap<String, Spec>, Diagnostic> {
             continue;
         }
         let name = stem(&path);
-        check_name(&name, models.keys()).map_err(|error| error.in_file(&path.to_string_lossy()))?;
+        check_name(&name, models.contains_key(&name))
+            .map_err(|error| error.in_file(&path.to_string_lossy()))?;
         let model = load(&Generator::new(path))?;
         used.extend(model.inputs);
         models.insert(name, model.spec);
@@ -95,10 +96,7 @@ fn models(folder: &Path) -> Result<BTreeMap<String, Spec>, Diagnostic> {
 }
 
 /// A model's file name becomes the name of a module and, in camel case, of a type.
-fn check_name<'a>(
-    name: &str,
-    mut taken: impl Iterator<Item = &'a String>,
-) -> Result<(), Diagnostic> {
+fn check_name(name: &str, taken: bool) -> Result<(), Diagnostic> {
     let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     let plain = words.collect::<Vec<_>>().join("_").to_lowercase();
     let reserved = ["lib", "main", "core", "std", "gen"].contains(&plain.as_str());
@@ -108,10 +106,7 @@ fn check_name<'a>(
         let error = Diagnostic::error(format!("`{name}` cannot be the name of a Rust module"));
         return Err(error.help(format!("rename the model's files, for example to `{better}`")));
     }
-    match taken.find(|other| other.replace('_', "") == name.replace('_', "")) {
-        Some(other) => Err(Diagnostic::error(format!("the name clashes with the model `{other}`"))),
-        None => Ok(()),
-    }
+    if taken { Err(Diagnostic::error("another model has the same name")) } else { Ok(()) }
 }
 
 fn changes(folder: &Path, models: &BTreeMap<String, Spec>) -> Result<Vec<Change>, Diagnostic> {

@@ -163,6 +163,12 @@ fn a_joint_that_moves_no_inertia_is_reported() {
 }
 
 #[test]
+fn numbers_too_small_to_invert_are_zero() {
+    same(edited("ixy=\"0\"", "ixy='4e-320'"));
+    assert_eq!(warned(&edited("1.25", "1e-320"), "", &[":10:", "read as zero"]).mass(), 5.0);
+}
+
+#[test]
 fn warnings_are_bounded() {
     let (spec, warnings) = read(extended(&"<lnik/>".repeat(5000)), "");
     assert_eq!(spec.unwrap().robot.mass(), 6.25);

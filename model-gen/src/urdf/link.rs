@@ -5,6 +5,7 @@ use sealegs_files::Diagnostic;
 
 use super::reader::{Name, Reader};
 use super::xml::Element;
+use crate::limits;
 use crate::robot::Inertia;
 use crate::warnings::{Span, Warnings};
 
@@ -64,9 +65,12 @@ impl Reader<'_> {
         };
         self.check_attributes(element, &["value"])?;
         let value = self.required(element, "value")?;
-        let [mass] = self.numbers(value)?;
+        let [mut mass] = self.numbers(value)?;
         if mass < 0.0 {
             return Err(self.error(&value.span, format!("the mass is negative: {mass:?} kg")));
+        } else if mass > 0.0 && mass < limits::NEGLIGIBLE {
+            self.warn(&value.span, format!("a mass of {mass:e} kg is read as zero"));
+            mass = 0.0;
         }
 
         let mut rotational = Matrix3::zeros();
@@ -88,6 +92,7 @@ impl Reader<'_> {
         let (mut entries, mut missing) = ([0.0; 6], Vec::new());
         for (entry, key) in entries.iter_mut().zip(KEYS) {
             match self.number(element, key)? {
+                Some(value) if value.abs() < limits::NEGLIGIBLE => {}
                 Some(value) => *entry = value,
                 None => missing.push(key),
             }
