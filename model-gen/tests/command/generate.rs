@@ -1,0 +1,121 @@
+//! `generate`, `inspect`, `expr` and the rest of the command line.
+
+use super::{ARM, Folder, assert_has, printed};
+
+const LAIKAGO: &str = include_str!("../../../models/laikago.urdf");
+
+#[test]
+fn output_is_the_same_from_any_folder_and_the_banner_regenerates_it() {
+    let folder = Folder::with(&[("arm.urdf", ARM), ("else/where/arm.urdf", ARM)]);
+    let said =
+        folder.run("generate else/where/arm.urdf --base fixed --contact tool -o new/a.rs", 0);
+    assert_has(&said, &["fixed base `stand`", "2 joints", "1 contact,", "6.25 kg"]);
+
+    let first = folder.read("new/a.rs");
+    let banner = first.lines().find_map(|line| line.strip_prefix("//     model-gen ")).unwrap();
+    folder.run(banner, 0);
+    assert!(first == folder.read("FILE.rs"));
+}
+
+#[test]
+fn a_toml_beside_the_urdf_is_used_and_flags_override_it() {
+    let toml = "base = 'euler'\ncontacts = ['tool', 'upper']\njoints.elbow.locked = true";
+    let folder = Folder::with(&[("arm.urdf", ARM), ("arm.toml", toml)]);
+    for model in ["arm.urdf", "arm.toml"] {
+        let said = folder.run(&format!("inspect {model}"), 0);
+        assert_has(&said, &["arm.toml", "euler base", "1 joint,", "2 contacts"]);
+    }
+    let said = folder.run("inspect arm.urdf --base fixed --contact lower", 0);
+    assert_has(&said, &["fixed base", "1 joint,", "1 contact,"]);
+
+    folder.write("variants/bolted.toml", "urdf = '../arm.urdf'\nbase = 'fixed'");
+    assert_has(&folder.run("inspect variants/bolted.toml", 0), &["fixed base", "2 joints"]);
+    folder.write("arm.toml", "urdf = 'other.urdf'\nbase = 'fixed'");
+    assert_has(&folder.run("inspect arm.urdf", 0), &["arm.toml:1", "not used", "floating base"]);
+    assert_has(&folder.run("inspect arm.toml", 2), &["arm.toml:1", "no URDF at other.urdf"]);
+}
+
+#[test]
+fn bad_input_exits_with_2_shows_its_line_and_touches_nothing() {
+    let bad = ARM.replace("<child link=\"lower\"", "<child link=\"lwoer\"");
+    let folder = Folder::with(&[("arm.urdf", ARM), ("bad.urdf", &bad), ("old.rs", "old")]);
+    let said = folder.run("generate bad.urdf -o old.rs", 2);
+    assert_has(&said, &["bad.urdf:18", "<child link=\"lwoer\"/>", "did you mean `lower`?"]);
+    assert_has(&folder.run("generate arm.urdf --contact tol -o old.rs", 2), &["`tool`?"]);
+    assert_has(&folder.run("generate gone.urdf -o old.rs", 2), &["gone.urdf", "cannot read"]);
+    assert_has(&folder.run("generate arm.urdf -o arm.urdf", 2), &["overwrite"]);
+    assert_has(&folder.run("generate arm.urdf -o old.rs/a.rs", 2), &["cannot write"]);
+    assert_has(&folder.run("expr arm.urdf mass_matix", 2), &["did you mean `mass_matrix`?"]);
+    folder.write("huge.urdf", &" ".repeat((16 << 20) + 1));
+    assert_has(&folder.run("generate huge.urdf -o old.rs", 2), &["16 MiB"]);
+    assert_eq!([folder.read("old.rs"), folder.read("arm.urdf")], ["old", ARM]);
+}
+
+/// A limit on file size fails a write halfway, as a full disk does.
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_halfway_leaves_the_earlier_file_whole() {
+    let folder = Folder::with(&[("arm.urdf", ARM), ("out/old.rs", "old")]);
+    let script = "trap '' XFSZ; ulimit -f 8; exec \"$0\" generate arm.urdf -o out/old.rs";
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_model-gen")]).current_dir(folder.path(""));
+    assert_has(&printed(&mut shell, 2), &["out/old.rs", "cannot write"]);
+    assert_eq!(folder.read("out/old.rs"), "old");
+    assert_eq!(std::fs::read_dir(folder.path("out")).unwrap().count(), 1);
+}
+
+#[test]
+fn inspect_shows_order_lanes_counts_and_warnings() {
+    let folder =
+        Folder::with(&[("dog.urdf", &LAIKAGO.replacen("effort=\"20\"", "effort=\"0\"", 1))]);
+    let said = folder.run("inspect dog.urdf --contact RL_foot", 0);
+    assert_has(&said, &["25.433 kg", "NQ = 19, NV = 18", "on RL_calf", "0.0265", "1 warning"]);
+    let has_row = |start: &str| {
+        said.lines()
+            .any(|line| line.split_whitespace().collect::<Vec<_>>().join(" ").starts_with(start))
+    };
+    assert!(has_row("9 8 FR_calf 0.301 FR_calf_joint about y"), "{said}");
+    assert!(has_row("FR_hip_joint FL_hip_joint RR_hip_joint RL_hip_joint"), "{said}");
+    assert!(has_row("mass_matrix "), "{said}");
+}
+
+#[test]
+fn changing_one_number_gives_a_small_diff() {
+    let lines = |urdf: &str| -> Vec<String> {
+        let source = Folder::with(&[("dog.urdf", urdf)]).run("generate dog.urdf -o -", 0);
+        source.lines().map(String::from).collect()
+    };
+    let before = lines(LAIKAGO);
+    let known: std::collections::HashSet<&String> = before.iter().collect();
+    // The trunk's mass; one thigh's, which unbalances the lanes; and a knee moved off its thigh's
+    // axis, which adds terms to every leg. Renumbering would change nearly every line.
+    let knee = ("\"0 0 -0.25\"", "\"0.01 0 -0.25\"", 25);
+    for (old, new, percent) in [("13.733", "14", 10), ("1.528", "1.6", 10), knee] {
+        let after = lines(&LAIKAGO.replacen(old, new, 1));
+        let (changed, all) =
+            (after.iter().filter(|line| !known.contains(line)).count(), after.len());
+        assert!(changed > 0 && changed * 100 < all * percent, "{old}: {changed} of {all}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_failure() {
+    let folder = Folder::with(&[("arm.urdf", ARM)]);
+    for arguments in ["expr arm.urdf bias_forces", "inspect arm.urdf", "completions zsh", "--help"]
+    {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        assert_eq!(printed(folder.command(arguments).stdout(writer), 0), "");
+    }
+}
+
+#[test]
+fn the_command_describes_itself() {
+    let folder = Folder::with(&[]);
+    for command in ["", "generate", "regen", "inspect", "expr", "completions"] {
+        assert_has(&folder.run(&format!("{command} --help"), 0), &["Example"]);
+    }
+    assert_has(&folder.run("--version", 0), &[env!("CARGO_PKG_VERSION")]);
+    assert_has(&folder.run("completions bash", 0), &["--contact", "regen"]);
+    assert_has(&folder.run("generate", 2), &["Usage"]);
+}
