@@ -1,1 +1,3 @@
 //! Helpers for the tests and benchmarks that cross crates.
+
+pub mod ticks;
