@@ -34,6 +34,7 @@ fn spreadsheets_forms_read_like_the_clean_one() {
         format!("# {CLEAN}# the end\n"),
         "PITCH_DEG , note, T, Heave\n1.5,\"a,\nb\", 0,0\n−2,,0.5,0.25\n0,c,1,-1.25E-01".into(),
         "t,heave,pitch_deg\n0,0,\"1,5\"\n\"0,5\",\"0,25\",-2\n1,\"-0,125\",0\n".into(),
+        "Time,Heave,Pitch,Roll\n[s],[cm],[°],[°]\n0,0,1.5,\n0.5,25,-2,\n1,-12.5,0,\n".into(),
         "time_ms,heave_mm,pitch_deg\n7000,0,1.5\n7500,250,-2\n8000,-125,0\n".into(),
     ] {
         assert_eq!(motion(&text), clean, "{text}");
@@ -78,6 +79,8 @@ fn faults_get_their_line_and_cause() {
         ("title\nt,heave\n0,1\n\n1,n/a\n", &["deck.csv:5", "`heave`", "n/a"]),
         ("t,heave\n0,1\n1,NaN\n", &["deck.csv:3", "NaN"]),
         ("t,heave\n0,1\n1\n", &["deck.csv:3", "no value"]),
+        ("t,heave\n0,\n1,2\n", &["deck.csv:3", "none in the rows above"]),
+        ("t,heave_mm\n0,900\n1,\"1,250\"\n", &["1,250", "thousands"]),
         ("t,heave\n0,1\n0,2\n", &["deck.csv:3", "no later"]),
         ("t,heave\n0,0\n0,5,1,5\n", &["deck.csv:3", "decimal commas"]),
         ("t;heave\n0,5;0\n1.000;1\n", &["deck.csv:3", "thousands"]),

@@ -23,6 +23,8 @@ pub(super) struct Column {
     pub quantity: Quantity,
     /// What turns its numbers into seconds, metres or radians.
     pub scale: f64,
+    /// Whether it is empty in the first row, and so must be in all.
+    pub blank: bool,
 }
 
 /// The first word of a name and the rest, in lower case: `Pitch (°)` is `pitch` and `deg`.
@@ -31,7 +33,8 @@ fn words(name: &str) -> (String, String) {
     let mut words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let first = words.next().unwrap_or_default();
     let joined = first.strip_suffix("deg").filter(|stem| !stem.is_empty());
-    let rest: Vec<&str> = joined.map(|_| "deg").into_iter().chain(words).collect();
+    let mut rest: Vec<&str> = joined.map(|_| "deg").into_iter().chain(words).collect();
+    rest.dedup();
     (joined.unwrap_or(first).into(), rest.join(" "))
 }
 
@@ -41,6 +44,14 @@ pub(super) fn quantity(name: &str) -> Option<Quantity> {
     let axis = AXES.iter().position(|key| key.trim_end_matches("_deg") == word);
     let time = ["t", "time"].contains(&&*word).then_some(Quantity::Time);
     axis.map(|axis| Quantity::Axis(Axis::ALL[axis])).or(time)
+}
+
+/// Whether `cell` is a unit of time, as in a row of units below the names.
+pub(super) fn is_time_unit(cell: &str) -> bool {
+    let (word, rest) = words(cell);
+    !word.is_empty()
+        && rest.is_empty()
+        && TIMES.iter().any(|(spellings, _)| spellings.contains(&&*word))
 }
 
 impl Quantity {
@@ -68,7 +79,7 @@ pub(super) fn identify(names: &[String]) -> Result<(Vec<Column>, Option<Diagnost
         let column = quantity(name).and_then(|quantity| {
             let &(_, scale) =
                 quantity.units().iter().find(|(spellings, _)| spellings.contains(&&*unit))?;
-            Some(Column { index, quantity, scale })
+            Some(Column { index, quantity, scale, blank: false })
         });
         let Some(column) = column else {
             unused.push(name.as_str());

@@ -1,26 +1,23 @@
 //! A recording of a deck's motion, from CSV as loggers and spreadsheets save it.
 
 mod columns;
+mod header;
 mod number;
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 use std::path::Path;
 
 use sealegs::surface::{Recording, Sample};
 use sealegs_files::{Diagnostic, Source};
 
 use columns::{Column, Quantity};
+use header::{Header, bare, reader};
 use number::Numbers;
 
 /// The largest file, in bytes.
 const MAX_BYTES: u64 = 256 << 20;
 /// The most samples.
 const MAX_SAMPLES: usize = 2_000_000;
-/// The header must be among this many first lines.
-const MAX_PREAMBLE: usize = 200;
-/// The longest header, in bytes.
-const MAX_HEADER: usize = 1 << 16;
 /// The least time between samples.
 const MIN_SPACING: f64 = 1e-5;
 
@@ -52,62 +49,14 @@ pub(super) fn read(
     Ok(Recorded { motion, length, last_spacing: length - before })
 }
 
-/// The line that names the columns.
-struct Header {
-    span: Range<usize>,
-    delimiter: u8,
-    cells: Vec<String>,
-}
-
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes())
-}
-
-/// A cell without the spaces and quotes round it.
-fn bare(cell: &str) -> &str {
-    cell.trim_matches(|c: char| c.is_whitespace() || "\"'\u{200b}\u{feff}".contains(c))
-}
-
-/// The line and delimiter that give a time and the most other known names.
-fn find_header(source: &Source) -> Result<Header, Diagnostic> {
-    let mut best: Option<(usize, Header)> = None;
-    for span in (1..=MAX_PREAMBLE)
-        .map(|line| source.line_span(line))
-        .filter(|span| span.len() <= MAX_HEADER)
-    {
-        let line = source.text()[span.clone()].trim_start_matches(['#', '%']);
-        for delimiter in *b",;\t|" {
-            let Some(Ok(record)) = reader(line, delimiter).into_records().next() else { continue };
-            let cells: Vec<String> = record.iter().map(|cell| bare(cell).into()).collect();
-            let known: Vec<Quantity> =
-                cells.iter().filter_map(|cell| columns::quantity(cell)).collect();
-            let score = known.len() + usize::from(known.contains(&Quantity::Time));
-            if cells.len() > 1 && score > best.as_ref().map_or(0, |&(score, _)| score) {
-                best = Some((score, Header { span: span.clone(), delimiter, cells }));
-            }
-        }
-    }
-    best.map(|(_, header)| header).ok_or_else(|| {
-        let message = format!("no header in the first {MAX_PREAMBLE} lines");
-        Diagnostic::error(message).in_file(source.name()).help(
-            "name the columns t and any of surge, sway, heave, roll_deg, pitch_deg, yaw_deg, \
-             with commas, semicolons or tabs between them",
-        )
-    })
-}
-
 /// Each row's time since the first, and its pose in metres and radians.
 fn rows(
     source: &Source,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<(f64, [f64; 6])>, Diagnostic> {
-    let header = find_header(source)?;
+    let header = Header::find(source)?;
     let at_header = |diagnostic: Diagnostic| diagnostic.at(source, header.span.clone());
-    let (columns, warning) = columns::identify(&header.cells).map_err(at_header)?;
+    let (mut columns, warning) = columns::identify(&header.cells).map_err(at_header)?;
     warnings.extend(warning.map(at_header));
 
     let body = &source.text()[header.span.end..];
@@ -124,7 +73,7 @@ fn rows(
             .read_record(&mut record)
             .map_err(|error| at_row(Diagnostic::error(error.to_string())))?
         {
-            return Ok(rows);
+            break;
         }
         let cells = || record.iter().map(bare);
         let comment = cells().next().is_some_and(|cell| cell == "#" || cell.starts_with("# "));
@@ -138,6 +87,11 @@ fn rows(
             return Err(at_row(Diagnostic::error(format!(
                 "more than the limit of {MAX_SAMPLES} rows"
             ))));
+        }
+        if rows.is_empty() {
+            for column in columns.iter_mut().filter(|column| column.quantity != Quantity::Time) {
+                column.blank = cells().nth(column.index).is_none_or(str::is_empty);
+            }
         }
         let (time, mut pose) = row(&record, &header, &columns, &mut numbers).map_err(at_row)?;
         let time = time - *first_time.get_or_insert(time);
@@ -153,6 +107,20 @@ fn rows(
             }
         }
         rows.push((time, pose));
+    }
+    for column in columns.iter().filter(|column| column.blank) {
+        let message = format!("`{}` is empty, so it stays at zero", header.cells[column.index]);
+        warnings.push(at_header(Diagnostic::warning(message)));
+    }
+    match numbers.doubtful().filter(|_| header.delimiter != b';') {
+        Some(cell) => {
+            let message =
+                format!("the comma in {cell} may be a decimal mark or may group thousands");
+            Err(Diagnostic::error(message)
+                .in_file(source.name())
+                .help("save the numbers without commas"))
+        }
+        None => Ok(rows),
     }
 }
 
@@ -172,7 +140,15 @@ fn row(
     let (mut time, mut pose) = (0.0, [0.0; 6]);
     for column in columns {
         let cell = bare(record.get(column.index).unwrap_or_default());
-        let value = column.scale * numbers.parse(cell, &header.cells[column.index])?;
+        let name = &header.cells[column.index];
+        if column.blank && cell.is_empty() {
+            continue;
+        } else if column.blank {
+            let error =
+                Diagnostic::error(format!("`{name}` has a value here, but none in the rows above"));
+            return Err(error.help("fill those cells, or remove those rows"));
+        }
+        let value = column.scale * numbers.parse(cell, name)?;
         match column.quantity {
             Quantity::Time => time = value,
             Quantity::Axis(axis) => pose[axis as usize] = value,

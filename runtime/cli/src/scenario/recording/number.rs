@@ -12,9 +12,17 @@ const LARGEST: f64 = 1e14;
 pub(super) struct Numbers {
     /// The first mark met, and the cell that had it.
     mark: Option<(char, String)>,
+    /// Whether some comma stood where none that groups thousands could.
+    decimal_comma: bool,
 }
 
 impl Numbers {
+    /// A cell such as 1,250, if every comma so far could as well have grouped thousands.
+    pub fn doubtful(&self) -> Option<&str> {
+        let (mark, example) = self.mark.as_ref()?;
+        (*mark == ',' && !self.decimal_comma).then_some(example)
+    }
+
     /// The number in `cell` of the named `column`.
     pub fn parse(&mut self, cell: &str, column: &str) -> Result<f64, Diagnostic> {
         if cell.is_empty() {
@@ -29,6 +37,11 @@ impl Numbers {
                 let help = "save the numbers with one decimal mark and no thousands separator";
                 return Err(Diagnostic::error(message).help(help));
             }
+        }
+        if let Some((whole, fraction)) = cell.trim_start_matches(['-', '−', '+']).split_once(',')
+        {
+            self.decimal_comma |=
+                fraction.len() != 3 || !(1..=3).contains(&whole.len()) || whole.starts_with('0');
         }
         let number =
             cell.parse().or_else(|_| cell.replace(',', ".").replace('−', "-").parse::<f64>());
