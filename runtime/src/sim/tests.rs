@@ -271,21 +271,29 @@ fn a_fall_has_its_time_and_cause() {
     assert_eq!(fall(Vector3::zeros(), Some([f64::NAN; JOINTS])), FallCause::Diverged);
 }
 
-#[test]
-fn contact_never_adds_energy() {
-    let mut random = crate::random::Random::new(7);
+/// The largest rise in energy, as a fraction of it, while limp robots crash to the ground.
+fn energy_gained_in_crashes(step: f64) -> f64 {
+    let (mut random, mut worst) = (crate::random::Random::new(7), 0.0);
     for case in 0..100 {
         let mut state = crouched(&Still, 0.2 * random.uniform());
         state.v = core::array::from_fn(|_| 2.0 * random.normal());
-        let physics = Physics { friction: [0.0, 0.02, 0.5, 3.0][case % 4], ..Physics::default() };
+        let physics =
+            Physics { step, friction: [0.0, 0.02, 0.5, 3.0][case % 4], ..Physics::default() };
         let mut simulator = Simulator::new(&Laikago, &Still, physics, state);
         let mut least = f64::INFINITY;
         while simulator.fall().is_none() && simulator.time() < 1.0 {
             let energy = conserved(simulator.state(), &Payload::default()).0;
-            assert!(energy < least + 0.05, "case {case} gains {} J", energy - least);
             least = least.min(energy);
+            worst = (energy / least - 1.0).max(worst);
             simulator.advance_to(simulator.time() + 2e-3, &LIMP);
         }
         assert_ne!(simulator.fall().map(|fall| fall.cause), Some(FallCause::Diverged));
     }
+    worst
+}
+
+#[test]
+fn contact_adds_no_energy_but_the_steps_own_error() {
+    let (coarse, fine) = (energy_gained_in_crashes(1e-3), energy_gained_in_crashes(2.5e-4));
+    assert!(coarse < 1e-3 && fine < coarse / 8.0, "{coarse} then {fine}");
 }
