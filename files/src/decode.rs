@@ -1,6 +1,6 @@
 //! Bytes to text, by what the file itself says of its encoding.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Text whose lines all end in `\n`.
 pub(crate) struct Decoded {
@@ -24,9 +24,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, String> {
         [0xEF, 0xBB, 0xBF, rest @ ..] => return utf8(rest),
         // Editors often save as UTF-8 and leave the declaration as it was.
         _ if str::from_utf8(bytes).is_ok() => return utf8(bytes),
-        _ => match declared(bytes) {
-            Some(encoding) if encoding != UTF_8 => strict(bytes, encoding)?,
-            _ => return utf8(bytes),
+        _ => match declared(bytes).and_then(|encoding| strict(bytes, encoding).ok()) {
+            Some(text) => text,
+            None => return utf8(bytes),
         },
     };
     finish(&text, None)

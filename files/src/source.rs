@@ -67,7 +67,7 @@ impl Source {
 
     /// A warning, if the encoding had to be guessed.
     pub fn encoding_warning(&self) -> Option<Diagnostic> {
-        let message = "this is not UTF-8 and no other encoding is declared; read as Windows-1252";
+        let message = "this is neither UTF-8 nor in a declared encoding; read as Windows-1252";
         self.guessed_at.map(|at| self.warning(at..at + 1, message).help("save the file as UTF-8"))
     }
 

@@ -33,6 +33,7 @@ fn xml_may_be_as_sloppy_as_ros_allows() {
     }
     same(format!("\n  <!-- licence -->\n{ARM}</robot> <"));
     same(edited("<robot", "<!DOCTYPE robot [<!ENTITY a 'b'>]><notes/><robot"));
+    same(edited("?>", ">"));
     same(edited("0.1\" rpy", "0.1\"rpy"));
     same(edited("<mass value=\"3\"/>", "< mass\n value = '3' />"));
     same(edited("value=\"3\"", "value=3"));
@@ -102,6 +103,7 @@ fn mass_is_never_dropped_in_silence() {
         ("inertial>", "properties>", "its mass with it"),
         ("<mass", "<mas", "did you mean <mass>?"),
         ("<mass", "<weight", "massless"),
+        ("value=", "kg=", "massless"),
     ] {
         let line = ARM.lines().nth(6).unwrap();
         let robot = warned(&edited(line, &line.replace(old, new)), "", &[":7:", "`upper`", words]);
@@ -111,6 +113,8 @@ fn mass_is_never_dropped_in_silence() {
         edited("<link name=\"tool\"/>", &format!("<link name='tool'>{inside}</link>"))
     };
     warned(&tool("<mass value='1'/>"), "", &[":12:", "`tool`", "mass"]);
+    let undefined = "<inertial><origin xyz='nan nan nan'/><mass value='0'/></inertial>";
+    assert_eq!(warned(&tool(undefined), "", &[":12:", "faulty"]).mass(), 6.25);
     warned(&tool("<visual><inertial/></visual>"), "", &[":12:", "inside <visual>"]);
     warned(&tool("<inertial/><inertial><mass value='1'/></inertial>"), "", &["only the first"]);
     warned(&extended("<Link name='payload'/>"), "", &[":24:", "did you mean <link>?"]);

@@ -57,22 +57,44 @@ impl Reader<'_> {
     fn inertial(&mut self, inertial: &Element) -> Result<Inertia, Diagnostic> {
         self.check_attributes(inertial, &[])?;
         self.check_children(inertial, &["origin", "mass", "inertia"])?;
-        let link_from_center = self.origin(inertial)?;
-
-        let Some(element) = self.child(inertial, "mass") else {
-            self.warn(&inertial.span, "<inertial> has no <mass>, so the link is massless");
-            return Ok(Inertia::default());
-        };
-        self.check_attributes(element, &["value"])?;
-        let value = self.required(element, "value")?;
-        let [mut mass] = self.numbers(value)?;
-        if mass < 0.0 {
-            return Err(self.error(&value.span, format!("the mass is negative: {mass:?} kg")));
-        } else if mass > 0.0 && mass < limits::NEGLIGIBLE {
-            self.warn(&value.span, format!("a mass of {mass:e} kg is read as zero"));
-            mass = 0.0;
+        let mass = self.mass(inertial)?;
+        match self.distribution(inertial, mass) {
+            // Exporters divide by a mass of zero, and write what comes out.
+            Err(_) if mass == 0.0 => {
+                self.warn(&inertial.span, "this massless <inertial> is faulty, and is ignored");
+                Ok(Inertia::default())
+            }
+            outcome => outcome,
         }
+    }
 
+    fn mass(&mut self, inertial: &Element) -> Result<f64, Diagnostic> {
+        let element = self.child(inertial, "mass");
+        element.map(|element| self.check_attributes(element, &["value"])).transpose()?;
+        let Some(value) = element.and_then(|element| element.attribute("value")) else {
+            let message = "<inertial> has no <mass value=\"...\"/>, so the link is massless";
+            self.warn(&inertial.span, message);
+            return Ok(0.0);
+        };
+        match self.numbers(value)? {
+            [mass] if mass < 0.0 => {
+                Err(self.error(&value.span, format!("the mass is negative: {mass:?} kg")))
+            }
+            [mass] if mass > 0.0 && mass < limits::NEGLIGIBLE => {
+                self.warn(&value.span, format!("a mass of {mass:e} kg is read as zero"));
+                Ok(0.0)
+            }
+            [mass] => Ok(mass),
+        }
+    }
+
+    /// Where `mass` is, and how it is spread.
+    fn distribution(&mut self, inertial: &Element, mass: f64) -> Result<Inertia, Diagnostic> {
+        let link_from_center = self.origin(inertial)?;
+        if inertial.all("mass").all(|element| element.attribute("value").is_none()) {
+            // ROS drops the rotational inertia too.
+            return Ok(Inertia::default());
+        }
         let mut rotational = Matrix3::zeros();
         if let Some(element) = self.child(inertial, "inertia") {
             rotational = self.tensor(element)?;

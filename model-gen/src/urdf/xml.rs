@@ -112,8 +112,8 @@ impl<'a> Tags<'a> {
             let start = self.at + skipped;
             let rest = &text[start..];
             let standard = ["<!--", "<![CDATA["].iter().any(|opening| rest.starts_with(opening));
-            if rest.starts_with("<!") && !standard {
-                // A document type, or a botched comment.
+            if rest.starts_with("<?") || (rest.starts_with("<!") && !standard) {
+                // A declaration, a document type or a botched comment.
                 self.at = rest.find('>').map_or(text.len(), |end| start + end);
                 continue;
             }
