@@ -9,9 +9,10 @@ use crate::model::{Model, NQ, NV, State, Terms};
 use crate::planner::{Command, Forecast, Observation, Planner};
 use crate::surface::SurfaceMotion;
 
-/// No real state's squared coordinates, or squared velocities, add up to these.
+/// No real state's squared coordinates, linear velocities, or angular rates add up to these.
 const ABSURD_POSITION: f64 = 1e16;
 const ABSURD_VELOCITY: f64 = 1e8;
+const ABSURD_RATE: f64 = 1e6;
 /// For how many invalid ticks the last torques are held, and what is left of them after each more.
 const HELD_TICKS: u32 = 10;
 const FADING: f64 = 0.9;
@@ -66,7 +67,10 @@ impl<M: Model> Pipeline<M> {
         let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
         let State { q, v } = &reading.state;
         let length = libm::sqrt(squares(&q[3..7]));
-        let sane = squares(q) < ABSURD_POSITION && squares(v) < ABSURD_VELOCITY && length > 1e-3;
+        let sane = squares(q) < ABSURD_POSITION
+            && squares(&v[..3]) < ABSURD_VELOCITY
+            && squares(&v[3..]) < ABSURD_RATE
+            && length > 1e-3;
         let mut status = Status::empty();
         status.set(Status::INVALID_STATE, !sane);
         status.set(Status::INVALID_TIME, !reading.time.is_finite());

@@ -19,8 +19,9 @@ const DAMPING_RATIO: f64 = 0.8;
 const FADING: f64 = 2.0;
 /// The greatest residual that is believed, in m/s.
 const MOST_RESIDUAL: f64 = 0.5;
-/// A foot this far from its place, in m, means that the estimate is lost.
-const LOST_DISTANCE: f64 = 0.15;
+/// Feet this far from their places, in m or rad, mean that the estimate is lost.
+const LOST_DISTANCE: f64 = 0.05;
+const LOST_ANGLE: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub(crate) struct SurfaceEstimator {
@@ -66,6 +67,9 @@ impl SurfaceEstimator {
         }
         let dt = step.dt();
         self.coast(dt);
+        if !self.is_upright() {
+            return self.start(terms, down);
+        }
         for (leg, foot) in terms.legs.iter().enumerate() {
             self.down_for[leg] = if down[leg] { self.down_for[leg] + dt } else { 0.0 };
             if self.down_for[leg] < SETTLING_TIME {
@@ -76,7 +80,7 @@ impl SurfaceEstimator {
             }
         }
         let Some(fit) = self.fit(terms) else { return };
-        if fit.displacement.norm_squared() > LOST_DISTANCE * LOST_DISTANCE {
+        if fit.displacement.norm() > LOST_DISTANCE || fit.turn.norm() > LOST_ANGLE {
             return self.start(terms, down);
         }
 
@@ -112,9 +116,8 @@ impl SurfaceEstimator {
 
         // The feet keep roughly their coordinates, so that a plan can go on.
         let position = terms.legs.iter().map(|leg| leg.foot_position).sum::<Vector3<f64>>() / 4.0;
-        let upright = self.near.normal().z > 0.5;
         let world_from_surface =
-            if upright { self.near.world_from_surface } else { Rotation3::identity() };
+            if self.is_upright() { self.near.world_from_surface } else { Rotation3::identity() };
         self.near = SurfaceMotion { position, world_from_surface, ..Default::default() };
         self.tilt = TiltFilter::new(self.bandwidth);
         for _ in 0..4 {
@@ -129,6 +132,10 @@ impl SurfaceEstimator {
             self.near.velocity += fit.velocity;
             self.near.angular_velocity += fit.spin;
         }
+    }
+
+    fn is_upright(&self) -> bool {
+        self.near.normal().z > 0.6
     }
 
     fn coast(&mut self, dt: f64) {

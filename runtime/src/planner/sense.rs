@@ -14,6 +14,8 @@ use crate::surface::SurfaceMotion;
 const TOUCHING_GAP: f64 = 0.001;
 /// How long before a leg is pulled straight it lets go, in s.
 const STRAIN_NOTICE: f64 = 0.03;
+/// The greatest speed over the surface that is believed of the paper's robot, in m/s.
+const MOST_SPEED: f64 = 3.0;
 /// No real input's squares add up to this.
 const ABSURD: f64 = 1e18;
 /// The cosine of the steepest slope that counts as ground.
@@ -127,7 +129,8 @@ impl Sensed {
         let tipping = observation.external_torque.cross(&Vector3::z()) / pendulum.height;
         let load = local(observation.external_force + tipping) / setup.mass;
         let Observation { center_of_mass, center_of_mass_velocity, .. } = observation;
-        let body = pendulum.locate(surface, center_of_mass, center_of_mass_velocity);
+        let mut body = pendulum.locate(surface, center_of_mass, center_of_mass_velocity);
+        body.velocity = body.velocity.cap_magnitude(MOST_SPEED * setup.time_scale);
         let travel = surface.world_from_surface * (body.velocity * STRAIN_NOTICE).push(0.0);
         let reaches = &setup.stance.reaches;
         let hips = reaches

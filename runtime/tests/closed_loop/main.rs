@@ -1,0 +1,13 @@
+//! The controller and its parts, through the public interface, against physics and the simulator.
+#![cfg(feature = "sim")]
+
+mod capture_point;
+mod faults;
+mod gaits;
+mod kinematics;
+mod paper;
+mod planner;
+mod real_time;
+mod rough_seas;
+mod trial;
+mod unknown_surface;
