@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::path::Arithmetic;
 use super::signature::signature;
 use super::tokens::ident;
 use crate::function::Function::{self, *};
@@ -25,9 +26,10 @@ pub(super) fn takes_swing(function: Function) -> bool {
     matches!(function, Outputs | OutputJacobian | OutputJacobianDot)
 }
 
-/// The body of `function`, generic over `V`. `call` makes a call of a part with given arguments.
+/// The body of `function`. `call` makes a call of a part with given arguments.
 pub(super) fn body(
     function: Function,
+    arithmetic: Arithmetic,
     call: impl Fn(Function, TokenStream) -> TokenStream,
 ) -> TokenStream {
     if let &[base, feet] = parts(function) {
@@ -51,6 +53,8 @@ pub(super) fn body(
     let forward = call(ForwardDynamics, quote!(q, v, tau, &mut a));
     let inverse = call(MassMatrixInverse, quote!(q, d_dtau));
     let partials = call(InverseDynamicsDerivatives, quote!(q, v, &a, d_dq, d_dv));
+    let step =
+        arithmetic.add_product(quote!(sum[column]), true, quote!(weight), quote!(force[column]));
     quote! {
         let mut a = [0.0; NV];
         #forward;
@@ -60,9 +64,9 @@ pub(super) fn body(
             let forces = **partial;
             for (row, inverse) in partial.iter_mut().zip(d_dtau.iter()) {
                 let mut sum = [0.0; NV];
-                for (weight, force) in inverse.iter().zip(&forces) {
+                for (&weight, force) in inverse.iter().zip(&forces) {
                     for column in 0..NV {
-                        sum[column] = V::fma1(-*weight, force[column], sum[column]);
+                        sum[column] = #step;
                     }
                 }
                 *row = sum;

@@ -1,13 +1,14 @@
-//! One function in each of its places: the generic kernel, its two instances, and the public
-//! function that chooses between them.
+//! One function in each of its places: on both paths, and as the public choice between them.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::counts::Counts;
+use super::kernel::Kernel;
+use super::path::{Arithmetic, Path};
 use super::signature::{Array, Signature, signature};
 use super::tokens::{doc, ident};
-use super::{composed, kernel, simd};
+use super::{avx2, batch, composed};
 use crate::derive::{Layout, program};
 use crate::function::Function;
 use crate::model::Spec;
@@ -21,7 +22,6 @@ pub(super) struct Items {
     pub public: TokenStream,
     pub portable: TokenStream,
     pub avx2: TokenStream,
-    pub kernels: TokenStream,
 }
 
 pub(super) struct Entry<'a> {
@@ -84,53 +84,36 @@ impl<'a> Entry<'a> {
 
     /// Adds the function to `items`. `counts_of` knows the functions that it calls.
     pub fn emit(&self, items: &mut Items, counts_of: impl Fn(Function) -> Counts) -> Counts {
-        let (worker, x86) = (self.worker(), simd::x86());
         let parameters = self.parameters(|one| if self.batch { quote!([#one]) } else { one });
-        let (declared, passed) = lists(&parameters);
+        let (worker, (declared, passed)) = (self.worker(), lists(&parameters));
 
-        // A kernel is inlined into its instances. A composed function calls its parts' instances.
-        let parts = composed::parts(self.function);
-        let (counts, instance) = if parts.is_empty() {
-            let (counts, kernel) = self.kernel();
-            items.kernels.extend(kernel);
-            (
-                counts,
-                if self.batch { self.batches() } else { quote!(kernel::#worker::<V>(#passed)) },
-            )
-        } else {
-            let call = |part, arguments| {
-                let part = Entry::new(self.spec, part, false);
-                let (name, links) = (part.worker(), part.takes_links().then(|| quote!(links,)));
-                quote!(#name(#links #arguments))
-            };
-            let counts =
-                parts.iter().map(|&part| counts_of(part)).fold(Counts::default(), |a, b| a + b);
-            (counts, composed::body(self.function, call))
-        };
+        let (attributes, (own, body)) = (Path::Avx2.attributes(), self.body(Path::Avx2));
+        items.avx2.extend(quote!(#attributes #[inline(never)] pub fn #worker(#declared) { #body }));
+        let parts = composed::parts(self.function).iter().map(|&part| counts_of(part));
+        let counts = parts.fold(own, |sum, part| sum + part);
 
-        let (doc, same) = (doc(&self.doc(counts)), doc(&format!("See [`super::{worker}`].")));
-        items.avx2.extend(quote! {
-            #[target_feature(enable = "avx2,fma")]
-            #[inline(never)]
-            pub fn #worker(#declared) { #instance }
-        });
-        items
-            .portable
-            .extend(quote!(#same #[inline(never)] pub fn #worker(#declared) { #instance }));
+        let (own, body) = self.body(Path::Portable);
+        let mut text = format!("See [`super::{worker}`].");
+        if own != Counts::default() {
+            text += &format!(" {OPERATIONS}: {own}.");
+        }
+        let (same, own_doc, condition) = (doc(&text), doc(&self.doc(counts)), avx2::condition());
+        items.portable.extend(quote!(#same #[inline(never)] pub fn #worker(#declared) { #body }));
         items.public.extend(quote! {
-            #doc
+            #own_doc
             #[inline]
             pub fn #worker(#declared) {
-                #x86
+                #condition
                 if avx2::available() {
                     return unsafe { avx2::#worker(#passed) };
                 }
                 portable::#worker(#passed)
             }
         });
+
         if self.takes_links() {
             let (name, (declared, passed)) = (ident(&self.name()), lists(&parameters[1..]));
-            let doc = super::tokens::doc(&format!("[`{worker}`] for the inertia in the URDF."));
+            let doc = doc(&format!("[`{worker}`] for the inertia in the URDF."));
             let nominal = quote!(#doc #[inline] pub fn #name(#declared) { #worker(&VARIABLE_LINKS, #passed) });
             items.public.extend(nominal.clone());
             items.portable.extend(nominal);
@@ -156,89 +139,59 @@ impl<'a> Entry<'a> {
         }
     }
 
-    fn kernel(&self) -> (Counts, TokenStream) {
-        let layout = if self.batch { Layout::States } else { Layout::Limbs };
+    /// The function's body on `path`, and the operations derived for it.
+    fn body(&self, path: Path) -> (Counts, TokenStream) {
+        let links = |entry: &Entry| entry.takes_links().then(|| quote!(links,));
+        if !composed::parts(self.function).is_empty() {
+            let call = |part, arguments| {
+                let part = Entry::new(self.spec, part, false);
+                let (name, links) = (part.worker(), links(&part));
+                quote!(#name(#links #arguments))
+            };
+            let arithmetic = Arithmetic { path, precision: self.spec.precision, wide: false };
+            return (Counts::default(), composed::body(self.function, arithmetic, call));
+        }
+        if !self.batch {
+            return self.kernel(path);
+        }
+
+        let names = |arrays: &[Array]| arrays.iter().map(|one| ident(one.name)).collect::<Vec<_>>();
+        let (inputs, outputs) = (names(self.signature.inputs), names(&self.signature.outputs));
+        let run = |callee: Ident| batch::body(path, &callee, links(self), &inputs, &outputs);
+        if path == Path::Portable {
+            return (Counts::default(), run(Entry::new(self.spec, self.function, false).worker()));
+        }
+        let (declared, _) = lists(&self.parameters(|one| quote!([#one; 4])));
+        let (attributes, (counts, kernel), run) =
+            (path.attributes(), self.kernel(path), run(ident("four")));
+        (counts, quote!(#run #attributes #[inline(never)] fn four(#declared) { #kernel }))
+    }
+
+    fn kernel(&self, path: Path) -> (Counts, TokenStream) {
+        let layout = match path {
+            Path::Portable => Layout::Scalar,
+            Path::Avx2 if self.batch => Layout::States,
+            Path::Avx2 => Layout::Limbs,
+        };
         let program = program(self.spec, self.function, layout);
         let outputs: Vec<&str> = self.signature.outputs.iter().map(|output| output.name).collect();
-        let body = kernel::body(&program, &outputs, self.spec.precision);
+        let body =
+            Kernel { program: &program, path, precision: self.spec.precision }.body(&outputs);
 
         // The body sees every array as one flat slice.
-        let depth = |array: &Array| array.shape.len() - 1 + usize::from(self.batch);
-        let inputs = self.signature.inputs.iter().filter(|input| depth(input) > 0).map(|input| {
+        let inputs = self.signature.inputs.iter().filter(|_| self.batch).map(|input| {
             let name = ident(input.name);
             quote!(let #name = #name.as_flattened();)
         });
         let outputs = self.signature.outputs.iter().map(|output| {
             let name = ident(output.name);
             let owner = (self.function == Function::ControlTerms).then(|| quote!(out.));
-            let steps = vec![quote!(.as_flattened_mut()); depth(output)];
-            let steps = if steps.is_empty() { vec![quote!(.as_mut_slice())] } else { steps };
+            let steps = match output.shape.len() - 1 + usize::from(self.batch) {
+                0 => vec![quote!(.as_mut_slice())],
+                depth => vec![quote!(.as_flattened_mut()); depth],
+            };
             quote!(let #name = #owner #name #(#steps)*;)
         });
-
-        let parameters = self.parameters(|one| if self.batch { quote!([#one; 4]) } else { one });
-        let (worker, (declared, _)) = (self.worker(), lists(&parameters));
-        let kernel = quote! {
-            #[inline(always)]
-            pub fn #worker<V: Lanes>(#declared) { #(#inputs)* #(#outputs)* #body }
-        };
-        (Counts::of(&program), kernel)
-    }
-
-    /// Feeds slices to the kernel in fours. The last few states go through padded copies.
-    fn batches(&self) -> TokenStream {
-        let names = |arrays: &[Array]| arrays.iter().map(|one| ident(one.name)).collect::<Vec<_>>();
-        let (inputs, outputs) = (names(self.signature.inputs), names(&self.signature.outputs));
-        let others = inputs[1..].iter().chain(&outputs);
-        let (worker, links) = (self.worker(), self.takes_links().then(|| quote!(links,)));
-        quote! {
-            assert!(#(#others.len() == q.len())&&*, "the slices differ in length");
-            for at in (0..q.len()).step_by(4) {
-                #(let mut #inputs = Four::new(&#inputs[at..]);)*
-                #(let mut #outputs = Four::new(&mut #outputs[at..]);)*
-                kernel::#worker::<V>(#links #(#inputs.read(),)* #(#outputs.write()),*);
-                #(#outputs.finish();)*
-            }
-        }
-    }
-}
-
-/// The type through which batch functions see their slices.
-pub(super) fn batch_support() -> TokenStream {
-    quote! {
-        /// The first four states of a slice, or a padded copy of a shorter one.
-        pub struct Four<S, T> {
-            slice: S,
-            spare: Option<[T; 4]>,
-        }
-        impl<S: AsRef<[T]>, T: Copy> Four<S, T> {
-            #[inline(always)]
-            pub fn new(slice: S) -> Self {
-                Self { slice, spare: None }
-            }
-            #[inline(always)]
-            pub fn read(&mut self) -> &[T; 4] {
-                let slice = self.slice.as_ref();
-                match slice.first_chunk() {
-                    Some(four) => four,
-                    None => self.spare.insert(core::array::from_fn(|at| slice[at % slice.len()])),
-                }
-            }
-        }
-        impl<T: Copy> Four<&mut [T], T> {
-            #[inline(always)]
-            pub fn write(&mut self) -> &mut [T; 4] {
-                if self.slice.len() < 4 {
-                    return self.spare.insert([self.slice[0]; 4]);
-                }
-                self.slice.first_chunk_mut().expect("the slice is long enough")
-            }
-            #[inline(always)]
-            pub fn finish(&mut self) {
-                if let Some(spare) = &self.spare {
-                    self.slice.copy_from_slice(&spare[..self.slice.len()]);
-                }
-            }
-        }
+        (Counts::of(&program), quote!(#(#inputs)* #(#outputs)* #body))
     }
 }

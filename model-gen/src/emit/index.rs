@@ -34,7 +34,7 @@ pub(crate) fn index(models: &[(&str, &Spec)]) -> String {
 }
 
 /// Whether it has a floating base and four chains of three hinges, each ending in one contact.
-fn is_quadruped(spec: &Spec) -> bool {
+pub(crate) fn is_quadruped(spec: &Spec) -> bool {
     let robot = &spec.robot;
     let leg = |leg: usize| {
         let parents = [None, Some(3 * leg), Some(3 * leg + 1)];

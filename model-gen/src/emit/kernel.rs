@@ -1,8 +1,9 @@
-//! A program as the body of a Rust function that is generic over the lanes' type `V`.
+//! A program as the statements of a Rust function.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
+use super::path::{Arithmetic, Path};
 use super::tokens::{ident, index};
 use crate::derive::LINK_PARAMETERS;
 use crate::model::Precision;
@@ -11,119 +12,112 @@ use crate::symbolic::{Atom, Input, LANES, Operand, Operation, Program, Term};
 /// A run of zeros at least this long is filled in one statement.
 const LONG_RUN: usize = 4 * LANES;
 
-/// The statements of `program`. They read and write flat slices with the given names.
-pub(super) fn body(program: &Program, outputs: &[&str], precision: Precision) -> TokenStream {
-    let kernel = Kernel { program, precision };
-
-    // Each store follows the last statement that it needs, which frees registers early.
-    let mut stores = vec![TokenStream::new(); program.statements.len() + 1];
-    for (name, values) in outputs.iter().zip(&program.outputs) {
-        let mut at = 0;
-        while at < values.len() {
-            let (store, count) = kernel.store(name, at, &values[at..]);
-            let last = values[at..at + count].iter().filter_map(Operand::source).max();
-            stores[last.map_or(0, |last| last + 1)].extend(store);
-            at += count;
-        }
-    }
-
-    let mut body = TokenStream::new();
-    for (at, stores) in stores.into_iter().enumerate() {
-        body.extend(at.checked_sub(1).map(|statement| kernel.statement(statement)));
-        body.extend(stores);
-    }
-    body
-}
-
-struct Kernel<'a> {
-    program: &'a Program,
-    precision: Precision,
+pub(super) struct Kernel<'a> {
+    pub program: &'a Program,
+    pub path: Path,
+    pub precision: Precision,
 }
 
 impl Kernel<'_> {
+    /// The statements. They read flat slices, and write flat slices with the given names.
+    pub fn body(&self, outputs: &[&str]) -> TokenStream {
+        // Each store follows the last statement that it needs, which frees registers early.
+        let mut stores = vec![TokenStream::new(); self.program.statements.len() + 1];
+        for (name, values) in outputs.iter().zip(&self.program.outputs) {
+            let mut at = 0;
+            while at < values.len() {
+                let (store, count) = self.store(name, at, &values[at..]);
+                let last = values[at..at + count].iter().filter_map(Operand::source).max();
+                stores[last.map_or(0, |last| last + 1)].extend(store);
+                at += count;
+            }
+        }
+
+        let mut body = TokenStream::new();
+        for (at, stores) in stores.into_iter().enumerate() {
+            body.extend(at.checked_sub(1).map(|statement| self.statement(statement)));
+            body.extend(stores);
+        }
+        body
+    }
+
+    fn arithmetic(&self, wide: bool) -> Arithmetic {
+        Arithmetic { path: self.path, precision: self.precision, wide }
+    }
+
     /// A store of the first few `values` from `at` on, and how many it took.
     fn store(&self, name: &str, at: usize, values: &[Operand]) -> (TokenStream, usize) {
         let (name, start) = (ident(name), index(at));
         let zeros = values.iter().take_while(|value| value.atom == Atom::Scalar(0.0)).count();
-        if zeros >= LONG_RUN {
-            let count = zeros - zeros % LANES;
+        let fill = |count: usize| {
             let end = index(at + count);
             (quote!(#name[#start..#end].fill(0.0);), count)
-        } else if let Some(chunk) = values.first_chunk::<LANES>() {
-            let chunk = chunk.map(|value| self.operand(value, false));
-            (quote!(V::store(#name, #start, [#(#chunk),*]);), LANES)
-        } else {
-            let value = self.operand(values[0], false);
-            (quote!(#name[#start] = #value;), 1)
+        };
+        match (self.path, values.first_chunk::<LANES>()) {
+            (Path::Portable, _) if zeros > 2 => fill(zeros),
+            (Path::Avx2, _) if zeros >= LONG_RUN => fill(zeros - zeros % LANES),
+            (Path::Avx2, Some(chunk)) => {
+                let chunk = chunk.map(|value| self.operand(value, false));
+                (quote!(store(#name, #start, #(#chunk),*);), LANES)
+            }
+            _ => {
+                let value = self.operand(values[0], false);
+                (quote!(#name[#start] = #value;), 1)
+            }
         }
     }
 
     fn statement(&self, at: usize) -> TokenStream {
         let statement = &self.program.statements[at];
         let (name, wide) = (ident(&statement.name), statement.wide);
-        let operand = |operand: &Operand| self.operand(*operand, wide);
-        let method = |name: &str| ident(&if wide { name.to_owned() } else { format!("{name}1") });
-        let value = match &statement.operation {
-            Operation::Sum(terms) => self.sum(terms, wide),
+        let call = |name: &str, operands: &[Operand], wide: bool| {
+            let (name, operands) =
+                (ident(name), operands.iter().map(|&one| self.operand(one, wide)));
+            quote!(#name(#(#operands),*))
+        };
+        let value = match statement.operation {
+            Operation::Sum(ref terms) => self.sum(terms, wide),
             Operation::Inverse { value, floor } => {
-                let (inverse, value, floor) = (method("inverse"), operand(value), operand(floor));
-                quote!(V::#inverse(#value, #floor))
+                call(if wide { "inverse" } else { "inverse1" }, &[value, floor], wide)
             }
             Operation::Sin(angle) => {
                 let cos = ident(&self.program.statements[at + 1].name);
-                let (sin_cos, angle) = (method("sin_cos"), operand(angle));
-                return quote!(let (#name, #cos) = V::#sin_cos(#angle););
+                let both = call(if wide { "sin_cos" } else { "sin_cos1" }, &[angle], wide);
+                return quote!(let (#name, #cos) = #both;);
             }
             Operation::Cos(_) => return TokenStream::new(),
-            Operation::Atan2(y, x) => {
-                let (y, x) = (operand(y), operand(x));
-                quote!(V::atan2(#y, #x))
-            }
-            Operation::Splat(scalar) => {
-                let scalar = self.operand(*scalar, false);
-                quote!(V::splat(#scalar))
-            }
-            Operation::Pack(scalars) => {
-                let scalars = scalars.map(|scalar| self.operand(scalar, false));
-                quote!(V::new([#(#scalars),*]))
-            }
-            Operation::SumLanes(of, lanes) => {
-                let (sum, of) = (ident(&format!("sum{lanes}")), self.operand(*of, true));
-                quote!(V::#sum(#of))
-            }
+            Operation::Atan2(y, x) => call("atan2", &[y, x], false),
+            Operation::Splat(scalar) => call("splat", &[scalar], false),
+            Operation::Pack(scalars) => call("lanes", &scalars, false),
+            Operation::SumLanes(of, lanes) => call(&format!("sum{lanes}"), &[of], true),
         };
         quote!(let #name = #value;)
     }
 
     fn sum(&self, terms: &[Term], wide: bool) -> TokenStream {
-        let operand = |operand| self.operand(operand, wide);
-        let fma = ident(if wide { "fma" } else { "fma1" });
-        let mut sum = operand(terms[0].value);
-        if let Some(factor) = terms[0].factor.map(operand) {
-            sum = quote!(#sum * #factor);
-        }
-        for &Term { value, factor } in &terms[1..] {
-            let (signed, size) = (operand(value), operand(Operand { negated: false, ..value }));
-            sum = match factor.map(operand) {
-                Some(factor) => quote!(V::#fma(#signed, #factor, #sum)),
-                None if value.negated => quote!(#sum - #size),
-                None => quote!(#sum + #size),
-            };
-        }
-        sum
+        let (arithmetic, operand) = (self.arithmetic(wide), |operand| self.operand(operand, wide));
+        let first = operand(terms[0].value);
+        let first = match terms[0].factor {
+            Some(factor) => arithmetic.multiply(first, operand(factor)),
+            None => first,
+        };
+        terms[1..].iter().fold(first, |sum, &Term { value, factor }| {
+            let size = operand(Operand { negated: false, ..value });
+            match factor {
+                Some(factor) => arithmetic.add_product(sum, value.negated, size, operand(factor)),
+                None => arithmetic.add(sum, value.negated, size),
+            }
+        })
     }
 
     fn operand(&self, Operand { atom, negated }: Operand, wide: bool) -> TokenStream {
         let signed = |value: f64| if negated { -value } else { value };
         let name = |at: usize| ident(&self.program.statements[at].name);
         let value = match atom {
-            Atom::Scalar(value) => {
-                let number = self.precision.number(signed(value));
-                return if wide { quote!(V::splat(#number)) } else { number };
-            }
+            Atom::Scalar(value) => return self.arithmetic(wide).number(signed(value)),
             Atom::Lanes(values) => {
-                let numbers = self.precision.numbers(values.map(signed));
-                return quote!(V::new(#numbers));
+                let numbers = values.map(|value| self.precision.number(signed(value)));
+                return quote!(lanes(#(#numbers),*));
             }
             Atom::Input(Input { argument: "links", index: at }) => link_parameter(at),
             Atom::Input(Input { argument, index: at }) => {
@@ -132,11 +126,11 @@ impl Kernel<'_> {
             }
             Atom::Result(at) => name(at).into_token_stream(),
             Atom::Lane(at, lane) => {
-                let (name, lane) = (name(at), index(lane));
-                quote!(#name.lane(#lane))
+                let (name, lane) = (name(at), ident(&format!("lane{lane}")));
+                quote!(#lane(#name))
             }
         };
-        if negated { quote!(-#value) } else { value }
+        if negated { self.arithmetic(wide).negate(value) } else { value }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Writes derived programs out: as a self-contained Rust module, or as plain text.
 
+mod avx2;
+mod batch;
 mod composed;
 mod constants;
 mod counts;
@@ -7,15 +9,15 @@ mod entry;
 mod index;
 mod kernel;
 mod module;
+mod path;
 mod signature;
-mod simd;
 mod summary;
 mod text;
 mod tokens;
 mod trigonometry;
 
 pub(crate) use counts::Counts;
-pub(crate) use index::index;
-pub(crate) use module::{Module, module};
+pub(crate) use index::{index, is_quadruped};
+pub(crate) use module::module;
 pub(crate) use summary::{Summary, summarize};
 pub(crate) use text::text;

@@ -6,8 +6,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::parse::Parser;
 
-use super::entry::{Entry, Items, batch_support};
-use super::{Counts, composed, constants, simd};
+use super::entry::{Entry, Items};
+use super::path::{Path, scalar_helpers};
+use super::{Counts, avx2, batch, composed, constants};
 use crate::function::Function;
 use crate::model::Spec;
 
@@ -38,49 +39,39 @@ pub(crate) fn module(spec: &Spec, command: &str) -> Module {
         }
     }
 
-    let Items { public, portable, avx2, kernels } = items;
-    let (precision, x86) = (spec.precision, simd::x86());
+    let Items { public, portable, avx2: wide } = items;
+    let (precision, condition) = (spec.precision, avx2::condition());
     let description =
         [constants::sizes, constants::joints, constants::contacts, constants::variable_links];
     let description = description.map(|part| part(spec));
     let terms =
         wanted.contains(&Function::ControlTerms).then(|| constants::control_terms(precision));
-    let batch = (!spec.batch.is_empty()).then(batch_support);
-    let [lanes, portable_lanes, avx2_lanes] =
-        [simd::lanes_trait, simd::portable, simd::avx2].map(|part| part(precision));
+    let batch = (!spec.batch.is_empty()).then(batch::helpers);
+    let [portable_scalars, avx2_scalars] =
+        [Path::Portable, Path::Avx2].map(|path| scalar_helpers(path, precision));
+    let (lanes, detection) = (avx2::helpers(precision), avx2::detection());
     let items = quote! {
         #(#description)*
         #terms
         #public
 
-        /// The same functions without AVX2. They are what other processors run.
-        pub mod portable {
-            use super::*;
-            use super::lanes::{Portable as V, *};
-            #portable
-        }
-
-        /// The same functions with AVX2 and FMA. Calling one is sound once `available` has said yes.
-        #x86
+        /// The functions in SIMD lanes. Calling one is sound once `available` has said yes.
+        /// A temporary's name gives its step of the algorithm, and its joint in the first lane.
+        #condition
         mod avx2 {
             use super::*;
-            use super::lanes::*;
-            type V = Avx2;
-            #avx2
-            #avx2_lanes
-        }
-
-        mod lanes {
+            #wide
             #lanes
-            #portable_lanes
+            #avx2_scalars
             #batch
+            #detection
         }
 
-        /// The derived code. A temporary's name gives its step of the algorithm and its joint.
-        mod kernel {
+        /// The functions in scalar arithmetic. They are what a processor without AVX2 runs.
+        pub mod portable {
             use super::*;
-            use super::lanes::Lanes;
-            #kernels
+            #portable
+            #portable_scalars
         }
     };
 
@@ -110,9 +101,16 @@ fn print(items: TokenStream) -> String {
             syn::Item::Fn(item) => (&mut item.attrs, quote!(dead_code, unsafe_code)),
             syn::Item::Struct(item) => (&mut item.attrs, quote!(dead_code)),
             syn::Item::Impl(item) => (&mut item.attrs, quote!(dead_code)),
-            syn::Item::Mod(item) => {
-                (&mut item.attrs, quote!(unused, unsafe_code, clippy::all, clippy::pedantic))
-            }
+            syn::Item::Mod(item) => (
+                &mut item.attrs,
+                quote!(
+                    unused,
+                    unsafe_code,
+                    improper_ctypes_definitions,
+                    clippy::all,
+                    clippy::pedantic
+                ),
+            ),
             _ => unreachable!("no other kind of item is emitted"),
         };
         let allow = syn::Attribute::parse_outer.parse2(quote!(#[allow(#lints)]));

@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::path::{Arithmetic, Path};
 use crate::model::Precision;
 
 /// The numbers of `sin_cos` in one precision.
@@ -63,43 +64,36 @@ const F32: Tables = Tables {
     ],
 };
 
-/// The trigonometric methods of the `Lanes` trait.
-pub(super) fn methods(precision: Precision, inline: &TokenStream) -> TokenStream {
-    let real = precision.type_name();
-    let tables = if precision == Precision::F64 { F64 } else { F32 };
-    let splat = |value: f64| {
-        let value = precision.number(value);
-        quote!(Self::splat(#value))
+/// `sin_cos1` and `atan2` for scalars, and on the AVX2 path `sin_cos` for lanes.
+pub(super) fn functions(path: Path, precision: Precision) -> TokenStream {
+    let (real, attributes) = (precision.type_name(), path.attributes());
+    let body = sin_cos(Arithmetic { path, precision, wide: path == Path::Avx2 });
+    let sign_bit = if precision == Precision::F64 { quote!(63) } else { quote!(31) };
+    let sin_cos = match path {
+        Path::Avx2 => quote! {
+            /// Takes off whole half turns, then evaluates two polynomials.
+            #attributes
+            #[inline]
+            fn sin_cos(angle: V) -> (V, V) { #body }
+            #attributes
+            fn sin_cos1(angle: #real) -> (#real, #real) {
+                let (sin, cos) = sin_cos(splat(angle));
+                (lane0(sin), lane0(cos))
+            }
+        },
+        Path::Portable => quote! {
+            /// Takes off whole half turns, then evaluates two polynomials.
+            fn sin_cos1(angle: #real) -> (#real, #real) { #body }
+            /// `a`, negated if the lowest bit of `bits` is set.
+            fn negate_odd(a: #real, bits: #real) -> #real {
+                #real::from_bits(a.to_bits() ^ (bits.to_bits() << #sign_bit))
+            }
+        },
     };
-    let reduce = |parts: &[f64]| {
-        let parts = parts.iter().map(|&part| splat(-part));
-        parts.fold(quote!(self), |rest, part| quote!(Self::fma(half_turns, #part, #rest)))
-    };
-    let (fused, unfused) = (reduce(tables.pi_fused), reduce(tables.pi_unfused));
-    let [sin, cos] =
-        [tables.sin, tables.cos].map(|table| estrin(table.iter().copied().map(splat).collect()));
-    let rounder = splat(tables.rounder);
     quote! {
-        /// Takes off whole half turns, then evaluates two polynomials.
-        #inline
-        fn sin_cos(self) -> (Self, Self) {
-            let shifted = Self::fma(self, Self::splat(core::#real::consts::FRAC_1_PI), #rounder);
-            let half_turns = shifted - #rounder;
-            let x = if Self::FUSED { #fused } else { #unfused };
-            let x2 = x * x;
-            let x4 = x2 * x2;
-            let x8 = x4 * x4;
-            let sin = Self::fma(x * x2, #sin, x);
-            let cos = Self::fma(x2, #cos, Self::splat(1.0));
-            (sin.negate_odd(shifted), cos.negate_odd(shifted))
-        }
-        #inline
-        fn sin_cos1(angle: #real) -> (#real, #real) {
-            let (sin, cos) = Self::splat(angle).sin_cos();
-            (sin.lane(0), cos.lane(0))
-        }
+        #sin_cos
         /// A guess that is within 0.08, then Newton steps that each cube the error.
-        #inline
+        #attributes
         fn atan2(y: #real, x: #real) -> #real {
             let size = x.abs() + y.abs();
             if size == 0.0 {
@@ -107,7 +101,7 @@ pub(super) fn methods(precision: Precision, inline: &TokenStream) -> TokenStream
             }
             let mut angle = (core::#real::consts::FRAC_PI_2 * (1.0 - x / size)).copysign(y);
             for _ in 0..3 {
-                let (sin, cos) = Self::sin_cos1(angle);
+                let (sin, cos) = sin_cos1(angle);
                 angle += (y * cos - x * sin) / (x * cos + y * sin);
             }
             angle
@@ -115,14 +109,42 @@ pub(super) fn methods(precision: Precision, inline: &TokenStream) -> TokenStream
     }
 }
 
-/// A polynomial in x² by Estrin's scheme, whose chains are shorter than Horner's.
-fn estrin(mut terms: Vec<TokenStream>) -> TokenStream {
-    for power in [quote!(x2), quote!(x4), quote!(x8)] {
-        let join = |pair: &[TokenStream]| match pair {
-            [low, high] => quote!(Self::fma(#power, #high, #low)),
-            _ => pair[0].clone(),
-        };
-        terms = terms.chunks(2).map(join).collect();
+fn sin_cos(arithmetic: Arithmetic) -> TokenStream {
+    let tables = if arithmetic.precision == Precision::F64 { F64 } else { F32 };
+    let number = |value: f64| arithmetic.number(value);
+    let fma = |a, b, sum| arithmetic.add_product(sum, false, a, b);
+    let square = |x: TokenStream| arithmetic.multiply(x.clone(), x);
+
+    let shifted = fma(quote!(angle), number(std::f64::consts::FRAC_1_PI), number(tables.rounder));
+    let half_turns = arithmetic.add(quote!(shifted), true, number(tables.rounder));
+    let pi = if arithmetic.path == Path::Avx2 { tables.pi_fused } else { tables.pi_unfused };
+    let x = pi.iter().fold(quote!(angle), |x, &part| fma(number(-part), quote!(half_turns), x));
+    let [x2, x4, x8] = [quote!(x), quote!(x2), quote!(x4)].map(square);
+
+    // Estrin's scheme, whose chains are shorter than Horner's.
+    let [sin, cos] = [tables.sin, tables.cos].map(|table| {
+        let mut terms: Vec<TokenStream> = table.iter().copied().map(number).collect();
+        for power in [quote!(x2), quote!(x4), quote!(x8)] {
+            let join = |pair: &[TokenStream]| match pair {
+                [low, high] if arithmetic.wide => fma(power.clone(), high.clone(), low.clone()),
+                [low, high] => fma(power.clone(), quote!((#high)), low.clone()),
+                _ => pair[0].clone(),
+            };
+            terms = terms.chunks(2).map(join).collect();
+        }
+        terms.swap_remove(0)
+    });
+    let whole_sin = fma(arithmetic.multiply(quote!(x), quote!(x2)), quote!(sin), quote!(x));
+    let whole_cos = fma(quote!(x2), quote!(cos), number(1.0));
+    quote! {
+        let shifted = #shifted;
+        let half_turns = #half_turns;
+        let x = #x;
+        let x2 = #x2;
+        let x4 = #x4;
+        let x8 = #x8;
+        let sin = #sin;
+        let cos = #cos;
+        (negate_odd(#whole_sin, shifted), negate_odd(#whole_cos, shifted))
     }
-    terms.swap_remove(0)
 }

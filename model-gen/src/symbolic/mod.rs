@@ -12,4 +12,4 @@ mod program;
 pub(crate) use differentiate::differentiate;
 pub(crate) use expr::Expr;
 pub(crate) use graph::{Graph, Input, LANES, scope};
-pub(crate) use program::{Atom, Operand, Operation, Program, Statement, Term};
+pub(crate) use program::{Atom, Operand, Operation, Program, Term};

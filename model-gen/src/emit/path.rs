@@ -1,0 +1,89 @@
+//! The two paths of a generated module, and how each spells arithmetic.
+//!
+//! The spelling decides compile time. Rust passes vectors and structs through memory, and LLVM takes
+//! time quadratic in a function's length to undo that. So the portable path is bare scalar
+//! arithmetic, and the AVX2 path calls `extern "C"` helpers, which take their vectors in registers.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::model::Precision;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Path {
+    Avx2,
+    Portable,
+}
+
+impl Path {
+    /// What every function on this path is marked with.
+    pub fn attributes(self) -> TokenStream {
+        match self {
+            Self::Avx2 => quote!(#[target_feature(enable = "avx2,fma")]),
+            Self::Portable => TokenStream::new(),
+        }
+    }
+}
+
+/// Arithmetic on lanes or on scalars. Only a `sum` argument may itself be a sum.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Arithmetic {
+    pub path: Path,
+    pub precision: Precision,
+    pub wide: bool,
+}
+
+impl Arithmetic {
+    pub fn number(self, value: f64) -> TokenStream {
+        let number = self.precision.number(value);
+        if self.wide { quote!(splat(#number)) } else { number }
+    }
+
+    pub fn negate(self, value: TokenStream) -> TokenStream {
+        if self.wide { quote!(neg(#value)) } else { quote!(-#value) }
+    }
+
+    pub fn multiply(self, a: TokenStream, b: TokenStream) -> TokenStream {
+        if self.wide { quote!(mul(#a, #b)) } else { quote!(#a * #b) }
+    }
+
+    /// `sum ± value`.
+    pub fn add(self, sum: TokenStream, minus: bool, value: TokenStream) -> TokenStream {
+        match (self.wide, minus) {
+            (true, false) => quote!(add(#sum, #value)),
+            (true, true) => quote!(sub(#sum, #value)),
+            (false, false) => quote!(#sum + #value),
+            (false, true) => quote!(#sum - #value),
+        }
+    }
+
+    /// `sum ± a * b`, fused where the path can.
+    pub fn add_product(
+        self,
+        sum: TokenStream,
+        minus: bool,
+        a: TokenStream,
+        b: TokenStream,
+    ) -> TokenStream {
+        match (self.path, self.wide, minus) {
+            (Path::Portable, ..) => self.add(sum, minus, self.multiply(a, b)),
+            (Path::Avx2, true, false) => quote!(fma(#a, #b, #sum)),
+            (Path::Avx2, true, true) => quote!(fnma(#a, #b, #sum)),
+            (Path::Avx2, false, false) => quote!(fma1(#a, #b, #sum)),
+            (Path::Avx2, false, true) => quote!(fma1(-#a, #b, #sum)),
+        }
+    }
+}
+
+/// The scalar helpers that kernels on `path` call.
+pub(super) fn scalar_helpers(path: Path, precision: Precision) -> TokenStream {
+    let real = precision.type_name();
+    let trigonometry = super::trigonometry::functions(path, precision);
+    quote! {
+        /// `1 / value`, or zero where the size is at most `floor`.
+        fn inverse1(value: #real, floor: #real) -> #real {
+            if value.abs() > floor { 1.0 / value } else { 0.0 }
+        }
+        #trigonometry
+    }
+}
