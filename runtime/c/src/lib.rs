@@ -1,0 +1,179 @@
+//! The sealegs controller for C. The interface is `include/sealegs.h`, generated from this crate.
+//!
+//! The caller provides all memory, so that without the feature `std` the library needs no allocator.
+#![cfg_attr(not(any(feature = "std", test)), no_std)]
+#![warn(missing_docs)]
+
+mod boundary;
+mod config;
+mod status;
+mod tick;
+
+use core::ffi::{c_char, c_void};
+
+use sealegs::robots::AnyRobot;
+use sealegs::surface::SurfaceMotion;
+use sealegs::{ConfigError, Controller, EstimatingController};
+
+pub use boundary::*;
+pub use config::*;
+pub use status::*;
+pub use tick::*;
+
+/// A controller, in memory that the caller owns. Use it from one thread at a time.
+pub struct SealegsController {
+    robot: AnyRobot,
+    height: f64,
+    kind: Kind,
+}
+
+// There is no heap to box the larger variant on.
+#[allow(clippy::large_enum_variant)]
+enum Kind {
+    Told(Controller<AnyRobot>),
+    Untold(EstimatingController<AnyRobot>),
+}
+
+impl SealegsController {
+    fn new(robot: AnyRobot, settings: SealegsConfig) -> Result<Self, ConfigError> {
+        let config = settings.to_config(&robot.description());
+        let kind = match settings.surface {
+            SEALEGS_SURFACE_KNOWN => Kind::Told(Controller::new(robot, &config)?),
+            SEALEGS_SURFACE_ESTIMATED => Kind::Untold(EstimatingController::new(robot, &config)?),
+            SEALEGS_SURFACE_IGNORED => {
+                Kind::Untold(EstimatingController::ignoring_motion(robot, &config)?)
+            }
+            other => {
+                let (name, value) = ("surface", other.into());
+                return Err(ConfigError::OutOfRange { name, value, least: 0.0, most: 2.0 });
+            }
+        };
+        Ok(Self { robot, height: settings.height, kind })
+    }
+}
+
+/// The library's version, such as "0.1.0", as text that is never freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn sealegs_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// How many bytes `sealegs_controller_init` needs. They may have any alignment.
+#[unsafe(no_mangle)]
+pub extern "C" fn sealegs_controller_size() -> usize {
+    size_of::<SealegsController>() + align_of::<SealegsController>()
+}
+
+/// Builds a controller for the built-in `robot` in the `size` bytes at `memory`, and points
+/// `*controller` at it. To be rid of it, free or reuse the memory.
+///
+/// `config` may be null for the defaults. On failure `*controller` is null, and the cause is
+/// written to `message`, if that is not null, in at most `capacity` bytes.
+///
+/// # Safety
+/// Pointers are null or valid for their stated sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_controller_init(
+    memory: *mut c_void,
+    size: usize,
+    robot: *const c_char,
+    config: *const SealegsConfig,
+    controller: *mut *mut SealegsController,
+    message: *mut c_char,
+    capacity: usize,
+) -> SealegsResult {
+    let mut cause = None;
+    // SAFETY: the caller's promise. `place` is aligned, and inside the memory with room to spare.
+    let result = guard(|| unsafe {
+        if controller.is_null() {
+            return Err(SEALEGS_ERROR_NULL);
+        }
+        controller.write(core::ptr::null_mut());
+        if memory.is_null() {
+            return Err(SEALEGS_ERROR_NULL);
+        }
+        if size < sealegs_controller_size() {
+            return Err(SEALEGS_ERROR_SIZE);
+        }
+        let robot = robot_named(robot)?;
+        let defaults = SealegsConfig::for_robot(&robot.description());
+        let settings = if config.is_null() { defaults } else { defaults.overlaid(config)? };
+        let built = SealegsController::new(robot, settings).map_err(|error| {
+            cause = Some(error);
+            SEALEGS_ERROR_CONFIG
+        })?;
+        let padding = memory.addr().wrapping_neg() % align_of::<SealegsController>();
+        let place = memory.byte_add(padding).cast::<SealegsController>();
+        place.write(built);
+        controller.write(place);
+        Ok(())
+    });
+    // SAFETY: the caller's promise.
+    unsafe {
+        match cause {
+            Some(cause) => write_text(message, capacity, cause),
+            None => write_text(message, capacity, result_text(result).to_str().unwrap_or_default()),
+        }
+    }
+    result
+}
+
+/// Computes one tick's torques. The `size` of `input` and of `output` must be set.
+///
+/// Bad numbers in the input are no error: they set flags in `output->status`. After an error the
+/// output is all zeros, if it can be written at all.
+///
+/// # Safety
+/// Pointers, those in `input` too, are null or valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_controller_tick(
+    controller: *mut SealegsController,
+    input: *const SealegsInput,
+    output: *mut SealegsOutput,
+) -> SealegsResult {
+    // SAFETY: the caller's promise.
+    guard(|| unsafe {
+        SealegsOutput::default().store(output)?;
+        let controller = controller.as_mut().ok_or(SEALEGS_ERROR_NULL)?;
+        let input = SealegsInput::ZERO.overlaid(input)?;
+        let (reading, command) = (input.reading(), input.command());
+        let answer = match (&mut controller.kind, input.forecast, input.surface.as_ref()) {
+            (Kind::Told(told), None, Some(now)) => {
+                told.tick_present(&reading, &now.into(), &command)
+            }
+            (Kind::Told(told), forecast, _) => {
+                told.tick(&reading, &Forecast(forecast, input.forecast_context), &command)
+            }
+            (Kind::Untold(untold), None, None) => untold.tick(&reading, &command),
+            (Kind::Untold(_), ..) => return Err(SEALEGS_ERROR_SURFACE),
+        };
+        SealegsOutput::from(answer).store(output)
+    })
+}
+
+/// Sets `q` and `v` of `input` to those of the robot standing still on `surface`, which may be null
+/// for level ground. `x`, `y` and `heading` are in the surface's frame.
+///
+/// Returns `SEALEGS_ERROR_CONFIG` if the feet cannot reach the surface.
+///
+/// # Safety
+/// Pointers are null or valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_start_state(
+    controller: *const SealegsController,
+    surface: *const SealegsSurfaceMotion,
+    x: f64,
+    y: f64,
+    heading: f64,
+    input: *mut SealegsInput,
+) -> SealegsResult {
+    // SAFETY: the caller's promise.
+    guard(|| unsafe {
+        let SealegsController { robot, height, .. } =
+            controller.as_ref().ok_or(SEALEGS_ERROR_NULL)?;
+        let surface = surface.as_ref().map(SurfaceMotion::from).unwrap_or_default();
+        let state = sealegs::start_state(&robot.description(), *height, &surface, [x, y], heading)
+            .map_err(|_| SEALEGS_ERROR_CONFIG)?;
+        SealegsInput { q: state.q, v: state.v, ..SealegsInput::ZERO.overlaid(input)? }.store(input)
+    })
+}

@@ -1,0 +1,196 @@
+"""Dynamics, controller and simulator for quadrupeds on moving ground."""
+
+import enum
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, Self, TypeAlias, final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+__all__ = [
+    "ROBOTS",
+    "Command",
+    "Controller",
+    "Output",
+    "Robot",
+    "Scenario",
+    "Simulation",
+    "Status",
+    "SurfaceMotion",
+    "__version__",
+    "simulate",
+]
+
+_Array: TypeAlias = NDArray[np.float64]
+_Gait: TypeAlias = Literal["stand", "walk", "trot"]
+_Overrides: TypeAlias = Mapping[str, object] | Sequence[str]
+
+__version__: str
+ROBOTS: tuple[str, ...]
+
+class Status(enum.IntFlag):
+    OK = 0
+    RELAXED = 1
+    ITERATION_LIMIT = 2
+    SATURATED = 4
+    INVALID_STATE = 8
+    INVALID_TIME = 16
+    INVALID_SURFACE = 32
+    INVALID_COMMAND = 64
+    QUATERNION_NORMALIZED = 128
+    TIME_REPEATED = 256
+    TIME_JUMPED = 512
+    TIME_REVERSED = 1024
+    SINGULAR_LEG = 2048
+    STEP_LIMITED = 4096
+    COMMAND_LIMITED = 8192
+    FREE_FALL = 16384
+    NO_CONTACT = 32768
+    RECOVERING = 65536
+
+@final
+class Robot:
+    def __new__(cls, name: str = "laikago") -> Self: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def mass(self) -> float: ...
+    @property
+    def joint_names(self) -> list[str]: ...
+    @property
+    def foot_names(self) -> list[str]: ...
+    @property
+    def lower_limits(self) -> _Array: ...
+    @property
+    def upper_limits(self) -> _Array: ...
+    @property
+    def torque_limits(self) -> _Array: ...
+    def mass_matrix(self, q: ArrayLike) -> _Array: ...
+    def bias_forces(self, q: ArrayLike, v: ArrayLike) -> _Array: ...
+    def inverse_dynamics(self, q: ArrayLike, v: ArrayLike, a: ArrayLike) -> _Array: ...
+    def forward_dynamics(self, q: ArrayLike, v: ArrayLike, tau: ArrayLike) -> _Array: ...
+    def center_of_mass(self, q: ArrayLike) -> _Array: ...
+    def contact_positions(self, q: ArrayLike) -> _Array: ...
+    def contact_jacobians(self, q: ArrayLike) -> _Array: ...
+    def contact_jacobians_dot(self, q: ArrayLike, v: ArrayLike) -> _Array: ...
+
+@final
+class SurfaceMotion:
+    def __new__(
+        cls,
+        *,
+        position: ArrayLike | None = None,
+        orientation: ArrayLike | None = None,
+        velocity: ArrayLike | None = None,
+        angular_velocity: ArrayLike | None = None,
+        acceleration: ArrayLike | None = None,
+        angular_acceleration: ArrayLike | None = None,
+    ) -> Self: ...
+    @property
+    def position(self) -> _Array: ...
+    @property
+    def orientation(self) -> _Array: ...
+    @property
+    def velocity(self) -> _Array: ...
+    @property
+    def angular_velocity(self) -> _Array: ...
+    @property
+    def acceleration(self) -> _Array: ...
+    @property
+    def angular_acceleration(self) -> _Array: ...
+
+@final
+class Command:
+    def __new__(
+        cls, gait: _Gait = "stand", velocity: ArrayLike | None = None, yaw_rate: float = 0.0
+    ) -> Self: ...
+    @property
+    def gait(self) -> _Gait: ...
+    @property
+    def velocity(self) -> tuple[float, float]: ...
+    @property
+    def yaw_rate(self) -> float: ...
+
+@final
+class Output:
+    @property
+    def torques(self) -> _Array: ...
+    @property
+    def status(self) -> Status: ...
+    @property
+    def forces(self) -> _Array: ...
+    @property
+    def accelerations(self) -> _Array: ...
+    @property
+    def stance(self) -> list[bool]: ...
+    @property
+    def base_reference(self) -> _Array: ...
+    @property
+    def capture_point(self) -> _Array | None: ...
+    @property
+    def surface(self) -> SurfaceMotion: ...
+    @property
+    def iterations(self) -> int: ...
+
+@final
+class Controller:
+    def __new__(
+        cls,
+        robot: str = "laikago",
+        *,
+        surface: Literal["known", "estimated", "ignored"] = "known",
+        settings: _Overrides | None = None,
+    ) -> Self: ...
+    def start_state(
+        self,
+        surface: SurfaceMotion | None = None,
+        position: ArrayLike | None = None,
+        heading: float = 0.0,
+    ) -> tuple[_Array, _Array]: ...
+    def tick(
+        self,
+        time: float,
+        q: ArrayLike,
+        v: ArrayLike,
+        command: Command,
+        *,
+        surface: SurfaceMotion | Callable[[float], SurfaceMotion] | None = None,
+        contacts: ArrayLike | None = None,
+    ) -> Output: ...
+
+@final
+class Scenario:
+    def __new__(
+        cls, scenario: str | PathLike[str], overrides: _Overrides | None = None
+    ) -> Self: ...
+    @property
+    def robot(self) -> Robot: ...
+    @property
+    def duration(self) -> float: ...
+    @property
+    def period(self) -> float: ...
+    @property
+    def friction(self) -> float: ...
+    @property
+    def knowledge(self) -> Literal["known", "present", "estimated", "ignored"]: ...
+    def controller(self) -> Controller: ...
+    def start_state(self) -> tuple[_Array, _Array]: ...
+    def surface(self, time: float) -> SurfaceMotion: ...
+    def command(self, time: float) -> Command: ...
+    def push(self, time: float) -> _Array: ...
+
+@final
+class Simulation:
+    @property
+    def summary(self) -> dict[str, Any]: ...
+    @property
+    def log(self) -> dict[str, _Array]: ...
+
+def simulate(
+    scenario: str | PathLike[str],
+    overrides: _Overrides | None = None,
+    *,
+    out: str | PathLike[str] | None = None,
+    log: bool = True,
+) -> Simulation: ...

@@ -1,0 +1,261 @@
+//! The controller, with its command and its output.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::IntoPyDict;
+use sealegs::model::State;
+use sealegs::robots::AnyRobot;
+use sealegs::sim::Knowledge;
+use sealegs::surface::Still;
+use sealegs::{ConfigError, EstimatingController, GaitKind, Reading, Status};
+
+use crate::arrays::{Array, Input, flat, per_foot, vector};
+use crate::scenario::{assignments, load};
+use crate::surface::{Forecast, SurfaceMotion};
+
+const GAITS: [(&str, GaitKind); 3] =
+    [("stand", GaitKind::Stand), ("walk", GaitKind::Walk), ("trot", GaitKind::Trot)];
+
+/// What the robot is to do: "stand", "walk" or "trot", at a forward and leftward `velocity` and a
+/// counter-clockwise `yaw_rate` over the surface.
+#[pyclass(frozen, eq, module = "sealegs")]
+#[derive(PartialEq)]
+pub(crate) struct Command(pub(crate) sealegs::Command);
+
+#[pymethods]
+impl Command {
+    #[new]
+    #[pyo3(signature = (gait = "stand", velocity = None, yaw_rate = 0.0))]
+    fn new(gait: &str, velocity: Option<Input>, yaw_rate: f64) -> PyResult<Self> {
+        let Some(&(_, kind)) = GAITS.iter().find(|(name, _)| *name == gait) else {
+            let message =
+                format!("`gait` is {gait:?}, but must be one of {:?}", GAITS.map(|g| g.0));
+            return Err(PyValueError::new_err(message));
+        };
+        let velocity = velocity.map_or(Ok([0.0; 2]), |input| vector("velocity", &input))?;
+        Ok(Self(sealegs::Command::new(kind, velocity).turning(yaw_rate)))
+    }
+
+    fn __repr__(&self) -> String {
+        format!("Command('{}', {:?}, {:?})", self.gait(), self.velocity(), self.yaw_rate())
+    }
+
+    #[getter]
+    fn gait(&self) -> &'static str {
+        GAITS.iter().find(|(_, kind)| *kind == self.0.gait).map_or("unknown", |(name, _)| name)
+    }
+
+    #[getter]
+    fn velocity(&self) -> (f64, f64) {
+        (self.0.velocity.x, self.0.velocity.y)
+    }
+
+    #[getter]
+    fn yaw_rate(&self) -> f64 {
+        self.0.yaw_rate
+    }
+}
+
+/// The planner and the QP controller for a built-in robot.
+///
+/// `surface` is "known", "estimated" or "ignored". `settings` holds a scenario's keys from the
+/// tables gait, planner and controller, such as `{"controller.friction": 0.4}`.
+#[pyclass(module = "sealegs")]
+pub(crate) struct Controller {
+    robot: AnyRobot,
+    height: f64,
+    kind: Kind,
+}
+
+enum Kind {
+    Told(Box<sealegs::Controller<AnyRobot>>),
+    Untold(Box<EstimatingController<AnyRobot>>),
+}
+
+impl Controller {
+    /// The controller that `scenario` runs.
+    pub(crate) fn of(scenario: &sealegs_cli::Scenario) -> PyResult<Self> {
+        let (robot, config) = (scenario.model(), &scenario.experiment().config);
+        let untold = |controller| Kind::Untold(Box::new(controller));
+        let kind = match scenario.experiment().knowledge {
+            Knowledge::Estimated => EstimatingController::new(robot, config).map(untold),
+            Knowledge::Ignored => EstimatingController::ignoring_motion(robot, config).map(untold),
+            _ => sealegs::Controller::new(robot, config).map(|told| Kind::Told(Box::new(told))),
+        };
+        Ok(Self { robot, height: config.planner.height, kind: kind.map_err(config_error)? })
+    }
+}
+
+pub(crate) fn config_error(error: ConfigError) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+/// A state as the pair `(q, v)`.
+pub(crate) fn pair<'py>(py: Python<'py>, state: &State) -> (Array<'py>, Array<'py>) {
+    (flat(py, &state.q), flat(py, &state.v))
+}
+
+#[pymethods]
+impl Controller {
+    #[new]
+    #[pyo3(signature = (robot = "laikago", *, surface = "known", settings = None))]
+    fn new(
+        py: Python,
+        robot: &str,
+        surface: &str,
+        settings: Option<&Bound<PyAny>>,
+    ) -> PyResult<Self> {
+        let settings = assignments(settings)?;
+        for key in settings.iter().filter_map(|setting| setting.split('=').next()) {
+            let table = key.split('.').next().unwrap_or(key);
+            let elsewhere = ["kind", "velocity", "yaw_rate_deg"].map(|key| format!("gait.{key}"));
+            if !["gait", "planner", "controller"].contains(&table)
+                || elsewhere.contains(&key.into())
+            {
+                return Err(PyValueError::new_err(format!(
+                    "`{key}` is no setting of a controller: those are the keys of planner and \
+                     controller, and the timing in gait; gait and speed belong to each tick's Command"
+                )));
+            }
+        }
+        let fixed = [format!("robot={robot:?}"), format!("controller.surface={surface:?}")];
+        Self::of(&load(py, "treadmill", &[&fixed[..], &settings].concat())?)
+    }
+
+    /// `(q, v)` of the robot standing still on `surface`, at a place and heading in its frame.
+    #[pyo3(signature = (surface = None, position = None, heading = 0.0))]
+    fn start_state<'py>(
+        &self,
+        py: Python<'py>,
+        surface: Option<&SurfaceMotion>,
+        position: Option<Input>,
+        heading: f64,
+    ) -> PyResult<(Array<'py>, Array<'py>)> {
+        let surface = surface.map(|surface| surface.0).unwrap_or_default();
+        let position = position.map_or(Ok([0.0; 2]), |input| vector("position", &input))?;
+        let state = sealegs::start_state(
+            &self.robot.description(),
+            self.height,
+            &surface,
+            position,
+            heading,
+        );
+        Ok(pair(py, &state.map_err(config_error)?))
+    }
+
+    /// One tick's torques, which are finite and within their limits whatever the numbers given.
+    ///
+    /// `surface` is the motion now, a function from any time to the motion then, or None for level
+    /// ground; a controller that estimates or ignores the surface takes only None. `contacts` says
+    /// which feet touch it.
+    #[pyo3(signature = (time, q, v, command, *, surface = None, contacts = None))]
+    fn tick(
+        &mut self,
+        time: f64,
+        q: Input,
+        v: Input,
+        command: &Command,
+        surface: Option<&Bound<PyAny>>,
+        contacts: Option<Input>,
+    ) -> PyResult<Output> {
+        let mut reading = Reading::new(time, State { q: vector("q", &q)?, v: vector("v", &v)? });
+        if let Some(contacts) = contacts {
+            reading = reading.with_contacts(vector("contacts", &contacts)?.map(|flag| flag != 0.0));
+        }
+        let command = &command.0;
+        Ok(Output(match (&mut self.kind, surface) {
+            (Kind::Told(told), None) => *told.tick(&reading, &Still, command),
+            (Kind::Told(told), Some(function)) if function.is_callable() => {
+                let forecast = Forecast { function, error: Default::default() };
+                let output = *told.tick(&reading, &forecast, command);
+                forecast.error.into_inner().map_or(Ok(output), Err)?
+            }
+            (Kind::Told(told), Some(now)) => {
+                *told.tick_present(&reading, &now.cast::<SurfaceMotion>()?.get().0, command)
+            }
+            (Kind::Untold(untold), None) => *untold.tick(&reading, command),
+            (Kind::Untold(_), Some(_)) => {
+                let message = "this controller estimates or ignores the surface, and takes none";
+                return Err(PyValueError::new_err(message));
+            }
+        }))
+    }
+}
+
+/// The class `Status`, an `enum.IntFlag`.
+pub(crate) fn status_type(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
+    static STATUS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let create = || {
+        let flags = Status::all().iter_names().map(|(name, flag)| (name, flag.bits()));
+        let arguments = ("Status", [("OK", 0)].into_iter().chain(flags).collect::<Vec<_>>());
+        let keywords = [("module", "sealegs")].into_py_dict(py)?;
+        py.import("enum")?.getattr("IntFlag")?.call(arguments, Some(&keywords)).map(Bound::unbind)
+    };
+    Ok(STATUS.get_or_try_init(py, create)?.bind(py))
+}
+
+/// One tick's answer. Vectors are in the world frame.
+#[pyclass(frozen, module = "sealegs")]
+pub(crate) struct Output(sealegs::Output);
+
+#[pymethods]
+impl Output {
+    fn __repr__(&self) -> String {
+        format!("<Output {}, torques {:.2?}>", self.0.status, self.0.torques)
+    }
+
+    /// The twelve joint torques.
+    #[getter]
+    fn torques<'py>(&self, py: Python<'py>) -> Array<'py> {
+        flat(py, &self.0.torques)
+    }
+
+    /// What was wrong or out of the ordinary; false when all is well.
+    #[getter]
+    fn status<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        status_type(py)?.call1((self.0.status.bits(),))
+    }
+
+    /// The planned force of the surface on each foot, 4 by 3.
+    #[getter]
+    fn forces<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
+        per_foot(py, self.0.solution.forces)
+    }
+
+    /// The planned derivative of `v`.
+    #[getter]
+    fn accelerations<'py>(&self, py: Python<'py>) -> Array<'py> {
+        flat(py, &self.0.solution.accelerations)
+    }
+
+    /// Which feet are planned to be down.
+    #[getter]
+    fn stance(&self) -> [bool; 4] {
+        self.0.plan.task.feet.map(|foot| foot.is_stance())
+    }
+
+    /// Where the base is planned to be.
+    #[getter]
+    fn base_reference<'py>(&self, py: Python<'py>) -> Array<'py> {
+        flat(py, self.0.plan.task.base.position.as_slice())
+    }
+
+    /// The capture point, unless the surface falls as fast as gravity.
+    #[getter]
+    fn capture_point<'py>(&self, py: Python<'py>) -> Option<Array<'py>> {
+        self.0.plan.capture_point.map(|point| flat(py, point.as_slice()))
+    }
+
+    /// The surface's motion as the controller sees it.
+    #[getter]
+    fn surface(&self) -> SurfaceMotion {
+        SurfaceMotion(self.0.surface)
+    }
+
+    /// The QP solver's iterations.
+    #[getter]
+    fn iterations(&self) -> u32 {
+        self.0.solution.iterations
+    }
+}

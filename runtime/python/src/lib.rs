@@ -1,0 +1,35 @@
+//! The Python package `sealegs`. Its types are declared in `sealegs.pyi`.
+#![cfg(feature = "extension")]
+
+mod arrays;
+mod controller;
+mod robot;
+mod scenario;
+mod simulate;
+mod surface;
+
+/// Dynamics, controller and simulator for quadrupeds on moving ground.
+///
+/// Units are SI and radians, and z points up. `q` is the base's position, its quaternion x y z w and
+/// the joint angles; `v` is the base's linear and angular velocity in its own frame and the joint rates.
+#[pyo3::pymodule]
+mod sealegs {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        controller::{Command, Controller, Output},
+        robot::Robot,
+        scenario::Scenario,
+        simulate::{Simulation, simulate},
+        surface::SurfaceMotion,
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        let py = module.py();
+        module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+        module.add("ROBOTS", pyo3::types::PyTuple::new(py, ::sealegs::robots::NAMES)?)?;
+        module.add("Status", crate::controller::status_type(py)?)
+    }
+}
