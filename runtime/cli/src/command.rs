@@ -8,7 +8,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use sealegs_files::{Diagnostic, printable};
 
 use crate::scenario::{self, BUILT_IN, Scenario};
-use crate::{interrupt, output, report, sweep};
+use crate::{interrupt, output, report, reproduce, sweep};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,6 +46,7 @@ enum Command {
         #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
         out: Option<PathBuf>,
     },
+    Reproduce(reproduce::Reproduce),
     Compare(report::Compare),
     Sweep(sweep::Sweep),
     /// List the built-in scenarios and robots
@@ -98,6 +99,7 @@ pub fn main() -> ExitCode {
 fn execute(command: Command) -> Result<ExitCode, Diagnostic> {
     match command {
         Command::Simulate { scenario, out } => return simulate(&scenario.load()?, out),
+        Command::Reproduce(reproduce) => reproduce.run()?,
         Command::Compare(compare) => compare.run()?,
         Command::Sweep(sweep) => sweep.run()?,
         Command::List => print(&list())?,

@@ -14,6 +14,7 @@ mod command;
 mod interrupt;
 mod output;
 mod report;
+mod reproduce;
 mod scenario;
 mod sweep;
 

@@ -1,6 +1,7 @@
 //! The `sealegs` command, run as its users run it.
 
 mod recordings;
+mod reproduce;
 mod scenarios;
 mod simulate;
 
