@@ -2,6 +2,20 @@
 //!
 //! A [`Simulator`] turns torques into motion, and knows no controller. A [`Run`] closes the loop
 //! round it for an [`Experiment`], and gives a [`Record`] of each tick and a [`Summary`].
+//!
+//! ```
+//! use sealegs::model::Model;
+//! use sealegs::robots::Laikago;
+//! use sealegs::sim::{Experiment, Run};
+//! use sealegs::surface::{Sea, Ship};
+//!
+//! let mut experiment = Experiment::for_robot(&Laikago.description());
+//! experiment.duration = 3.0;
+//! let ship = Ship::new(&Sea::default());
+//! let summary = Run::new(&Laikago, &ship, &experiment)?.finish();
+//! assert!(!summary.fell());
+//! # Ok::<(), sealegs::ConfigError>(())
+//! ```
 
 mod constraints;
 mod coulomb;

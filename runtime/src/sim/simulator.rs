@@ -156,10 +156,9 @@ impl<'a> Simulator<'a> {
         while self.time < time && self.fall.is_none() {
             // Divide what is left evenly, forgiving the rounding of times.
             let fastest = self.state.v[3..].iter().fold(0.0, |most, rate| rate.abs().max(most));
-            let longest = self.physics.step;
-            let longest = (MAX_TURN / fastest).clamp(longest / MAX_REFINEMENT, longest);
             // A longer step than the one that began an impact would overshoot the surface.
-            let longest = longest.min(self.impact.unwrap_or(longest));
+            let wanted = (MAX_TURN / fastest).min(self.impact.unwrap_or(f64::INFINITY));
+            let longest = wanted.clamp(self.physics.step / MAX_REFINEMENT, self.physics.step);
             let steps = ((time - self.time) / longest - 1e-6).ceil();
             let end = if steps > 1.0 { self.time + (time - self.time) / steps } else { time };
             let cause = self.step_to(end, &torques, time - start);

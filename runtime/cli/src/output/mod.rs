@@ -11,7 +11,7 @@ use sealegs::sim::{Record, Summary};
 use sealegs_files::{AtomicFile, Diagnostic, commit_all};
 
 pub use summary::summary_json;
-pub(crate) use summary::{summary_text, verdict};
+pub(crate) use summary::summary_text;
 
 use crate::{Scenario, report};
 use log::Log;
@@ -27,8 +27,16 @@ pub fn simulate(
     folder: &Path,
     mut proceed: impl FnMut(&Record) -> bool,
 ) -> Result<Summary, Diagnostic> {
+    let log_path = folder.join("log.csv");
+    let recording = scenario.recording().and_then(|path| fs::canonicalize(path).ok());
+    if recording.is_some() && recording == fs::canonicalize(&log_path).ok() {
+        let error = Diagnostic::error("the log would replace the scenario's recording");
+        return Err(error
+            .in_file(&log_path.display().to_string())
+            .help("choose another folder with --out"));
+    }
     let _folders = NewFolders::above(folder);
-    let mut log = Log::create(&folder.join("log.csv"), &scenario.robot())?;
+    let mut log = Log::create(&log_path, &scenario.robot())?;
     let mut recorder = report::Recorder::new(&scenario.robot(), scenario.experiment());
     let mut run = scenario.run();
     for (tick, record) in (0u64..).zip(&mut run) {

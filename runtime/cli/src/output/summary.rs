@@ -46,7 +46,7 @@ pub fn summary_json(scenario: &Scenario, summary: &Summary) -> String {
 }
 
 /// What became of the robot, as the end of a sentence.
-pub(crate) fn verdict(summary: &Summary) -> String {
+fn verdict(summary: &Summary) -> String {
     match (summary.fall, summary.slide_time) {
         (Some(fall), _) => format!("fell at {:.2} s: {}", fall.time, fall.cause),
         (None, Some(time)) => {

@@ -144,8 +144,8 @@ pub(super) fn first_slides(lab: &Lab) -> Result<Part, Diagnostic> {
     ]);
     rows.collect::<Result<Vec<_>, Diagnostic>>()?.into_iter().for_each(|row| table.row(row));
     let legend = format!(
-        "Case 1 with μ falling from 0.6 by 0.01, and Case 2 with the push rising by 2 N. Each controller\n\
-         is told μ. A slide is more than {} mm in one stance, or a fall.",
+        "Case 1 with μ falling from 0.6 by 0.01, and Case 2 with the push rising by 2 N. Ours is told μ.\n\
+         A slide is more than {} mm in one stance, or a fall.",
         1e3 * Summary::SLIDE
     );
     Ok(Part { title: "Where each controller first slides", legend, table, reports: Vec::new() })

@@ -159,6 +159,10 @@ pub(crate) fn read(scenario: &str) -> Result<Source, Diagnostic> {
         return Ok(Source::new(scenario, built_in.text));
     }
     let path = Path::new(scenario);
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
+        let help = format!("for a recording, give `treadmill --set surface.recording={scenario}`");
+        return Err(Diagnostic::error("a scenario is a TOML file").in_file(scenario).help(help));
+    }
     if path.exists() || path.extension().is_some() || path.components().count() > 1 {
         return Source::read(path, MAX_BYTES);
     }

@@ -66,6 +66,15 @@ fn a_recording_of_the_treadmill_walks_like_it() {
 }
 
 #[test]
+fn the_log_never_replaces_the_recording() {
+    let folder = Folder::new();
+    folder.write("log.csv", CLEAN);
+    let arguments = "simulate treadmill --set duration=1 --set surface.recording=log.csv --out .";
+    assert_says(&folder.run(arguments, 2), &["would replace"]);
+    assert_eq!(folder.read("log.csv"), CLEAN);
+}
+
+#[test]
 fn faults_get_their_line_and_cause() {
     let folder = Folder::new();
     for (text, parts) in [
