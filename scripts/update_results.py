@@ -15,11 +15,15 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
+
+Summary = dict[str, Any]
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "results.md"
 
 ESTIMATED = "--set controller.surface=estimated"
+FINER = "--set simulator.step=0.0001"
 TARGETS = {
     "walk, pitch ±15°": "steep-pitch",
     "walk, heave ±0.8 m": "heave",
@@ -73,15 +77,37 @@ def table(header: list[str], rows: list[list[str]]) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
+def simulate(sealegs: str, arguments: str) -> Summary:
+    arguments = f"simulate {arguments} --set simulator.log_every=1000"
+    return dict(json.loads(run(sealegs, arguments, "summary.json")))
+
+
+def violations(summary: Summary) -> int:
+    return int(summary["friction_violations"] + summary["torque_violations"])
+
+
+def finer_step(sealegs: str) -> str:
+    with ThreadPoolExecutor() as pool:
+        runs = list(
+            pool.map(lambda run: simulate(sealegs, f"{run} {FINER}"), TARGETS.values())
+        )
+    return (
+        f"With a tenth of the simulator's step, `{FINER}`, these {len(runs)} runs have\n"
+        f"{sum(run['fell'] for run in runs)} falls and {sum(map(violations, runs))} violations. "
+        f"Their longest slip is {1e3 * max(run['max_slip_m'] for run in runs):.0f} mm.\n"
+    )
+
+
 def simulations(sealegs: str, runs: dict[str, str]) -> str:
     def row(label: str) -> list[str]:
-        arguments = f"simulate {runs[label]} --set simulator.log_every=1000"
-        summary = json.loads(run(sealegs, arguments, "summary.json"))
+        summary = simulate(sealegs, runs[label])
         return [
             label,
             f"`{runs[label]}`",
-            f"fell at {summary['fall_time_s']:.1f} s" if summary["fell"] else "stayed up",
-            str(summary["friction_violations"] + summary["torque_violations"]),
+            f"fell at {summary['fall_time_s']:.1f} s"
+            if summary["fell"]
+            else "stayed up",
+            str(violations(summary)),
             f"{1e3 * summary['max_slip_m']:.1f} mm",
             f"{summary['peak_lateral_deviation_m']:.3f} m",
             f"{summary['distance_m']:.2f} m",
@@ -94,18 +120,24 @@ def simulations(sealegs: str, runs: dict[str, str]) -> str:
 
 
 def sweep(sealegs: str, arguments: str) -> list[dict[str, str]]:
-    return list(csv.DictReader(run(sealegs, f"sweep {arguments}", "results.csv").splitlines()))
+    return list(
+        csv.DictReader(run(sealegs, f"sweep {arguments}", "results.csv").splitlines())
+    )
 
 
 def commands(sweeps: list[str]) -> str:
-    lines = (shlex.join(["sealegs", "sweep", *each.split(), "--restart"]) for each in sweeps)
+    lines = (
+        shlex.join(["sealegs", "sweep", *each.split(), "--restart"]) for each in sweeps
+    )
     return "```sh\n" + "\n".join(lines) + "\n```\n"
 
 
 def reach(runs: list[dict[str, str]], allowed: set[str]) -> str:
     """The last value of the first key before a run whose outcome is not allowed."""
     values = ["–"] + [next(iter(each.values())) for each in runs]
-    failures = [index for index, each in enumerate(runs) if each["outcome"] not in allowed]
+    failures = [
+        index for index, each in enumerate(runs) if each["outcome"] not in allowed
+    ]
     return values[failures[0]] if failures else f"{values[-1]}+"
 
 
@@ -120,9 +152,12 @@ def limits(sealegs: str) -> str:
                 runs = [
                     each
                     for each in results
-                    if (each["gait.kind"], each["controller.surface"]) == (gait, surface)
+                    if (each["gait.kind"], each["controller.surface"])
+                    == (gait, surface)
                 ]
-                row.append(f"{reach(runs, {'up'})} / {reach(runs, set(MARKS) - {'fell'})}")
+                row.append(
+                    f"{reach(runs, {'up'})} / {reach(runs, set(MARKS) - {'fell'})}"
+                )
             rows.append(row)
     header = ["what grows", "gait", *(f"`{surface}`" for surface in SURFACES)]
     return f"{table(header, rows)}\n{commands(sweeps)}"
@@ -130,19 +165,28 @@ def limits(sealegs: str) -> str:
 
 def pitch_map(sealegs: str) -> str:
     marks = {
-        (each["controller.surface"], each[AMPLITUDE], each[FREQUENCY]): MARKS[each["outcome"]]
+        (each["controller.surface"], each[AMPLITUDE], each[FREQUENCY]): MARKS[
+            each["outcome"]
+        ]
         for each in sweep(sealegs, MAP)
     }
-    amplitudes, frequencies = (list(dict.fromkeys(key[at] for key in marks)) for at in (1, 2))
+    amplitudes, frequencies = (
+        list(dict.fromkeys(key[at] for key in marks)) for at in (1, 2)
+    )
 
     def line(label: str, panels: list[list[str]]) -> str:
         texts = ("".join(f"{cell:4}" for cell in panel) for panel in panels)
         width = 4 * len(frequencies)
-        return (f"{label:>4}  " + "  ".join(f"{text:{width}}" for text in texts)).rstrip() + "\n"
+        return (
+            f"{label:>4}  " + "  ".join(f"{text:{width}}" for text in texts)
+        ).rstrip() + "\n"
 
     text = line("", [[surface] for surface in SURFACES])
     for amplitude in reversed(amplitudes):
-        panels = [[marks[surface, amplitude, at] for at in frequencies] for surface in SURFACES]
+        panels = [
+            [marks[surface, amplitude, at] for at in frequencies]
+            for surface in SURFACES
+        ]
         text += line(f"{amplitude}°", panels)
     text += line("Hz", [frequencies] * len(SURFACES))
     return f"```text\n{text}```\n\n{commands([MAP])}"
@@ -151,8 +195,12 @@ def pitch_map(sealegs: str) -> str:
 def build() -> str:
     cargo = "cargo build --release --package sealegs-cli --features osqp --message-format json"
     command = [str(ROOT / "scripts" / "with-cmake"), *cargo.split()]
-    built = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True)
-    messages = (json.loads(line) for line in built.stdout.splitlines() if line.startswith("{"))
+    built = subprocess.run(
+        command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True
+    )
+    messages = (
+        json.loads(line) for line in built.stdout.splitlines() if line.startswith("{")
+    )
     return next(str(each["executable"]) for each in messages if each.get("executable"))
 
 
@@ -162,7 +210,7 @@ def main() -> None:
     sealegs = sys.argv[1] if len(sys.argv) == 2 else build()
     blocks = {
         "reproduce": run(sealegs, "reproduce", "results.md"),
-        "targets": simulations(sealegs, TARGETS),
+        "targets": f"{simulations(sealegs, TARGETS)}\n{finer_step(sealegs)}",
         "trials": simulations(sealegs, TRIALS),
         "limits": limits(sealegs),
         "map": pitch_map(sealegs),

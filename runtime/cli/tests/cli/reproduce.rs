@@ -10,7 +10,7 @@ fn row<'a>(printed: &'a str, case: &str, claim: &str) -> Vec<&'a str> {
 #[test]
 fn claims_are_judged_by_the_runs() {
     let folder = Folder::new();
-    let printed = folder.run("reproduce --set duration=2.5", 0);
+    let printed = folder.run("reproduce --set duration=1.2 --set push.start=0.2 --set push.end=1", 0);
     assert!(printed.starts_with(&folder.read("out/reproduce/results.md")));
     assert_says(&printed, &["Case 3", "first slides", "static capture point", "no body sway"]);
     assert!(folder.list("out/reproduce").contains(&"case-3.html".into()));
@@ -19,7 +19,7 @@ fn claims_are_judged_by_the_runs() {
 
     // A push that nothing withstands overturns Case 2 alone.
     let huge = "--set push.start=0.01 --set push.force.1=5000";
-    let printed = folder.run(&format!("reproduce --set duration=0.5 {huge}"), 0);
+    let printed = folder.run(&format!("reproduce --set duration=0.3 {huge}"), 0);
     assert_eq!([row(&printed, "1", "stable")[3], row(&printed, "2", "stable")[3]], ["yes", "no"]);
     assert_says(&folder.run("reproduce --set gait.perod=1", 2), &["`period`?"]);
 }
