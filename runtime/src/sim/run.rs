@@ -36,6 +36,7 @@ pub struct Run<'a> {
 }
 
 /// The controller, by what it is told.
+#[allow(clippy::large_enum_variant, reason = "a run has one, and the variants are nearly alike")]
 enum Pilot<'a> {
     Known(Controller<&'a dyn Model>),
     Present(Controller<&'a dyn Model>),

@@ -193,10 +193,11 @@ fn child<'a, 'd>(
 ) -> Result<(&'a mut Node, Option<&'d toml::Value>), String> {
     // One number stands for a list of equal ones, and one table for a list of one.
     let index = part.parse::<usize>().ok();
-    if index.is_some() && !matches!(node.value, Value::List(_)) {
-        if let Some(list) = default.and_then(toml::Value::as_array) {
-            node.value = Value::List(vec![node.clone(); list.len()]);
-        }
+    if index.is_some()
+        && !matches!(node.value, Value::List(_))
+        && let Some(list) = default.and_then(toml::Value::as_array)
+    {
+        node.value = Value::List(vec![node.clone(); list.len()]);
     }
     match (&mut node.value, index) {
         (Value::Table(entries), _) => {

@@ -1,8 +1,10 @@
 //! The keys of a scenario's top table, and of what disturbs the robot.
 
+use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
-use sealegs::model::Model;
+use sealegs::model::{Description, Model};
 use sealegs::nalgebra::Vector3;
 use sealegs::robots;
 use sealegs::sim::{Experiment, Noise, Push};
@@ -62,7 +64,7 @@ pub(super) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
     let description = model.description();
 
     // Later tables take defaults from earlier ones.
-    let mut experiment = Experiment::for_robot(&description);
+    let mut experiment = case_1(&description);
     keys.number("duration", &mut experiment.duration, 0.01..=MAX_DURATION);
     let (deck, belt_speed) =
         keys.table("surface", |keys| surface_keys::surface(keys, &mut experiment, folder));
@@ -84,6 +86,13 @@ pub(super) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
         keys.integer("log_every", 1, 1..=1_000_000)
     });
     Settings { model, experiment, deck, belt_speed, log_every }
+}
+
+/// A robot's defaults. Its stance takes a search, and every override reads the keys again.
+fn case_1(robot: &Description) -> Experiment {
+    static FOUND: Mutex<BTreeMap<&str, Experiment>> = Mutex::new(BTreeMap::new());
+    let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
+    found.entry(robot.name).or_insert_with(|| Experiment::for_robot(robot)).clone()
 }
 
 fn push(keys: &mut Section) -> Push {

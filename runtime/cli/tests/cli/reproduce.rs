@@ -10,7 +10,8 @@ fn row<'a>(printed: &'a str, case: &str, claim: &str) -> Vec<&'a str> {
 #[test]
 fn claims_are_judged_by_the_runs() {
     let folder = Folder::new();
-    let printed = folder.run("reproduce --set duration=1.2 --set push.start=0.2 --set push.end=1", 0);
+    let printed =
+        folder.run("reproduce --set duration=1.2 --set push.start=0.2 --set push.end=1", 0);
     assert!(printed.starts_with(&folder.read("out/reproduce/results.md")));
     assert_says(&printed, &["Case 3", "first slides", "static capture point", "no body sway"]);
     assert!(folder.list("out/reproduce").contains(&"case-3.html".into()));
