@@ -11,7 +11,7 @@ use super::demand::{DAMPING, stack, unstack};
 use super::limits::of_leg;
 use super::tick::{Motion, PerLeg, Tick};
 use crate::model::{JOINTS, LEGS};
-use crate::qp::{ActiveSet, Effort, Failure, Inequalities};
+use crate::qp::{ActiveSet, Cholesky, Effort, Failure, Inequalities};
 
 /// The variable that loosens the joint limits, in rad/s².
 const LOOSENING: usize = JOINTS;
@@ -65,7 +65,8 @@ impl<'a> Reduced<'a> {
             c.fixed_rows_mut::<3>(3 * leg).copy_from(&cost.1);
             supply.fixed_rows_mut::<3>(3 * leg).copy_from(&self.tick.terms.legs[leg].jacobian_base);
         }
-        let mut solver = ActiveSet::new(&hessian, &c).ok_or(Failure::Infeasible)?;
+        let factor = Cholesky::new(&mut hessian).ok_or(Failure::Infeasible)?;
+        let mut solver = ActiveSet::new(factor, factor.solve(c));
         for (row, &needed) in supply.column_iter().zip(&self.tick.demand.wrench) {
             solver.equate(&row.into(), needed)?;
         }
@@ -79,18 +80,20 @@ impl<'a> Reduced<'a> {
         &mut self,
         effort: Option<&mut Effort>,
     ) -> (Motion, Option<Failure>) {
+        let mut hessian = Hessian::zeros();
         self.response = Response::new(self.tick);
-        let cost = self.response.as_ref().map(|response| response.cost(self.tick));
-        let Some(mut solver) = cost.and_then(|(hessian, c)| ActiveSet::new(&hessian, &c)) else {
+        let c = self.response.as_ref().map(|response| response.cost(self.tick, &mut hessian));
+        let (Some(c), Some(factor)) = (c, Cholesky::new(&mut hessian)) else {
             self.response = None;
             return (self.command(&Variables::zeros()), Some(Failure::Infeasible));
         };
-        let free = *solver.x();
+        let free = factor.solve(c);
         let motion = self.motion(&free);
         let Some(effort) = effort else { return (motion, None) };
         if self.tick.surely_allows(&motion) && self.tick.keeps_joints_clear(&motion.accelerations) {
             return (motion, None);
         }
+        let mut solver = ActiveSet::new(factor, free);
         match solver.solve(self, effort) {
             Ok(()) => (self.command(solver.x()), None),
             // On the way to proving infeasibility the solver can stray far.
@@ -119,7 +122,7 @@ impl<'a> Reduced<'a> {
         }
         let mut motion = self.tick.exact_motion(forces);
         if let Some(response) = &self.response {
-            let base = response.gain * x + response.offset;
+            let base = combine(&response.gain, &x.data.0[0]) + response.offset;
             motion.base_acceleration += base;
             for (leg, terms) in self.tick.terms.legs.iter().enumerate() {
                 let joints = response.following[leg] * base + swings[leg];
@@ -209,35 +212,40 @@ impl Response {
             supply.fixed_columns_mut::<3>(3 * leg).copy_from(&wrench);
         }
         let mobility = inverse_by_blocks(&inertia)?;
-        Some(Self { gain: mobility * supply, offset: -(mobility * tick.demand.wrench), following })
+        for column in &mut supply.data.0 {
+            *column = combine(&mobility, column).into();
+        }
+        Some(Self { gain: supply, offset: -(mobility * tick.demand.wrench), following })
     }
 
-    /// The weighted output error, and the paper's cost to break ties, as `½ xᵀ H x − cᵀ x`.
-    fn cost(&self, tick: &Tick) -> (Hessian, Variables) {
+    /// The weighted output error, and the paper's cost to break ties, as `½ xᵀ H x − cᵀ x`: writes H
+    /// and returns c.
+    fn cost(&self, tick: &Tick, hessian: &mut Hessian) -> Variables {
         let weights = &tick.parameters.relaxation;
         let rotation = &tick.terms.world_from_base;
         let in_base = |weights| rotation.tr_mul(&(Matrix3::from_diagonal(weights) * rotation));
         let (position, orientation) = (in_base(&weights.position), in_base(&weights.orientation));
         let mut weighted = SMatrix::<f64, VARIABLES, 6>::zeros();
-        for (variable, column) in self.gain.data.0.into_iter().enumerate() {
-            let (linear, angular) = unstack(&column.into());
+        for (variable, column) in self.gain.data.0.iter().enumerate() {
+            let (linear, angular) = unstack(&(*column).into());
             weighted
                 .set_row(variable, &stack(position * linear, orientation * angular).transpose());
         }
-        let mut hessian = weighted * self.gain;
-        let mut c = -(weighted * self.offset);
+        for (column, gain) in hessian.data.0.iter_mut().zip(&self.gain.data.0) {
+            *column = combine(&weighted, gain).into();
+        }
+        let mut c = -combine(&weighted, &self.offset.data.0[0]);
 
         let mass = tick.terms.mass_base.m11;
         let tie_break = TIE_BREAK * weights.position.min() / (mass * mass);
-        let costs: [_; LEGS] = core::array::from_fn(|leg| tick.force_cost(leg));
-        let mean_cost = costs.iter().map(|cost| cost.0.trace()).sum::<f64>() / JOINTS as f64;
-        let tie_break = tie_break / mean_cost;
+        let tie_break = tie_break / tick.mean_force_cost();
         for (leg, terms) in tick.terms.legs.iter().enumerate() {
             let mut block = hessian.fixed_view_mut::<3, 3>(3 * leg, 3 * leg);
             if tick.demand.legs[leg].normal.is_some() {
-                block += costs[leg].0 * tie_break;
+                let cost = tick.force_cost(leg);
+                block += cost.0 * tie_break;
                 let mut rows = c.fixed_rows_mut::<3>(3 * leg);
-                rows += costs[leg].1 * tie_break;
+                rows += cost.1 * tie_break;
             } else {
                 // A straight leg can fold without moving its foot, but not for free.
                 let gram = terms.jacobian.tr_mul(&terms.jacobian);
@@ -247,8 +255,23 @@ impl Response {
         }
         let heaviest = weights.position.max().max(weights.orientation.max()).max(weights.swing);
         hessian[(LOOSENING, LOOSENING)] = JOINT_LIMIT_WEIGHT * heaviest;
-        (hessian, c)
+        c
     }
+}
+
+/// `matrix · weights`, summed in registers, where nalgebra would store after every column.
+#[inline(always)]
+fn combine<const R: usize, const C: usize>(
+    matrix: &SMatrix<f64, R, C>,
+    weights: &[f64; C],
+) -> SVector<f64, R> {
+    let mut sum = [0.0; R];
+    for (column, weight) in matrix.data.0.iter().zip(weights) {
+        for (sum, entry) in sum.iter_mut().zip(column) {
+            *sum += entry * weight;
+        }
+    }
+    sum.into()
 }
 
 /// The inverse of an inertia whose linear block is invertible.

@@ -5,7 +5,7 @@ use nalgebra::{Matrix3, Vector3, Vector6};
 use super::demand::{Demand, adjugate, unstack};
 use super::limits::{Limits, of_leg};
 use super::{Parameters, Solution};
-use crate::model::{LEGS, State, Terms};
+use crate::model::{JOINTS, LEGS, State, Terms};
 
 /// A vector for each leg.
 pub(super) type PerLeg = [Vector3<f64>; LEGS];
@@ -21,12 +21,27 @@ pub(super) struct Tick<'a> {
 }
 
 impl Tick<'_> {
+    /// Q + W, on torques and on forces.
+    fn weights(&self) -> (f64, f64) {
+        let weights = self.parameters;
+        (
+            weights.torque_weight + weights.torque_change_weight,
+            weights.force_weight + weights.force_change_weight,
+        )
+    }
+
+    /// The mean of the diagonals of every leg's H in [`Self::force_cost`].
+    pub(super) fn mean_force_cost(&self) -> f64 {
+        let (on_torque, on_force) = self.weights();
+        let squares: f64 = self.terms.legs.iter().map(|leg| leg.jacobian.norm_squared()).sum();
+        on_torque * squares / JOINTS as f64 + on_force
+    }
+
     /// The paper's cost as `½ Fᵀ H F − cᵀ F` in one foot's force, given that `u = τ − Jᵀ F`.
     #[inline]
     pub(super) fn force_cost(&self, leg: usize) -> (Matrix3<f64>, Vector3<f64>) {
         let weights = self.parameters;
-        let on_torque = weights.torque_weight + weights.torque_change_weight;
-        let on_force = weights.force_weight + weights.force_change_weight;
+        let (on_torque, on_force) = self.weights();
         let jacobian = &self.terms.legs[leg].jacobian;
         let pull = self.demand.legs[leg].torque * on_torque
             - of_leg(&self.previous.torques, leg) * weights.torque_change_weight;

@@ -183,3 +183,49 @@ impl Constants {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::model::{Model, State, Terms};
+    use crate::robots::Laikago;
+
+    /// Laikago with its list of contacts rotated by one.
+    mod rotated {
+        use sealegs_generated::laikago;
+        pub use sealegs_generated::laikago::*;
+
+        const fn rotate<T: Copy>([a, b, c, d]: [T; 4]) -> [T; 4] {
+            [b, c, d, a]
+        }
+
+        pub const CONTACT_NAMES: [&str; 4] = rotate(laikago::CONTACT_NAMES);
+        pub const CONTACT_LIMBS: [Option<usize>; 4] = rotate(laikago::CONTACT_LIMBS);
+        pub const CONTACT_ORIGINS: [[f64; 3]; 4] = rotate(laikago::CONTACT_ORIGINS);
+
+        pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
+            laikago::control_terms(q, v, out);
+            out.contact_position.rotate_left(1);
+            out.contact_velocity.rotate_left(1);
+            out.contact_drift.rotate_left(1);
+            out.contact_jacobian_base.rotate_left(1);
+            out.contact_jacobian_limb.rotate_left(1);
+        }
+    }
+
+    crate::quadruped!(struct Rotated = rotated);
+
+    #[test]
+    fn the_order_of_the_contacts_does_not_matter() {
+        let mut state = State {
+            q: core::array::from_fn(|index| 0.1 * index as f64),
+            v: core::array::from_fn(|index| 1.0 - 0.2 * index as f64),
+        };
+        state.q[3..7].fill(0.5);
+        let show = |model: &dyn Model| {
+            let mut terms = Terms::default();
+            model.terms(&state, &mut terms);
+            format!("{:?} {terms:?}", model.description())
+        };
+        assert_eq!(show(&Rotated), show(&Laikago));
+    }
+}

@@ -2,17 +2,18 @@
 
 use nalgebra::{SMatrix, SVector};
 
-pub(super) struct Cholesky<const N: usize> {
+#[derive(Clone, Copy)]
+pub(crate) struct Cholesky<'a, const N: usize> {
     /// The columns of `L`, with reciprocals on the diagonal. What lies above it means nothing.
-    columns: [[f64; N]; N],
+    columns: &'a [[f64; N]; N],
 }
 
 // Triangular loops read best with indices.
 #[allow(clippy::needless_range_loop)]
-impl<const N: usize> Cholesky<N> {
-    /// Factors the lower triangle of `matrix`, if that is positive definite.
-    pub(super) fn new(matrix: &SMatrix<f64, N, N>) -> Option<Self> {
-        let mut columns = matrix.data.0;
+impl<'a, const N: usize> Cholesky<'a, N> {
+    /// Factors the lower triangle of `matrix` in place, if that is positive definite.
+    pub(crate) fn new(matrix: &'a mut SMatrix<f64, N, N>) -> Option<Self> {
+        let columns = &mut matrix.data.0;
         for j in 0..N {
             // Whole columns are of fixed length, which is faster than skipping half of each.
             let mut column = columns[j];
@@ -26,10 +27,17 @@ impl<const N: usize> Cholesky<N> {
                 return None;
             }
             let reciprocal = 1.0 / libm::sqrt(pivot);
-            columns[j] = column.map(|entry| entry * reciprocal);
+            for i in 0..N {
+                columns[j][i] = column[i] * reciprocal;
+            }
             columns[j][j] = reciprocal;
         }
         Some(Self { columns })
+    }
+
+    /// `H⁻¹ c`.
+    pub(crate) fn solve(&self, c: SVector<f64, N>) -> SVector<f64, N> {
+        self.backward(self.forward(c))
     }
 
     /// `L⁻¹ x`.

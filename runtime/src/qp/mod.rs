@@ -10,13 +10,16 @@ mod cholesky;
 mod tests;
 mod working_set;
 
-use nalgebra::{SMatrix, SVector};
+use nalgebra::SVector;
 
-use cholesky::Cholesky;
+pub(crate) use cholesky::Cholesky;
 use working_set::WorkingSet;
 
 /// How far below zero a slack may be in a solution.
-pub(crate) const TOLERANCE: f64 = 1e-7;
+const TOLERANCE: f64 = 1e-7;
+/// No solution is sought beyond this size, where rounding would exceed the tolerance and the same
+/// constraint be imposed for ever. Only constraints that all but contradict each other lead there.
+const HORIZON: f64 = 1e7;
 
 /// `M` constraints `slack(x) ≥ 0`, each affine in `N` variables.
 pub(crate) trait Inequalities<const N: usize, const M: usize> {
@@ -48,19 +51,17 @@ pub(crate) struct Effort {
 }
 
 /// A program, and the optimum under the constraints imposed so far.
-pub(crate) struct ActiveSet<const N: usize> {
-    factor: Cholesky<N>,
+pub(crate) struct ActiveSet<'a, const N: usize> {
+    factor: Cholesky<'a, N>,
     working: WorkingSet<N>,
     x: SVector<f64, N>,
 }
 
-impl<const N: usize> ActiveSet<N> {
-    /// Starts at the unconstrained optimum. Reads only the lower triangle of `hessian`, and gives
-    /// `None` unless it is positive definite.
-    pub(crate) fn new(hessian: &SMatrix<f64, N, N>, c: &SVector<f64, N>) -> Option<Self> {
-        let factor = Cholesky::new(hessian)?;
-        let x = factor.backward(factor.forward(*c));
-        Some(Self { factor, working: WorkingSet::new(), x })
+impl<'a, const N: usize> ActiveSet<'a, N> {
+    /// Starts from the Hessian's `factor` at `x`, the unconstrained optimum `H⁻¹ c`.
+    #[inline]
+    pub(crate) fn new(factor: Cholesky<'a, N>, x: SVector<f64, N>) -> Self {
+        Self { factor, working: WorkingSet::new(), x }
     }
 
     /// The current point.
@@ -94,6 +95,9 @@ impl<const N: usize> ActiveSet<N> {
                 return Ok(());
             };
             self.impose(index, &inequalities.gradient(index), slacks[index], effort)?;
+            if self.x.norm_squared() > HORIZON * HORIZON {
+                return Err(Failure::Infeasible);
+            }
         }
     }
 

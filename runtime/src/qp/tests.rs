@@ -1,5 +1,6 @@
 //! The solver against the Karush-Kuhn-Tucker conditions, which prove a convex optimum.
 
+use nalgebra::SMatrix;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -34,7 +35,9 @@ impl Inequalities<N, M> for Program {
 impl Program {
     fn solve(&self, active: u128, max_iterations: u32) -> (Result<Vector, Failure>, Effort) {
         let mut effort = Effort { active, iterations: 0, max_iterations };
-        let mut solver = ActiveSet::new(&self.hessian, &self.c).unwrap();
+        let mut hessian = self.hessian;
+        let factor = Cholesky::new(&mut hessian).unwrap();
+        let mut solver = ActiveSet::new(factor, factor.solve(self.c));
         for index in 0..self.equalities {
             solver.equate(&self.gradient(index), self.bounds[index]).unwrap();
         }
@@ -111,6 +114,16 @@ proptest! {
     }
 
     #[test]
+    fn a_near_contradiction_does_not_cycle(mut program in feasible(), tilt in matrix::<1, N>()) {
+        // Two constraints that face each other, and meet only some 1e9 away.
+        let row = -program.rows.row(5) + tilt * 1e-9;
+        program.rows.set_row(7, &row);
+        program.bounds[7] = 1.0 - program.bounds[5];
+        program.bounds.rows_mut(8, M - 8).fill(f64::NEG_INFINITY);
+        prop_assert_eq!(program.solve(0, 50).0, Err(Failure::Infeasible));
+    }
+
+    #[test]
     fn the_iteration_cap_holds(program in feasible()) {
         let needed = program.solve(0, 200).1.iterations;
         prop_assume!(needed > 0);
@@ -136,7 +149,7 @@ fn a_warm_start_saves_iterations() {
 #[test]
 fn a_hessian_that_is_not_positive_definite_is_refused() {
     for corner in [1.0, f64::NAN] {
-        let hessian = SMatrix::<f64, 2, 2>::new(1.0, 2.0, 2.0, corner);
-        assert!(ActiveSet::new(&hessian, &SVector::zeros()).is_none());
+        let mut hessian = SMatrix::<f64, 2, 2>::new(1.0, 2.0, 2.0, corner);
+        assert!(Cholesky::new(&mut hessian).is_none());
     }
 }

@@ -31,6 +31,7 @@ pub(super) struct Split<const N: usize> {
 }
 
 impl<const N: usize> WorkingSet<N> {
+    #[inline]
     pub(super) fn new() -> Self {
         let member = Member { inequality: None, multiplier: 0.0, coordinates: [0.0; N] };
         Self { len: 0, basis: [SVector::zeros(); N], members: [member; N] }
