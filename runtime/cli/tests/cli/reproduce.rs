@@ -18,8 +18,8 @@ fn claims_are_judged_by_the_runs() {
     assert_eq!(printed.contains("1, OSQP"), cfg!(feature = "osqp"));
     assert_eq!([row(&printed, "1", "stable")[3], row(&printed, "2", "limits")[3]], ["yes"; 2]);
 
-    // A push that nothing withstands overturns Case 2 alone.
-    let huge = "--set push.start=0.01 --set push.force.1=5000";
+    // A push that nothing withstands fells Case 2 alone.
+    let huge = "--set push.start=0.01 --set push.force.2=-5000";
     let printed = folder.run(&format!("reproduce --set duration=0.3 {huge}"), 0);
     assert_eq!([row(&printed, "1", "stable")[3], row(&printed, "2", "stable")[3]], ["yes", "no"]);
     assert_says(&folder.run("reproduce --set gait.perod=1", 2), &["`period`?"]);
