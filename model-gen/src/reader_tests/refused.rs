@@ -33,6 +33,13 @@ fn broken_xml_is_located() {
 }
 
 #[test]
+fn what_fuzzing_found_is_refused() {
+    refused("<r\t😀\t\x0c\t=\"0.01\"/><mass a=\"=\" velocit>", "", &[":1:"]);
+    refused("<robot name\x0c=\"a\" b =c d\x0c =>", "", &[":1:", "malformed XML"]);
+    refused("<robot name \x0c=\"a\"/>", "", &[":1:"]);
+}
+
+#[test]
 fn bad_numbers_are_never_guessed_at() {
     for (new, cause) in [
         ("0,5 0 0", "decimal comma is ambiguous"),

@@ -142,19 +142,15 @@ impl<'a> Tags<'a> {
             return Err(self.malformed(span.start, "this `<` does not begin a tag"));
         }
 
-        // Keys and values are slices of the text, so their addresses give their places.
+        // What was read is a slice of the text, so its address gives its place. What is missing is not.
         let place = |part: &[u8]| {
-            let start = part.as_ptr().addr() - text.as_ptr().addr();
-            start..start + part.len()
+            let start = part.as_ptr().addr().checked_sub(text.as_ptr().addr())?;
+            Some(start..start + part.len()).filter(|place| span.contains(&place.end))
         };
         let mut attributes = Vec::new();
         for attribute in Attributes::html(inside, tag.len()).with_checks(false) {
-            let attribute = attribute.map_err(|_| self.unfinished(span.start, tag))?;
-            let key = place(attribute.key.0);
-            if !text[key.end..].trim_ascii_start().starts_with('=') {
-                return Err(self.unfinished(span.start, tag));
-            }
-            let span = place(&attribute.value);
+            let places = attribute.ok().and_then(|a| place(a.key.0).zip(place(&a.value)));
+            let (key, span) = places.ok_or_else(|| self.unfinished(span.start, tag))?;
             let raw = &text[span.clone()];
             let value = quick_xml::escape::unescape(raw).unwrap_or(Cow::Borrowed(raw));
             attributes.push(Attribute { key: &text[key], value, span });
