@@ -2,7 +2,7 @@
 
 use sealegs_files::printable;
 
-use super::{Loaded, counted, rounded};
+use super::{Loaded, counted, rounded, walking};
 use crate::robot::{Base, BodyId, Joint, JointKind, Robot};
 use crate::{derive, emit};
 
@@ -45,7 +45,7 @@ pub(super) fn report(model: &Loaded) -> String {
     section("Joints that share SIMD lanes", derive::lanes(robot).into_iter().map(names).collect());
     let functions = emit::module(&model.spec, "").functions.into_iter();
     section("Operations", functions.map(|(name, counts)| vec![name, counts.to_string()]).collect());
-    out + &format!("\n{}\n", counted(model.warnings, "warning"))
+    out + &format!("\n{}\n{}\n", walking(&model.spec), counted(model.warnings, "warning"))
 }
 
 fn tree(robot: &Robot, base_q: usize, base_v: usize) -> Vec<Vec<String>> {

@@ -186,6 +186,16 @@ fn expr(generator: &Generator, name: &str) -> Outcome {
     show(emit::text(&spec, function).map_err(refusal)?)
 }
 
+/// Whether the runtime can drive the robot, and if not, what it needs.
+fn walking(spec: &Spec) -> &'static str {
+    if emit::is_quadruped(spec) {
+        "sealegs can walk it"
+    } else {
+        "dynamics only: to walk it needs a floating base, four legs of three revolute joints, \
+         a contact on each, f64 and `control_terms`"
+    }
+}
+
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use sealegs_files::{AtomicFile, Diagnostic, commit_all};
 
-use super::{Outcome, counted, load, rounded, show};
+use super::{Outcome, counted, load, rounded, show, walking};
 use crate::load::same_file;
 use crate::model::Spec;
 use crate::{Generator, emit};
@@ -31,7 +31,10 @@ pub(super) fn run(check: bool) -> Outcome {
     if changes.is_empty() {
         return show(format!("generated/ is up to date with {}\n", counted(models.len(), "model")));
     }
-    let account: String = changes.iter().map(|change| change.describe(check)).collect();
+    let account: String = changes
+        .iter()
+        .map(|change| change.describe(check, models.get(&stem(&change.path))))
+        .collect();
     if check {
         show(account)?;
         Diagnostic::error("generated/ is stale").help(format!("run `{COMMAND}`")).print();
@@ -139,7 +142,7 @@ fn read(path: &Path) -> Result<Option<String>, Diagnostic> {
 }
 
 impl Change {
-    fn describe(&self, check: bool) -> String {
+    fn describe(&self, check: bool, spec: Option<&Spec>) -> String {
         let [would, did] = match (&self.old, &self.new) {
             (None, _) => ["would add", "added"],
             (_, None) => ["would remove", "removed"],
@@ -157,7 +160,8 @@ impl Change {
             }
             (_, None) => Vec::new(),
         };
-        let details: String = details.iter().map(|line| format!("  {line}\n")).collect();
+        let details = details.iter().map(String::as_str).chain(spec.map(walking));
+        let details: String = details.map(|line| format!("  {line}\n")).collect();
         format!("{} {}\n{details}", if check { would } else { did }, self.path.display())
     }
 }

@@ -77,6 +77,10 @@ fn inspect_shows_order_lanes_counts_and_warnings() {
     assert!(has_row("9 8 FR_calf 0.301 FR_calf_joint about y"), "{said}");
     assert!(has_row("FR_hip_joint FL_hip_joint RR_hip_joint RL_hip_joint"), "{said}");
     assert!(has_row("mass_matrix "), "{said}");
+
+    folder.write("dog.toml", "contacts = ['FR_foot', 'FL_foot', 'RR_foot', 'RL_foot']");
+    assert_has(&said, &["dynamics only"]);
+    assert_has(&folder.run("inspect dog.toml", 0), &["sealegs can walk it"]);
 }
 
 #[test]

@@ -39,7 +39,10 @@ fn stretched(folder: &Folder) -> [f64; 2] {
 #[test]
 fn an_edited_mass_is_found_stale_and_reaches_the_compiled_code() {
     let folder = project();
-    assert_has(&folder.run("regen", 0), &["added generated/src/arm.rs", "6.25 kg"]);
+    assert_has(
+        &folder.run("regen", 0),
+        &["added generated/src/arm.rs", "6.25 kg", "dynamics only"],
+    );
     assert_has(&folder.run("regen --check", 0), &["up to date"]);
     let (text, before) = (folder.read("generated/src/arm.rs"), stretched(&folder));
 
