@@ -1,9 +1,11 @@
 //! The `sealegs` command, run as its users run it.
 
+mod compare;
 mod recordings;
 mod reproduce;
 mod scenarios;
 mod simulate;
+mod sweep;
 
 use std::fs;
 use std::path::{Path, PathBuf};
