@@ -134,7 +134,7 @@ def test_runs_overlay_from_the_command_line_and_in_the_page(visit, sealegs, fold
 
 
 def test_users_text_stays_text(visit, sealegs, folder):
-    (folder / f"{MARKUP}.toml").write_text("duration = 0.002")
+    (folder / f"{MARKUP}.toml").write_text("duration = 0.01")
     sealegs("simulate", f"{MARKUP}.toml", "--out", "markup")
     shutil.copytree(folder / "markup", folder / "<b>copy")
     sealegs("compare", "markup", "<b>copy", "--out", "markup.html")

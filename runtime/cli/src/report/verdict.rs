@@ -34,9 +34,11 @@ impl Onsets {
     ];
 
     pub fn add(&mut self, record: &Record) {
+        // On two feet every tick is relaxed, which in a trot is no sign of trouble.
+        let stance = record.output.plan.task.feet.iter().filter(|foot| foot.is_stance()).count();
         let present = [
             record.push.norm() > 0.0,
-            record.output.solution.relaxed(),
+            record.output.solution.relaxed() && stance > 2,
             record.feet.iter().any(|foot| foot.slip > Summary::SLIDE),
             record.feet.iter().all(|foot| !foot.touching),
         ];

@@ -22,18 +22,18 @@ impl Folder {
 
 #[test]
 fn outcomes_follow_the_physics_and_match_single_runs() {
-    // Standing on ±5° of pitch takes a friction of at least tan 5° = 0.087.
-    let stand =
-        "treadmill-push --set duration=2.6 --set gait.kind=stand --set surface.belt_speed=0";
+    // The controller counts on grip that ice does not give, and no leg bears 5,000 N.
+    let stand = "treadmill --set duration=0.3 --set controller.friction=0.5 \
+                 --set push=[{start=0,end=1,force=[0,0,0]}]";
     let folder = Folder::new();
-    let vary = "--vary surface.friction=0.07,0.5 --vary push.force.1=0,5000";
+    let vary = "--vary surface.friction=0.02,0.5 --vary push.force.2=0,-5000";
     folder.run(&format!("sweep {stand} {vary}"), 0);
-    let rows = folder.results("out/treadmill-push-sweep");
+    let rows = folder.results("out/treadmill-sweep");
     let outcomes: Vec<_> = rows.iter().map(|row| row["outcome"].as_str()).collect();
     assert_eq!([outcomes[0], outcomes[1], outcomes[3]], ["slid", "up", "fell"]);
 
     let alone =
-        folder.simulate(&format!("{stand} --set surface.friction=0.5 --set push.force.1=5000"), 1);
+        folder.simulate(&format!("{stand} --set surface.friction=0.5 --set push.force.2=-5000"), 1);
     for key in ["fall_time_s", "max_slip_m", "ticks"] {
         assert_eq!(rows[3][key].parse().ok(), alone[key].as_f64(), "{key}");
     }

@@ -26,7 +26,7 @@ function figureCell(tag, run, [, key, , scale, digits, limit]) {
 function figureCards(run) {
   return FIGURES.map((figure) => {
     const value = figureCell("dd", run, figure);
-    const unit = figure[1] === "peak_friction_ratio" ? `μ ${+run.setup.friction.toPrecision(3)}` : figure[2];
+    const unit = figure[1] === "peak_friction_ratio" ? `μ=${+run.setup.friction.toPrecision(3)}` : figure[2];
     value.append(unit === "°" ? unit : element("small", {}, ` ${unit}`));
     return element("div", { className: "card" }, element("dt", {}, figure[0]), value);
   });

@@ -99,11 +99,10 @@ function showPanels() {
   const panels = values.map((value, index) => {
     const first = (page * values.length + index) * columns * rows;
     const up = cells.slice(first, first + columns * rows).filter((cell) => cell?.[0] === "up").length;
-    const note = element("span", { className: "note" }, `${up} of ${columns * rows} stayed up`);
+    const note = element("p", { className: "note" }, `${up} of ${columns * rows} stayed up`);
     const title = element("h2", {}, paneled ? `${paneled.key} = ${value}` : sweep.scenario);
     const canvas = element("canvas", { role: "img", ariaLabel: note.textContent });
-    const heading = element("div", { className: "row spread" }, title, note);
-    return { first, canvas, card: element("section", { className: "card" }, heading, canvas) };
+    return { first, canvas, card: element("section", { className: "card" }, title, note, canvas) };
   });
   byId("panels").replaceChildren(...panels.map(({ card }) => card));
   panels.forEach(({ canvas, first }) => draw(canvas, first));
