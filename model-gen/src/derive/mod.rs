@@ -17,6 +17,8 @@ mod rnea;
 mod rnea_derivatives;
 mod rows;
 mod spatial;
+#[cfg(test)]
+mod tests;
 mod transform;
 mod tree;
 

@@ -105,7 +105,7 @@ impl Tree {
         };
         let load = tree.frames.root.load;
         for row in 0..base_rows {
-            let floor = Expr::from(noise * if row < 3 { load.mass } else { load.rotational });
+            let floor = Expr::from(floor(noise * if row < 3 { load.mass } else { load.rotational }));
             tree.rows.push(Row { parent: row.checked_sub(1), lanes: vec![Some(row)], floor });
         }
         tree.bodies.push(tree.root());
@@ -154,8 +154,8 @@ impl Tree {
             joints: bundle.joints,
         };
         let load = constant(&frames, |frame| match kind {
-            JointKind::Revolute => noise * frame.load.rotational,
-            JointKind::Prismatic => noise * frame.load.mass,
+            JointKind::Revolute => floor(noise * frame.load.rotational),
+            JointKind::Prismatic => floor(noise * frame.load.mass),
         });
         let index = |at: usize| self.base_rows + self.robot.joints[at].coupling.coordinate;
         self.rows.push(Row {
@@ -264,6 +264,11 @@ impl Tree {
 pub(super) fn filled(lanes: &[Option<usize>]) -> Vec<usize> {
     let first = lanes.iter().flatten().next().expect("some lane is in use");
     lanes.iter().map(|lane| lane.unwrap_or(*first)).collect()
+}
+
+/// `noise` to one digit, so that a small change to a mass seldom shows in every pivot's line.
+fn floor(noise: f64) -> f64 {
+    format!("{noise:.0e}").parse().unwrap_or(noise)
 }
 
 fn constant<T>(lanes: &[T], value: impl Fn(&T) -> f64) -> Expr {

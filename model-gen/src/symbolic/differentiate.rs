@@ -3,16 +3,19 @@
 use super::Expr;
 use super::graph::{Node, scope, with_graph};
 
-/// The rate of each of `values`, given `(input, rate)` pairs. Other inputs are constant.
-pub(crate) fn differentiate(values: &[Expr], input_rates: &[(Expr, Expr)]) -> Vec<Expr> {
+/// The rate of each of `values`, given `(variable, rate)` pairs. Other inputs are constant.
+pub(crate) fn differentiate(values: &[Expr], known: &[(Expr, Expr)]) -> Vec<Expr> {
     let uses = with_graph(|graph| graph.uses(values.iter().copied()));
     let mut rates = vec![Expr::ZERO; uses.len()];
-    for &(input, rate) in input_rates {
-        rates[input.id()] = rate;
+    for &(variable, rate) in known {
+        rates[variable.id()] = rate;
     }
     let rate_in = |rates: &[Expr], of: Expr| rates[of.id()].negated_if(of.is_negated());
 
-    for id in (0..uses.len()).filter(|&id| uses[id] > 0) {
+    for id in 0..uses.len() {
+        if uses[id] == 0 || rates[id] != Expr::ZERO {
+            continue;
+        }
         let value = Expr::of(id);
         let entry = value.entry();
         let rate = |of| rate_in(&rates, of);
