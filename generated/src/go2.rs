@@ -3026,7 +3026,7 @@ mod avx2 {
         let factor8_19 = mul(splat(201.38412592160032), mass2_10);
         let factor8_20 = mul(splat(201.38412592160032), mass2_9);
         let factor8_21 = mul(splat(201.38412592160032), mass2_6);
-        let factor7_0 = inverse(factor8_1, splat(3.313116270504679e-15));
+        let factor7_0 = inverse(factor8_1, splat(3e-15));
         let factor7_1 = mul(factor8_2, factor7_0);
         let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
         let factor7_3 = fnma(factor8_3, factor7_1, factor8_11);
@@ -3062,7 +3062,7 @@ mod avx2 {
         let factor7_33 = fma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
         let factor7_34 = mul(factor8_8, factor7_0);
         let factor7_35 = fma(factor8_8, factor7_34, mul(mass2_6, factor8_21));
-        let factor6_0 = inverse(factor7_2, splat(3.4285788915099145e-15));
+        let factor6_0 = inverse(factor7_2, splat(3e-15));
         let factor6_1 = mul(factor7_3, factor6_0);
         let factor6_2 = fma(factor7_3, factor6_1, factor7_10);
         let factor6_3 = fma(factor7_4, factor6_1, factor7_11);
@@ -3126,7 +3126,7 @@ mod avx2 {
         let factor6_61 = sum4(factor6_25);
         let factor6_62 = sum4(factor6_27);
         let factor6_63 = 16.087000000000003 - factor6_62;
-        let factor5_0 = inverse1(factor6_29, 6.649468218663786e-14);
+        let factor5_0 = inverse1(factor6_29, 7e-14);
         let factor5_1 = factor6_31 * factor5_0;
         let factor5_2 = fma1(-factor6_31, factor5_1, factor6_40);
         let factor5_3 = fma1(factor6_33, factor5_1, factor6_42);
@@ -3147,7 +3147,7 @@ mod avx2 {
         let factor5_18 = fma1(factor6_38, factor5_16, factor6_61);
         let factor5_19 = factor6_38 * factor5_0;
         let factor5_20 = fma1(-factor6_38, factor5_19, factor6_63);
-        let factor4_0 = inverse1(factor5_2, 6.649468218663786e-14);
+        let factor4_0 = inverse1(factor5_2, 7e-14);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = fma1(-factor5_3, factor4_1, factor5_8);
         let factor4_3 = fma1(factor5_4, factor4_1, factor5_9);
@@ -3162,7 +3162,7 @@ mod avx2 {
         let factor4_12 = fma1(factor5_6, factor4_10, factor5_18);
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = fma1(-factor5_6, factor4_13, factor5_20);
-        let factor3_0 = inverse1(factor4_2, 6.649468218663786e-14);
+        let factor3_0 = inverse1(factor4_2, 7e-14);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = fma1(-factor4_3, factor3_1, factor4_7);
         let factor3_3 = fma1(-factor4_4, factor3_1, factor4_8);
@@ -3172,16 +3172,16 @@ mod avx2 {
         let factor3_7 = fma1(-factor4_5, factor3_5, factor4_12);
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = fma1(-factor4_5, factor3_8, factor4_14);
-        let factor2_0 = inverse1(factor3_2, 1.8288801584276374e-12);
+        let factor2_0 = inverse1(factor3_2, 2e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = fma1(-factor3_3, factor2_1, factor3_6);
         let factor2_3 = fma1(factor3_4, factor2_1, factor3_7);
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = fma1(-factor3_4, factor2_4, factor3_9);
-        let factor1_0 = inverse1(factor2_2, 1.8288801584276374e-12);
+        let factor1_0 = inverse1(factor2_2, 2e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = fma1(-factor2_3, factor1_1, factor2_5);
-        let factor0_0 = inverse1(factor1_2, 1.8288801584276374e-12);
+        let factor0_0 = inverse1(factor1_2, 2e-12);
         let net_0 = lanes(tau[6], tau[9], tau[12], tau[15]);
         let net_1 = lanes(tau[7], tau[10], tau[13], tau[16]);
         let net_2 = lanes(tau[8], tau[11], tau[14], tau[17]);
@@ -9336,7 +9336,7 @@ pub mod portable {
         let factor17_34 = 16.087000000000003 - mass11_9 * factor17_33;
         let factor17_35 = 201.38412592160032 * mass11_6;
         let factor17_36 = 16.087000000000003 - mass11_6 * factor17_35;
-        let factor16_0 = inverse1(factor17_1, 3.313116270504679e-15);
+        let factor16_0 = inverse1(factor17_1, 3e-15);
         let factor16_1 = factor17_2 * factor16_0;
         let factor16_2 = factor17_10 - factor17_2 * factor16_1;
         let factor16_3 = factor17_11 + factor17_3 * factor16_1;
@@ -9372,7 +9372,7 @@ pub mod portable {
         let factor16_33 = mass11_6 * factor17_33 + factor17_8 * factor16_31;
         let factor16_34 = factor17_8 * factor16_0;
         let factor16_35 = factor17_36 - factor17_8 * factor16_34;
-        let factor15_0 = inverse1(factor16_2, 3.4285788915099145e-15);
+        let factor15_0 = inverse1(factor16_2, 3e-15);
         let factor15_1 = factor16_3 * factor15_0;
         let factor15_2 = factor16_10 - factor16_3 * factor15_1;
         let factor15_3 = factor16_11 - factor16_4 * factor15_1;
@@ -9443,7 +9443,7 @@ pub mod portable {
         let factor14_40 = factor15_25 + mass8_6 * factor14_38;
         let factor14_41 = 201.38412592160032 * mass8_6;
         let factor14_42 = factor15_27 - mass8_6 * factor14_41;
-        let factor13_0 = inverse1(factor14_1, 3.313116270504679e-15);
+        let factor13_0 = inverse1(factor14_1, 3e-15);
         let factor13_1 = factor14_2 * factor13_0;
         let factor13_2 = factor14_10 - factor14_2 * factor13_1;
         let factor13_3 = factor14_11 + factor14_3 * factor13_1;
@@ -9479,7 +9479,7 @@ pub mod portable {
         let factor13_33 = factor14_40 + factor14_8 * factor13_31;
         let factor13_34 = factor14_8 * factor13_0;
         let factor13_35 = factor14_42 - factor14_8 * factor13_34;
-        let factor12_0 = inverse1(factor13_2, 3.4285788915099145e-15);
+        let factor12_0 = inverse1(factor13_2, 3e-15);
         let factor12_1 = factor13_3 * factor12_0;
         let factor12_2 = factor13_10 - factor13_3 * factor12_1;
         let factor12_3 = factor13_11 - factor13_4 * factor12_1;
@@ -9550,7 +9550,7 @@ pub mod portable {
         let factor11_40 = factor12_25 + mass5_6 * factor11_38;
         let factor11_41 = 201.38412592160032 * mass5_6;
         let factor11_42 = factor12_27 - mass5_6 * factor11_41;
-        let factor10_0 = inverse1(factor11_1, 3.313116270504679e-15);
+        let factor10_0 = inverse1(factor11_1, 3e-15);
         let factor10_1 = factor11_2 * factor10_0;
         let factor10_2 = factor11_10 - factor11_2 * factor10_1;
         let factor10_3 = factor11_11 - factor11_3 * factor10_1;
@@ -9586,7 +9586,7 @@ pub mod portable {
         let factor10_33 = factor11_40 + factor11_8 * factor10_31;
         let factor10_34 = factor11_8 * factor10_0;
         let factor10_35 = factor11_42 - factor11_8 * factor10_34;
-        let factor9_0 = inverse1(factor10_2, 3.4285788915099145e-15);
+        let factor9_0 = inverse1(factor10_2, 3e-15);
         let factor9_1 = factor10_3 * factor9_0;
         let factor9_2 = factor10_10 - factor10_3 * factor9_1;
         let factor9_3 = factor10_11 - factor10_4 * factor9_1;
@@ -9657,7 +9657,7 @@ pub mod portable {
         let factor8_40 = factor9_25 + mass2_6 * factor8_38;
         let factor8_41 = 201.38412592160032 * mass2_6;
         let factor8_42 = factor9_27 - mass2_6 * factor8_41;
-        let factor7_0 = inverse1(factor8_1, 3.313116270504679e-15);
+        let factor7_0 = inverse1(factor8_1, 3e-15);
         let factor7_1 = factor8_2 * factor7_0;
         let factor7_2 = factor8_10 - factor8_2 * factor7_1;
         let factor7_3 = factor8_11 - factor8_3 * factor7_1;
@@ -9693,7 +9693,7 @@ pub mod portable {
         let factor7_33 = factor8_40 + factor8_8 * factor7_31;
         let factor7_34 = factor8_8 * factor7_0;
         let factor7_35 = factor8_42 - factor8_8 * factor7_34;
-        let factor6_0 = inverse1(factor7_2, 3.4285788915099145e-15);
+        let factor6_0 = inverse1(factor7_2, 3e-15);
         let factor6_1 = factor7_3 * factor6_0;
         let factor6_2 = factor7_10 - factor7_3 * factor6_1;
         let factor6_3 = factor7_11 - factor7_4 * factor6_1;
@@ -9721,7 +9721,7 @@ pub mod portable {
         let factor6_25 = factor7_33 + factor7_8 * factor6_23;
         let factor6_26 = factor7_8 * factor6_0;
         let factor6_27 = factor7_35 - factor7_8 * factor6_26;
-        let factor5_0 = inverse1(factor6_2, 6.649468218663786e-14);
+        let factor5_0 = inverse1(factor6_2, 7e-14);
         let factor5_1 = factor6_3 * factor5_0;
         let factor5_2 = factor6_9 - factor6_3 * factor5_1;
         let factor5_3 = factor6_10 + factor6_4 * factor5_1;
@@ -9742,7 +9742,7 @@ pub mod portable {
         let factor5_18 = factor6_25 - factor6_7 * factor5_16;
         let factor5_19 = factor6_7 * factor5_0;
         let factor5_20 = factor6_27 - factor6_7 * factor5_19;
-        let factor4_0 = inverse1(factor5_2, 6.649468218663786e-14);
+        let factor4_0 = inverse1(factor5_2, 7e-14);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = factor5_8 - factor5_3 * factor4_1;
         let factor4_3 = factor5_9 - factor5_4 * factor4_1;
@@ -9757,7 +9757,7 @@ pub mod portable {
         let factor4_12 = factor5_18 - factor5_6 * factor4_10;
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = factor5_20 - factor5_6 * factor4_13;
-        let factor3_0 = inverse1(factor4_2, 6.649468218663786e-14);
+        let factor3_0 = inverse1(factor4_2, 7e-14);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = factor4_7 - factor4_3 * factor3_1;
         let factor3_3 = factor4_8 + factor4_4 * factor3_1;
@@ -9767,16 +9767,16 @@ pub mod portable {
         let factor3_7 = factor4_12 + factor4_5 * factor3_5;
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = factor4_14 - factor4_5 * factor3_8;
-        let factor2_0 = inverse1(factor3_2, 1.8288801584276374e-12);
+        let factor2_0 = inverse1(factor3_2, 2e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = factor3_6 - factor3_3 * factor2_1;
         let factor2_3 = factor3_7 + factor3_4 * factor2_1;
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = factor3_9 - factor3_4 * factor2_4;
-        let factor1_0 = inverse1(factor2_2, 1.8288801584276374e-12);
+        let factor1_0 = inverse1(factor2_2, 2e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = factor2_5 - factor2_3 * factor1_1;
-        let factor0_0 = inverse1(factor1_2, 1.8288801584276374e-12);
+        let factor0_0 = inverse1(factor1_2, 2e-12);
         let net_0 = tau[0] - load0_2;
         let net_1 = tau[1] - load0_3;
         let net_2 = tau[2] - load0_4;

@@ -8971,15 +8971,7 @@ mod avx2 {
         let factor8_19 = mul(splat(73.35027161804963), mass2_10);
         let factor8_20 = mul(splat(73.35027161804963), mass2_9);
         let factor8_21 = mul(splat(73.35027161804963), mass2_6);
-        let factor7_0 = inverse(
-            factor8_1,
-            lanes(
-                5.60424622875064e-15,
-                5.602701280559927e-15,
-                5.60424622875064e-15,
-                5.602701280559927e-15,
-            ),
-        );
+        let factor7_0 = inverse(factor8_1, splat(6e-15));
         let factor7_1 = mul(factor8_2, factor7_0);
         let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
         let factor7_3 = fma(factor8_3, factor7_1, factor8_11);
@@ -9015,15 +9007,7 @@ mod avx2 {
         let factor7_33 = fma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
         let factor7_34 = mul(factor8_8, factor7_0);
         let factor7_35 = fma(factor8_8, factor7_34, mul(mass2_6, factor8_21));
-        let factor6_0 = inverse(
-            factor7_2,
-            lanes(
-                5.716422033284403e-15,
-                5.71487708509369e-15,
-                5.716422033284403e-15,
-                5.71487708509369e-15,
-            ),
-        );
+        let factor6_0 = inverse(factor7_2, splat(6e-15));
         let factor6_1 = mul(factor7_3, factor6_0);
         let factor6_2 = fma(factor7_3, factor6_1, factor7_10);
         let factor6_3 = fma(factor7_4, factor6_1, factor7_11);
@@ -9087,7 +9071,7 @@ mod avx2 {
         let factor6_61 = sum4(factor6_25);
         let factor6_62 = sum4(factor6_27);
         let factor6_63 = 25.433000000000003 - factor6_62;
-        let factor5_0 = inverse1(factor6_29, 1.2654157200559541e-13);
+        let factor5_0 = inverse1(factor6_29, 1e-13);
         let factor5_1 = factor6_31 * factor5_0;
         let factor5_2 = fma1(-factor6_31, factor5_1, factor6_40);
         let factor5_3 = fma1(factor6_33, factor5_1, factor6_42);
@@ -9108,7 +9092,7 @@ mod avx2 {
         let factor5_18 = fma1(-factor6_38, factor5_16, factor6_61);
         let factor5_19 = factor6_38 * factor5_0;
         let factor5_20 = fma1(-factor6_38, factor5_19, factor6_63);
-        let factor4_0 = inverse1(factor5_2, 1.2654157200559541e-13);
+        let factor4_0 = inverse1(factor5_2, 1e-13);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = fma1(-factor5_3, factor4_1, factor5_8);
         let factor4_3 = fma1(-factor5_4, factor4_1, factor5_9);
@@ -9123,7 +9107,7 @@ mod avx2 {
         let factor4_12 = fma1(-factor5_6, factor4_10, factor5_18);
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = fma1(-factor5_6, factor4_13, factor5_20);
-        let factor3_0 = inverse1(factor4_2, 1.2654157200559541e-13);
+        let factor3_0 = inverse1(factor4_2, 1e-13);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = fma1(-factor4_3, factor3_1, factor4_7);
         let factor3_3 = fma1(-factor4_4, factor3_1, factor4_8);
@@ -9133,16 +9117,16 @@ mod avx2 {
         let factor3_7 = fma1(factor4_5, factor3_5, factor4_12);
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = fma1(-factor4_5, factor3_8, factor4_14);
-        let factor2_0 = inverse1(factor3_2, 2.891397343773861e-12);
+        let factor2_0 = inverse1(factor3_2, 3e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = fma1(-factor3_3, factor2_1, factor3_6);
         let factor2_3 = fma1(factor3_4, factor2_1, factor3_7);
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = fma1(-factor3_4, factor2_4, factor3_9);
-        let factor1_0 = inverse1(factor2_2, 2.891397343773861e-12);
+        let factor1_0 = inverse1(factor2_2, 3e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = fma1(-factor2_3, factor1_1, factor2_5);
-        let factor0_0 = inverse1(factor1_2, 2.891397343773861e-12);
+        let factor0_0 = inverse1(factor1_2, 3e-12);
         let net_0 = lanes(tau[6], tau[9], tau[12], tau[15]);
         let net_1 = lanes(tau[7], tau[10], tau[13], tau[16]);
         let net_2 = lanes(tau[8], tau[11], tau[14], tau[17]);
@@ -11681,7 +11665,7 @@ mod avx2 {
             let factor17_34 = fnma(mass11_9, factor17_33, splat(25.433000000000003));
             let factor17_35 = mul(splat(73.35027161804963), mass11_6);
             let factor17_36 = fnma(mass11_6, factor17_35, splat(25.433000000000003));
-            let factor16_0 = inverse(factor17_1, splat(5.602701280559927e-15));
+            let factor16_0 = inverse(factor17_1, splat(6e-15));
             let factor16_1 = mul(factor17_2, factor16_0);
             let factor16_2 = fnma(factor17_2, factor16_1, factor17_10);
             let factor16_3 = fnma(factor17_3, factor16_1, factor17_11);
@@ -11717,7 +11701,7 @@ mod avx2 {
             let factor16_33 = fma(factor17_8, factor16_31, mul(mass11_6, factor17_33));
             let factor16_34 = mul(factor17_8, factor16_0);
             let factor16_35 = fnma(factor17_8, factor16_34, factor17_36);
-            let factor15_0 = inverse(factor16_2, splat(5.71487708509369e-15));
+            let factor15_0 = inverse(factor16_2, splat(6e-15));
             let factor15_1 = mul(factor16_3, factor15_0);
             let factor15_2 = fnma(factor16_3, factor15_1, factor16_10);
             let factor15_3 = fnma(factor16_4, factor15_1, factor16_11);
@@ -11788,7 +11772,7 @@ mod avx2 {
             let factor14_40 = fma(mass8_6, factor14_38, factor15_25);
             let factor14_41 = mul(splat(73.35027161804963), mass8_6);
             let factor14_42 = fnma(mass8_6, factor14_41, factor15_27);
-            let factor13_0 = inverse(factor14_1, splat(5.60424622875064e-15));
+            let factor13_0 = inverse(factor14_1, splat(6e-15));
             let factor13_1 = mul(factor14_2, factor13_0);
             let factor13_2 = fnma(factor14_2, factor13_1, factor14_10);
             let factor13_3 = fnma(factor14_3, factor13_1, factor14_11);
@@ -11824,7 +11808,7 @@ mod avx2 {
             let factor13_33 = fma(factor14_8, factor13_31, factor14_40);
             let factor13_34 = mul(factor14_8, factor13_0);
             let factor13_35 = fnma(factor14_8, factor13_34, factor14_42);
-            let factor12_0 = inverse(factor13_2, splat(5.716422033284403e-15));
+            let factor12_0 = inverse(factor13_2, splat(6e-15));
             let factor12_1 = mul(factor13_3, factor12_0);
             let factor12_2 = fnma(factor13_3, factor12_1, factor13_10);
             let factor12_3 = fnma(factor13_4, factor12_1, factor13_11);
@@ -11895,7 +11879,7 @@ mod avx2 {
             let factor11_40 = fma(mass5_6, factor11_38, factor12_25);
             let factor11_41 = mul(splat(73.35027161804963), mass5_6);
             let factor11_42 = fnma(mass5_6, factor11_41, factor12_27);
-            let factor10_0 = inverse(factor11_1, splat(5.602701280559927e-15));
+            let factor10_0 = inverse(factor11_1, splat(6e-15));
             let factor10_1 = mul(factor11_2, factor10_0);
             let factor10_2 = fnma(factor11_2, factor10_1, factor11_10);
             let factor10_3 = fma(factor11_3, factor10_1, factor11_11);
@@ -11931,7 +11915,7 @@ mod avx2 {
             let factor10_33 = fma(factor11_8, factor10_31, factor11_40);
             let factor10_34 = mul(factor11_8, factor10_0);
             let factor10_35 = fnma(factor11_8, factor10_34, factor11_42);
-            let factor9_0 = inverse(factor10_2, splat(5.71487708509369e-15));
+            let factor9_0 = inverse(factor10_2, splat(6e-15));
             let factor9_1 = mul(factor10_3, factor9_0);
             let factor9_2 = fnma(factor10_3, factor9_1, factor10_10);
             let factor9_3 = fnma(factor10_4, factor9_1, factor10_11);
@@ -12002,7 +11986,7 @@ mod avx2 {
             let factor8_40 = fma(mass2_6, factor8_38, factor9_25);
             let factor8_41 = mul(splat(73.35027161804963), mass2_6);
             let factor8_42 = fnma(mass2_6, factor8_41, factor9_27);
-            let factor7_0 = inverse(factor8_1, splat(5.60424622875064e-15));
+            let factor7_0 = inverse(factor8_1, splat(6e-15));
             let factor7_1 = mul(factor8_2, factor7_0);
             let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
             let factor7_3 = fma(factor8_3, factor7_1, factor8_11);
@@ -12038,7 +12022,7 @@ mod avx2 {
             let factor7_33 = fma(factor8_8, factor7_31, factor8_40);
             let factor7_34 = mul(factor8_8, factor7_0);
             let factor7_35 = fnma(factor8_8, factor7_34, factor8_42);
-            let factor6_0 = inverse(factor7_2, splat(5.716422033284403e-15));
+            let factor6_0 = inverse(factor7_2, splat(6e-15));
             let factor6_1 = mul(factor7_3, factor6_0);
             let factor6_2 = fnma(factor7_3, factor6_1, factor7_10);
             let factor6_3 = fnma(factor7_4, factor6_1, factor7_11);
@@ -12066,7 +12050,7 @@ mod avx2 {
             let factor6_25 = fnma(factor7_8, factor6_23, factor7_33);
             let factor6_26 = mul(factor7_8, factor6_0);
             let factor6_27 = fnma(factor7_8, factor6_26, factor7_35);
-            let factor5_0 = inverse(factor6_2, splat(1.2654157200559541e-13));
+            let factor5_0 = inverse(factor6_2, splat(1e-13));
             let factor5_1 = mul(factor6_3, factor5_0);
             let factor5_2 = fnma(factor6_3, factor5_1, factor6_9);
             let factor5_3 = fma(factor6_4, factor5_1, factor6_10);
@@ -12087,7 +12071,7 @@ mod avx2 {
             let factor5_18 = fnma(factor6_7, factor5_16, factor6_25);
             let factor5_19 = mul(factor6_7, factor5_0);
             let factor5_20 = fnma(factor6_7, factor5_19, factor6_27);
-            let factor4_0 = inverse(factor5_2, splat(1.2654157200559541e-13));
+            let factor4_0 = inverse(factor5_2, splat(1e-13));
             let factor4_1 = mul(factor5_3, factor4_0);
             let factor4_2 = fnma(factor5_3, factor4_1, factor5_8);
             let factor4_3 = fnma(factor5_4, factor4_1, factor5_9);
@@ -12102,7 +12086,7 @@ mod avx2 {
             let factor4_12 = fma(factor5_6, factor4_10, factor5_18);
             let factor4_13 = mul(factor5_6, factor4_0);
             let factor4_14 = fnma(factor5_6, factor4_13, factor5_20);
-            let factor3_0 = inverse(factor4_2, splat(1.2654157200559541e-13));
+            let factor3_0 = inverse(factor4_2, splat(1e-13));
             let factor3_1 = mul(factor4_3, factor3_0);
             let factor3_2 = fnma(factor4_3, factor3_1, factor4_7);
             let factor3_3 = fnma(factor4_4, factor3_1, factor4_8);
@@ -12112,16 +12096,16 @@ mod avx2 {
             let factor3_7 = fnma(factor4_5, factor3_5, factor4_12);
             let factor3_8 = mul(factor4_5, factor3_0);
             let factor3_9 = fnma(factor4_5, factor3_8, factor4_14);
-            let factor2_0 = inverse(factor3_2, splat(2.891397343773861e-12));
+            let factor2_0 = inverse(factor3_2, splat(3e-12));
             let factor2_1 = mul(factor3_3, factor2_0);
             let factor2_2 = fnma(factor3_3, factor2_1, factor3_6);
             let factor2_3 = fma(factor3_4, factor2_1, factor3_7);
             let factor2_4 = mul(factor3_4, factor2_0);
             let factor2_5 = fnma(factor3_4, factor2_4, factor3_9);
-            let factor1_0 = inverse(factor2_2, splat(2.891397343773861e-12));
+            let factor1_0 = inverse(factor2_2, splat(3e-12));
             let factor1_1 = mul(factor2_3, factor1_0);
             let factor1_2 = fnma(factor2_3, factor1_1, factor2_5);
-            let factor0_0 = inverse(factor1_2, splat(2.891397343773861e-12));
+            let factor0_0 = inverse(factor1_2, splat(3e-12));
             let net_0 = sub(tau_0, load0_2);
             let net_1 = sub(tau_1, load0_3);
             let net_2 = sub(tau_2, load0_4);
@@ -16001,15 +15985,7 @@ mod avx2 {
         let factor8_19 = mul(splat(73.35027161804963), mass2_10);
         let factor8_20 = mul(splat(73.35027161804963), mass2_9);
         let factor8_21 = mul(splat(73.35027161804963), mass2_6);
-        let factor7_0 = inverse(
-            factor8_1,
-            lanes(
-                5.60424622875064e-15,
-                5.602701280559927e-15,
-                5.60424622875064e-15,
-                5.602701280559927e-15,
-            ),
-        );
+        let factor7_0 = inverse(factor8_1, splat(6e-15));
         let factor7_1 = mul(factor8_2, factor7_0);
         let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
         let factor7_3 = fma(factor8_3, factor7_1, factor8_11);
@@ -16045,15 +16021,7 @@ mod avx2 {
         let factor7_33 = fma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
         let factor7_34 = mul(factor8_8, factor7_0);
         let factor7_35 = fma(factor8_8, factor7_34, mul(mass2_6, factor8_21));
-        let factor6_0 = inverse(
-            factor7_2,
-            lanes(
-                5.716422033284403e-15,
-                5.71487708509369e-15,
-                5.716422033284403e-15,
-                5.71487708509369e-15,
-            ),
-        );
+        let factor6_0 = inverse(factor7_2, splat(6e-15));
         let factor6_1 = mul(factor7_3, factor6_0);
         let factor6_2 = fma(factor7_3, factor6_1, factor7_10);
         let factor6_3 = fma(factor7_4, factor6_1, factor7_11);
@@ -16117,7 +16085,7 @@ mod avx2 {
         let factor6_61 = sum4(factor6_25);
         let factor6_62 = sum4(factor6_27);
         let factor6_63 = 25.433000000000003 - factor6_62;
-        let factor5_0 = inverse1(factor6_29, 1.2654157200559541e-13);
+        let factor5_0 = inverse1(factor6_29, 1e-13);
         let factor5_1 = factor6_31 * factor5_0;
         let factor5_2 = fma1(-factor6_31, factor5_1, factor6_40);
         let factor5_3 = fma1(factor6_33, factor5_1, factor6_42);
@@ -16138,7 +16106,7 @@ mod avx2 {
         let factor5_18 = fma1(-factor6_38, factor5_16, factor6_61);
         let factor5_19 = factor6_38 * factor5_0;
         let factor5_20 = fma1(-factor6_38, factor5_19, factor6_63);
-        let factor4_0 = inverse1(factor5_2, 1.2654157200559541e-13);
+        let factor4_0 = inverse1(factor5_2, 1e-13);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = fma1(-factor5_3, factor4_1, factor5_8);
         let factor4_3 = fma1(-factor5_4, factor4_1, factor5_9);
@@ -16153,7 +16121,7 @@ mod avx2 {
         let factor4_12 = fma1(-factor5_6, factor4_10, factor5_18);
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = fma1(-factor5_6, factor4_13, factor5_20);
-        let factor3_0 = inverse1(factor4_2, 1.2654157200559541e-13);
+        let factor3_0 = inverse1(factor4_2, 1e-13);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = fma1(-factor4_3, factor3_1, factor4_7);
         let factor3_3 = fma1(-factor4_4, factor3_1, factor4_8);
@@ -16163,16 +16131,16 @@ mod avx2 {
         let factor3_7 = fma1(factor4_5, factor3_5, factor4_12);
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = fma1(-factor4_5, factor3_8, factor4_14);
-        let factor2_0 = inverse1(factor3_2, 2.891397343773861e-12);
+        let factor2_0 = inverse1(factor3_2, 3e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = fma1(-factor3_3, factor2_1, factor3_6);
         let factor2_3 = fma1(factor3_4, factor2_1, factor3_7);
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = fma1(-factor3_4, factor2_4, factor3_9);
-        let factor1_0 = inverse1(factor2_2, 2.891397343773861e-12);
+        let factor1_0 = inverse1(factor2_2, 3e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = fma1(-factor2_3, factor1_1, factor2_5);
-        let factor0_0 = inverse1(factor1_2, 2.891397343773861e-12);
+        let factor0_0 = inverse1(factor1_2, 3e-12);
         let inverse1_0 = factor1_1 * factor0_0;
         let inverse1_1 = fma1(factor1_1, inverse1_0, factor1_0);
         let inverse2_0 = fma1(factor2_1, inverse1_0, factor2_4 * factor0_0);
@@ -26355,7 +26323,7 @@ pub mod portable {
         let factor17_34 = 25.433000000000003 - mass11_9 * factor17_33;
         let factor17_35 = 73.35027161804963 * mass11_6;
         let factor17_36 = 25.433000000000003 - mass11_6 * factor17_35;
-        let factor16_0 = inverse1(factor17_1, 5.602701280559927e-15);
+        let factor16_0 = inverse1(factor17_1, 6e-15);
         let factor16_1 = factor17_2 * factor16_0;
         let factor16_2 = factor17_10 - factor17_2 * factor16_1;
         let factor16_3 = factor17_11 - factor17_3 * factor16_1;
@@ -26391,7 +26359,7 @@ pub mod portable {
         let factor16_33 = mass11_6 * factor17_33 + factor17_8 * factor16_31;
         let factor16_34 = factor17_8 * factor16_0;
         let factor16_35 = factor17_36 - factor17_8 * factor16_34;
-        let factor15_0 = inverse1(factor16_2, 5.71487708509369e-15);
+        let factor15_0 = inverse1(factor16_2, 6e-15);
         let factor15_1 = factor16_3 * factor15_0;
         let factor15_2 = factor16_10 - factor16_3 * factor15_1;
         let factor15_3 = factor16_11 - factor16_4 * factor15_1;
@@ -26462,7 +26430,7 @@ pub mod portable {
         let factor14_40 = factor15_25 + mass8_6 * factor14_38;
         let factor14_41 = 73.35027161804963 * mass8_6;
         let factor14_42 = factor15_27 - mass8_6 * factor14_41;
-        let factor13_0 = inverse1(factor14_1, 5.60424622875064e-15);
+        let factor13_0 = inverse1(factor14_1, 6e-15);
         let factor13_1 = factor14_2 * factor13_0;
         let factor13_2 = factor14_10 - factor14_2 * factor13_1;
         let factor13_3 = factor14_11 - factor14_3 * factor13_1;
@@ -26498,7 +26466,7 @@ pub mod portable {
         let factor13_33 = factor14_40 + factor14_8 * factor13_31;
         let factor13_34 = factor14_8 * factor13_0;
         let factor13_35 = factor14_42 - factor14_8 * factor13_34;
-        let factor12_0 = inverse1(factor13_2, 5.716422033284403e-15);
+        let factor12_0 = inverse1(factor13_2, 6e-15);
         let factor12_1 = factor13_3 * factor12_0;
         let factor12_2 = factor13_10 - factor13_3 * factor12_1;
         let factor12_3 = factor13_11 - factor13_4 * factor12_1;
@@ -26569,7 +26537,7 @@ pub mod portable {
         let factor11_40 = factor12_25 + mass5_6 * factor11_38;
         let factor11_41 = 73.35027161804963 * mass5_6;
         let factor11_42 = factor12_27 - mass5_6 * factor11_41;
-        let factor10_0 = inverse1(factor11_1, 5.602701280559927e-15);
+        let factor10_0 = inverse1(factor11_1, 6e-15);
         let factor10_1 = factor11_2 * factor10_0;
         let factor10_2 = factor11_10 - factor11_2 * factor10_1;
         let factor10_3 = factor11_11 + factor11_3 * factor10_1;
@@ -26605,7 +26573,7 @@ pub mod portable {
         let factor10_33 = factor11_40 + factor11_8 * factor10_31;
         let factor10_34 = factor11_8 * factor10_0;
         let factor10_35 = factor11_42 - factor11_8 * factor10_34;
-        let factor9_0 = inverse1(factor10_2, 5.71487708509369e-15);
+        let factor9_0 = inverse1(factor10_2, 6e-15);
         let factor9_1 = factor10_3 * factor9_0;
         let factor9_2 = factor10_10 - factor10_3 * factor9_1;
         let factor9_3 = factor10_11 - factor10_4 * factor9_1;
@@ -26676,7 +26644,7 @@ pub mod portable {
         let factor8_40 = factor9_25 + mass2_6 * factor8_38;
         let factor8_41 = 73.35027161804963 * mass2_6;
         let factor8_42 = factor9_27 - mass2_6 * factor8_41;
-        let factor7_0 = inverse1(factor8_1, 5.60424622875064e-15);
+        let factor7_0 = inverse1(factor8_1, 6e-15);
         let factor7_1 = factor8_2 * factor7_0;
         let factor7_2 = factor8_10 - factor8_2 * factor7_1;
         let factor7_3 = factor8_11 + factor8_3 * factor7_1;
@@ -26712,7 +26680,7 @@ pub mod portable {
         let factor7_33 = factor8_40 + factor8_8 * factor7_31;
         let factor7_34 = factor8_8 * factor7_0;
         let factor7_35 = factor8_42 - factor8_8 * factor7_34;
-        let factor6_0 = inverse1(factor7_2, 5.716422033284403e-15);
+        let factor6_0 = inverse1(factor7_2, 6e-15);
         let factor6_1 = factor7_3 * factor6_0;
         let factor6_2 = factor7_10 - factor7_3 * factor6_1;
         let factor6_3 = factor7_11 - factor7_4 * factor6_1;
@@ -26740,7 +26708,7 @@ pub mod portable {
         let factor6_25 = factor7_33 - factor7_8 * factor6_23;
         let factor6_26 = factor7_8 * factor6_0;
         let factor6_27 = factor7_35 - factor7_8 * factor6_26;
-        let factor5_0 = inverse1(factor6_2, 1.2654157200559541e-13);
+        let factor5_0 = inverse1(factor6_2, 1e-13);
         let factor5_1 = factor6_3 * factor5_0;
         let factor5_2 = factor6_9 - factor6_3 * factor5_1;
         let factor5_3 = factor6_10 + factor6_4 * factor5_1;
@@ -26761,7 +26729,7 @@ pub mod portable {
         let factor5_18 = factor6_25 - factor6_7 * factor5_16;
         let factor5_19 = factor6_7 * factor5_0;
         let factor5_20 = factor6_27 - factor6_7 * factor5_19;
-        let factor4_0 = inverse1(factor5_2, 1.2654157200559541e-13);
+        let factor4_0 = inverse1(factor5_2, 1e-13);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = factor5_8 - factor5_3 * factor4_1;
         let factor4_3 = factor5_9 - factor5_4 * factor4_1;
@@ -26776,7 +26744,7 @@ pub mod portable {
         let factor4_12 = factor5_18 + factor5_6 * factor4_10;
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = factor5_20 - factor5_6 * factor4_13;
-        let factor3_0 = inverse1(factor4_2, 1.2654157200559541e-13);
+        let factor3_0 = inverse1(factor4_2, 1e-13);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = factor4_7 - factor4_3 * factor3_1;
         let factor3_3 = factor4_8 - factor4_4 * factor3_1;
@@ -26786,16 +26754,16 @@ pub mod portable {
         let factor3_7 = factor4_12 - factor4_5 * factor3_5;
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = factor4_14 - factor4_5 * factor3_8;
-        let factor2_0 = inverse1(factor3_2, 2.891397343773861e-12);
+        let factor2_0 = inverse1(factor3_2, 3e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = factor3_6 - factor3_3 * factor2_1;
         let factor2_3 = factor3_7 + factor3_4 * factor2_1;
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = factor3_9 - factor3_4 * factor2_4;
-        let factor1_0 = inverse1(factor2_2, 2.891397343773861e-12);
+        let factor1_0 = inverse1(factor2_2, 3e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = factor2_5 - factor2_3 * factor1_1;
-        let factor0_0 = inverse1(factor1_2, 2.891397343773861e-12);
+        let factor0_0 = inverse1(factor1_2, 3e-12);
         let net_0 = tau[0] - load0_2;
         let net_1 = tau[1] - load0_3;
         let net_2 = tau[2] - load0_4;
@@ -30700,7 +30668,7 @@ pub mod portable {
         let factor17_34 = 25.433000000000003 - mass11_9 * factor17_33;
         let factor17_35 = 73.35027161804963 * mass11_6;
         let factor17_36 = 25.433000000000003 - mass11_6 * factor17_35;
-        let factor16_0 = inverse1(factor17_1, 5.602701280559927e-15);
+        let factor16_0 = inverse1(factor17_1, 6e-15);
         let factor16_1 = factor17_2 * factor16_0;
         let factor16_2 = factor17_10 - factor17_2 * factor16_1;
         let factor16_3 = factor17_11 - factor17_3 * factor16_1;
@@ -30736,7 +30704,7 @@ pub mod portable {
         let factor16_33 = mass11_6 * factor17_33 + factor17_8 * factor16_31;
         let factor16_34 = factor17_8 * factor16_0;
         let factor16_35 = factor17_36 - factor17_8 * factor16_34;
-        let factor15_0 = inverse1(factor16_2, 5.71487708509369e-15);
+        let factor15_0 = inverse1(factor16_2, 6e-15);
         let factor15_1 = factor16_3 * factor15_0;
         let factor15_2 = factor16_10 - factor16_3 * factor15_1;
         let factor15_3 = factor16_11 - factor16_4 * factor15_1;
@@ -30807,7 +30775,7 @@ pub mod portable {
         let factor14_40 = factor15_25 + mass8_6 * factor14_38;
         let factor14_41 = 73.35027161804963 * mass8_6;
         let factor14_42 = factor15_27 - mass8_6 * factor14_41;
-        let factor13_0 = inverse1(factor14_1, 5.60424622875064e-15);
+        let factor13_0 = inverse1(factor14_1, 6e-15);
         let factor13_1 = factor14_2 * factor13_0;
         let factor13_2 = factor14_10 - factor14_2 * factor13_1;
         let factor13_3 = factor14_11 - factor14_3 * factor13_1;
@@ -30843,7 +30811,7 @@ pub mod portable {
         let factor13_33 = factor14_40 + factor14_8 * factor13_31;
         let factor13_34 = factor14_8 * factor13_0;
         let factor13_35 = factor14_42 - factor14_8 * factor13_34;
-        let factor12_0 = inverse1(factor13_2, 5.716422033284403e-15);
+        let factor12_0 = inverse1(factor13_2, 6e-15);
         let factor12_1 = factor13_3 * factor12_0;
         let factor12_2 = factor13_10 - factor13_3 * factor12_1;
         let factor12_3 = factor13_11 - factor13_4 * factor12_1;
@@ -30914,7 +30882,7 @@ pub mod portable {
         let factor11_40 = factor12_25 + mass5_6 * factor11_38;
         let factor11_41 = 73.35027161804963 * mass5_6;
         let factor11_42 = factor12_27 - mass5_6 * factor11_41;
-        let factor10_0 = inverse1(factor11_1, 5.602701280559927e-15);
+        let factor10_0 = inverse1(factor11_1, 6e-15);
         let factor10_1 = factor11_2 * factor10_0;
         let factor10_2 = factor11_10 - factor11_2 * factor10_1;
         let factor10_3 = factor11_11 + factor11_3 * factor10_1;
@@ -30950,7 +30918,7 @@ pub mod portable {
         let factor10_33 = factor11_40 + factor11_8 * factor10_31;
         let factor10_34 = factor11_8 * factor10_0;
         let factor10_35 = factor11_42 - factor11_8 * factor10_34;
-        let factor9_0 = inverse1(factor10_2, 5.71487708509369e-15);
+        let factor9_0 = inverse1(factor10_2, 6e-15);
         let factor9_1 = factor10_3 * factor9_0;
         let factor9_2 = factor10_10 - factor10_3 * factor9_1;
         let factor9_3 = factor10_11 - factor10_4 * factor9_1;
@@ -31021,7 +30989,7 @@ pub mod portable {
         let factor8_40 = factor9_25 + mass2_6 * factor8_38;
         let factor8_41 = 73.35027161804963 * mass2_6;
         let factor8_42 = factor9_27 - mass2_6 * factor8_41;
-        let factor7_0 = inverse1(factor8_1, 5.60424622875064e-15);
+        let factor7_0 = inverse1(factor8_1, 6e-15);
         let factor7_1 = factor8_2 * factor7_0;
         let factor7_2 = factor8_10 - factor8_2 * factor7_1;
         let factor7_3 = factor8_11 + factor8_3 * factor7_1;
@@ -31057,7 +31025,7 @@ pub mod portable {
         let factor7_33 = factor8_40 + factor8_8 * factor7_31;
         let factor7_34 = factor8_8 * factor7_0;
         let factor7_35 = factor8_42 - factor8_8 * factor7_34;
-        let factor6_0 = inverse1(factor7_2, 5.716422033284403e-15);
+        let factor6_0 = inverse1(factor7_2, 6e-15);
         let factor6_1 = factor7_3 * factor6_0;
         let factor6_2 = factor7_10 - factor7_3 * factor6_1;
         let factor6_3 = factor7_11 - factor7_4 * factor6_1;
@@ -31085,7 +31053,7 @@ pub mod portable {
         let factor6_25 = factor7_33 - factor7_8 * factor6_23;
         let factor6_26 = factor7_8 * factor6_0;
         let factor6_27 = factor7_35 - factor7_8 * factor6_26;
-        let factor5_0 = inverse1(factor6_2, 1.2654157200559541e-13);
+        let factor5_0 = inverse1(factor6_2, 1e-13);
         let factor5_1 = factor6_3 * factor5_0;
         let factor5_2 = factor6_9 - factor6_3 * factor5_1;
         let factor5_3 = factor6_10 + factor6_4 * factor5_1;
@@ -31106,7 +31074,7 @@ pub mod portable {
         let factor5_18 = factor6_25 - factor6_7 * factor5_16;
         let factor5_19 = factor6_7 * factor5_0;
         let factor5_20 = factor6_27 - factor6_7 * factor5_19;
-        let factor4_0 = inverse1(factor5_2, 1.2654157200559541e-13);
+        let factor4_0 = inverse1(factor5_2, 1e-13);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = factor5_8 - factor5_3 * factor4_1;
         let factor4_3 = factor5_9 - factor5_4 * factor4_1;
@@ -31121,7 +31089,7 @@ pub mod portable {
         let factor4_12 = factor5_18 + factor5_6 * factor4_10;
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = factor5_20 - factor5_6 * factor4_13;
-        let factor3_0 = inverse1(factor4_2, 1.2654157200559541e-13);
+        let factor3_0 = inverse1(factor4_2, 1e-13);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = factor4_7 - factor4_3 * factor3_1;
         let factor3_3 = factor4_8 - factor4_4 * factor3_1;
@@ -31131,16 +31099,16 @@ pub mod portable {
         let factor3_7 = factor4_12 - factor4_5 * factor3_5;
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = factor4_14 - factor4_5 * factor3_8;
-        let factor2_0 = inverse1(factor3_2, 2.891397343773861e-12);
+        let factor2_0 = inverse1(factor3_2, 3e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = factor3_6 - factor3_3 * factor2_1;
         let factor2_3 = factor3_7 + factor3_4 * factor2_1;
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = factor3_9 - factor3_4 * factor2_4;
-        let factor1_0 = inverse1(factor2_2, 2.891397343773861e-12);
+        let factor1_0 = inverse1(factor2_2, 3e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = factor2_5 - factor2_3 * factor1_1;
-        let factor0_0 = inverse1(factor1_2, 2.891397343773861e-12);
+        let factor0_0 = inverse1(factor1_2, 3e-12);
         out[0] = factor0_0;
         let inverse1_0 = factor1_1 * factor0_0;
         out[1] = -inverse1_0;

@@ -1,3 +1,4 @@
 //! Helpers for the tests and benchmarks that cross crates.
 
+pub mod states;
 pub mod ticks;

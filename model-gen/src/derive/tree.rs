@@ -105,7 +105,8 @@ impl Tree {
         };
         let load = tree.frames.root.load;
         for row in 0..base_rows {
-            let floor = Expr::from(floor(noise * if row < 3 { load.mass } else { load.rotational }));
+            let floor =
+                Expr::from(floor(noise * if row < 3 { load.mass } else { load.rotational }));
             tree.rows.push(Row { parent: row.checked_sub(1), lanes: vec![Some(row)], floor });
         }
         tree.bodies.push(tree.root());

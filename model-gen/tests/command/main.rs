@@ -1,5 +1,6 @@
 //! The `model-gen` command and the build-script API, as a user runs them.
 
+mod compile;
 mod generate;
 mod library;
 mod regen;

@@ -34,7 +34,11 @@ fn by_rows(matrix: DMatrix<f64>) -> Vec<f64> {
 }
 
 fn central(value: impl Fn(f64) -> Vec<f64>) -> Vec<f64> {
-    value(STEP).iter().zip(value(-STEP)).map(|(after, before)| (after - before) / (2.0 * STEP)).collect()
+    value(STEP)
+        .iter()
+        .zip(value(-STEP))
+        .map(|(after, before)| (after - before) / (2.0 * STEP))
+        .collect()
 }
 
 impl Case {
@@ -67,7 +71,9 @@ impl Case {
     fn contacts(&self, state: &Arguments, frames: bool, read: fn(&Frame) -> Vec<f64>) -> Vec<f64> {
         let bodies = self.reference().frames(state);
         let contacts = self.spec.robot.contacts.iter().filter(|contact| contact.frame || !frames);
-        contacts.flat_map(|contact| read(&bodies(contact.body).then(&contact.body_from_link))).collect()
+        contacts
+            .flat_map(|contact| read(&bodies(contact.body).then(&contact.body_from_link)))
+            .collect()
     }
 
     fn contact_jacobians(&self, state: &Arguments) -> DMatrix<f64> {
@@ -78,7 +84,9 @@ impl Case {
     fn partials(&self, a: DVector<f64>) -> [DMatrix<f64>; 2] {
         let (reference, state) = (self.reference(), Arguments { a, ..self.state.clone() });
         let forces = |state: Arguments| reference.inverse_dynamics(&state).as_slice().to_vec();
-        let by_q = |unit: &Arguments| central(|step| forces(reference.advanced(&state, &(&unit.v * step))));
+        let by_q = |unit: &Arguments| {
+            central(|step| forces(reference.advanced(&state, &(&unit.v * step))))
+        };
         let by_v = |unit: &Arguments| {
             central(|step| forces(Arguments { v: &state.v + &unit.v * step, ..state.clone() }))
         };
@@ -118,7 +126,11 @@ fn derivatives_of_dynamics_match_finite_differences() {
         let inverse = reference.mass_matrix(state).try_inverse().unwrap();
         let partials = case.partials(&inverse * (&state.a - reference.bias_forces(state)));
         let [by_q, by_v] = partials.map(|partial| by_rows(-&inverse * partial));
-        case.expect(ForwardDynamicsDerivatives, &[by_q, by_v, by_rows(inverse)].concat(), DIFFERENCE);
+        case.expect(
+            ForwardDynamicsDerivatives,
+            &[by_q, by_v, by_rows(inverse)].concat(),
+            DIFFERENCE,
+        );
     }
 }
 
@@ -162,7 +174,8 @@ fn outputs_are_base_pose_and_feet() {
         let outputs = |state: &Arguments| {
             let base = reference.frames(state)(None);
             let (roll, pitch, yaw) = base.pose.rotation.euler_angles();
-            [position(&base), vec![roll, pitch, yaw], case.contacts(state, false, position)].concat()
+            [position(&base), vec![roll, pitch, yaw], case.contacts(state, false, position)]
+                .concat()
         };
         case.expect(Outputs, &outputs(state), EXACT);
         let jacobian = reference.matrix(state, |unit| case.rate(unit, outputs));
@@ -184,9 +197,14 @@ fn control_terms_hold_every_block_that_is_not_zero() {
 
         // Blocks by columns, padded to a given size.
         let span = |limb: Option<usize>| {
-            limb.map_or((0, 0), |at| (base + limbs.coordinates[at].start, limbs.coordinates[at].len()))
+            limb.map_or((0, 0), |at| {
+                (base + limbs.coordinates[at].start, limbs.coordinates[at].len())
+            })
         };
-        let block = |of: &DMatrix<f64>, rows: (usize, usize), columns: (usize, usize), size: (usize, usize)| {
+        let block = |of: &DMatrix<f64>,
+                     rows: (usize, usize),
+                     columns: (usize, usize),
+                     size: (usize, usize)| {
             let part = of.view((rows.0, columns.0), (rows.1, columns.1)).into_owned();
             part.resize(size.0, size.1, 0.0).as_slice().to_vec()
         };
@@ -274,7 +292,8 @@ fn an_euler_base_is_a_floating_base_in_other_coordinates() {
         let state = Arguments { a: &map * &case.state.a + drift, ..convert(&case.state) };
 
         let nv = state.v.len();
-        let result = |function| evaluate(&floating, function, Layout::Limbs, std::slice::from_ref(&state));
+        let result =
+            |function| evaluate(&floating, function, Layout::Limbs, std::slice::from_ref(&state));
         let mass = map.transpose() * DMatrix::from_vec(nv, nv, result(MassMatrix)) * &map;
         case.expect(MassMatrix, mass.as_slice(), EXACT);
         let forces = map.transpose() * DVector::from_vec(result(InverseDynamics));

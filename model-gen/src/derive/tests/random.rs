@@ -63,7 +63,12 @@ impl Random {
             inertia: self.inertia(),
             coupling: Coupling { coordinate, multiplier: 1.0, offset: 0.0 },
             mimic: false,
-            limits: Limits { lower: -infinite, upper: infinite, effort: infinite, velocity: infinite },
+            limits: Limits {
+                lower: -infinite,
+                upper: infinite,
+                effort: infinite,
+                velocity: infinite,
+            },
             damping: 0.0,
             friction: 0.0,
             rotor_inertia: [0.0, 0.0, 0.03][self.below(3)],

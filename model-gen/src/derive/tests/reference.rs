@@ -77,8 +77,8 @@ impl Reference<'_> {
         let mut frames: Vec<Frame> = Vec::new();
         for joint in &self.0.joints {
             let coupling = joint.coupling;
-            let mut motion =
-                [q, v, a].map(|of| coupling.multiplier * of[of.len() - count + coupling.coordinate]);
+            let mut motion = [q, v, a]
+                .map(|of| coupling.multiplier * of[of.len() - count + coupling.coordinate]);
             motion[0] += coupling.offset;
             let at_zero = joint.parent.map_or(base, |at| frames[at]).then(&joint.parent_from_body);
             frames.push(at_zero.moved(joint.kind, joint.axis.into_inner(), motion));
@@ -116,7 +116,9 @@ impl Reference<'_> {
         let loads: Vec<(Vector, Vector)> = loads.collect();
         let power = |virtual_motion: &Arguments| {
             let masses = self.masses(virtual_motion).into_iter().zip(&loads);
-            vec![masses.map(|((_, at), load)| at.velocity.dot(&load.0) + at.spin.dot(&load.1)).sum()]
+            vec![
+                masses.map(|((_, at), load)| at.velocity.dot(&load.0) + at.spin.dot(&load.1)).sum(),
+            ]
         };
         let mut forces: DVector<f64> = self.matrix(state, power).row(0).transpose();
         for joint in &self.0.joints {

@@ -61,7 +61,8 @@ fn a_joint_that_moves_no_inertia_does_not_accelerate() {
         let mut spec = chains(&[(None, length), (None, length)], Base::Floating);
         let tip = &mut spec.robot.joints[length - 1];
         let center = tip.axis.into_inner() * 0.3;
-        (tip.inertia, tip.rotor_inertia) = (Inertia { mass: 2.0, center, ..Default::default() }, 0.0);
+        (tip.inertia, tip.rotor_inertia) =
+            (Inertia { mass: 2.0, center, ..Default::default() }, 0.0);
         let (idle, state) = (6 + length - 1, Random::new(2).arguments(&spec.robot));
 
         let reference = Reference(&spec.robot);

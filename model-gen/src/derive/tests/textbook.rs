@@ -34,7 +34,8 @@ fn expressions(spec: &Spec, functions: &[Function]) -> String {
 #[test]
 fn pendulum() {
     let spec = chain(&[("0 1 0", "0 0 0", 2.0, 0.5)]);
-    let functions = [MassMatrix, BiasForces, ForwardDynamics, ContactPositions, ContactJacobiansDot];
+    let functions =
+        [MassMatrix, BiasForces, ForwardDynamics, ContactPositions, ContactJacobiansDot];
     insta::assert_snapshot!(expressions(&spec, &functions));
 }
 
@@ -51,6 +52,13 @@ fn double_pendulum() {
 /// is at (−l sin q₂ − l sin(q₂ + q₃), r sin q₁, −r cos q₁).
 #[test]
 fn one_leg() {
-    let leg = [("1 0 0", "0 0 0", 1.0, 0.0), ("0 1 0", "0 0 0", 2.0, 0.25), ("0 1 0", "0 0 -0.25", 1.0, 0.25)];
-    insta::assert_snapshot!(expressions(&chain(&leg), &[ContactPositions, ContactJacobians, MassMatrix]));
+    let leg = [
+        ("1 0 0", "0 0 0", 1.0, 0.0),
+        ("0 1 0", "0 0 0", 2.0, 0.25),
+        ("0 1 0", "0 0 -0.25", 1.0, 0.25),
+    ];
+    insta::assert_snapshot!(expressions(
+        &chain(&leg),
+        &[ContactPositions, ContactJacobians, MassMatrix]
+    ));
 }
