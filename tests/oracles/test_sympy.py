@@ -13,7 +13,9 @@ def read(text, function, values):
     values, outputs = dict(values), []
     for line in text.splitlines():
         name, expression = line.split(" = ")
-        used = {word: values[word] for word in re.findall(r"[a-z]\w*", expression) if word in values}
+        used = {
+            word: values[word] for word in re.findall(r"[a-z]\w*", expression) if word in values
+        }
         values[name] = sympy.parse_expr(expression, used)
         if name.startswith(function):
             outputs.append(values[name])
