@@ -60,6 +60,11 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
     abort()
 }
 
+/// On hosted targets the prebuilt `core` names this unwinding routine. Nothing unwinds without std.
+#[cfg(not(any(feature = "std", test)))]
+#[unsafe(no_mangle)]
+extern "C" fn rust_eh_personality() {}
+
 /// A C struct whose first field is its size as the caller's header has it.
 ///
 /// # Safety
