@@ -38,12 +38,12 @@ class Robot:
         for axis in axes:
             self.joints += 1
             direction = " ".join(str(int(axis == name)) for name in "xyz")
-            self.elements += [
-                self.link(self.joints),
+            self.elements.append(self.link(self.joints))
+            self.elements.append(
                 f'<joint name="joint{self.joints}" type="continuous"><parent link="link{parent}"/>'
                 f'<child link="link{self.joints}"/><origin xyz="{self.vector(0.2)}"/>'
-                f'<axis xyz="{direction}"/></joint>',
-            ]
+                f'<axis xyz="{direction}"/></joint>'
+            )
             parent = self.joints
         return parent
 
