@@ -88,9 +88,7 @@ def violations(summary: Summary) -> int:
 
 def finer_step(sealegs: str) -> str:
     with ThreadPoolExecutor() as pool:
-        runs = list(
-            pool.map(lambda run: simulate(sealegs, f"{run} {FINER}"), TARGETS.values())
-        )
+        runs = list(pool.map(lambda run: simulate(sealegs, f"{run} {FINER}"), TARGETS.values()))
     return (
         f"With a tenth of the simulator's step, `{FINER}`, these {len(runs)} runs have\n"
         f"{sum(run['fell'] for run in runs)} falls and {sum(map(violations, runs))} violations. "
@@ -104,9 +102,7 @@ def simulations(sealegs: str, runs: dict[str, str]) -> str:
         return [
             label,
             f"`{runs[label]}`",
-            f"fell at {summary['fall_time_s']:.1f} s"
-            if summary["fell"]
-            else "stayed up",
+            f"fell at {summary['fall_time_s']:.1f} s" if summary["fell"] else "stayed up",
             str(violations(summary)),
             f"{1e3 * summary['max_slip_m']:.1f} mm",
             f"{summary['peak_lateral_deviation_m']:.3f} m",
@@ -120,24 +116,18 @@ def simulations(sealegs: str, runs: dict[str, str]) -> str:
 
 
 def sweep(sealegs: str, arguments: str) -> list[dict[str, str]]:
-    return list(
-        csv.DictReader(run(sealegs, f"sweep {arguments}", "results.csv").splitlines())
-    )
+    return list(csv.DictReader(run(sealegs, f"sweep {arguments}", "results.csv").splitlines()))
 
 
 def commands(sweeps: list[str]) -> str:
-    lines = (
-        shlex.join(["sealegs", "sweep", *each.split(), "--restart"]) for each in sweeps
-    )
+    lines = (shlex.join(["sealegs", "sweep", *each.split(), "--restart"]) for each in sweeps)
     return "```sh\n" + "\n".join(lines) + "\n```\n"
 
 
 def reach(runs: list[dict[str, str]], allowed: set[str]) -> str:
     """The last value of the first key before a run whose outcome is not allowed."""
     values = ["–"] + [next(iter(each.values())) for each in runs]
-    failures = [
-        index for index, each in enumerate(runs) if each["outcome"] not in allowed
-    ]
+    failures = [index for index, each in enumerate(runs) if each["outcome"] not in allowed]
     return values[failures[0]] if failures else f"{values[-1]}+"
 
 
@@ -152,12 +142,9 @@ def limits(sealegs: str) -> str:
                 runs = [
                     each
                     for each in results
-                    if (each["gait.kind"], each["controller.surface"])
-                    == (gait, surface)
+                    if (each["gait.kind"], each["controller.surface"]) == (gait, surface)
                 ]
-                row.append(
-                    f"{reach(runs, {'up'})} / {reach(runs, set(MARKS) - {'fell'})}"
-                )
+                row.append(f"{reach(runs, {'up'})} / {reach(runs, set(MARKS) - {'fell'})}")
             rows.append(row)
     header = ["what grows", "gait", *(f"`{surface}`" for surface in SURFACES)]
     return f"{table(header, rows)}\n{commands(sweeps)}"
@@ -165,28 +152,19 @@ def limits(sealegs: str) -> str:
 
 def pitch_map(sealegs: str) -> str:
     marks = {
-        (each["controller.surface"], each[AMPLITUDE], each[FREQUENCY]): MARKS[
-            each["outcome"]
-        ]
+        (each["controller.surface"], each[AMPLITUDE], each[FREQUENCY]): MARKS[each["outcome"]]
         for each in sweep(sealegs, MAP)
     }
-    amplitudes, frequencies = (
-        list(dict.fromkeys(key[at] for key in marks)) for at in (1, 2)
-    )
+    amplitudes, frequencies = (list(dict.fromkeys(key[at] for key in marks)) for at in (1, 2))
 
     def line(label: str, panels: list[list[str]]) -> str:
         texts = ("".join(f"{cell:4}" for cell in panel) for panel in panels)
         width = 4 * len(frequencies)
-        return (
-            f"{label:>4}  " + "  ".join(f"{text:{width}}" for text in texts)
-        ).rstrip() + "\n"
+        return (f"{label:>4}  " + "  ".join(f"{text:{width}}" for text in texts)).rstrip() + "\n"
 
     text = line("", [[surface] for surface in SURFACES])
     for amplitude in reversed(amplitudes):
-        panels = [
-            [marks[surface, amplitude, at] for at in frequencies]
-            for surface in SURFACES
-        ]
+        panels = [[marks[surface, amplitude, at] for at in frequencies] for surface in SURFACES]
         text += line(f"{amplitude}°", panels)
     text += line("Hz", [frequencies] * len(SURFACES))
     return f"```text\n{text}```\n\n{commands([MAP])}"
@@ -195,12 +173,8 @@ def pitch_map(sealegs: str) -> str:
 def build() -> str:
     cargo = "cargo build --release --package sealegs-cli --features osqp --message-format json"
     command = [str(ROOT / "scripts" / "with-cmake"), *cargo.split()]
-    built = subprocess.run(
-        command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True
-    )
-    messages = (
-        json.loads(line) for line in built.stdout.splitlines() if line.startswith("{")
-    )
+    built = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True)
+    messages = (json.loads(line) for line in built.stdout.splitlines() if line.startswith("{"))
     return next(str(each["executable"]) for each in messages if each.get("executable"))
 
 
