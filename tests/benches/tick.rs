@@ -1,6 +1,6 @@
 //! The whole control tick (dynamics, planner and QP), as the mean over a recorded run.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use sealegs_tests::ticks::{CASES, Ticks};
@@ -13,9 +13,9 @@ fn tick(criterion: &mut Criterion) {
         // Ticks differ, so each sample is of whole runs, scaled to the ticks that were asked for.
         group.bench_function(case.name, |bencher| {
             bencher.iter_custom(|wanted| {
-                let (runs, start) = (wanted.div_ceil(length), Instant::now());
-                (0..runs).for_each(|_| ticks.replay(|_| ()));
-                start.elapsed().mul_f64(wanted as f64 / (runs * length) as f64)
+                let (runs, mut total) = (wanted.div_ceil(length), Duration::ZERO);
+                (0..runs).for_each(|_| ticks.replay(|time, _| total += time));
+                total.mul_f64(wanted as f64 / (runs * length) as f64)
             });
         });
     }

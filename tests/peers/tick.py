@@ -18,11 +18,13 @@ DAQP = "0.11.0"
 TARGET = 5
 # The peers solve the paper's QP, which has no answer to a trot or to a push that needs relaxing.
 PEERS_CASES = "walk, Case 1", "walk, Case 2"
-# How near to sealegs's each solver's torques must come, in N·m. OSQP runs at the loosest power of
-# ten that gets there: at its default of 1e-3 it is off by whole newton metres.
+# How near to sealegs's each solver's torques must come, in N·m.
 AGREEMENT = {"DAQP": 1e-3, "OSQP": 0.1}
-OSQP_TOLERANCE = "1e-5"
-VARIANTS = {"DAQP": ["equalities kept", "equalities eliminated"], "OSQP": ["scaled", "unscaled"]}
+# In the order of native/tick.cpp.
+VARIANTS = {
+    "DAQP": ["equalities kept", "equalities eliminated"],
+    "OSQP": [f"{kind} to 1e-{digits}" for digits in (3, 4, 5) for kind in ("scaled", "unscaled")],
+}
 # The columns of a note in native/tick.cpp.
 SECONDS, ITERATIONS, RELAXED, TORQUES = 0, 1, 2, slice(3, 15)
 
@@ -68,7 +70,7 @@ def peer_library(solver: str) -> ctypes.CDLL:
         command += [include, build.library("daqp", [*compile_daqp, "-lm"], files)]
     else:
         wheel = build.PACKAGES / "casadi"
-        command += ["-DWITH_OSQP", f"-DOSQP_TOLERANCE={OSQP_TOLERANCE}", f"-I{wheel}/include/osqp"]
+        command += ["-DWITH_OSQP", f"-I{wheel}/include/osqp"]
         command += [f"-L{wheel}", f"-Wl,-rpath,{wheel}", "-losqp"]
     inputs = [source, build.NATIVE / "job.h", build.NATIVE / "terms.h"]
     return ctypes.CDLL(str(build.library(f"tick-{solver}", command, inputs)))
@@ -82,6 +84,7 @@ class Pipeline:
     variant: str
     replay: Callable[[object], object]
     passes: list[Array] = field(default_factory=list)
+    error: float = 0
 
     def run(self, ticks: int) -> None:
         notes = np.zeros((ticks, TORQUES.stop))
@@ -110,24 +113,25 @@ def peer_pipelines(robot: Robot) -> list[Pipeline]:
         for solver, variants in VARIANTS.items()
         for index, variant in enumerate(variants)
         for name, pinocchio in builds.items()
-        if solver == "DAQP" or name == "native"
     ]
 
 
-def compare(case: str, own: Pipeline, peers: list[Pipeline]) -> list[str]:
-    """A row of the fastest variant of each solver among those that agree with sealegs."""
-
-    def error(peer: Pipeline) -> float:
-        return float(np.abs(peer.passes[0] - own.passes[0])[:, TORQUES].max())
-
-    best = []
+def agreeing(case: str, own: Pipeline, peers: list[Pipeline], ticks: int) -> list[Pipeline]:
+    """The variants whose torques are near enough to sealegs's at every tick."""
+    for pipeline in (own, *peers):
+        pipeline.run(ticks)
+        pipeline.error = float(np.abs(pipeline.passes[0] - own.passes[0])[:, TORQUES].max())
     for solver, tolerance in AGREEMENT.items():
-        variants = [peer for peer in peers if peer.solver == solver]
-        if not (agreeing := [peer for peer in variants if error(peer) <= tolerance]):
-            least = min(map(error, variants))
-            raise build.Failure(f"{case}: {solver}'s torques differ by {least:.1e} N·m")
-        best.append(min(agreeing, key=lambda peer: peer.mean))
-    cells = [f"{duration(peer.mean)}, within {error(peer):.0e} N·m" for peer in best]
+        errors = [peer.error for peer in peers if peer.solver == solver]
+        if errors and not any(error <= tolerance for error in errors):
+            raise build.Failure(f"{case}: {solver}'s torques differ by {min(errors):.1e} N·m")
+    return [peer for peer in peers if peer.error <= AGREEMENT[peer.solver]]
+
+
+def compare(case: str, own: Pipeline, peers: list[Pipeline]) -> list[str]:
+    """A row with each solver's fastest variant."""
+    best = [min((p for p in peers if p.solver == s), key=lambda p: p.mean) for s in VARIANTS]
+    cells = [f"{duration(peer.mean)}, within {peer.error:.0e} N·m" for peer in best]
     faster = min(peer.mean for peer in best)
     return [case, duration(own.mean), *cells, ratio(faster / own.mean, TARGET)]
 
@@ -139,7 +143,8 @@ def show(robot: Robot, repeats: int, details: bool) -> None:
         own = Pipeline("sealegs", "", ours().replay)
         peers = peer_pipelines(robot) if case in PEERS_CASES else []
         build.say(f"timing {case}")
-        for _ in range(max(3, repeats // 20)):
+        peers = agreeing(case, own, peers, ticks)
+        for _ in range(max(2, repeats // 25)):
             for pipeline in (own, *peers):
                 pipeline.run(ticks)
         if peers:

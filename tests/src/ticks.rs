@@ -1,6 +1,7 @@
 //! Closed-loop runs of Laikago, recorded so that the controller can be timed apart from the simulator.
 
 use std::hint::black_box;
+use std::time::{Duration, Instant};
 
 use nalgebra::Vector3;
 use sealegs::model::{LEGS, Model};
@@ -77,20 +78,18 @@ impl Ticks {
         Run::new(&Laikago, &self.surface, &self.experiment).expect("the case is valid")
     }
 
-    /// Gives the recorded inputs to a new controller, and each answer to `after_tick`.
-    pub fn replay(&self, mut after_tick: impl FnMut(&Output)) {
+    /// Gives the recorded inputs to a new controller, and each tick's time and answer to `note`.
+    pub fn replay(&self, mut note: impl FnMut(Duration, &Output)) {
         let config = black_box(&self.experiment.config);
-        if self.experiment.knowledge == Knowledge::Known {
-            let mut controller = Controller::new(Laikago, config).expect("the case is valid");
-            for (reading, command) in &self.inputs {
-                after_tick(black_box(controller.tick(reading, black_box(&self.surface), command)));
-            }
-        } else {
-            let mut controller =
-                EstimatingController::new(Laikago, config).expect("the case is valid");
-            for (reading, command) in &self.inputs {
-                after_tick(black_box(controller.tick(reading, command)));
-            }
+        let mut known = Controller::new(Laikago, config).expect("the case is valid");
+        let mut blind = EstimatingController::new(Laikago, config).expect("the case is valid");
+        for (reading, command) in &self.inputs {
+            let start = Instant::now();
+            let output = black_box(match self.experiment.knowledge {
+                Knowledge::Known => known.tick(reading, black_box(&self.surface), command),
+                _ => blind.tick(reading, command),
+            });
+            note(start.elapsed(), output);
         }
     }
 }
@@ -104,7 +103,7 @@ mod tests {
         for case in [&CASES[1], &CASES[4]] {
             let ticks = Ticks::record(case);
             let mut recorded = ticks.records.iter().map(|record| record.output.torques);
-            ticks.replay(|output| assert_eq!(Some(output.torques), recorded.next()));
+            ticks.replay(|_, output| assert_eq!(Some(output.torques), recorded.next()));
             assert_eq!(recorded.next(), None);
         }
     }

@@ -108,7 +108,7 @@ template <int STANCE> struct Program {
 
 #ifdef WITH_OSQP
 
-// Variants: with and without rescaling each new matrix.
+// Variants: with and without rescaling each new matrix, at tolerances from 1e-3 down.
 template <int STANCE> struct Solver : Program<STANCE> {
   using P = Program<STANCE>;
   using P::P, P::N, P::M;
@@ -135,9 +135,9 @@ template <int STANCE> struct Solver : Program<STANCE> {
     OSQPSettings settings;
     osqp_set_default_settings(&settings);
     settings.verbose = settings.check_dualgap = 0;
-    settings.eps_abs = settings.eps_rel = OSQP_TOLERANCE;
+    settings.eps_abs = settings.eps_rel = std::pow(10.0, -3 - variant / 2);
     settings.check_termination = 5;
-    settings.scaling = variant ? 0 : 10;
+    settings.scaling = variant % 2 ? 0 : 10;
     osqp_setup(&solver, &cost, this->gradient.data(), &rows, this->lower.data(), this->upper.data(),
                M, N, &settings);
   }

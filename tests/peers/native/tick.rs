@@ -117,15 +117,13 @@ unsafe extern "C" fn replay(notes: *mut Note) {
     // SAFETY: the caller's promise.
     let mut notes =
         unsafe { std::slice::from_raw_parts_mut(notes, ticks.records.len()) }.iter_mut();
-    let mut start = Instant::now();
-    ticks.replay(|output| {
+    ticks.replay(|time, output| {
         *notes.next().expect("a note for each tick") = Note {
-            seconds: start.elapsed().as_secs_f64(),
+            seconds: time.as_secs_f64(),
             iterations: output.solution.iterations.into(),
             relaxed: output.solution.relaxed().into(),
             torques: output.torques,
         };
-        start = Instant::now();
     });
 }
 

@@ -22,7 +22,10 @@ function swatch(color) {
 /** A number with a true minus sign and no negative zero, or a dash for none. */
 function fixed(value, digits) {
   if (!Number.isFinite(value)) return "–";
-  return value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+  return value
+    .toFixed(digits)
+    .replace(/^-(?=[0.]*$)/, "")
+    .replace("-", "−");
 }
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);

@@ -9,7 +9,12 @@ const FOOTPRINTS = 40;
 function beltTexture() {
   const canvas = element("canvas", { width: 128, height: 128 });
   const context = canvas.getContext("2d");
-  const stripes = [["#4a6075", 0, 128, 128], ["#43586c", 0, 64, 128], ["#6d859b", 0, 2, 128], ["#5a7187", 0, 128, 2]];
+  const stripes = [
+    ["#4a6075", 0, 128, 128],
+    ["#43586c", 0, 64, 128],
+    ["#6d859b", 0, 2, 128],
+    ["#5a7187", 0, 128, 2],
+  ];
   for (const [color, x, width, height] of stripes) {
     context.fillStyle = color;
     context.fillRect(x, 0, width, height);
@@ -34,7 +39,11 @@ function hull(points) {
 class Deck {
   constructor(robot) {
     const scale = legLength(robot.run.setup);
-    Object.assign(this, { scale, tile: scale / 2, size: new THREE.Vector3(3.2 * scale, 2.1 * scale, 0.1 * scale) });
+    Object.assign(this, {
+      scale,
+      tile: scale / 2,
+      size: new THREE.Vector3(3.2 * scale, 2.1 * scale, 0.1 * scale),
+    });
     this.group = new THREE.Group();
     this.group.matrixAutoUpdate = false;
 
@@ -47,17 +56,32 @@ class Deck {
     );
     belt.receiveShadow = true;
     const rim = new THREE.Vector3(length + thickness, width + thickness, thickness);
-    const frame = roundedBox(rim, thickness / 4, new THREE.MeshStandardMaterial({ color: "#93a7ba" }));
+    const frame = roundedBox(
+      rim,
+      thickness / 4,
+      new THREE.MeshStandardMaterial({ color: "#93a7ba" }),
+    );
     frame.position.z = -0.53 * thickness;
     this.slab = new THREE.Group().add(belt, frame);
     this.group.add(this.slab);
 
     // Marks are painted over the belt in the order in which they are made.
     const mark = (geometry, color, opacity = 1) => {
-      const paint = { color, opacity, transparent: true, depthWrite: false, side: THREE.DoubleSide };
+      const paint = {
+        color,
+        opacity,
+        transparent: true,
+        depthWrite: false,
+        side: THREE.DoubleSide,
+      };
       const lift = { polygonOffset: true, polygonOffsetFactor: -2, polygonOffsetUnits: -2 };
       const mesh = new THREE.Mesh(geometry, new THREE.MeshBasicMaterial({ ...paint, ...lift }));
-      this.group.add(Object.assign(mesh, { renderOrder: this.group.children.length - 100, frustumCulled: false }));
+      this.group.add(
+        Object.assign(mesh, {
+          renderOrder: this.group.children.length - 100,
+          frustumCulled: false,
+        }),
+      );
       return mesh;
     };
     const disc = new THREE.CircleGeometry(0.045 * scale, 20);
@@ -88,8 +112,13 @@ class Deck {
       const near = (other) => Math.abs(frames[other]?.time[0] - time) <= 1;
       const sum = path[index].clone();
       let reach = 1;
-      for (; near(index - reach) && near(index + reach); reach++) sum.add(path[index - reach]).add(path[index + reach]);
-      return sum.divideScalar(2 * reach - 1).sub(path[index]).clampLength(0, this.scale).add(path[index]);
+      for (; near(index - reach) && near(index + reach); reach++)
+        sum.add(path[index - reach]).add(path[index + reach]);
+      return sum
+        .divideScalar(2 * reach - 1)
+        .sub(path[index])
+        .clampLength(0, this.scale)
+        .add(path[index]);
     });
   }
 
@@ -116,7 +145,8 @@ class Deck {
     const standing = [0, 1, 2, 3].filter((leg) => frame.touching[leg]);
     this.showSupport(hull(standing.map((leg) => local(robot.footPosition(leg)).setZ(0))));
     this.capture.visible = frame.capture_point.every(Number.isFinite);
-    if (this.capture.visible) this.capture.position.copy(local(vector(frame.capture_point))).setZ(0);
+    if (this.capture.visible)
+      this.capture.position.copy(local(vector(frame.capture_point))).setZ(0);
     const center = local(vector(frame.center_of_mass));
     const up = new THREE.Vector3(0, 0, 1).transformDirection(surfaceFromWorld);
     this.center.position.copy(center).addScaledVector(up, -center.z / up.z);

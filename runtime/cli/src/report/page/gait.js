@@ -6,7 +6,12 @@ class GaitChart {
   static ROW = 20;
 
   constructor(container, runs, lead, timeline) {
-    Object.assign(this, { runs, lead, timeline, canvas: element("canvas", { role: "img", ariaLabel: "Gait chart" }) });
+    Object.assign(this, {
+      runs,
+      lead,
+      timeline,
+      canvas: element("canvas", { role: "img", ariaLabel: "Gait chart" }),
+    });
     const over = element("div", {});
     over.style.cssText = `position: absolute; inset: 0 0 0 ${GaitChart.LABELS}px`;
     container.replaceChildren(this.canvas, over);
@@ -29,7 +34,8 @@ class GaitChart {
       context.fillRect(GaitChart.LABELS, leg * row + 2, canvas.clientWidth, row - 4);
       runs.forEach((run, index) => {
         const top = leg * row + 2 + index * thickness;
-        const bars = (signal, color, y, height) => this.bars(context, run, signal, color, y, height);
+        const bars = (signal, color, y, height) =>
+          this.bars(context, run, signal, color, y, height);
         const color = runs.length > 1 ? run.color : (LEG_COLORS[leg] ?? LIMIT);
         if (leg === names.length - 1) return bars(run.signal("relaxed"), color, top, thickness);
         bars(run.signal("touching", leg), color, top, thickness);
@@ -44,7 +50,9 @@ class GaitChart {
     const width = this.canvas.clientWidth - GaitChart.LABELS;
     context.fillStyle = color;
     for (let x = 0; x < width; x++) {
-      let [first, last] = [x, x + 1].map((edge) => Math.floor((from + ((to - from) * edge) / width) / run.spacing));
+      let [first, last] = [x, x + 1].map((edge) =>
+        Math.floor((from + ((to - from) * edge) / width) / run.spacing),
+      );
       // In a thinned run only a whole pair of values tells what happened.
       if (run.thinned) [first, last] = [first & ~1, last | 1];
       const values = flags.slice(first, last + 1);

@@ -100,8 +100,15 @@ const report = {
 
     const choose = change((leg) => (this.leg = leg));
     const buttons = [null, 0, 1, 2, 3].map((leg) => {
-      const label = leg === null ? ["All legs"] : [shown.length > 1 ? "" : swatch(LEG_COLORS[leg]), lead.legNames[leg]];
-      return element("button", { ariaPressed: leg === this.leg, onclick: () => choose(leg) }, ...label);
+      const label =
+        leg === null
+          ? ["All legs"]
+          : [shown.length > 1 ? "" : swatch(LEG_COLORS[leg]), lead.legNames[leg]];
+      return element(
+        "button",
+        { ariaPressed: leg === this.leg, onclick: () => choose(leg) },
+        ...label,
+      );
     });
     byId("legs").replaceChildren(...buttons);
     const bucket = Math.max(...shown.map((run) => (run.thinned ? 2 * run.spacing : 0)));
@@ -115,7 +122,13 @@ const report = {
     const window = end === timeline.end ? timeline.window : [0, end];
     byId("scrub").max = timeline.end = end;
     this.charts.forEach((chart) => chart.destroy());
-    this.charts = buildPlots(byId("plots"), shown, lead, this.leg === null ? [0, 1, 2, 3] : [this.leg], timeline);
+    this.charts = buildPlots(
+      byId("plots"),
+      shown,
+      lead,
+      this.leg === null ? [0, 1, 2, 3] : [this.leg],
+      timeline,
+    );
     this.charts.push(new GaitChart(byId("gait"), shown, lead, timeline));
     if (lead.frames.length) this.replay?.setRuns(lead, shown);
     timeline.zoom(...window);
@@ -129,7 +142,8 @@ const report = {
         if (file.size > 64 << 20) throw new RangeError("it is larger than 64 MiB");
         this.add(embedded(new DOMParser().parseFromString(await file.text(), "text/html")));
       } catch (error) {
-        const cause = error instanceof RangeError ? error.message : "it is not a whole report of a sealegs run";
+        const cause =
+          error instanceof RangeError ? error.message : "it is not a whole report of a sealegs run";
         problems.push(`Cannot overlay ${file.name}: ${cause}.`);
       }
     }
@@ -141,14 +155,16 @@ const report = {
 try {
   report.replay = new Replay(byId("view"));
 } catch {
-  byId("hint").textContent = "The replay needs WebGL, which this browser does not offer. The plots still work.";
+  byId("hint").textContent =
+    "The replay needs WebGL, which this browser does not offer. The plots still work.";
 }
 report.add(embedded());
 
 byId("play").onclick = () => timeline.play(!timeline.playing);
 byId("scrub").oninput = ({ target }) => timeline.seek(Number(target.value));
 byId("add").onclick = () => byId("files").click();
-byId("files").onchange = ({ target }) => report.open([...target.files]).then(() => (target.value = ""));
+byId("files").onchange = ({ target }) =>
+  report.open([...target.files]).then(() => (target.value = ""));
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {
   event.preventDefault();
@@ -156,7 +172,12 @@ document.ondrop = (event) => {
 };
 document.onkeydown = (event) => {
   const frames = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (event.target.matches("button, select, summary, [type=checkbox]") || event.altKey || event.metaKey) return;
+  if (
+    event.target.matches("button, select, summary, [type=checkbox]") ||
+    event.altKey ||
+    event.metaKey
+  )
+    return;
   if (event.key === " ") timeline.play(!timeline.playing);
   else if (frames) timeline.seek(timeline.time + frames * (event.shiftKey ? 1 : 0.02));
   else return;

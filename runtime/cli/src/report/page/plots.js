@@ -5,14 +5,17 @@ const [SOFT, GRID, LIMIT] = ["#566575", "#edf0f4", "#c62f3e"];
 
 /** What to plot, as sections of panels. A panel's `lines` and `limits` take a run. */
 function sections(lead, legs) {
-  const eachLeg = (signal, index = (leg) => leg) => () =>
-    legs.map((leg) => ({ signal, index: index(leg), color: LEG_COLORS[leg] }));
+  const eachLeg =
+    (signal, index = (leg) => leg) =>
+    () =>
+      legs.map((leg) => ({ signal, index: index(leg), color: LEG_COLORS[leg] }));
   const torque = (joint) => ({
     title: jointKind(lead, joint),
     unit: "N·m",
     digits: 1,
     lines: eachLeg("torque", (leg) => 3 * leg + joint),
-    limits: (run) => legs.flatMap((leg) => run.setup.legs[leg].torque_limits[joint] ?? []).flatMap((x) => [-x, x]),
+    limits: (run) =>
+      legs.flatMap((leg) => run.setup.legs[leg].torque_limits[joint] ?? []).flatMap((x) => [-x, x]),
   });
   const force = (title, axis) => ({ title, unit: "N", digits: 1, lines: eachLeg(`force_${axis}`) });
   const ratio = (title, index) => ({
@@ -27,11 +30,20 @@ function sections(lead, legs) {
   });
   const tracked = (signal, unit, scale, digits) => (title, index) => ({
     ...{ title, unit, scale, digits },
-    lines: () => [{ signal, index }, { signal: `reference_${signal}`, index, dashed: true }],
+    lines: () => [
+      { signal, index },
+      { signal: `reference_${signal}`, index, dashed: true },
+    ],
   });
   const position = ["x", "y", "z"].map(tracked("position", "m", 1, 3));
   const attitude = ["Roll", "Pitch", "Yaw"].map(tracked("attitude", "°", DEGREES, 2));
-  const single = (title, signal, unit, scale, digits) => ({ title, unit, scale, digits, lines: () => [{ signal }] });
+  const single = (title, signal, unit, scale, digits) => ({
+    title,
+    unit,
+    scale,
+    digits,
+    lines: () => [{ signal }],
+  });
   return [
     { title: "Joint torques", note: "Commanded. Red: the limits.", panels: [0, 1, 2].map(torque) },
     {
@@ -66,7 +78,9 @@ function sections(lead, legs) {
 /** What the legs' names for a joint have in common, such as "Thigh". */
 function jointKind(run, joint) {
   const [first, ...others] = run.setup.legs.map((leg) => leg.joint_names[joint].split(/[_ -]/));
-  const shared = first.filter((word) => !/^joint$/i.test(word) && others.every((words) => words.includes(word)));
+  const shared = first.filter(
+    (word) => !/^joint$/i.test(word) && others.every((words) => words.includes(word)),
+  );
   return shared.join(" ").replace(/^./, (letter) => letter.toUpperCase()) || `Joint ${joint + 1}`;
 }
 
@@ -88,7 +102,12 @@ function annotate(plot, limits, runs) {
   context.stroke();
   for (const run of runs.filter(({ verdict }) => verdict.outcome === "fell")) {
     context.fillStyle = `${runs.length > 1 ? run.color : LIMIT}66`;
-    context.fillRect(plot.valToPos(run.duration, "x", true) - devicePixelRatio, bbox.top, 2 * devicePixelRatio, bbox.height);
+    context.fillRect(
+      plot.valToPos(run.duration, "x", true) - devicePixelRatio,
+      bbox.top,
+      2 * devicePixelRatio,
+      bbox.height,
+    );
   }
   context.restore();
 }
@@ -100,7 +119,9 @@ class Panel {
     this.digits = digits;
     this.lines = runs.flatMap((run) =>
       spec.lines(run).map(({ signal, index, color = run.color, dashed }) => {
-        const values = run.signal(signal, index).map((value) => (value === null ? null : value * scale));
+        const values = run
+          .signal(signal, index)
+          .map((value) => (value === null ? null : value * scale));
         const stroke = overlaid ? run.color : dashed ? "#14212e99" : color;
         const readout = element("span", { hidden: overlaid && Boolean(dashed) });
         readout.style.color = dashed ? SOFT : stroke;
@@ -108,7 +129,11 @@ class Panel {
       }),
     );
     const heading = element("h3", {}, title, element("span", {}, unit ? ` (${unit})` : ""));
-    const readouts = element("div", { className: "readout" }, ...this.lines.map((line) => line.readout));
+    const readouts = element(
+      "div",
+      { className: "readout" },
+      ...this.lines.map((line) => line.readout),
+    );
     this.node = element("figure", {}, element("figcaption", {}, heading, readouts));
 
     // The range holds the data and the limits, and is never narrower than the digits shown.
@@ -119,10 +144,21 @@ class Panel {
       const margin = Math.max(0.08 * (high - low), 5 * 10 ** -digits - (high - low) / 2);
       return [low - margin, high + margin];
     };
-    const axis = { stroke: SOFT, font: `11px ${getComputedStyle(document.body).fontFamily}`, gap: 4, ticks: { show: false } };
-    const labels = (suffix) => (_, ticks) => ticks.map((tick) => `${+tick.toPrecision(8)}${suffix}`.replace("-", "−"));
+    const axis = {
+      stroke: SOFT,
+      font: `11px ${getComputedStyle(document.body).fontFamily}`,
+      gap: 4,
+      ticks: { show: false },
+    };
+    const labels = (suffix) => (_, ticks) =>
+      ticks.map((tick) => `${+tick.toPrecision(8)}${suffix}`.replace("-", "−"));
     const grid = { stroke: GRID, width: 1 };
-    const style = ({ stroke, dashed }) => ({ stroke, width: dashed ? 1 : 1.5, dash: dashed ? [4, 4] : [], points: { show: false } });
+    const style = ({ stroke, dashed }) => ({
+      stroke,
+      width: dashed ? 1 : 1.5,
+      dash: dashed ? [4, 4] : [],
+      points: { show: false },
+    });
     const options = {
       width: 300,
       height: 124,
@@ -134,22 +170,34 @@ class Panel {
         { ...axis, grid, size: 46, space: 22, values: labels("") },
       ],
       series: [{}, ...this.lines.map(style)],
-      cursor: { x: false, y: false, points: { show: false }, drag: { setScale: false, dist: 6 }, bind: { dblclick: () => null } },
+      cursor: {
+        x: false,
+        y: false,
+        points: { show: false },
+        drag: { setScale: false, dist: 6 },
+        bind: { dblclick: () => null },
+      },
       hooks: {
         draw: [(plot) => annotate(plot, levels, runs)],
         setSelect: [
           (plot) => {
             const { left, width } = plot.select;
-            if (width > 0) timeline.zoom(plot.posToVal(left, "x"), plot.posToVal(left + width, "x"));
+            if (width > 0)
+              timeline.zoom(plot.posToVal(left, "x"), plot.posToVal(left + width, "x"));
             plot.setSelect({ width: 0, height: 0 }, false);
           },
         ],
       },
     };
-    const tables = runs.map((run) => [run.times, ...this.lines.filter((line) => line.run === run).map((line) => line.values)]);
+    const tables = runs.map((run) => [
+      run.times,
+      ...this.lines.filter((line) => line.run === run).map((line) => line.values),
+    ]);
     this.plot = new uPlot(options, overlaid ? uPlot.join(tables) : tables[0], this.node);
     this.cursor = timeline.attach(this.plot.over);
-    this.resizer = new ResizeObserver(() => this.plot.setSize({ width: this.node.clientWidth, height: options.height }));
+    this.resizer = new ResizeObserver(() =>
+      this.plot.setSize({ width: this.node.clientWidth, height: options.height }),
+    );
     this.resizer.observe(this.node);
     this.zoom(timeline.window);
   }
@@ -181,7 +229,11 @@ function buildPlots(container, runs, lead, legs, timeline) {
       "section",
       { className: "card" },
       element("div", { className: "row spread" }, ...heading),
-      element("div", { className: pairs ? "grid pairs" : "grid" }, ...panels.map((panel) => panel.node)),
+      element(
+        "div",
+        { className: pairs ? "grid pairs" : "grid" },
+        ...panels.map((panel) => panel.node),
+      ),
     );
   });
   container.replaceChildren(...cards);

@@ -24,7 +24,9 @@ class Replay {
 
   /** Builds the scene round `lead`, with the other `runs` as ghosts. */
   setRuns(lead, runs) {
-    this.scene?.traverse((part) => [part.geometry, part.material?.map, part.material, part.shadow].map((x) => x?.dispose()));
+    this.scene?.traverse((part) =>
+      [part.geometry, part.material?.map, part.material, part.shadow].map((x) => x?.dispose()),
+    );
     const scale = legLength(lead.setup);
     if (scale !== this.scale) {
       this.controls.target.copy(this.focus);
@@ -33,7 +35,9 @@ class Replay {
     }
     this.scale = scale;
     this.robot = new Robot(lead, false);
-    this.ghosts = runs.filter((run) => run !== lead && run.frames.length).map((run) => new Robot(run, true));
+    this.ghosts = runs
+      .filter((run) => run !== lead && run.frames.length)
+      .map((run) => new Robot(run, true));
     this.deck = new Deck(this.robot);
     this.forces = lead.setup.legs.map(() => new Arrow("#ffc94d", 0.013 * scale));
     this.push = new Arrow("#ff5d5d", 0.018 * scale);
@@ -44,12 +48,20 @@ class Replay {
     this.sun.castShadow = true;
     this.sun.shadow.mapSize.set(1024, 1024);
     this.sun.shadow.radius = 3;
-    Object.assign(this.sun.shadow.camera, { left: -2.5 * scale, right: 2.5 * scale, top: 2.5 * scale, bottom: -2.5 * scale });
+    Object.assign(this.sun.shadow.camera, {
+      left: -2.5 * scale,
+      right: 2.5 * scale,
+      top: 2.5 * scale,
+      bottom: -2.5 * scale,
+    });
 
     this.scene = new THREE.Scene();
     this.grid = this.levelGrid();
     this.scene.add(sky, this.sun, this.sun.target, this.grid, this.deck.group, this.robot.base);
-    this.scene.add(...this.ghosts.map((ghost) => ghost.base), ...[...this.forces, this.push].map((arrow) => arrow.group));
+    this.scene.add(
+      ...this.ghosts.map((ghost) => ghost.base),
+      ...[...this.forces, this.push].map((arrow) => arrow.group),
+    );
   }
 
   /** A grid below the deck's lowest place, against which its motion shows. It fades outward. */
@@ -62,15 +74,25 @@ class Replay {
     };
     for (let line = -cells / 2; line <= cells / 2; line++) {
       for (let at = -cells / 2; at < cells / 2; at++) {
-        [[line, at], [line, at + 1], [at, line], [at + 1, line]].forEach(([x, y]) => add(x, y));
+        [
+          [line, at],
+          [line, at + 1],
+          [at, line],
+          [at + 1, line],
+        ].forEach(([x, y]) => add(x, y));
       }
     }
     const geometry = new THREE.BufferGeometry()
       .setAttribute("position", new THREE.Float32BufferAttribute(points, 3))
       .setAttribute("color", new THREE.Float32BufferAttribute(colors, 4));
-    const material = new THREE.LineBasicMaterial({ vertexColors: true, transparent: true, depthWrite: false });
+    const material = new THREE.LineBasicMaterial({
+      vertexColors: true,
+      transparent: true,
+      depthWrite: false,
+    });
     const grid = new THREE.LineSegments(geometry, material);
-    grid.position.z = Math.min(...this.robot.run.frames.map((frame) => frame.base[2])) - 1.5 * this.scale;
+    grid.position.z =
+      Math.min(...this.robot.run.frames.map((frame) => frame.base[2])) - 1.5 * this.scale;
     return grid;
   }
 
@@ -81,12 +103,18 @@ class Replay {
     // Ghosts keep their place over their own surface, which may move otherwise.
     for (const ghost of this.ghosts) {
       const own = ghost.run.frameAt(time);
-      ghost.pose(frame.surface.clone().multiply(own.surface.invert()).multiply(own.base), own.joints);
+      ghost.pose(
+        frame.surface.clone().multiply(own.surface.invert()).multiply(own.base),
+        own.joints,
+      );
     }
 
     // The robot's weight is drawn as one and a half legs, and no force as more than three.
-    const drawn = (force) => force.multiplyScalar((1.5 * scale) / (9.81 * robot.run.setup.mass)).clampLength(0, 3 * scale);
-    this.forces.forEach((arrow, leg) => arrow.set(robot.footPosition(leg), drawn(vector(frame.forces, 3 * leg))));
+    const drawn = (force) =>
+      force.multiplyScalar((1.5 * scale) / (9.81 * robot.run.setup.mass)).clampLength(0, 3 * scale);
+    this.forces.forEach((arrow, leg) =>
+      arrow.set(robot.footPosition(leg), drawn(vector(frame.forces, 3 * leg))),
+    );
     const push = drawn(vector(frame.push).multiplyScalar(3));
     const base = new THREE.Vector3().setFromMatrixPosition(frame.base);
     this.push.set(base.sub(push).sub(push.clone().setLength(0.35 * scale)), push);
@@ -96,7 +124,9 @@ class Replay {
     [this.focus, this.camera.position, this.controls.target].forEach((point) => point.add(shift));
     this.sun.target.position.copy(focus);
     this.sun.position.set(1.5, -1, 5).multiplyScalar(scale).add(focus);
-    this.grid.position.setX(Math.round(focus.x / scale) * scale).setY(Math.round(focus.y / scale) * scale);
+    this.grid.position
+      .setX(Math.round(focus.x / scale) * scale)
+      .setY(Math.round(focus.y / scale) * scale);
     this.camera.lookAt(this.controls.target);
     this.draw();
   }

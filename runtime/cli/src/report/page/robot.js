@@ -13,7 +13,10 @@ function legLength({ legs: [leg] }) {
 /** A tapered rod between two points. */
 function rod(from, to, fromRadius, toRadius, material) {
   const span = to.clone().sub(from);
-  const mesh = new THREE.Mesh(new THREE.CylinderGeometry(toRadius, fromRadius, span.length(), 20), material);
+  const mesh = new THREE.Mesh(
+    new THREE.CylinderGeometry(toRadius, fromRadius, span.length(), 20),
+    material,
+  );
   mesh.position.copy(from).addScaledVector(span, 0.5);
   mesh.quaternion.setFromUnitVectors(ALONG, span.normalize());
   return mesh;
@@ -24,7 +27,10 @@ function roundedBox(size, radius, material) {
   const [x, y, z] = size.toArray().map((side) => Math.max(side / 2 - radius, 1e-4));
   const outline = new THREE.Shape().moveTo(-x, -y).lineTo(x, -y).lineTo(x, y).lineTo(-x, y);
   const bevel = { bevelSize: radius, bevelThickness: radius, bevelSegments: 5 };
-  return new THREE.Mesh(new THREE.ExtrudeGeometry(outline, { depth: 2 * z, ...bevel }).translate(0, 0, -z), material);
+  return new THREE.Mesh(
+    new THREE.ExtrudeGeometry(outline, { depth: 2 * z, ...bevel }).translate(0, 0, -z),
+    material,
+  );
 }
 
 class Robot {
@@ -32,7 +38,9 @@ class Robot {
   constructor(run, ghost) {
     const finish = (color) =>
       new THREE.MeshStandardMaterial(
-        ghost ? { color: run.color, transparent: true, opacity: 0.45, depthWrite: false } : { color, roughness: 0.5 },
+        ghost
+          ? { color: run.color, transparent: true, opacity: 0.45, depthWrite: false }
+          : { color, roughness: 0.5 },
       );
     const [shell, dark] = [finish("#e9eef4"), finish("#2b3643")];
     const unit = legLength(run.setup) / 25;
@@ -52,9 +60,17 @@ class Robot {
         const [group, axis] = [new THREE.Group(), vector(leg.axes[k])];
         const next = points[k + 1].clone().sub(points[k]);
         group.position.copy(points[k]).sub(k ? points[k - 1] : here);
-        const [radius, width] = [[2, 1.7], [2.2, 1.55], [1.15, 1]][k].map((size) => size * unit);
+        const [radius, width] = [
+          [2, 1.7],
+          [2.2, 1.55],
+          [1.15, 1],
+        ][k].map((size) => size * unit);
         const ends = [-width, width].map((side) => axis.clone().multiplyScalar(side));
-        const [thick, thin] = [[1.2, 1.2], [1.35, 0.9], [0.7, 0.5]][k].map((size) => size * unit);
+        const [thick, thin] = [
+          [1.2, 1.2],
+          [1.35, 0.9],
+          [0.7, 0.5],
+        ][k].map((size) => size * unit);
         group.add(rod(...ends, radius, radius, dark), rod(here, next, thick, thin, shell));
         parent.add(group);
         this.joints.push({ group, axis });
@@ -70,20 +86,31 @@ class Robot {
   }
 
   addTrunk({ trunk, legs }, unit, shell, accent) {
-    const bounds = new THREE.Box3().setFromPoints((trunk ?? legs.map((leg) => leg.origins[0])).map((p) => vector(p)));
+    const bounds = new THREE.Box3().setFromPoints(
+      (trunk ?? legs.map((leg) => leg.origins[0])).map((p) => vector(p)),
+    );
     if (!trunk) bounds.expandByVector(new THREE.Vector3(unit, 0, 3 * unit));
-    const [size, center] = [bounds.getSize(new THREE.Vector3()), bounds.getCenter(new THREE.Vector3())];
+    const [size, center] = [
+      bounds.getSize(new THREE.Vector3()),
+      bounds.getCenter(new THREE.Vector3()),
+    ];
     const body = roundedBox(size, Math.min(size.y, size.z) / 5, shell);
     body.position.copy(center);
     // A visor marks the front.
-    const visor = roundedBox(new THREE.Vector3(unit, 0.6 * size.y, 0.3 * size.z), 0.4 * unit, accent);
+    const visor = roundedBox(
+      new THREE.Vector3(unit, 0.6 * size.y, 0.3 * size.z),
+      0.4 * unit,
+      accent,
+    );
     visor.position.copy(center).add(new THREE.Vector3(size.x / 2, 0, 0.12 * size.z));
     this.base.add(body, visor);
   }
 
   pose(worldFromBase, angles) {
     this.base.matrix.copy(worldFromBase);
-    this.joints.forEach(({ group, axis }, index) => group.quaternion.setFromAxisAngle(axis, angles[index]));
+    this.joints.forEach(({ group, axis }, index) =>
+      group.quaternion.setFromAxisAngle(axis, angles[index]),
+    );
     this.base.updateMatrixWorld(true);
   }
 
@@ -96,8 +123,14 @@ class Robot {
 class Arrow {
   constructor(color, radius) {
     const material = new THREE.MeshBasicMaterial({ color });
-    this.shaft = new THREE.Mesh(new THREE.CylinderGeometry(radius, radius, 1, 10).translate(0, 0.5, 0), material);
-    this.head = new THREE.Mesh(new THREE.ConeGeometry(2.6 * radius, 1, 14).translate(0, 0.5, 0), material);
+    this.shaft = new THREE.Mesh(
+      new THREE.CylinderGeometry(radius, radius, 1, 10).translate(0, 0.5, 0),
+      material,
+    );
+    this.head = new THREE.Mesh(
+      new THREE.ConeGeometry(2.6 * radius, 1, 14).translate(0, 0.5, 0),
+      material,
+    );
     this.headLength = 7 * radius;
     this.group = new THREE.Group().add(this.shaft, this.head);
   }

@@ -8,7 +8,14 @@ const OUTCOMES = { up: "stayed up", violated: "passed limits", slid: "slid", fel
 const FIGURES = [
   ["Distance", "distance", "m", 1, 2],
   ["Lateral deviation", "peak_lateral_deviation", "mm", 1e3, 1],
-  ["Longest slip", "max_slip", "mm", 1e3, 2, (run) => (run.verdict.outcome === "up" ? Infinity : 0.005)],
+  [
+    "Longest slip",
+    "max_slip",
+    "mm",
+    1e3,
+    2,
+    (run) => (run.verdict.outcome === "up" ? Infinity : 0.005),
+  ],
   ["Peak tilt", "peak_tilt", "°", DEGREES, 1],
   ["Peak torque", "peak_torque_ratio", "%\u00a0of\u00a0limit", 100, 0, () => 1.000001],
   ["Peak friction ratio", "peak_friction_ratio", "", 1, 2, (run) => run.setup.friction + 1e-6],
@@ -20,13 +27,18 @@ const FIGURES = [
 
 function figureCell(tag, run, [, key, , scale, digits, limit]) {
   const value = run.figures[key];
-  return element(tag, { className: limit && value > limit(run) ? "bad" : "" }, fixed(value * scale, digits));
+  return element(
+    tag,
+    { className: limit && value > limit(run) ? "bad" : "" },
+    fixed(value * scale, digits),
+  );
 }
 
 function figureCards(run) {
   return FIGURES.map((figure) => {
     const value = figureCell("dd", run, figure);
-    const unit = figure[1] === "peak_friction_ratio" ? `μ=${+run.setup.friction.toPrecision(3)}` : figure[2];
+    const unit =
+      figure[1] === "peak_friction_ratio" ? `μ=${+run.setup.friction.toPrecision(3)}` : figure[2];
     value.append(unit === "°" ? unit : element("small", {}, ` ${unit}`));
     return element("div", { className: "card" }, element("dt", {}, figure[0]), value);
   });
@@ -36,15 +48,35 @@ function comparisonTable(runs, lead, actions) {
   const labels = FIGURES.map(([label, , unit]) => (unit ? `${label} (${unit})` : label));
   const head = ["Show", "Run", "Outcome", ...labels].map((label) => element("th", {}, label));
   const rows = runs.map((run) => {
-    const shown = element("input", { type: "checkbox", checked: run.shown, disabled: run === lead });
+    const shown = element("input", {
+      type: "checkbox",
+      checked: run.shown,
+      disabled: run === lead,
+    });
     Object.assign(shown, { ariaLabel: `Show ${run.name}`, onchange: () => actions.toggle(run) });
-    const name = element("button", { title: run.name, onclick: () => actions.lead(run) }, swatch(run.color), run.name);
+    const name = element(
+      "button",
+      { title: run.name, onclick: () => actions.lead(run) },
+      swatch(run.color),
+      run.name,
+    );
     name.ariaPressed = run === lead;
     const { outcome, headline } = run.verdict;
     const when = outcome === "fell" ? ` at ${fixed(run.duration, 2)} s` : "";
-    const verdict = element("td", { className: `outcome ${outcome}`, title: headline }, OUTCOMES[outcome] + when);
+    const verdict = element(
+      "td",
+      { className: `outcome ${outcome}`, title: headline },
+      OUTCOMES[outcome] + when,
+    );
     const figures = FIGURES.map((figure) => figureCell("td", run, figure));
-    return element("tr", {}, element("td", {}, shown), element("td", {}, name), verdict, ...figures);
+    return element(
+      "tr",
+      {},
+      element("td", {}, shown),
+      element("td", {}, name),
+      verdict,
+      ...figures,
+    );
   });
   return element("table", {}, element("tr", {}, ...head), ...rows);
 }
@@ -53,7 +85,8 @@ function comparisonTable(runs, lead, actions) {
 function showSummary(runs, lead, actions) {
   const { robot, mass, period } = lead.setup;
   const overlaid = runs.length > 1;
-  byId("subject").textContent = `${lead.name} · ${robot}, ${fixed(mass, 1)} kg · control at ${fixed(1 / period, 0)} Hz`;
+  byId("subject").textContent =
+    `${lead.name} · ${robot}, ${fixed(mass, 1)} kg · control at ${fixed(1 / period, 0)} Hz`;
   byId("verdict").className = lead.verdict.outcome;
   byId("verdict").textContent = (overlaid ? `${lead.name}: ` : "") + lead.verdict.headline;
   const events = lead.verdict.events.map(({ time, what }) => {

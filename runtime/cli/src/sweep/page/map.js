@@ -36,8 +36,11 @@ function describe(point) {
       `lateral deviation ${fixed(1e3 * run.peak_lateral_deviation_m, 1)} mm. Ticks: ${run.relaxed_ticks} relaxed, ` +
       `${run.friction_violations} outside the friction cone, ${run.torque_violations} past a torque limit.`
     : "This run is missing.";
-  const quoted = (word) => (/^[\w./=+:,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-  const overrides = [...sweep.set, ...assignments(point)].map((assignment) => ` --set ${quoted(assignment)}`);
+  const quoted = (word) =>
+    /^[\w./=+:,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  const overrides = [...sweep.set, ...assignments(point)].map(
+    (assignment) => ` --set ${quoted(assignment)}`,
+  );
   byId("command").textContent = `sealegs simulate ${quoted(sweep.scenario)}${overrides.join("")}`;
 }
 
@@ -47,7 +50,10 @@ function draw(canvas, first) {
   const short = (text, room) => (text.length > room ? `${text.slice(0, room - 1)}…` : text);
   const widest = (axis) => 6.4 * Math.max(...axis.values.map((value) => short(value, 18).length));
   const left = upward ? 30 + widest(upward) : 0;
-  const cell = { x: (width - left) / columns, y: Math.min(44, clamp(0.75 * width, 240, 460) / rows) };
+  const cell = {
+    x: (width - left) / columns,
+    y: Math.min(44, clamp(0.75 * width, 240, 460) / rows),
+  };
   const bottom = cell.y * rows;
   const context = freshContext(canvas, width, bottom + 42);
   const smallest = Math.min(cell.x, cell.y);
@@ -67,7 +73,8 @@ function draw(canvas, first) {
   }
 
   // As many values as fit, then the keys.
-  const spaced = (axis, every) => [...axis.values.entries()].filter(([index]) => index % Math.ceil(every) === 0);
+  const spaced = (axis, every) =>
+    [...axis.values.entries()].filter(([index]) => index % Math.ceil(every) === 0);
   context.fillText(across.key, (left + width) / 2, bottom + 33, width - left);
   context.fillStyle = "#566575";
   for (const [column, value] of spaced(across, (widest(across) + 8) / cell.x)) {
@@ -75,14 +82,22 @@ function draw(canvas, first) {
   }
   if (upward) {
     context.textAlign = "right";
-    for (const [row, value] of spaced(upward, 15 / cell.y)) context.fillText(short(value, 18), left - 6, centre(0, row)[1]);
+    for (const [row, value] of spaced(upward, 15 / cell.y))
+      context.fillText(short(value, 18), left - 6, centre(0, row)[1]);
     Object.assign(context, { textAlign: "center", fillStyle: "#14212e" }).rotate(-Math.PI / 2);
-    context.fillText(upward.key, -Math.max(bottom, Math.min(bottom + 42, 6 * upward.key.length)) / 2, 8, bottom + 42);
+    context.fillText(
+      upward.key,
+      -Math.max(bottom, Math.min(bottom + 42, 6 * upward.key.length)) / 2,
+      8,
+      bottom + 42,
+    );
   }
 
   const under = ({ offsetX, offsetY }) => {
     const [column, row] = [(offsetX - left) / cell.x, (bottom - offsetY) / cell.y].map(Math.floor);
-    return column >= 0 && column < columns && row >= 0 && row < rows ? first + row * columns + column : null;
+    return column >= 0 && column < columns && row >= 0 && row < rows
+      ? first + row * columns + column
+      : null;
   };
   const tell = (point) => point === null || describe(point);
   canvas.onpointermove = (event) => tell(under(event) ?? pinned);
@@ -95,10 +110,15 @@ function draw(canvas, first) {
 
 function showPanels() {
   const values = paneled?.values ?? [null];
-  const page = chosen.reduceRight((index, choice, i) => index * further[i].values.length + choice, 0);
+  const page = chosen.reduceRight(
+    (index, choice, i) => index * further[i].values.length + choice,
+    0,
+  );
   const panels = values.map((value, index) => {
     const first = (page * values.length + index) * columns * rows;
-    const up = cells.slice(first, first + columns * rows).filter((cell) => cell?.[0] === "up").length;
+    const up = cells
+      .slice(first, first + columns * rows)
+      .filter((cell) => cell?.[0] === "up").length;
     const note = element("p", { className: "note" }, `${up} of ${columns * rows} stayed up`);
     const title = element("h2", {}, paneled ? `${paneled.key} = ${value}` : sweep.scenario);
     const canvas = element("canvas", { role: "img", ariaLabel: note.textContent });
@@ -108,7 +128,11 @@ function showPanels() {
   panels.forEach(({ canvas, first }) => draw(canvas, first));
 }
 
-byId("subject").textContent = [`sweep of ${sweep.scenario}`, ...sweep.set, `${cells.length} runs`].join(" · ");
+byId("subject").textContent = [
+  `sweep of ${sweep.scenario}`,
+  ...sweep.set,
+  `${cells.length} runs`,
+].join(" · ");
 for (const [name, outcome] of OUTCOMES) {
   const count = cells.filter((_, point) => outcomeAt(point) === outcome).length;
   if (!count && (name === "violated" || name === "missing")) continue;
