@@ -21,6 +21,7 @@ EIGEN = ["-isystem", str(CMEEL / "include/eigen3")]
 SHARED = ["-shared", "-fPIC", "-fno-semantic-interposition", "-fno-plt", "-Wl,-Bsymbolic"]
 OPTIMISED = ["-O3", "-DNDEBUG", "-fno-math-errno"]
 CXX = ["g++", "-std=c++17", "-fvisibility=hidden", *OPTIMISED, *SHARED]
+Command = list[str | Path]
 
 
 class Failure(Exception):
@@ -97,6 +98,6 @@ def pinocchio(build: str) -> Path:
     boost = ["-DBOOST_MPL_LIMIT_LIST_SIZE=30", "-DBOOST_MPL_LIMIT_VECTOR_SIZE=30"]
     boost += ["-DBOOST_MPL_CFG_NO_PREPROCESSED_HEADERS", "-DBOOST_FUSION_INVOKE_MAX_ARITY=12"]
     source = NATIVE / "pinocchio.cpp"
-    command = [*CXX, *boost, *EIGEN, "-isystem", CMEEL / "include", source]
+    command: Command = [*CXX, *boost, *EIGEN, "-isystem", CMEEL / "include", source]
     inputs = [source, NATIVE / "job.h", NATIVE / "terms.h"]
     return library(f"pinocchio-{build}", [*command, *PINOCCHIO_BUILDS[build]], inputs)

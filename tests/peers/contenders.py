@@ -76,7 +76,8 @@ def casadi_library(robot: Robot, kernel: str, variant: str) -> Path:
         casadi_model.generate(robot, kernel, variant, code)
     sizes = [f"-DNQ={robot.nq}", f"-DNV={robot.nv}", f"-DLENGTH={robot.answer_length(kernel)}"]
     harness = build.NATIVE / "casadi.cpp"
-    command = ["gcc", *build.OPTIMISED, "-march=native", *build.SHARED, *sizes, code, harness]
+    flags = [*build.OPTIMISED, "-march=native", *build.SHARED, *sizes]
+    command: build.Command = ["gcc", *flags, code, harness]
     return build.library(name, [*command, "-lstdc++", "-lm"], [harness, build.NATIVE / "job.h"])
 
 

@@ -26,7 +26,7 @@ def supported() -> bool:
 @cache
 def harness() -> Harness:
     source = build.NATIVE / "machine.cpp"
-    command = [*build.CXX, "-mno-red-zone", source]
+    command: build.Command = [*build.CXX, "-mno-red-zone", source]
     return Harness(build.library("machine", command, [source, build.NATIVE / "job.h"]))
 
 

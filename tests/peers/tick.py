@@ -61,13 +61,13 @@ def daqp_sources() -> Path:
 
 def peer_library(solver: str) -> ctypes.CDLL:
     source = build.NATIVE / "tick.cpp"
-    command: list[str | Path] = [*build.CXX, "-march=native", *build.EIGEN, source]
+    command: build.Command = [*build.CXX, "-march=native", *build.EIGEN, source]
     if solver == "DAQP":
         # The floating-point flags are those of DAQP's own build.
         flags = ["-march=native", "-fassociative-math", "-fno-signed-zeros", "-fno-trapping-math"]
         include, files = f"-I{daqp_sources() / 'include'}", sorted(daqp_sources().glob("src/*.c"))
-        compile_daqp = ["gcc", *build.OPTIMISED, *flags, "-flto", *build.SHARED, include, *files]
-        command += [include, build.library("daqp", [*compile_daqp, "-lm"], files)]
+        gcc = ["gcc", *build.OPTIMISED, *flags, "-flto", *build.SHARED, include]
+        command += [include, build.library("daqp", [*gcc, *files, "-lm"], files)]
     else:
         wheel = build.PACKAGES / "casadi"
         command += ["-DWITH_OSQP", f"-I{wheel}/include/osqp"]

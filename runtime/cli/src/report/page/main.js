@@ -114,7 +114,7 @@ const report = {
     const bucket = Math.max(...shown.map((run) => (run.thinned ? 2 * run.spacing : 0)));
     byId("thinned").hidden = !bucket;
     byId("thinned").textContent =
-      `The plots keep the least and greatest value of every ${+bucket.toPrecision(3)} s, so no peak is lost.`;
+      `Plots and their readings are the extremes of every ${+bucket.toPrecision(3)} s, so no peak is lost.`;
     byId("planned").hidden = shown.length > 1;
     byId("push-key").hidden = !lead.signal("push").some(Boolean);
 
