@@ -15,25 +15,26 @@ use crate::GRAVITY;
 use crate::model::LEGS;
 
 /// How far the centre of pressure moves for a unit error in the plan's capture point.
-const CAPTURE_GAIN: f64 = 2.5;
+const CAPTURE_GAIN: f64 = 3.0;
 /// The preview stops where the future's weight falls below this, or after this many phases.
 const NEGLIGIBLE: f64 = 0.003;
 const MOST_PHASES: usize = 16;
 /// The fastest that the plan gives way, in m/s².
 const MOST_YIELD: f64 = 4.0 * GRAVITY;
-/// How far a trot's centre of pressure slides along its line for a unit sideways shortfall, and the
+/// How far a trot's centre of pressure slides along its line for a unit sideways demand, and the
 /// most that it does, in heights of the pendulum. That trades sideways error for fore-and-aft
 /// error, which the next line of feet, being nearly fore-and-aft, can take.
-const SIDEWAYS_TRADE: f64 = 2.0;
+const SIDEWAYS_TRADE: f64 = 1.5;
 const MOST_TRADE: f64 = 0.5;
 /// The share of a sudden push that is expected to last until touchdown.
 const PUSH_PERSISTENCE: f64 = 0.7;
-/// How fast the body leans into a lasting push, in 1/s.
+/// How fast the body leans into a lasting push, in 1/s. A trot cannot bear one upright.
 const LEAN_RATE: f64 = 1.0;
+const TROT_LEAN_RATE: f64 = 2.0;
 /// The push that a stand or a walk bears without leaning, in support margins.
 const UPRIGHT_PUSH: f64 = 0.4;
 /// The greatest push that the body leans into, in m/s².
-const MOST_LEAN: f64 = 0.3 * GRAVITY;
+const MOST_LEAN: f64 = 0.4 * GRAVITY;
 
 /// What the balance asks of the footsteps, in the surface's plane.
 #[derive(Clone, Copy, Debug)]
@@ -162,7 +163,7 @@ impl Balance {
         let stiffness = (drive.stiffness + sensed.burden).max(0.5 * drive.stiffness);
         let mut pressure = sensed.body.position - (asked - drive.forcing - sensed.push) / stiffness;
         if parameters.recovery && parameters.sway {
-            let possible = possible_pressure(now, stride, support, pressure);
+            let possible = possible_pressure(now, stride, support, nominal, pressure);
             self.acceleration += ((pressure - possible) * stiffness).cap_magnitude(MOST_YIELD);
             pressure = possible;
         }
@@ -186,17 +187,20 @@ impl Balance {
     fn lean_into(&mut self, setup: &Setup, stride: &Stride, sensed: &Sensed, dt: f64) {
         let push = sensed.push.cap_magnitude(MOST_LEAN);
         let trotting = stride.phase.gait == GaitKind::Trot;
-        let margin = if trotting { 0.0 } else { UPRIGHT_PUSH * setup.parameters.support_margin };
+        let upright = UPRIGHT_PUSH * setup.parameters.support_margin;
+        let (margin, rate) = if trotting { (0.0, TROT_LEAN_RATE) } else { (upright, LEAN_RATE) };
         let goal = push - push.cap_magnitude(margin * GRAVITY / sensed.height);
-        self.lean += (goal - self.lean) * (LEAN_RATE * dt);
+        self.lean += (goal - self.lean) * (rate * dt);
     }
 }
 
-/// The best stand-in for the `wanted` centre of pressure that friction and the support allow.
+/// The best stand-in that friction and the support allow for a centre of pressure that is `wanted`
+/// in place of the `nominal` one.
 fn possible_pressure(
     now: &Now,
     stride: &Stride,
     support: &Support,
+    nominal: Vector2<f64>,
     wanted: Vector2<f64>,
 ) -> Vector2<f64> {
     let Sensed { body, height, up, .. } = *now.sensed;
@@ -207,6 +211,6 @@ fn possible_pressure(
         return nearest;
     }
     let (left, most) = (stride.path.heading * Vector2::y(), MOST_TRADE * height);
-    let trade = (SIDEWAYS_TRADE * left.dot(&(gripped - nearest))).clamp(-most, most);
+    let trade = (SIDEWAYS_TRADE * left.dot(&(gripped - nominal))).clamp(-most, most);
     support.nearest(nearest + left * trade)
 }

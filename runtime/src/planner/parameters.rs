@@ -4,11 +4,13 @@ use nalgebra::Vector2;
 
 use super::CapturePoint;
 use crate::ConfigError;
-use crate::kinematics::Reach;
+use crate::kinematics::{Reach, Stance};
 use crate::model::Description;
 
 /// The usable leg length of the paper's robot, from which the defaults scale.
 pub(super) const PAPER_LEG_LENGTH: f64 = 0.477;
+/// How far its feet's diagonal is from a third foot, halved.
+const PAPER_CLEARANCE: f64 = 0.108;
 
 /// A pattern of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -101,6 +103,10 @@ impl Parameters {
             duty,
             swing_height: millimetres(swing_height * scale),
         };
+        let room = Stance::new(description).map_or(scale, |stance| {
+            let foot = stance.feet[0];
+            (foot.x * foot.y).abs() / foot.norm() / PAPER_CLEARANCE
+        });
         Self {
             height: millimetres(least(legs.map(|(leg, reach)| reach.standing_height(leg)))),
             walk: gait(2.0, 0.8, 0.15),
@@ -108,7 +114,7 @@ impl Parameters {
             step_gain: 1.0,
             capture_point: CapturePoint::default(),
             sway: true,
-            support_margin: millimetres(0.05 * scale),
+            support_margin: millimetres(0.06 * libm::sqrt(scale * room)),
             recovery: true,
             offline: false,
             settle_time: 1.0,

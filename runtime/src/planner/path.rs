@@ -2,6 +2,8 @@
 
 use nalgebra::{Isometry2, UnitComplex, Vector2, Vector3};
 
+use crate::model::LEGS;
+
 /// How fast the path returns to the commanded one after a push, in 1/s.
 const RETURN_RATE: f64 = 0.5;
 
@@ -20,10 +22,6 @@ pub(super) struct Path {
 }
 
 impl Path {
-    pub fn new(position: Vector2<f64>, heading: UnitComplex<f64>) -> Self {
-        Self { position, heading, ..Self::default() }
-    }
-
     pub fn twist(&self) -> Vector3<f64> {
         self.twist
     }
@@ -78,5 +76,34 @@ impl Path {
             heading = heading * half * half;
         }
         Isometry2::from_parts((self.position + chord + self.homing * ahead).into(), heading)
+    }
+}
+
+/// Averages the heading over the readings before the first step. A milliradian of noise in one
+/// reading would otherwise lead a metre astray in each kilometre.
+#[derive(Clone, Debug)]
+pub(super) struct Survey {
+    /// The feet in the path's frame, which noise in the base's pose does not touch.
+    pattern: [Vector2<f64>; LEGS],
+    readings: f64,
+}
+
+impl Survey {
+    /// The survey, and a path at rest in the middle of the `feet`.
+    pub fn new(feet: &[Vector2<f64>; LEGS], heading: UnitComplex<f64>) -> (Self, Path) {
+        let position = feet.iter().sum::<Vector2<f64>>() / LEGS as f64;
+        let pattern = feet.map(|foot| heading.inverse() * (foot - position));
+        (Self { pattern, readings: 1.0 }, Path { position, heading, ..Path::default() })
+    }
+
+    /// Takes in one more reading of the `feet`, unless they have clearly moved.
+    pub fn refine(&mut self, path: &mut Path, feet: &[Vector2<f64>; LEGS]) {
+        let arms = self.pattern.map(|arm| path.heading * arm);
+        let twist: f64 = arms.iter().zip(feet).map(|(arm, foot)| arm.perp(foot)).sum();
+        let error = twist / arms.iter().map(|arm| arm.norm_squared()).sum::<f64>();
+        if error.abs() < 0.05 {
+            self.readings += 1.0;
+            path.heading *= UnitComplex::new(error / self.readings);
+        }
     }
 }

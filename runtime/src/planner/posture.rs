@@ -12,8 +12,8 @@ use crate::surface::SurfaceMotion;
 
 /// How fast a robot that starts too low or too high comes to its height, in rad/s.
 const RISE_FREQUENCY: f64 = 5.0;
-/// The sine of the steepest slope on which the base stays level.
-const LEVEL_SLOPE: f64 = 0.15;
+/// How much lower than the middle of the feet one may stand under a level base, in leg lengths.
+const LEVEL_DROP: f64 = 0.069;
 /// How fast it follows any more slope, in rad/s.
 const TILT_FREQUENCY: f64 = 15.0;
 
@@ -26,6 +26,8 @@ pub(super) struct Posture {
     extra_rate: f64,
     /// The x and y of the base's z axis, while its z is one.
     tilt: Planar,
+    /// The sine of the steepest slope on which the base stays level.
+    level_slope: f64,
 }
 
 impl Posture {
@@ -44,7 +46,8 @@ impl Posture {
             height,
             extra: (found - height).min(highest).max(-height),
             extra_rate: 0.0,
-            tilt: Planar { position: Vector2::zeros(), velocity: Vector2::zeros() },
+            tilt: Planar::default(),
+            level_slope: LEVEL_DROP * setup.stance.leg_length / setup.stance.feet[0].abs().max(),
         }
     }
 
@@ -70,7 +73,9 @@ impl Posture {
         let offset_rate = (observation.base_velocity - observation.center_of_mass_velocity).xy();
         let sway = surface.world_from_surface * balance.acceleration.push(0.0);
 
-        let lag = slope_to_follow(surface) - self.tilt.position;
+        // Tilt as far as keeps the downhill legs within reach.
+        let slope = surface.normal().xy();
+        let lag = slope - slope.cap_magnitude(self.level_slope) - self.tilt.position;
         let tilting = TILT_FREQUENCY * (TILT_FREQUENCY * lag - 2.0 * self.tilt.velocity);
         self.tilt.advance(tilting, dt);
         let about = |rate: Vector2<f64>, yaw: f64| Vector3::new(-rate.y, rate.x, yaw);
@@ -90,10 +95,4 @@ impl Posture {
             angular_acceleration: about(tilting, surface.angular_acceleration.z + path.ramp().z),
         }
     }
-}
-
-/// The tilt that keeps the downhill legs within reach.
-fn slope_to_follow(surface: &SurfaceMotion) -> Vector2<f64> {
-    let slope = surface.normal().xy();
-    slope - slope.cap_magnitude(LEVEL_SLOPE)
 }

@@ -4,7 +4,7 @@ use nalgebra::{Vector2, Vector3};
 
 use super::balance::Demand;
 use super::feet::Feet;
-use super::path::Path;
+use super::path::{Path, Survey};
 use super::schedule::{Phase, Wish, stance_time};
 use super::sense::Sensed;
 use super::support::Support;
@@ -45,13 +45,16 @@ pub(super) struct Stride {
     squared: [bool; LEGS],
     /// The calm swings that a recovery still needs.
     recovery: u32,
+    /// Until the first step, the place and heading are still being measured.
+    survey: Option<Survey>,
 }
 
 impl Stride {
     pub fn new(setup: &Setup, sensed: &Sensed, command: &Command) -> Self {
-        let middle = sensed.footprints().iter().sum::<Vector2<f64>>() / LEGS as f64;
+        let (survey, path) = Survey::new(&sensed.footprints(), sensed.heading());
         Self {
-            path: Path::new(middle, sensed.heading()),
+            path,
+            survey: Some(survey),
             phase: Phase::first(&setup.parameters, command.gait),
             wish: Wish::default(),
             elapsed: 0.0,
@@ -83,6 +86,11 @@ impl Stride {
     /// Moves on by `dt`, and tells whether a phase began.
     pub fn advance(&mut self, setup: &Setup, dt: f64, feet: &Feet, sensed: &Sensed) -> bool {
         self.path.advance(dt);
+        if self.phase.is_swing() {
+            self.survey = None;
+        } else if let Some(survey) = &mut self.survey {
+            survey.refine(&mut self.path, &sensed.footprints());
+        }
         self.elapsed += self.pace * dt;
         let parameters = &setup.parameters;
         let pausing = !self.phase.is_swing();

@@ -11,6 +11,8 @@ const TRAVEL_SHARE: f64 = 0.9;
 const SHORTEST_APPROACH: f64 = 0.035;
 /// The greatest acceleration along the surface, in m/s².
 const MOST_ACCELERATION: f64 = 8.0 * GRAVITY;
+/// The arch's share of w³ against w². Half and half has about the least peak acceleration.
+const SOFTNESS: f64 = 0.5;
 /// The speed at which a foot meets the surface on time, in m/s.
 const LANDING_SPEED: f64 = 0.1;
 /// How a late foot speeds up, in m/s², and to what speed, in m/s.
@@ -63,14 +65,16 @@ impl Swing {
         let Timing { progress: u, rate } = timing;
         self.steer(target, (TRAVEL_SHARE - u) / rate, dt);
 
-        // Up: a quartic arch, a term that leaves the start height, and one that lands at a speed.
+        // Up: an arch in w = u (1 − u), and a cubic that leaves the start height and lands at a speed.
+        let (w, slope) = (u * (1.0 - u), 1.0 - 2.0 * u);
+        let (a2, a3) = (16.0 * (1.0 - SOFTNESS) * lift, 64.0 * SOFTNESS * lift);
+        let rise = w * (2.0 * a2 + 3.0 * a3 * w);
+        let bend = (2.0 * a2 + 6.0 * a3 * w) * slope * slope - 2.0 * rise;
         let (start, landing) = (self.start_height, LANDING_SPEED / rate);
-        let c2 = 16.0 * lift - 3.0 * start + landing;
-        let c3 = -32.0 * lift + 2.0 * start - landing;
-        let c4 = 16.0 * lift;
-        self.height = start + u * u * (c2 + u * (c3 + u * c4));
-        self.descent = -rate * u * (2.0 * c2 + u * (3.0 * c3 + u * 4.0 * c4));
-        self.reference(rate * rate * (2.0 * c2 + u * (6.0 * c3 + u * 12.0 * c4)))
+        let (c2, c3) = (landing - 3.0 * start, 2.0 * start - landing);
+        self.height = w * w * (a2 + a3 * w) + start + u * u * (c2 + u * c3);
+        self.descent = -rate * (rise * slope + u * (2.0 * c2 + 3.0 * u * c3));
+        self.reference(rate * rate * (bend + 2.0 * c2 + 6.0 * u * c3))
     }
 
     /// Descends on `target` from the measured `height` until something is met.

@@ -2,7 +2,7 @@
 
 use sealegs::GaitKind::{Stand, Trot, Walk};
 use sealegs::nalgebra::{Rotation2, Vector2, Vector3};
-use sealegs::sim::Record;
+use sealegs::sim::{Push, Record};
 use sealegs::{Command, Status};
 
 use crate::trial::{Trial, directions, shove, swaying_push};
@@ -97,6 +97,13 @@ fn the_trot_bears_ninety_newtons_and_a_fifth_more() {
         for (start, force) in [(2.0, 90.0), (2.1 + 0.04 * index as f64, 108.0)] {
             Trial::trot(0.08).lasting(5.5).pushed(swaying_push(start, force * direction)).pass();
         }
+    }
+}
+
+#[test]
+fn the_trot_bears_a_steady_push_from_any_side() {
+    for direction in directions(8) {
+        Trial::trot(0.08).lasting(6.0).pushed(Push::new(2.0, 4.0, 80.0 * direction)).pass();
     }
 }
 
