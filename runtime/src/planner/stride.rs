@@ -30,7 +30,7 @@ const RUNAWAY: f64 = 0.08;
 /// The shortest that a hurried swing gets, in s.
 const SHORTEST_SWING: f64 = 0.15;
 /// A recovery ends after this many swings in which the capture point's error is below `CALM` m.
-const CALM_SWINGS: u32 = 4;
+const CALM_SWINGS: u32 = 8;
 const CALM: f64 = 0.03;
 
 #[derive(Clone, Debug)]

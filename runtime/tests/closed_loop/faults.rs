@@ -56,7 +56,7 @@ fn endure(
     let mut sighted = Controller::new(Laikago, &config).unwrap();
     let mut blind = EstimatingController::new(Laikago, &config).unwrap();
     let (mut during, mut last) = (Status::empty(), Output::default());
-    for tick in 0..from + ticks + 1000 {
+    for tick in 0..from + ticks + 1500 {
         let time = f64::from(tick) * DT;
         let touching = simulator.feet().map(|foot| foot.touching);
         let mut input = Input {

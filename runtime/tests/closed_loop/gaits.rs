@@ -126,7 +126,7 @@ fn a_shoved_stand_or_walk_trots_and_then_resumes() {
     for gait in [Stand, Walk] {
         for (start, side) in [(2.0, 1.0), (2.3, -1.0), (2.75, 1.0)] {
             let trial = Trial::walk()
-                .lasting(7.0)
+                .lasting(8.0)
                 .pushed(shove(start, 0.1, side * Vector3::y()))
                 .with(|experiment| experiment.commands[0].1.gait = gait);
             let (mut seen, mut last) = (Status::empty(), Trot);

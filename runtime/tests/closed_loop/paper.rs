@@ -130,7 +130,6 @@ fn an_hour_brings_no_drift() {
 
     // It ends within a thirtieth of a per cent of 288 m from where it should.
     let summary = trial.pass();
-    println!("{summary:#?}");
     assert!(summary.peak_lateral_deviation < 0.1 && summary.turn.abs() < 0.02, "{summary:#?}");
     assert!((summary.distance - 0.08 * 3599.0).abs() < 0.1, "{summary:#?}");
 }
