@@ -70,8 +70,8 @@ impl<M: Model> Controller<M> {
         Ok(Self { pipeline: Pipeline::new(model, config)? })
     }
 
-    /// One tick on a `surface` whose future is known. It is asked up to two seconds ahead for a
-    /// robot of Laikago's size, and a change in its answers takes up to that long to take effect.
+    /// One tick on a `surface` whose future is known. For a robot of Laikago's size it is asked
+    /// from 0.05 s ago to 1.4 s ahead, and a change in its forecast takes up to 0.5 s to tell.
     pub fn tick(
         &mut self,
         reading: &Reading,
