@@ -6,43 +6,43 @@
 // Matrices are lists of rows. Every function writes all of its output and never allocates.
 
 /// The robot's name in the URDF.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NAME: &str = "go2";
 
 /// The mass of all links, in kg.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const MASS: f64 = 16.087000000000003;
 
 /// The length of `q`: base position in the world, unit quaternion x y z w, joints.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NQ: usize = 19;
 
 /// The length of `v`: linear then angular velocity of the base in its own frame, joint rates.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NV: usize = 18;
 
 /// How many entries of `v` are the base's.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NB: usize = 6;
 
 /// The number of joints with a coordinate.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NJ: usize = 12;
 
 /// The number of contacts.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NC: usize = 4;
 
 /// The number of limbs: subtrees under the base.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NL: usize = 4;
 
 /// The most joints in one limb.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const ND: usize = 3;
 
 /// The joints, in the order of `q`.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_NAMES: [&str; NJ] = [
     "FL_hip_joint",
     "FL_thigh_joint",
@@ -59,7 +59,7 @@ pub const JOINT_NAMES: [&str; NJ] = [
 ];
 
 /// Least positions; infinite for no limit.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_LOWER: [f64; NJ] = [
     -1.0472,
     -1.5708,
@@ -76,7 +76,7 @@ pub const JOINT_LOWER: [f64; NJ] = [
 ];
 
 /// Greatest positions; infinite for no limit.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_UPPER: [f64; NJ] = [
     1.0472,
     3.4907,
@@ -93,7 +93,7 @@ pub const JOINT_UPPER: [f64; NJ] = [
 ];
 
 /// Greatest efforts; infinite for no limit.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_EFFORT: [f64; NJ] = [
     23.7,
     23.7,
@@ -110,7 +110,7 @@ pub const JOINT_EFFORT: [f64; NJ] = [
 ];
 
 /// Greatest rates; infinite for no limit.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_VELOCITY: [f64; NJ] = [
     30.1,
     30.1,
@@ -127,7 +127,7 @@ pub const JOINT_VELOCITY: [f64; NJ] = [
 ];
 
 /// Viscous damping, which no function includes.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_DAMPING: [f64; NJ] = [
     0.0,
     0.0,
@@ -144,7 +144,7 @@ pub const JOINT_DAMPING: [f64; NJ] = [
 ];
 
 /// Dry friction, which no function includes.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_FRICTION: [f64; NJ] = [
     0.0,
     0.0,
@@ -161,7 +161,7 @@ pub const JOINT_FRICTION: [f64; NJ] = [
 ];
 
 /// Rough standing positions, where the model gives them.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_STANCE: [Option<f64>; NJ] = [
     None,
     None,
@@ -178,7 +178,7 @@ pub const JOINT_STANCE: [Option<f64>; NJ] = [
 ];
 
 /// Each joint's origin in the base frame, with all joints at zero.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_ORIGINS: [[f64; 3]; NJ] = [
     [0.1934, 0.0465, 0.0],
     [0.1934, 0.14200000000000002, 0.0],
@@ -195,7 +195,7 @@ pub const JOINT_ORIGINS: [[f64; 3]; NJ] = [
 ];
 
 /// Each joint's axis in the base frame, with all joints at zero.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_AXES: [[f64; 3]; NJ] = [
     [1.0, 0.0, 0.0],
     [0.0, 1.0, 0.0],
@@ -212,19 +212,19 @@ pub const JOINT_AXES: [[f64; 3]; NJ] = [
 ];
 
 /// Each joint's limb.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_LIMBS: [usize; NJ] = [0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3];
 
 /// The contact links, in the order of every result.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CONTACT_NAMES: [&str; NC] = ["FL_foot", "FR_foot", "RL_foot", "RR_foot"];
 
 /// The radius of the sphere around each contact; zero for a point.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CONTACT_RADII: [f64; NC] = [0.022, 0.022, 0.022, 0.022];
 
 /// Each contact in the base frame, with all joints at zero.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CONTACT_ORIGINS: [[f64; 3]; NC] = [
     [0.1934, 0.14200000000000002, -0.426],
     [0.1934, -0.14200000000000002, -0.426],
@@ -233,11 +233,11 @@ pub const CONTACT_ORIGINS: [[f64; 3]; NC] = [
 ];
 
 /// Each contact's limb; `None` on the base.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CONTACT_LIMBS: [Option<usize>; NC] = [Some(0), Some(1), Some(2), Some(3)];
 
 /// The lowest and highest corner of the base's collision shapes, in the base frame.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const BASE_BOUNDS: Option<[[f64; 3]; 2]> = Some([
     [-0.1881, -0.04675, -0.057],
     [0.1881, 0.04675, 0.057],
@@ -247,7 +247,7 @@ pub const BASE_BOUNDS: Option<[[f64; 3]; 2]> = Some([
 /// columns. Those of a limb with fewer than `ND` joints end in zeros.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-#[allow(dead_code)]
+#[allow(dead_code, clippy::pedantic)]
 pub struct ControlTerms {
     /// The base's x, y and z axes in the world.
     pub base_axes: [[f64; 3]; 3],
@@ -308,7 +308,7 @@ impl Default for ControlTerms {
 ///
 /// Operations: 120 in lanes (43 fma, 39 mul, 26 add, 3 sincos, 9 lane sum), 8 scalar (8 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -321,7 +321,7 @@ pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
 ///
 /// Operations: 212 in lanes (105 fma, 59 mul, 39 add, 3 sincos, 6 lane sum), 60 scalar (29 fma, 19 mul, 12 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -334,7 +334,7 @@ pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
 ///
 /// Operations: 224 in lanes (112 fma, 59 mul, 44 add, 3 sincos, 6 lane sum), 69 scalar (35 fma, 16 mul, 18 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn inverse_dynamics(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -352,7 +352,7 @@ pub fn inverse_dynamics(
 ///
 /// Operations: 512 in lanes (247 fma, 150 mul, 68 add, 2 div, 3 sincos, 42 lane sum), 187 scalar (94 fma, 40 mul, 47 add, 6 div).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn forward_dynamics(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -370,7 +370,7 @@ pub fn forward_dynamics(
 ///
 /// Operations: 21 in lanes (6 fma, 6 mul, 3 add, 3 sincos, 3 lane sum), 38 scalar (9 fma, 15 mul, 14 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -383,7 +383,7 @@ pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
 ///
 /// Operations: 53 in lanes (23 fma, 21 mul, 3 add, 3 sincos, 3 lane sum), 53 scalar (9 fma, 30 mul, 14 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -396,7 +396,7 @@ pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
 ///
 /// Operations: 51 in lanes (27 fma, 18 mul, 3 add, 3 sincos), 24 scalar (12 mul, 12 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -409,7 +409,7 @@ pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
 ///
 /// Operations: 93 in lanes (39 fma, 42 mul, 9 add, 3 sincos), 24 scalar (12 mul, 12 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -422,7 +422,7 @@ pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
 ///
 /// Operations: 219 in lanes (126 fma, 72 mul, 18 add, 3 sincos), 69 scalar (17 fma, 31 mul, 21 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_jacobians_dot(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -439,7 +439,7 @@ pub fn contact_jacobians_dot(
 ///
 /// Operations: 28 scalar (6 fma, 12 mul, 6 add, 1 sincos, 3 atan2).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -452,7 +452,7 @@ pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
 ///
 /// Operations: 37 scalar (3 fma, 19 mul, 12 add, 1 div, 1 sincos, 1 atan2).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -465,7 +465,7 @@ pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
 ///
 /// Operations: 104 scalar (38 fma, 47 mul, 15 add, 2 div, 1 sincos, 1 atan2).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -482,7 +482,7 @@ pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]
 ///
 /// If `swing` is not below `NC`.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -499,7 +499,7 @@ pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
 ///
 /// If `swing` is not below `NC`.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -516,7 +516,7 @@ pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
 ///
 /// If `swing` is not below `NC`.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn output_jacobian_dot(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -534,7 +534,7 @@ pub fn output_jacobian_dot(
 ///
 /// Operations: 470 in lanes (223 fma, 148 mul, 78 add, 3 sincos, 18 lane sum), 135 scalar (61 fma, 42 mul, 32 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -549,6 +549,7 @@ pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
 #[allow(unused, unsafe_code, improper_ctypes_definitions, clippy::all, clippy::pedantic)]
 mod avx2 {
     use super::*;
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
@@ -906,6 +907,7 @@ mod avx2 {
             lane3(mass2_13),
         );
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
@@ -1527,6 +1529,7 @@ mod avx2 {
         );
         out[17] = lane3(minus0_2);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn inverse_dynamics(
@@ -2179,6 +2182,7 @@ mod avx2 {
         let load0_16 = force_8 - load0_10;
         store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn forward_dynamics(
@@ -3386,6 +3390,7 @@ mod avx2 {
         );
         out[17] = lane3(minus8_1);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
@@ -3477,6 +3482,7 @@ mod avx2 {
         );
         out[2] = center_5;
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
@@ -3683,6 +3689,7 @@ mod avx2 {
         );
         out[53] = lane3(minus8_5);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
@@ -3799,6 +3806,7 @@ mod avx2 {
             lane3(contact2_2),
         );
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
@@ -4012,6 +4020,7 @@ mod avx2 {
         store(out, 128, base_19, lane2(contact2_7), lane2(contact2_10), lane2(minus2_0));
         store(out, 184, lane3(contact2_10), lane3(minus2_0), 0.0, 0.0);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn contact_jacobians_dot(
@@ -4446,6 +4455,7 @@ mod avx2 {
         store(out, 156, lane2(minus2_7), lane2(minus2_8), lane2(minus2_9), 0.0);
         store(out, 212, 0.0, lane3(minus2_7), lane3(minus2_8), lane3(minus2_9));
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
@@ -4476,6 +4486,7 @@ mod avx2 {
         let angles_7 = atan2(-base_10, angles_3);
         out[4] = angles_7;
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
@@ -4533,6 +4544,7 @@ mod avx2 {
         let angles_10 = base_11 * angles_8;
         store(out, 56, 0.0, 1.0, -angles_9, -angles_10);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn base_pose_jacobian_dot(
@@ -4641,6 +4653,7 @@ mod avx2 {
         let rate_42 = fma1(-base_10, rate_40, angles_8 * rate_18);
         store(out, 56, 0.0, 0.0, -rate_41, -rate_42);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
@@ -4651,6 +4664,7 @@ mod avx2 {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
@@ -4661,6 +4675,7 @@ mod avx2 {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn output_jacobian_dot(
@@ -4676,6 +4691,7 @@ mod avx2 {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
@@ -6240,6 +6256,7 @@ mod avx2 {
             lane3(contact2_14),
         );
     }
+
     extern crate core;
     use self::core::arch::x86_64 as x86;
     /// Four lanes. Helpers take them as `extern "C"`, in registers, which compiles much faster.
@@ -6441,6 +6458,7 @@ mod avx2 {
 #[allow(unused, unsafe_code, improper_ctypes_definitions, clippy::all, clippy::pedantic)]
 pub mod portable {
     use super::*;
+
     /// See [`super::mass_matrix`]. Operations: 479 scalar (172 fma, 156 mul, 139 add, 12 sincos).
     #[inline(never)]
     pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
@@ -6994,6 +7012,7 @@ pub mod portable {
             + inertia3_15;
         out[95] = inertia0_15;
     }
+
     /// See [`super::bias_forces`]. Operations: 894 scalar (433 fma, 253 mul, 196 add, 12 sincos).
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
@@ -7655,6 +7674,7 @@ pub mod portable {
             - 0.1934 * load0_0;
         out[5] = load0_7;
     }
+
     /// See [`super::inverse_dynamics`]. Operations: 951 scalar (467 fma, 250 mul, 222 add, 12 sincos).
     #[inline(never)]
     pub fn inverse_dynamics(
@@ -8345,6 +8365,7 @@ pub mod portable {
             - 0.1934 * load0_0;
         out[5] = load0_7;
     }
+
     /// See [`super::forward_dynamics`]. Operations: 2083 scalar (1168 fma, 536 mul, 353 add, 14 div, 12 sincos).
     #[inline(never)]
     pub fn forward_dynamics(
@@ -9964,6 +9985,7 @@ pub mod portable {
             + factor17_0 * solve16_0;
         out[17] = solve17_0;
     }
+
     /// See [`super::center_of_mass`]. Operations: 119 scalar (33 fma, 39 mul, 35 add, 12 sincos).
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
@@ -10061,6 +10083,7 @@ pub mod portable {
             + base_20 * center_2;
         out[2] = center_5;
     }
+
     /// See [`super::center_of_mass_jacobian`]. Operations: 262 scalar (101 fma, 114 mul, 35 add, 12 sincos).
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
@@ -10278,6 +10301,7 @@ pub mod portable {
         let column17_2 = mass11_3 * center_2 - mass11_4 * center_5 - mass11_5 * center_8;
         out[53] = -column17_2;
     }
+
     /// See [`super::contact_positions`]. Operations: 216 scalar (96 fma, 78 mul, 30 add, 12 sincos).
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
@@ -10424,6 +10448,7 @@ pub mod portable {
         let contact11_2 = q[2] - 0.0955 * pose9_5 - pose11_5 + 0.213 * pose11_2;
         out[11] = contact11_2;
     }
+
     /// See [`super::contact_jacobians`]. Operations: 384 scalar (144 fma, 174 mul, 54 add, 12 sincos).
     #[inline(never)]
     pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
@@ -10792,6 +10817,7 @@ pub mod portable {
         let contact11_26 = base_4 * contact11_19 - base_8 * contact11_18;
         out[213] = contact11_26;
     }
+
     /// See [`super::contact_jacobians_dot`]. Operations: 921 scalar (497 fma, 307 mul, 105 add, 12 sincos).
     #[inline(never)]
     pub fn contact_jacobians_dot(
@@ -11468,6 +11494,7 @@ pub mod portable {
             + base_4 * rate11_25 - base_8 * rate11_24;
         out[213] = -rate11_32;
     }
+
     /// See [`super::base_pose`]. Operations: 28 scalar (6 fma, 12 mul, 6 add, 1 sincos, 3 atan2).
     #[inline(never)]
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
@@ -11501,6 +11528,7 @@ pub mod portable {
         let angles_7 = atan2(-base_10, angles_3);
         out[4] = angles_7;
     }
+
     /// See [`super::base_pose_jacobian`]. Operations: 37 scalar (3 fma, 19 mul, 12 add, 1 div, 1 sincos, 1 atan2).
     #[inline(never)]
     pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
@@ -11559,6 +11587,7 @@ pub mod portable {
         let angles_10 = base_11 * angles_8;
         out[59] = -angles_10;
     }
+
     /// See [`super::base_pose_jacobian_dot`]. Operations: 104 scalar (38 fma, 47 mul, 15 add, 2 div, 1 sincos, 1 atan2).
     #[inline(never)]
     pub fn base_pose_jacobian_dot(
@@ -11658,6 +11687,7 @@ pub mod portable {
         let rate_42 = angles_8 * rate_18 - base_10 * rate_40;
         out[59] = -rate_42;
     }
+
     /// See [`super::outputs`].
     #[inline(never)]
     pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
@@ -11668,6 +11698,7 @@ pub mod portable {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     /// See [`super::output_jacobian`].
     #[inline(never)]
     pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
@@ -11678,6 +11709,7 @@ pub mod portable {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     /// See [`super::output_jacobian_dot`].
     #[inline(never)]
     pub fn output_jacobian_dot(
@@ -11693,6 +11725,7 @@ pub mod portable {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     /// See [`super::control_terms`]. Operations: 1968 scalar (934 fma, 617 mul, 405 add, 12 sincos).
     #[inline(never)]
     pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
@@ -13332,6 +13365,7 @@ pub mod portable {
             - pose11_5 * contact11_34;
         contact_drift[11] = -contact11_38;
     }
+
     /// `1 / value`, or zero where the size is at most `floor`.
     fn inverse1(value: f64, floor: f64) -> f64 {
         if value.abs() > floor { 1.0 / value } else { 0.0 }

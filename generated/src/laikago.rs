@@ -6,43 +6,43 @@
 // Matrices are lists of rows. Every function writes all of its output and never allocates.
 
 /// The robot's name in the URDF.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NAME: &str = "laikago";
 
 /// The mass of all links, in kg.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const MASS: f64 = 25.433000000000003;
 
 /// The length of `q`: base position in the world, unit quaternion x y z w, joints.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NQ: usize = 19;
 
 /// The length of `v`: linear then angular velocity of the base in its own frame, joint rates.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NV: usize = 18;
 
 /// How many entries of `v` are the base's.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NB: usize = 6;
 
 /// The number of joints with a coordinate.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NJ: usize = 12;
 
 /// The number of contacts.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NC: usize = 4;
 
 /// The number of limbs: subtrees under the base.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const NL: usize = 4;
 
 /// The most joints in one limb.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const ND: usize = 3;
 
 /// The joints, in the order of `q`.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_NAMES: [&str; NJ] = [
     "FR_hip_joint",
     "FR_thigh_joint",
@@ -59,7 +59,7 @@ pub const JOINT_NAMES: [&str; NJ] = [
 ];
 
 /// Least positions; infinite for no limit.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_LOWER: [f64; NJ] = [
     -1.0471975512,
     -0.523598775598,
@@ -76,7 +76,7 @@ pub const JOINT_LOWER: [f64; NJ] = [
 ];
 
 /// Greatest positions; infinite for no limit.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_UPPER: [f64; NJ] = [
     0.872664625997,
     3.92699081699,
@@ -93,7 +93,7 @@ pub const JOINT_UPPER: [f64; NJ] = [
 ];
 
 /// Greatest efforts; infinite for no limit.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_EFFORT: [f64; NJ] = [
     20.0,
     55.0,
@@ -110,7 +110,7 @@ pub const JOINT_EFFORT: [f64; NJ] = [
 ];
 
 /// Greatest rates; infinite for no limit.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_VELOCITY: [f64; NJ] = [
     52.4,
     28.6,
@@ -127,7 +127,7 @@ pub const JOINT_VELOCITY: [f64; NJ] = [
 ];
 
 /// Viscous damping, which no function includes.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_DAMPING: [f64; NJ] = [
     0.0,
     0.0,
@@ -144,7 +144,7 @@ pub const JOINT_DAMPING: [f64; NJ] = [
 ];
 
 /// Dry friction, which no function includes.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_FRICTION: [f64; NJ] = [
     0.0,
     0.0,
@@ -161,7 +161,7 @@ pub const JOINT_FRICTION: [f64; NJ] = [
 ];
 
 /// Rough standing positions, where the model gives them.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_STANCE: [Option<f64>; NJ] = [
     None,
     None,
@@ -178,7 +178,7 @@ pub const JOINT_STANCE: [Option<f64>; NJ] = [
 ];
 
 /// Each joint's origin in the base frame, with all joints at zero.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_ORIGINS: [[f64; 3]; NJ] = [
     [0.21935, -0.0875, 0.0],
     [0.21935, -0.1245, 0.0],
@@ -195,7 +195,7 @@ pub const JOINT_ORIGINS: [[f64; 3]; NJ] = [
 ];
 
 /// Each joint's axis in the base frame, with all joints at zero.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_AXES: [[f64; 3]; NJ] = [
     [1.0, 0.0, 0.0],
     [0.0, 1.0, 0.0],
@@ -212,19 +212,19 @@ pub const JOINT_AXES: [[f64; 3]; NJ] = [
 ];
 
 /// Each joint's limb.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_LIMBS: [usize; NJ] = [0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3];
 
 /// The contact links, in the order of every result.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CONTACT_NAMES: [&str; NC] = ["FR_foot", "FL_foot", "RR_foot", "RL_foot"];
 
 /// The radius of the sphere around each contact; zero for a point.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CONTACT_RADII: [f64; NC] = [0.0265, 0.0265, 0.0265, 0.0265];
 
 /// Each contact in the base frame, with all joints at zero.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CONTACT_ORIGINS: [[f64; 3]; NC] = [
     [0.21935, -0.1245, -0.5],
     [0.21935, 0.1245, -0.5],
@@ -233,11 +233,11 @@ pub const CONTACT_ORIGINS: [[f64; 3]; NC] = [
 ];
 
 /// Each contact's limb; `None` on the base.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CONTACT_LIMBS: [Option<usize>; NC] = [Some(0), Some(1), Some(2), Some(3)];
 
 /// The lowest and highest corner of the base's collision shapes, in the base frame.
-#[allow(dead_code, clippy::approx_constant)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const BASE_BOUNDS: Option<[[f64; 3]; 2]> = Some([
     [-0.2808, -0.086, -0.077],
     [0.2808, 0.086, 0.1105],
@@ -247,7 +247,7 @@ pub const BASE_BOUNDS: Option<[[f64; 3]; 2]> = Some([
 /// columns. Those of a limb with fewer than `ND` joints end in zeros.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-#[allow(dead_code)]
+#[allow(dead_code, clippy::pedantic)]
 pub struct ControlTerms {
     /// The base's x, y and z axes in the world.
     pub base_axes: [[f64; 3]; 3],
@@ -308,7 +308,7 @@ impl Default for ControlTerms {
 ///
 /// Operations: 120 in lanes (43 fma, 39 mul, 26 add, 3 sincos, 9 lane sum), 9 scalar (9 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -325,7 +325,7 @@ pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
 ///
 /// If the slices differ in length.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -338,7 +338,7 @@ pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
 ///
 /// Operations: 212 in lanes (105 fma, 59 mul, 39 add, 3 sincos, 6 lane sum), 65 scalar (34 fma, 19 mul, 12 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -355,7 +355,7 @@ pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
 ///
 /// If the slices differ in length.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn bias_forces_batch(q: &[[f64; NQ]], v: &[[f64; NV]], out: &mut [[f64; NV]]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -368,7 +368,7 @@ pub fn bias_forces_batch(q: &[[f64; NQ]], v: &[[f64; NV]], out: &mut [[f64; NV]]
 ///
 /// Operations: 224 in lanes (112 fma, 59 mul, 44 add, 3 sincos, 6 lane sum), 74 scalar (40 fma, 16 mul, 18 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn inverse_dynamics(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -390,7 +390,7 @@ pub fn inverse_dynamics(
 ///
 /// If the slices differ in length.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn inverse_dynamics_batch(
     q: &[[f64; NQ]],
     v: &[[f64; NV]],
@@ -408,7 +408,7 @@ pub fn inverse_dynamics_batch(
 ///
 /// Operations: 512 in lanes (247 fma, 150 mul, 68 add, 2 div, 3 sincos, 42 lane sum), 193 scalar (99 fma, 40 mul, 48 add, 6 div).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn forward_dynamics(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -430,7 +430,7 @@ pub fn forward_dynamics(
 ///
 /// If the slices differ in length.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn forward_dynamics_batch(
     q: &[[f64; NQ]],
     v: &[[f64; NV]],
@@ -448,7 +448,7 @@ pub fn forward_dynamics_batch(
 ///
 /// Operations: 21 in lanes (6 fma, 6 mul, 3 add, 3 sincos, 3 lane sum), 39 scalar (9 fma, 15 mul, 15 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -461,7 +461,7 @@ pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
 ///
 /// Operations: 53 in lanes (23 fma, 21 mul, 3 add, 3 sincos, 3 lane sum), 54 scalar (9 fma, 30 mul, 15 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -474,7 +474,7 @@ pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
 ///
 /// Operations: 51 in lanes (27 fma, 18 mul, 3 add, 3 sincos), 24 scalar (12 mul, 12 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -487,7 +487,7 @@ pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
 ///
 /// Operations: 93 in lanes (39 fma, 42 mul, 9 add, 3 sincos), 24 scalar (12 mul, 12 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -500,7 +500,7 @@ pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
 ///
 /// Operations: 219 in lanes (126 fma, 72 mul, 18 add, 3 sincos), 69 scalar (17 fma, 31 mul, 21 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_jacobians_dot(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -517,7 +517,7 @@ pub fn contact_jacobians_dot(
 ///
 /// Operations: 28 scalar (6 fma, 12 mul, 6 add, 1 sincos, 3 atan2).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -530,7 +530,7 @@ pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
 ///
 /// Operations: 37 scalar (3 fma, 19 mul, 12 add, 1 div, 1 sincos, 1 atan2).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -543,7 +543,7 @@ pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
 ///
 /// Operations: 104 scalar (38 fma, 47 mul, 15 add, 2 div, 1 sincos, 1 atan2).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -560,7 +560,7 @@ pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]
 ///
 /// If `swing` is not below `NC`.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -577,7 +577,7 @@ pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
 ///
 /// If `swing` is not below `NC`.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -594,7 +594,7 @@ pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
 ///
 /// If `swing` is not below `NC`.
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn output_jacobian_dot(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -612,7 +612,7 @@ pub fn output_jacobian_dot(
 ///
 /// Operations: 470 in lanes (223 fma, 148 mul, 78 add, 3 sincos, 18 lane sum), 141 scalar (66 fma, 42 mul, 33 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -625,7 +625,7 @@ pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
 ///
 /// Operations: 551 in lanes (366 fma, 124 mul, 26 add, 2 div, 3 sincos, 30 lane sum), 162 scalar (90 fma, 30 mul, 36 add, 6 div).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -639,7 +639,7 @@ pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
 ///
 /// Operations: 1127 in lanes (679 fma, 260 mul, 164 add, 3 sincos, 21 lane sum), 197 scalar (44 fma, 69 mul, 84 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn inverse_dynamics_derivatives(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -659,7 +659,7 @@ pub fn inverse_dynamics_derivatives(
 ///
 /// Operations before two NV×NV matrix products: 2190 in lanes (1292 fma, 534 mul, 258 add, 4 div, 9 sincos, 93 lane sum), 552 scalar (233 fma, 139 mul, 168 add, 12 div).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn forward_dynamics_derivatives(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -682,7 +682,7 @@ pub fn forward_dynamics_derivatives(
 ///
 /// Operations: 187 in lanes (92 fma, 57 mul, 26 add, 3 sincos, 9 lane sum), 105 scalar (33 fma, 45 mul, 27 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn centroidal_momentum_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
@@ -695,7 +695,7 @@ pub fn centroidal_momentum_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
 ///
 /// Operations: 427 in lanes (253 fma, 106 mul, 47 add, 3 sincos, 18 lane sum), 222 scalar (110 fma, 70 mul, 42 add).
 #[inline]
-#[allow(dead_code, unsafe_code)]
+#[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn centroidal_momentum_matrix_dot(
     q: &[f64; NQ],
     v: &[f64; NV],
@@ -714,6 +714,7 @@ pub fn centroidal_momentum_matrix_dot(
 #[allow(unused, unsafe_code, improper_ctypes_definitions, clippy::all, clippy::pedantic)]
 mod avx2 {
     use super::*;
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
@@ -1108,6 +1109,7 @@ mod avx2 {
         store(out, 284, 0.0, lane3(inertia1_10), lane3(minus_8), lane3(minus_9));
         store(out, 320, 0.0, lane3(minus_9), lane3(mass2_4), 0.013633214682656002);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
@@ -3019,6 +3021,7 @@ mod avx2 {
             store(out, 1236, lane3(minus_35), lane3(mass8_4), 0.013633214682656002, 0.0);
         }
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
@@ -3695,6 +3698,7 @@ mod avx2 {
         );
         out[17] = lane3(minus0_2);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn bias_forces_batch(q: &[[f64; NQ]], v: &[[f64; NV]], out: &mut [[f64; NV]]) {
@@ -5457,6 +5461,7 @@ mod avx2 {
             );
         }
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn inverse_dynamics(
@@ -6162,6 +6167,7 @@ mod avx2 {
         let load0_16 = force_8 - load0_10;
         store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn inverse_dynamics_batch(
@@ -8028,6 +8034,7 @@ mod avx2 {
             );
         }
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn forward_dynamics(
@@ -9331,6 +9338,7 @@ mod avx2 {
         );
         out[16] = lane3(minus8_1);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn forward_dynamics_batch(
@@ -12740,6 +12748,7 @@ mod avx2 {
             );
         }
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
@@ -12832,6 +12841,7 @@ mod avx2 {
         );
         out[2] = center_5;
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
@@ -13033,6 +13043,7 @@ mod avx2 {
         );
         out[53] = lane3(column8_2);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
@@ -13149,6 +13160,7 @@ mod avx2 {
             lane3(contact2_2),
         );
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
@@ -13362,6 +13374,7 @@ mod avx2 {
         store(out, 128, base_19, lane2(contact2_7), lane2(contact2_10), lane2(minus2_0));
         store(out, 184, lane3(contact2_10), lane3(minus2_0), 0.0, 0.0);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn contact_jacobians_dot(
@@ -13796,6 +13809,7 @@ mod avx2 {
         store(out, 156, lane2(minus2_7), lane2(minus2_8), lane2(minus2_9), 0.0);
         store(out, 212, 0.0, lane3(minus2_7), lane3(minus2_8), lane3(minus2_9));
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
@@ -13826,6 +13840,7 @@ mod avx2 {
         let angles_7 = atan2(-base_10, angles_3);
         out[4] = angles_7;
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
@@ -13883,6 +13898,7 @@ mod avx2 {
         let angles_10 = base_11 * angles_8;
         store(out, 56, 0.0, 1.0, -angles_9, -angles_10);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn base_pose_jacobian_dot(
@@ -13991,6 +14007,7 @@ mod avx2 {
         let rate_42 = fma1(-base_10, rate_40, angles_8 * rate_18);
         store(out, 56, 0.0, 0.0, -rate_41, -rate_42);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
@@ -14001,6 +14018,7 @@ mod avx2 {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
@@ -14011,6 +14029,7 @@ mod avx2 {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn output_jacobian_dot(
@@ -14026,6 +14045,7 @@ mod avx2 {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
@@ -15689,6 +15709,7 @@ mod avx2 {
             lane3(contact2_14),
         );
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
@@ -18103,6 +18124,7 @@ mod avx2 {
             inverse8_43,
         );
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn inverse_dynamics_derivatives(
@@ -21344,6 +21366,7 @@ mod avx2 {
             lane3(minus_42),
         );
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn forward_dynamics_derivatives(
@@ -21371,6 +21394,7 @@ mod avx2 {
             }
         }
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn centroidal_momentum_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
@@ -21985,6 +22009,7 @@ mod avx2 {
             lane3(minus8_5),
         );
     }
+
     #[target_feature(enable = "avx2,fma")]
     #[inline(never)]
     pub fn centroidal_momentum_matrix_dot(
@@ -23231,6 +23256,7 @@ mod avx2 {
             lane3(minus8_7),
         );
     }
+
     extern crate core;
     use self::core::arch::x86_64 as x86;
     /// Four lanes. Helpers take them as `extern "C"`, in registers, which compiles much faster.
@@ -23464,6 +23490,7 @@ mod avx2 {
 #[allow(unused, unsafe_code, improper_ctypes_definitions, clippy::all, clippy::pedantic)]
 pub mod portable {
     use super::*;
+
     /// See [`super::mass_matrix`]. Operations: 480 scalar (172 fma, 156 mul, 140 add, 12 sincos).
     #[inline(never)]
     pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
@@ -24015,6 +24042,7 @@ pub mod portable {
             + inertia3_15;
         out[95] = inertia0_15;
     }
+
     /// See [`super::mass_matrix_batch`].
     #[inline(never)]
     pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
@@ -24023,6 +24051,7 @@ pub mod portable {
             mass_matrix(&q[at], &mut out[at]);
         }
     }
+
     /// See [`super::bias_forces`]. Operations: 899 scalar (438 fma, 253 mul, 196 add, 12 sincos).
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
@@ -24659,6 +24688,7 @@ pub mod portable {
             + 0.21935 * load0_0;
         out[5] = load0_7;
     }
+
     /// See [`super::bias_forces_batch`].
     #[inline(never)]
     pub fn bias_forces_batch(q: &[[f64; NQ]], v: &[[f64; NV]], out: &mut [[f64; NV]]) {
@@ -24669,6 +24699,7 @@ pub mod portable {
             bias_forces(&q[at], &v[at], &mut out[at]);
         }
     }
+
     /// See [`super::inverse_dynamics`]. Operations: 956 scalar (472 fma, 250 mul, 222 add, 12 sincos).
     #[inline(never)]
     pub fn inverse_dynamics(
@@ -25343,6 +25374,7 @@ pub mod portable {
             + 0.21935 * load0_0;
         out[5] = load0_7;
     }
+
     /// See [`super::inverse_dynamics_batch`].
     #[inline(never)]
     pub fn inverse_dynamics_batch(
@@ -25359,6 +25391,7 @@ pub mod portable {
             inverse_dynamics(&q[at], &v[at], &a[at], &mut out[at]);
         }
     }
+
     /// See [`super::forward_dynamics`]. Operations: 2089 scalar (1173 fma, 536 mul, 354 add, 14 div, 12 sincos).
     #[inline(never)]
     pub fn forward_dynamics(
@@ -26951,6 +26984,7 @@ pub mod portable {
             + factor17_0 * solve16_0;
         out[17] = solve17_0;
     }
+
     /// See [`super::forward_dynamics_batch`].
     #[inline(never)]
     pub fn forward_dynamics_batch(
@@ -26967,6 +27001,7 @@ pub mod portable {
             forward_dynamics(&q[at], &v[at], &tau[at], &mut out[at]);
         }
     }
+
     /// See [`super::center_of_mass`]. Operations: 120 scalar (33 fma, 39 mul, 36 add, 12 sincos).
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
@@ -27065,6 +27100,7 @@ pub mod portable {
             - base_20 * center_2;
         out[2] = center_5;
     }
+
     /// See [`super::center_of_mass_jacobian`]. Operations: 263 scalar (101 fma, 114 mul, 36 add, 12 sincos).
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
@@ -27283,6 +27319,7 @@ pub mod portable {
         let column17_2 = mass11_3 * center_2 - mass11_4 * center_5 - mass11_5 * center_8;
         out[53] = column17_2;
     }
+
     /// See [`super::contact_positions`]. Operations: 216 scalar (96 fma, 78 mul, 30 add, 12 sincos).
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
@@ -27429,6 +27466,7 @@ pub mod portable {
         let contact11_2 = q[2] + 0.037 * pose9_5 - pose11_5 + 0.25 * pose11_2;
         out[11] = contact11_2;
     }
+
     /// See [`super::contact_jacobians`]. Operations: 384 scalar (144 fma, 174 mul, 54 add, 12 sincos).
     #[inline(never)]
     pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
@@ -27797,6 +27835,7 @@ pub mod portable {
         let contact11_26 = base_4 * contact11_19 - base_8 * contact11_18;
         out[213] = contact11_26;
     }
+
     /// See [`super::contact_jacobians_dot`]. Operations: 921 scalar (497 fma, 307 mul, 105 add, 12 sincos).
     #[inline(never)]
     pub fn contact_jacobians_dot(
@@ -28473,6 +28512,7 @@ pub mod portable {
             + base_4 * rate11_25 - base_8 * rate11_24;
         out[213] = -rate11_32;
     }
+
     /// See [`super::base_pose`]. Operations: 28 scalar (6 fma, 12 mul, 6 add, 1 sincos, 3 atan2).
     #[inline(never)]
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
@@ -28506,6 +28546,7 @@ pub mod portable {
         let angles_7 = atan2(-base_10, angles_3);
         out[4] = angles_7;
     }
+
     /// See [`super::base_pose_jacobian`]. Operations: 37 scalar (3 fma, 19 mul, 12 add, 1 div, 1 sincos, 1 atan2).
     #[inline(never)]
     pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
@@ -28564,6 +28605,7 @@ pub mod portable {
         let angles_10 = base_11 * angles_8;
         out[59] = -angles_10;
     }
+
     /// See [`super::base_pose_jacobian_dot`]. Operations: 104 scalar (38 fma, 47 mul, 15 add, 2 div, 1 sincos, 1 atan2).
     #[inline(never)]
     pub fn base_pose_jacobian_dot(
@@ -28663,6 +28705,7 @@ pub mod portable {
         let rate_42 = angles_8 * rate_18 - base_10 * rate_40;
         out[59] = -rate_42;
     }
+
     /// See [`super::outputs`].
     #[inline(never)]
     pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
@@ -28673,6 +28716,7 @@ pub mod portable {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     /// See [`super::output_jacobian`].
     #[inline(never)]
     pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
@@ -28683,6 +28727,7 @@ pub mod portable {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     /// See [`super::output_jacobian_dot`].
     #[inline(never)]
     pub fn output_jacobian_dot(
@@ -28698,6 +28743,7 @@ pub mod portable {
         out[..6].copy_from_slice(&base);
         out[6..].copy_from_slice(&feet[swing]);
     }
+
     /// See [`super::control_terms`]. Operations: 1974 scalar (939 fma, 617 mul, 406 add, 12 sincos).
     #[inline(never)]
     pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
@@ -30310,6 +30356,7 @@ pub mod portable {
             - pose11_5 * contact11_34;
         contact_drift[11] = -contact11_38;
     }
+
     /// See [`super::mass_matrix_inverse`]. Operations: 2096 scalar (1512 fma, 418 mul, 140 add, 14 div, 12 sincos).
     #[inline(never)]
     pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
@@ -32012,6 +32059,7 @@ pub mod portable {
             + factor17_0 * inverse17_16;
         out[323] = inverse17_17;
     }
+
     /// See [`super::inverse_dynamics_derivatives`]. Operations: 4659 scalar (2736 fma, 1106 mul, 805 add, 12 sincos).
     #[inline(never)]
     pub fn inverse_dynamics_derivatives(
@@ -35237,6 +35285,7 @@ pub mod portable {
         let partial_53 = partial_40 - partial_27 - partial_26 - partial_39 + subtree0_14;
         d_dv[95] = -partial_53;
     }
+
     /// See [`super::forward_dynamics_derivatives`].
     #[inline(never)]
     pub fn forward_dynamics_derivatives(
@@ -35264,6 +35313,7 @@ pub mod portable {
             }
         }
     }
+
     /// See [`super::centroidal_momentum_matrix`]. Operations: 844 scalar (401 fma, 273 mul, 158 add, 12 sincos).
     #[inline(never)]
     pub fn centroidal_momentum_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
@@ -35880,6 +35930,7 @@ pub mod portable {
             + base_11 * column17_3;
         out[107] = column17_8;
     }
+
     /// See [`super::centroidal_momentum_matrix_dot`]. Operations: 1912 scalar (1122 fma, 494 mul, 284 add, 12 sincos).
     #[inline(never)]
     pub fn centroidal_momentum_matrix_dot(
@@ -37041,6 +37092,7 @@ pub mod portable {
             + base_20 * rate17_5;
         out[107] = rate17_8;
     }
+
     /// `1 / value`, or zero where the size is at most `floor`.
     fn inverse1(value: f64, floor: f64) -> f64 {
         if value.abs() > floor { 1.0 / value } else { 0.0 }

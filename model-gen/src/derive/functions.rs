@@ -19,8 +19,8 @@ use crate::model::Spec;
 use crate::symbolic::{Expr, Graph, LANES, Program, differentiate, scope};
 
 /// Up to this many joints in a chain, factorising M takes fewer operations than the
-/// articulated-body algorithm.
-const DEEPEST_FACTORISED: usize = 8;
+/// articulated-body algorithm. A floating base counts for four.
+const DEEPEST_FACTORISED: usize = 11;
 
 /// What the lanes hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,9 +162,10 @@ impl Derivation<'_> {
             gather(rows, &self.tau).iter().zip(bias).map(|(&tau, &bias)| tau - bias).collect()
         };
         let depth = tree.jointed().map(|(index, _)| tree.path(index).count()).max();
+        let depth = depth.unwrap_or(0) + 4 * usize::from(tree.floating());
         if tree.coupled() {
             bias = scatter(&tree.rows, &bias, tree.nv);
-        } else if depth > Some(DEEPEST_FACTORISED) {
+        } else if depth > DEEPEST_FACTORISED {
             return scatter(&tree.rows, &aba(&self.kinematics, &net(&tree.rows, &bias)), tree.nv);
         }
         let factors = self.factors();

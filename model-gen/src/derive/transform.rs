@@ -137,6 +137,12 @@ impl Pose {
         Motion { linear: self.rotation * local.linear + self.position.cross(&angular), angular }
     }
 
+    /// A force given in this pose's frame, in the common frame.
+    pub fn force(&self, local: &Force) -> Force {
+        let linear = self.rotation * local.linear;
+        Force { linear, angular: self.rotation * local.angular + self.position.cross(&linear) }
+    }
+
     /// The pose of a child of the body that has this pose.
     pub fn child(&self, transform: &Transform) -> Self {
         let row = |row| transform.vector_down(self.rotation.row(row).transpose()).transpose();

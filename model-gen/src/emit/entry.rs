@@ -8,7 +8,7 @@ use super::kernel::Kernel;
 use super::path::{Arithmetic, Path};
 use super::signature::{Array, Signature, signature};
 use super::tokens::{doc, ident};
-use super::{avx2, batch, composed};
+use super::{avx2, batch, composed, print};
 use crate::derive::{Layout, program};
 use crate::function::Function;
 use crate::model::Spec;
@@ -16,12 +16,12 @@ use crate::model::Spec;
 /// What precedes a function's counts in its doc comment.
 pub(super) const OPERATIONS: &str = "Operations";
 
-/// The items that one function adds to each part of the module.
+/// The text that functions add to each part of the module.
 #[derive(Default)]
 pub(super) struct Items {
-    pub public: TokenStream,
-    pub portable: TokenStream,
-    pub avx2: TokenStream,
+    pub public: String,
+    pub portable: String,
+    pub avx2: String,
 }
 
 pub(super) struct Entry<'a> {
@@ -88,7 +88,9 @@ impl<'a> Entry<'a> {
         let (worker, (declared, passed)) = (self.worker(), lists(&parameters));
 
         let (attributes, (own, body)) = (Path::Avx2.attributes(), self.body(Path::Avx2));
-        items.avx2.extend(quote!(#attributes #[inline(never)] pub fn #worker(#declared) { #body }));
+        items.avx2 += &print::nested(
+            quote!(#attributes #[inline(never)] pub fn #worker(#declared) { #body }),
+        );
         let parts = composed::parts(self.function).iter().map(|&part| counts_of(part));
         let counts = parts.fold(own, |sum, part| sum + part);
 
@@ -98,8 +100,9 @@ impl<'a> Entry<'a> {
             text += &format!(" {OPERATIONS}: {own}.");
         }
         let (same, own_doc, condition) = (doc(&text), doc(&self.doc(counts)), avx2::condition());
-        items.portable.extend(quote!(#same #[inline(never)] pub fn #worker(#declared) { #body }));
-        items.public.extend(quote! {
+        items.portable +=
+            &print::nested(quote!(#same #[inline(never)] pub fn #worker(#declared) { #body }));
+        items.public += &print::top_level(quote! {
             #own_doc
             #[inline]
             pub fn #worker(#declared) {
@@ -115,8 +118,8 @@ impl<'a> Entry<'a> {
             let (name, (declared, passed)) = (ident(&self.name()), lists(&parameters[1..]));
             let doc = doc(&format!("[`{worker}`] for the inertia in the URDF."));
             let nominal = quote!(#doc #[inline] pub fn #name(#declared) { #worker(&VARIABLE_LINKS, #passed) });
-            items.public.extend(nominal.clone());
-            items.portable.extend(nominal);
+            items.public += &print::top_level(nominal.clone());
+            items.portable += &print::nested(nominal);
         }
         counts
     }

@@ -10,6 +10,7 @@ mod index;
 mod kernel;
 mod module;
 mod path;
+mod print;
 mod signature;
 mod summary;
 mod text;

@@ -115,7 +115,7 @@ impl Random {
     pub fn robot(&mut self) -> Spec {
         let mut joints = Vec::new();
         for _ in 0..=self.below(2) {
-            let length = [0, 0, 1, 2, 9][self.below(5)];
+            let length = [0, 0, 1, 2, 10][self.below(5)];
             self.branch(&mut joints, None, length);
         }
         if joints.len() > 1 && self.below(4) == 0 {
