@@ -9,6 +9,7 @@ delay, payload and noise belong to the built-in simulator and are not played.
 import argparse
 import math
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -51,7 +52,6 @@ class World:
         spec.option.impratio = 10
         trunk = spec.worldbody.first_body()
         trunk.add_freejoint(name="base")
-        trunk.add_light(pos=[0, -1, 3], dir=[0, 0.3, -1], mode=mujoco.mjtCamLight.mjCAMLIGHT_TRACK)
 
         # Friction sees no velocity in a mocap body, so the deck has a joint. It rides on the belt.
         deck = spec.worldbody.add_body(name="deck", explicitinertial=True, ipos=[0, 0, 0])
@@ -59,6 +59,16 @@ class World:
         deck.add_freejoint(name="deck")
         slab = deck.add_geom(type=mujoco.mjtGeom.mjGEOM_BOX, size=[50, 50, 0.5], pos=[0, 0, -0.5])
         slab.friction[0], slab.priority = scenario.friction, 1
+
+        # For the viewer: a chequered deck, and drawing at the robot's scale.
+        grid = spec.add_texture(name="grid", width=64, height=64, rgb1=[0.5] * 3, rgb2=[0.7] * 3)
+        grid.type, grid.builtin = (
+            mujoco.mjtTexture.mjTEXTURE_2D,
+            mujoco.mjtBuiltin.mjBUILTIN_CHECKER,
+        )
+        paint = spec.add_material(name="grid", texrepeat=[200, 200])
+        paint.textures[mujoco.mjtTextureRole.mjTEXROLE_RGB] = slab.material = "grid"
+        spec.stat.extent, spec.stat.meansize = 2, 0.1
 
         self.model = spec.compile()
         self.data = mujoco.MjData(self.model)
@@ -164,9 +174,11 @@ def watch(world: World, ticks: Iterator[float]) -> Iterator[float]:
     """Shows the ticks in MuJoCo's viewer, in real time."""
     from mujoco import viewer
 
-    with viewer.launch_passive(world.model, world.data) as window:
+    with viewer.launch_passive(
+        world.model, world.data, show_left_ui=False, show_right_ui=False
+    ) as window:
         window.cam.type, window.cam.trackbodyid = mujoco.mjtCamera.mjCAMERA_TRACKING, world.trunk
-        window.cam.distance = 2
+        window.cam.distance, window.cam.elevation = 2, -20
         # The URDF has shapes only for trunk and feet, so draw a skeleton.
         window.opt.flags[mujoco.mjtVisFlag.mjVIS_AUTOCONNECT] = True
         start, next_frame = time.monotonic(), 0.0
@@ -195,6 +207,9 @@ def main() -> int:
         outcome = run(scenario, arguments.urdf, arguments.noise, arguments.view)
     except ValueError as error:
         parser.error(str(error))
+    # Python crashes if it exits while the viewer's thread is still closing its window.
+    for thread in set(threading.enumerate()) - {threading.current_thread()}:
+        thread.join(timeout=5)
     verdict = "stayed up" if outcome.fell_at is None else f"fell at {outcome.fell_at:.2f} s"
     print(
         f"{verdict}: {outcome.forward:.3f} m forward, at most {outcome.peak_sideways:.3f} m sideways"

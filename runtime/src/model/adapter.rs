@@ -40,6 +40,10 @@ macro_rules! quadruped {
             use $crate::model::adapter::{Constants, fill};
             use $module as __robot;
 
+            const _: () = assert!(
+                ::core::mem::size_of_val(&__robot::MASS) == 8,
+                "sealegs needs `precision = \"f64\"` in the model's TOML"
+            );
             const CONSTANTS: Constants = Constants {
                 name: __robot::NAME,
                 mass: __robot::MASS,

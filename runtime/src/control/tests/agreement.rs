@@ -32,17 +32,20 @@ fn on_random_ticks() {
     assert!(compare(no_margin(), ticks) > 50);
 }
 
-/// Six seconds of the paper's Case 2, with the controller held to the friction coefficient `friction`.
+/// The paper's treadmill under a sideways `push`, with the controller held to `friction`.
 #[cfg(feature = "sim")]
-fn record(solver: Solver, friction: f64) -> (Parameters, Vec<Case>, crate::sim::Summary) {
+fn record(
+    solver: Solver,
+    push: f64,
+    friction: f64,
+) -> (Parameters, Vec<Case>, crate::sim::Summary) {
     use crate::sim::{Experiment, Push, Run};
     use crate::surface::{Axis, Belt, Sine, Sines};
 
     let deck = Sines([Sine::new(Axis::Pitch, 5f64.to_radians(), 0.5)]);
     let treadmill = Belt { deck, speed: 0.08 };
     let mut experiment = Experiment::for_robot(&Laikago.description());
-    experiment.duration = 6.0;
-    experiment.physics.pushes = vec![Push::new(2.0, 4.0, Vector3::y() * 30.0).with_frequency(1.0)];
+    experiment.physics.pushes = vec![Push::new(2.0, 4.0, Vector3::y() * push).with_frequency(1.0)];
     (experiment.config.control.solver, experiment.config.control.friction) = (solver, friction);
     let mut run = Run::new(&Laikago, &treadmill, &experiment).unwrap();
     let ticks = run.by_ref().map(|tick| Case { state: tick.state, task: tick.output.plan.task });
@@ -53,8 +56,8 @@ fn record(solver: Solver, friction: f64) -> (Parameters, Vec<Case>, crate::sim::
 #[test]
 fn on_recorded_ticks() {
     for (friction, least_bound) in [(0.5, 0), (0.25, 300)] {
-        let (parameters, ticks, _) = record(Solver::ActiveSet, friction);
-        assert_eq!(ticks.len(), 3000);
+        let (parameters, ticks, _) = record(Solver::ActiveSet, 30.0, friction);
+        assert_eq!(ticks.len(), 5000);
         let bound = compare(parameters, ticks.into_iter());
         assert!(bound >= least_bound, "only {bound} ticks had an active constraint");
     }
@@ -62,9 +65,11 @@ fn on_recorded_ticks() {
 
 #[cfg(feature = "sim")]
 #[test]
-fn osqp_walks_the_treadmill_under_the_push() {
-    let summary = record(Solver::Osqp, 0.5).2;
-    assert!(!summary.fell());
-    assert_eq!((summary.friction_violations, summary.torque_violations), (0, 0));
-    assert!(summary.peak_lateral_deviation < 0.04, "{summary:?}");
+fn osqp_walks_cases_1_and_2() {
+    for push in [0.0, 30.0] {
+        let summary = record(Solver::Osqp, push, 0.5).2;
+        assert!(!summary.fell() && summary.distance > 0.6, "{summary:?}");
+        assert_eq!((summary.friction_violations, summary.torque_violations), (0, 0));
+        assert!(summary.peak_lateral_deviation < 0.04, "{summary:?}");
+    }
 }
