@@ -191,8 +191,8 @@ pub(super) fn ablations(lab: &Lab) -> Result<Part, Diagnostic> {
         }
         reports.push((report, trials.into_iter().map(|trial| trial.replay).collect()));
     }
-    let legend = "The exact capture point is the default. The scenario `heave` is here because the capture\n\
-                  points differ only where the deck's vertical acceleration is large.";
+    let legend = "The exact capture point is the default. The scenario `heave` is here because the three capture\n\
+                  points coincide on a deck with no vertical acceleration.";
     Ok(Part { title: "Ablations", legend: legend.into(), table, reports })
 }
 
