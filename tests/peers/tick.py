@@ -144,9 +144,11 @@ def show(robot: Robot, repeats: int, details: bool) -> None:
         peers = peer_pipelines(robot) if case in PEERS_CASES else []
         build.say(f"timing {case}")
         peers = agreeing(case, own, peers, ticks)
-        for _ in range(max(2, repeats // 25)):
+        # OSQP sits out most turns, which keeps the closer rivals' passes near each other in time.
+        for turn in range(max(2, repeats // 5)):
             for pipeline in (own, *peers):
-                pipeline.run(ticks)
+                if pipeline.solver != "OSQP" or turn % 10 == 0:
+                    pipeline.run(ticks)
         if peers:
             against.append(compare(case, own, peers))
         notes, raw = own.passes[0], [notes[:, SECONDS] for notes in own.passes]
