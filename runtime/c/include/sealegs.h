@@ -114,6 +114,8 @@ typedef struct SealegsConfig {
   double load_bandwidth;
   // How fast the estimate of an unknown surface follows it, in rad/s.
   double surface_bandwidth;
+  // How wrong the estimate of an unknown surface's normal may be. The cone narrows to match.
+  double slope_tolerance;
 } SealegsConfig;
 
 // The motion of a frame that is fixed in the surface's material, and whose plane z = 0 is the

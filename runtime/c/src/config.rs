@@ -62,11 +62,13 @@ pub struct SealegsConfig {
     pub load_bandwidth: f64,
     /// How fast the estimate of an unknown surface follows it, in rad/s.
     pub surface_bandwidth: f64,
+    /// How wrong the estimate of an unknown surface's normal may be. The cone narrows to match.
+    pub slope_tolerance: f64,
 }
 
 // SAFETY: it is `repr(C)`, begins with its size, and holds only numbers.
 unsafe impl Growable for SealegsConfig {
-    const FIRST_SIZE: usize = offset_of!(Self, surface_bandwidth) + size_of::<f64>();
+    const FIRST_SIZE: usize = offset_of!(Self, slope_tolerance) + size_of::<f64>();
 }
 
 impl SealegsConfig {
@@ -96,6 +98,7 @@ impl SealegsConfig {
             torque_limits: core::array::from_fn(|at| description.legs[at / 3].effort[at % 3]),
             load_bandwidth: config.load_bandwidth,
             surface_bandwidth: config.surface_bandwidth,
+            slope_tolerance: config.slope_tolerance,
         }
     }
 
@@ -124,6 +127,7 @@ impl SealegsConfig {
         control.torque_limits = Some(self.torque_limits);
         config.load_bandwidth = self.load_bandwidth;
         config.surface_bandwidth = self.surface_bandwidth;
+        config.slope_tolerance = self.slope_tolerance;
         config
     }
 }

@@ -60,14 +60,9 @@ class World:
         slab = deck.add_geom(type=mujoco.mjtGeom.mjGEOM_BOX, size=[50, 50, 0.5], pos=[0, 0, -0.5])
         slab.friction[0], slab.priority = scenario.friction, 1
 
-        # For the viewer: a chequered deck, and drawing at the robot's scale.
-        grid = spec.add_texture(name="grid", width=64, height=64, rgb1=[0.5] * 3, rgb2=[0.7] * 3)
-        grid.type, grid.builtin = (
-            mujoco.mjtTexture.mjTEXTURE_2D,
-            mujoco.mjtBuiltin.mjBUILTIN_CHECKER,
-        )
-        paint = spec.add_material(name="grid", texrepeat=[200, 200])
-        paint.textures[mujoco.mjtTextureRole.mjTEXROLE_RGB] = slab.material = "grid"
+        # For the viewer, which would otherwise draw at the deck's scale.
+        slab.rgba = [0.9, 0.85, 0.7, 1]
+        spec.visual.headlight.ambient = [0.6] * 3
         spec.stat.extent, spec.stat.meansize = 2, 0.1
 
         self.model = spec.compile()

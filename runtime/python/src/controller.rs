@@ -17,6 +17,10 @@ use crate::surface::{Forecast, SurfaceMotion};
 const GAITS: [(&str, GaitKind); 3] =
     [("stand", GaitKind::Stand), ("walk", GaitKind::Walk), ("trot", GaitKind::Trot)];
 
+/// Keys in a controller's tables that belong to the command or the simulator.
+const NOT_SETTINGS: [&str; 5] =
+    ["gait.kind", "gait.velocity", "gait.yaw_rate_deg", "controller.rate", "controller.delay"];
+
 /// What the robot is to do: "stand", "walk" or "trot", at a forward and leftward `velocity` and a
 /// counter-clockwise `yaw_rate` over the surface.
 #[pyclass(frozen, eq, module = "sealegs")]
@@ -109,13 +113,10 @@ impl Controller {
         let settings = assignments(settings)?;
         for key in settings.iter().filter_map(|setting| setting.split('=').next()) {
             let table = key.split('.').next().unwrap_or(key);
-            let elsewhere = ["kind", "velocity", "yaw_rate_deg"].map(|key| format!("gait.{key}"));
-            if !["gait", "planner", "controller"].contains(&table)
-                || elsewhere.contains(&key.into())
-            {
+            if !["gait", "planner", "controller"].contains(&table) || NOT_SETTINGS.contains(&key) {
                 return Err(PyValueError::new_err(format!(
-                    "`{key}` is no setting of a controller: those are the keys of planner and \
-                     controller, and the timing in gait; gait and speed belong to each tick's Command"
+                    "`{key}` is no setting of a controller, which takes the tuning in the tables \
+                     gait, planner and controller; gait, speed and time are given to each tick"
                 )));
             }
         }
