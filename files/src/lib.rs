@@ -1,7 +1,7 @@
 //! Reading and writing users' files, shared by both commands.
 //!
 //! A [`Source`] is a decoded text file. What is wrong with it is a [`Diagnostic`], which names the
-//! file, the line and the cause. Output goes through [`write`], [`AtomicFile`] or [`commit_all`],
+//! file, the line and the cause. Output goes through [`write()`], [`AtomicFile`] or [`commit_all`],
 //! so that an interrupted run or a full disk leaves earlier output whole.
 
 mod atomic;
