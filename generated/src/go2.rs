@@ -577,7 +577,7 @@ mod avx2 {
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
-        let mass2_0 = fnma(splat(0.02623), trig_7, mul(splat(0.00084392), trig_8));
+        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
         let mass2_2 = fma(
             lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
@@ -598,8 +598,8 @@ mod avx2 {
         let mass2_4 = fma(splat(0.213), mass2_1, splat(0.0049656346815999996));
         store(out, 208, lane1(mass2_4), 0.0049656346815999996, 0.0, 0.0);
         store(out, 248, lane2(mass2_4), 0.0, 0.0, 0.0);
-        let mass2_5 = fnma(trig_4, mass2_1, mul(trig_5, mass2_0));
-        let mass2_6 = fma(trig_5, mass2_1, mul(trig_4, mass2_0));
+        let mass2_5 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
+        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
         let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
         store(out, 116, lane0(mass2_8), 0.0, 0.0, 0.0);
@@ -608,43 +608,68 @@ mod avx2 {
         store(out, 320, 0.0, lane3(mass2_8), lane3(mass2_4), 0.0049656346815999996);
         let mass2_9 = mul(trig_1, mass2_5);
         let mass2_10 = mul(trig_2, mass2_5);
-        let mass2_11 = fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
+        let mass2_11 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
         let mass2_12 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass2_10,
-            fma(trig_1, mass2_7, mul(neg(trig_2), mass2_4)),
+            fnma(trig_1, mass2_7, mul(trig_2, mass2_4)),
         );
-        let mass2_13 = fma(
+        let mass2_13 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass2_9,
-            fma(
+            fnma(
                 lanes(0.0465, -0.0465, 0.0465, -0.0465),
                 mass2_6,
                 fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
             ),
         );
+        store(
+            out,
+            148,
+            lane0(mass2_12),
+            lane0(mass2_13),
+            lane0(mass2_8),
+            lane0(mass2_4),
+        );
+        store(
+            out,
+            200,
+            lane1(mass2_10),
+            lane1(mass2_11),
+            lane1(mass2_12),
+            lane1(mass2_13),
+        );
+        store(out, 256, lane2(mass2_12), lane2(mass2_13), 0.0, 0.0);
+        store(
+            out,
+            308,
+            lane3(mass2_10),
+            lane3(mass2_11),
+            lane3(mass2_12),
+            lane3(mass2_13),
+        );
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
-        let inertia2_2 = fnma(
+        let inertia2_2 = fma(
             splat(0.00022850159999999997),
             inertia2_1,
-            mul(splat(0.0048938853184), inertia2_0),
+            mul(splat(-0.0048938853184), inertia2_0),
         );
         let inertia2_3 = mul(splat(0.426), mass2_1);
-        let inertia2_4 = sub(inertia2_2, inertia2_3);
+        let inertia2_4 = add(inertia2_2, inertia2_3);
         let inertia2_5 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_6 = sub(splat(0.004308479999999999), mass2_0);
-        let inertia2_7 = sub(splat(0.0197211796832), inertia2_2);
+        let inertia2_6 = add(splat(0.004308479999999999), mass2_0);
+        let inertia2_7 = add(splat(0.0197211796832), inertia2_2);
         let inertia2_8 = fnma(
             splat(0.213),
             mass2_0,
-            fma(
+            fnma(
                 splat(0.00022850159999999997),
                 inertia2_0,
-                fma(
+                fnma(
                     splat(0.0048938853184),
                     inertia2_1,
-                    sub(splat(0.000429887296), splat(0.00011425079999999999)),
+                    add(splat(-0.000429887296), splat(0.00011425079999999999)),
                 ),
             ),
         );
@@ -669,6 +694,9 @@ mod avx2 {
         let inertia2_11 = add(splat(0.020926998476799998), inertia2_3);
         let mass1_0 = fma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fnma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
+        store(out, 8, lane0(mass2_6), 0.0, lane1(mass1_1), lane1(mass2_6));
+        store(out, 12, 0.0, lane2(mass1_1), lane2(mass2_6), 0.0);
+        store(out, 16, lane3(mass1_1), lane3(mass2_6), 0.0, 16.087000000000003);
         let mass1_2 = fnma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
         let mass1_3 = fma(trig_5, inertia2_10, mul(trig_4, inertia2_9));
         store(out, 132, lane0(mass1_3), lane0(inertia2_11), lane0(mass2_4), 0.0);
@@ -679,10 +707,10 @@ mod avx2 {
         let mass1_4 = mul(trig_1, mass1_0);
         let mass1_5 = mul(trig_2, mass1_0);
         let mass1_6 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_5, mass1_3);
-        let mass1_7 = fma(
+        let mass1_7 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass1_5,
-            fma(trig_1, mass1_2, mul(neg(trig_2), inertia2_11)),
+            fnma(trig_1, mass1_2, mul(trig_2, inertia2_11)),
         );
         let mass1_8 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
@@ -693,12 +721,16 @@ mod avx2 {
                 fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
             ),
         );
+        store(out, 128, lane0(mass1_5), lane0(mass1_6), lane0(mass1_7), lane0(mass1_8));
+        store(out, 184, lane1(mass1_7), lane1(mass1_8), 0.0, 0.0);
+        store(out, 236, lane2(mass1_5), lane2(mass1_6), lane2(mass1_7), lane2(mass1_8));
+        store(out, 292, lane3(mass1_7), lane3(mass1_8), 0.0, 0.0);
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
-        let inertia1_2 = add(neg(inertia2_7), inertia2_4);
+        let inertia1_2 = add(inertia2_7, inertia2_4);
         let inertia1_3 = mul(splat(2.0), inertia2_8);
-        let inertia1_4 = fma(inertia1_0, inertia1_2, mul(neg(inertia1_1), inertia1_3));
-        let inertia1_5 = sub(splat(7.119000000000001e-5), mass1_1);
+        let inertia1_4 = fnma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
+        let inertia1_5 = add(splat(-7.119000000000001e-5), mass1_1);
         let inertia1_6 = sub(sub(splat(0.0288048301571), inertia2_7), inertia1_4);
         let inertia1_7 = sub(
             lanes(
@@ -709,13 +741,13 @@ mod avx2 {
             ),
             mass1_2,
         );
-        let inertia1_8 = fma(
+        let inertia1_8 = fnma(
             inertia1_1,
             inertia1_2,
-            fma(
+            fnma(
                 inertia1_0,
                 inertia1_3,
-                sub(
+                add(
                     lanes(
                         7.255739999999998e-7,
                         7.255739999999998e-7,
@@ -735,11 +767,11 @@ mod avx2 {
             ),
             mass1_3,
         );
-        let inertia1_10 = add(sub(splat(0.029684687106999997), inertia2_4), inertia1_4);
+        let inertia1_10 = add(add(splat(0.029684687106999997), inertia2_4), inertia1_4);
         store(out, 168, 0.0, 0.0, 0.0, lane1(inertia1_10));
         store(out, 228, lane2(inertia1_10), lane2(mass1_3), lane2(mass2_8), 0.0);
         store(out, 284, 0.0, lane3(inertia1_10), lane3(mass1_3), lane3(mass2_8));
-        let mass0_0 = fnma(
+        let mass0_0 = fma(
             trig_2,
             inertia1_5,
             mul(
@@ -752,7 +784,7 @@ mod avx2 {
                 trig_1,
             ),
         );
-        let mass0_1 = fma(
+        let mass0_1 = fnma(
             trig_1,
             inertia1_5,
             mul(
@@ -765,13 +797,17 @@ mod avx2 {
                 trig_2,
             ),
         );
-        let mass0_2 = fma(trig_1, inertia1_8, mul(neg(trig_2), inertia1_9));
+        store(out, 44, lane0(mass2_10), lane1(mass0_1), lane1(mass1_5), lane1(mass2_10));
+        store(out, 48, lane2(mass0_1), lane2(mass1_5), lane2(mass2_10), lane3(mass0_1));
+        let mass0_2 = fnma(trig_1, inertia1_8, mul(trig_2, inertia1_9));
         let mass0_3 = mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), mass0_1);
         let mass0_4 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass0_1, inertia1_10);
         store(out, 60, lane0(mass0_4), lane0(mass1_6), lane0(mass2_11), lane1(mass0_4));
         store(out, 64, lane1(mass1_6), lane1(mass2_11), lane2(mass0_4), lane2(mass1_6));
         store(out, 68, lane2(mass2_11), lane3(mass0_4), lane3(mass1_6), lane3(mass2_11));
-        let mass0_5 = add(mass0_2, mass0_3);
+        let mass0_5 = sub(mass0_2, mass0_3);
+        store(out, 80, lane0(mass2_12), lane1(mass0_5), lane1(mass1_7), lane1(mass2_12));
+        store(out, 84, lane2(mass0_5), lane2(mass1_7), lane2(mass2_12), lane3(mass0_5));
         let mass0_6 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass0_0,
@@ -787,20 +823,31 @@ mod avx2 {
             lane3(mass1_8),
             lane3(mass2_13),
         );
+        store(
+            out,
+            112,
+            lane0(mass0_5),
+            lane0(mass0_6),
+            lane0(inertia1_10),
+            lane0(mass1_3),
+        );
+        store(out, 164, lane1(mass0_1), lane1(mass0_4), lane1(mass0_5), lane1(mass0_6));
+        store(out, 220, lane2(mass0_5), lane2(mass0_6), 0.0, 0.0);
+        store(out, 272, lane3(mass0_1), lane3(mass0_4), lane3(mass0_5), lane3(mass0_6));
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
-        let inertia0_2 = sub(inertia2_11, inertia1_6);
+        let inertia0_2 = add(neg(inertia2_11), inertia1_6);
         let inertia0_3 = mul(splat(2.0), inertia1_7);
-        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(inertia0_1, inertia0_3));
+        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(neg(inertia0_1), inertia0_3));
         let inertia0_5 = mul(lanes(0.093, -0.093, 0.093, -0.093), mass0_1);
         let inertia0_6 = add(inertia1_10, inertia0_5);
-        let inertia0_7 = add(
-            fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
+        let inertia0_7 = sub(
+            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
             mass0_3,
         );
         let inertia0_8 = mul(lanes(0.3868, 0.3868, -0.3868, -0.3868), mass1_0);
-        let inertia0_9 = add(add(neg(inertia0_8), inertia1_6), inertia0_4);
-        let inertia0_10 = fma(
+        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_10 = fnma(
             inertia0_1,
             inertia0_2,
             fnma(
@@ -809,7 +856,7 @@ mod avx2 {
                 fnma(inertia0_0, inertia0_3, inertia1_7),
             ),
         );
-        let inertia0_11 = sub(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
+        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
         let inertia0_12 = sum4(mass1_0);
         let inertia0_13 = sum4(mass0_1);
         store(out, 36, 0.0, 0.0, 16.087000000000003, inertia0_13);
@@ -822,89 +869,59 @@ mod avx2 {
         let inertia0_20 = sum4(inertia0_11);
         let inertia0_21 = 0.1466941519999999 - inertia0_12;
         store(out, 40, -inertia0_21, 0.0, lane0(mass0_1), lane0(mass1_5));
-        let inertia0_22 = 0.037188086000000016 - inertia0_14;
-        store(out, 4, -inertia0_22, -inertia0_13, 0.0, lane0(mass1_1));
-        store(out, 20, 0.0, inertia0_22, 0.0, inertia0_21);
+        store(out, 88, lane3(mass1_7), lane3(mass2_12), -inertia0_13, inertia0_21);
+        let inertia0_22 = -0.037188086000000016 + inertia0_14;
+        store(out, 4, inertia0_22, -inertia0_13, 0.0, lane0(mass1_1));
+        store(out, 20, 0.0, -inertia0_22, 0.0, inertia0_21);
+        store(out, 52, lane3(mass1_5), lane3(mass2_10), 0.0, -inertia0_22);
         let inertia0_23 = 0.044972709219476 + inertia0_15;
-        let inertia0_24 = 0.00012165999999999913 - inertia0_16;
-        store(out, 72, -inertia0_22, 0.0, -inertia0_21, inertia0_24);
+        let inertia0_24 = 0.00012165999999999913 + inertia0_16;
+        store(out, 72, inertia0_22, 0.0, -inertia0_21, inertia0_24);
         let inertia0_25 = 0.0022836892716319997 + inertia0_17;
         store(out, 56, inertia0_13, inertia0_23, inertia0_24, inertia0_25);
         let inertia0_26 = 0.43411571044029995 + inertia0_18;
-        let inertia0_27 = 3.12e-5 - inertia0_19;
+        let inertia0_27 = -3.12e-5 + inertia0_19;
+        store(out, 76, inertia0_26, inertia0_27, lane0(mass0_5), lane0(mass1_7));
         let inertia0_28 = 0.46265888572082403 + inertia0_20;
-        store(out, 92, 0.0, inertia0_25, -inertia0_27, inertia0_28);
-        let minus_0 = neg(mass2_6);
-        store(out, 8, lane0(minus_0), 0.0, lane1(mass1_1), lane1(minus_0));
-        store(out, 12, 0.0, lane2(mass1_1), lane2(minus_0), 0.0);
-        store(out, 16, lane3(mass1_1), lane3(minus_0), 0.0, 16.087000000000003);
-        store(out, 196, 0.0, 0.0, lane1(minus_0), lane1(mass2_9));
+        store(out, 92, 0.0, inertia0_25, inertia0_27, inertia0_28);
+        let minus_0 = neg(mass0_0);
+        store(out, 108, 0.0, lane0(minus_0), lane0(mass0_1), lane0(mass0_4));
+        store(out, 160, 0.0, 0.0, 0.0, lane1(minus_0));
+        store(out, 216, 0.0, lane2(minus_0), lane2(mass0_1), lane2(mass0_4));
+        store(out, 268, 0.0, 0.0, 0.0, lane3(minus_0));
+        let minus_1 = neg(mass1_4);
+        store(out, 124, 0.0, 0.0, lane0(mass1_1), lane0(minus_1));
+        store(out, 180, lane1(mass1_1), lane1(minus_1), lane1(mass1_5), lane1(mass1_6));
+        store(out, 232, 0.0, 0.0, lane2(mass1_1), lane2(minus_1));
+        store(out, 288, lane3(mass1_1), lane3(minus_1), lane3(mass1_5), lane3(mass1_6));
+        let minus_2 = neg(mass2_9);
+        store(out, 24, lane0(minus_0), lane0(minus_1), lane0(minus_2), lane1(minus_0));
+        store(out, 28, lane1(minus_1), lane1(minus_2), lane2(minus_0), lane2(minus_1));
+        store(out, 32, lane2(minus_2), lane3(minus_0), lane3(minus_1), lane3(minus_2));
+        store(
+            out,
+            144,
+            lane0(mass2_6),
+            lane0(minus_2),
+            lane0(mass2_10),
+            lane0(mass2_11),
+        );
+        store(out, 196, 0.0, 0.0, lane1(mass2_6), lane1(minus_2));
+        store(
+            out,
+            252,
+            lane2(mass2_6),
+            lane2(minus_2),
+            lane2(mass2_10),
+            lane2(mass2_11),
+        );
         store(
             out,
             304,
             lane3(inertia2_11),
             lane3(mass2_4),
-            lane3(minus_0),
-            lane3(mass2_9),
-        );
-        let minus_1 = neg(mass0_0);
-        store(out, 108, 0.0, lane0(minus_1), lane0(mass0_1), lane0(mass0_4));
-        store(out, 160, 0.0, 0.0, 0.0, lane1(minus_1));
-        store(out, 216, 0.0, lane2(minus_1), lane2(mass0_1), lane2(mass0_4));
-        store(out, 268, 0.0, 0.0, 0.0, lane3(minus_1));
-        let minus_2 = neg(mass1_4);
-        store(out, 24, lane0(minus_1), lane0(minus_2), lane0(mass2_9), lane1(minus_1));
-        store(out, 28, lane1(minus_2), lane1(mass2_9), lane2(minus_1), lane2(minus_2));
-        store(out, 32, lane2(mass2_9), lane3(minus_1), lane3(minus_2), lane3(mass2_9));
-        store(out, 124, 0.0, 0.0, lane0(mass1_1), lane0(minus_2));
-        store(out, 180, lane1(mass1_1), lane1(minus_2), lane1(mass1_5), lane1(mass1_6));
-        store(out, 232, 0.0, 0.0, lane2(mass1_1), lane2(minus_2));
-        store(out, 288, lane3(mass1_1), lane3(minus_2), lane3(mass1_5), lane3(mass1_6));
-        let minus_3 = neg(mass2_10);
-        store(out, 44, lane0(minus_3), lane1(mass0_1), lane1(mass1_5), lane1(minus_3));
-        store(out, 48, lane2(mass0_1), lane2(mass1_5), lane2(minus_3), lane3(mass0_1));
-        store(out, 52, lane3(mass1_5), lane3(minus_3), 0.0, inertia0_22);
-        store(out, 144, lane0(minus_0), lane0(mass2_9), lane0(minus_3), lane0(mass2_11));
-        store(out, 252, lane2(minus_0), lane2(mass2_9), lane2(minus_3), lane2(mass2_11));
-        let minus_4 = neg(mass0_5);
-        store(
-            out,
-            112,
-            lane0(minus_4),
-            lane0(mass0_6),
-            lane0(inertia1_10),
-            lane0(mass1_3),
-        );
-        store(out, 164, lane1(mass0_1), lane1(mass0_4), lane1(minus_4), lane1(mass0_6));
-        store(out, 220, lane2(minus_4), lane2(mass0_6), 0.0, 0.0);
-        store(out, 272, lane3(mass0_1), lane3(mass0_4), lane3(minus_4), lane3(mass0_6));
-        let minus_5 = neg(mass1_7);
-        store(out, 76, inertia0_26, -inertia0_27, lane0(minus_4), lane0(minus_5));
-        store(out, 128, lane0(mass1_5), lane0(mass1_6), lane0(minus_5), lane0(mass1_8));
-        store(out, 184, lane1(minus_5), lane1(mass1_8), 0.0, 0.0);
-        store(out, 236, lane2(mass1_5), lane2(mass1_6), lane2(minus_5), lane2(mass1_8));
-        store(out, 292, lane3(minus_5), lane3(mass1_8), 0.0, 0.0);
-        let minus_6 = neg(mass2_12);
-        store(out, 80, lane0(minus_6), lane1(minus_4), lane1(minus_5), lane1(minus_6));
-        store(out, 84, lane2(minus_4), lane2(minus_5), lane2(minus_6), lane3(minus_4));
-        store(out, 88, lane3(minus_5), lane3(minus_6), -inertia0_13, inertia0_21);
-        store(out, 148, lane0(minus_6), lane0(mass2_13), lane0(mass2_8), lane0(mass2_4));
-        store(
-            out,
-            200,
-            lane1(minus_3),
-            lane1(mass2_11),
-            lane1(minus_6),
-            lane1(mass2_13),
-        );
-        store(out, 256, lane2(minus_6), lane2(mass2_13), 0.0, 0.0);
-        store(
-            out,
-            308,
-            lane3(minus_3),
-            lane3(mass2_11),
-            lane3(minus_6),
-            lane3(mass2_13),
+            lane3(mass2_6),
+            lane3(minus_2),
         );
     }
 
@@ -922,13 +939,13 @@ mod avx2 {
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
-        let base_4 = fma1(q[3], base_1, fma1(q[4], base_0, -1.0));
+        let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], v[0] * v[5]));
-        let motion_2 = fma1(-9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
+        let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
         let motion_5 = motion_3 + motion_4;
@@ -940,7 +957,7 @@ mod avx2 {
         let motion_11 = motion_3 + motion_8;
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
-        let force_2 = motion_3 - motion_8;
+        let force_2 = -motion_3 + motion_8;
         let force_3 = fma1(
             16.087000000000003,
             motion_0,
@@ -974,21 +991,21 @@ mod avx2 {
             ),
         );
         let force_7 = fma1(
-            0.1466941519999999,
+            -0.1466941519999999,
             motion_2,
             fma1(
-                0.037188086000000016,
+                -0.037188086000000016,
                 motion_0,
                 fma1(
-                    -0.0022836892716319997,
+                    0.0022836892716319997,
                     force_1,
                     fma1(
-                        -3.12e-5,
+                        3.12e-5,
                         motion_6,
                         fma1(
-                            -0.00012165999999999913,
+                            0.00012165999999999913,
                             motion_10,
-                            0.41768617650134804 * motion_7,
+                            -0.41768617650134804 * motion_7,
                         ),
                     ),
                 ),
@@ -998,7 +1015,7 @@ mod avx2 {
             0.1466941519999999,
             motion_1,
             fma1(
-                -0.00012165999999999913,
+                0.00012165999999999913,
                 force_2,
                 fma1(
                     -0.0022836892716319997,
@@ -1009,7 +1026,7 @@ mod avx2 {
         );
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
-        let motion0_0 = fnma(trig_2, splat_1, mul(trig_1, splat_0));
+        let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
         let motion0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(motion_0);
         let splat_3 = splat(motion_5);
@@ -1034,7 +1051,7 @@ mod avx2 {
             splat_9,
             fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8, splat_7),
         );
-        let motion0_5 = fnma(trig_2, motion0_4, mul(trig_1, motion0_3));
+        let motion0_5 = fma(trig_2, motion0_4, mul(neg(trig_1), motion0_3));
         let motion0_6 = fma(trig_1, motion0_4, mul(trig_2, motion0_3));
         let motion0_7 = mul(v_0, motion0_1);
         let motion0_8 = mul(v_0, motion0_0);
@@ -1050,25 +1067,25 @@ mod avx2 {
         let motion0_17 = mul(motion0_1, motion0_9);
         let motion0_18 = add(motion0_8, motion0_14);
         let motion0_19 = add(motion0_7, motion0_17);
-        let motion0_20 = sub(motion0_8, motion0_14);
+        let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
-        let force0_2 = sub(motion0_10, motion0_15);
+        let force0_2 = add(neg(motion0_10), motion0_15);
         let force0_3 = fma(
             splat(7.119000000000001e-5),
             motion0_12,
             mul(
                 lanes(
-                    -0.10962556999999999,
                     0.10962556999999999,
                     -0.10962556999999999,
                     0.10962556999999999,
+                    -0.10962556999999999,
                 ),
                 motion0_13,
             ),
         );
-        let force0_4 = fnma(
+        let force0_4 = fma(
             lanes(
                 0.10962556999999999,
                 -0.10962556999999999,
@@ -1086,9 +1103,9 @@ mod avx2 {
                 -0.10962556999999999,
             ),
             motion0_19,
-            mul(splat(7.119000000000001e-5), motion0_18),
+            mul(splat(-7.119000000000001e-5), motion0_18),
         );
-        let force0_6 = fnma(
+        let force0_6 = fma(
             lanes(
                 1.2818913999999999e-6,
                 -1.2818913999999999e-6,
@@ -1104,7 +1121,7 @@ mod avx2 {
                     4.0927280000000006e-6,
                 ),
                 force0_0,
-                fnma(
+                fma(
                     lanes(
                         7.255739999999998e-7,
                         7.255739999999998e-7,
@@ -1148,7 +1165,7 @@ mod avx2 {
                     -7.255739999999998e-7,
                 ),
                 force0_1,
-                fma(
+                fnma(
                     lanes(
                         4.0927280000000006e-6,
                         -4.0927280000000006e-6,
@@ -1156,7 +1173,7 @@ mod avx2 {
                         4.0927280000000006e-6,
                     ),
                     motion0_13,
-                    fma(
+                    fnma(
                         splat(0.0008798569498999972),
                         motion0_14,
                         mul(splat(7.119000000000001e-5), motion0_2),
@@ -1172,7 +1189,7 @@ mod avx2 {
                 -1.2818913999999999e-6,
             ),
             force0_2,
-            fma(
+            fnma(
                 lanes(
                     7.255739999999998e-7,
                     7.255739999999998e-7,
@@ -1180,7 +1197,7 @@ mod avx2 {
                     -7.255739999999998e-7,
                 ),
                 motion0_21,
-                fma(
+                fnma(
                     lanes(
                         4.0927280000000006e-6,
                         -4.0927280000000006e-6,
@@ -1199,18 +1216,18 @@ mod avx2 {
                                 -0.10962556999999999,
                             ),
                             motion0_5,
-                            mul(splat(-7.119000000000001e-5), motion0_6),
+                            mul(splat(7.119000000000001e-5), motion0_6),
                         ),
                     ),
                 ),
             ),
         );
-        let motion1_0 = fma(trig_5, motion0_0, mul(neg(trig_4), motion0_9));
-        let motion1_1 = fma(trig_4, motion0_0, mul(trig_5, motion0_9));
-        let motion1_2 = fma(trig_5, motion0_5, mul(neg(trig_4), motion0_2));
-        let motion1_3 = fma(trig_4, motion0_5, mul(trig_5, motion0_2));
-        let motion1_4 = fnma(v_1, motion1_1, mul(trig_5, motion0_7));
-        let motion1_5 = fma(v_1, motion1_0, mul(trig_4, motion0_7));
+        let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
+        let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
+        let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
+        let motion1_3 = fnma(trig_4, motion0_5, mul(trig_5, motion0_2));
+        let motion1_4 = fma(v_1, motion1_1, mul(neg(trig_5), motion0_7));
+        let motion1_5 = fnma(v_1, motion1_0, mul(trig_4, motion0_7));
         let motion1_6 = add(v_1, motion0_1);
         let motion1_7 = mul(motion1_1, motion1_1);
         let motion1_8 = mul(motion1_6, motion1_6);
@@ -1221,14 +1238,14 @@ mod avx2 {
         let motion1_13 = add(motion1_8, motion1_12);
         let motion1_14 = mul(motion1_1, motion1_6);
         let motion1_15 = add(motion0_8, motion1_10);
-        let motion1_16 = add(motion1_11, motion1_5);
-        let motion1_17 = sub(motion0_8, motion1_10);
-        let motion1_18 = add(neg(motion1_14), motion1_4);
-        let motion1_19 = add(neg(motion1_11), motion1_5);
-        let motion1_20 = add(motion1_14, motion1_4);
+        let motion1_16 = sub(motion1_11, motion1_5);
+        let motion1_17 = add(neg(motion0_8), motion1_10);
+        let motion1_18 = add(motion1_14, motion1_4);
+        let motion1_19 = add(motion1_11, motion1_5);
+        let motion1_20 = sub(motion1_14, motion1_4);
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
-        let force1_2 = sub(motion1_7, motion1_12);
+        let force1_2 = add(neg(motion1_7), motion1_12);
         let force1_3 = fma(
             splat(0.07899239999999999),
             motion1_9,
@@ -1237,7 +1254,7 @@ mod avx2 {
         let force1_4 = fma(
             splat(0.004308479999999999),
             motion1_13,
-            mul(splat(0.07899239999999999), motion1_15),
+            mul(splat(-0.07899239999999999), motion1_15),
         );
         let force1_5 = fma(
             splat(0.004308479999999999),
@@ -1252,10 +1269,10 @@ mod avx2 {
                 -0.00040258073599999997,
             ),
             force1_0,
-            fnma(
+            fma(
                 splat(0.000429887296),
                 motion1_16,
-                fnma(
+                fma(
                     lanes(
                         0.007479742329999999,
                         -0.007479742329999999,
@@ -1263,7 +1280,7 @@ mod avx2 {
                         -0.007479742329999999,
                     ),
                     motion1_15,
-                    fma(
+                    fnma(
                         splat(0.014827294364799999),
                         motion1_4,
                         fma(
@@ -1283,7 +1300,7 @@ mod avx2 {
                 -0.007479742329999999,
             ),
             force1_1,
-            fma(
+            fnma(
                 splat(0.000429887296),
                 motion1_18,
                 fnma(
@@ -1294,7 +1311,7 @@ mod avx2 {
                         -0.00040258073599999997,
                     ),
                     motion1_17,
-                    fma(
+                    fnma(
                         splat(0.030788658159999996),
                         motion1_11,
                         mul(splat(0.07899239999999999), motion0_6),
@@ -1305,7 +1322,7 @@ mod avx2 {
         let force1_8 = fnma(
             splat(0.000429887296),
             force1_2,
-            fma(
+            fnma(
                 lanes(
                     0.007479742329999999,
                     -0.007479742329999999,
@@ -1313,7 +1330,7 @@ mod avx2 {
                     -0.007479742329999999,
                 ),
                 motion1_20,
-                fnma(
+                fma(
                     lanes(
                         0.00040258073599999997,
                         -0.00040258073599999997,
@@ -1327,7 +1344,7 @@ mod avx2 {
                         fma(
                             splat(0.004308479999999999),
                             motion1_2,
-                            fma(
+                            fnma(
                                 splat(0.07899239999999999),
                                 motion1_3,
                                 mul(splat(0.0159613637952), motion0_8),
@@ -1337,22 +1354,22 @@ mod avx2 {
                 ),
             ),
         );
-        let motion2_0 = fnma(trig_7, motion1_1, mul(trig_8, motion1_0));
-        let motion2_1 = fma(trig_8, motion1_1, mul(trig_7, motion1_0));
-        let motion2_2 = fnma(splat(0.213), motion1_9, motion1_2);
-        let motion2_3 = fma(splat(0.213), motion1_15, motion1_3);
-        let motion2_4 = fma(splat(0.213), motion1_16, motion0_6);
-        let motion2_5 = fma(trig_8, motion2_2, mul(neg(trig_7), motion2_3));
-        let motion2_6 = fma(trig_7, motion2_2, mul(trig_8, motion2_3));
-        let motion2_7 = fnma(
+        let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
+        let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
+        let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
+        let motion2_3 = fnma(splat(0.213), motion1_15, motion1_3);
+        let motion2_4 = fnma(splat(0.213), motion1_16, motion0_6);
+        let motion2_5 = fma(trig_8, motion2_2, mul(trig_7, motion2_3));
+        let motion2_6 = fnma(trig_7, motion2_2, mul(trig_8, motion2_3));
+        let motion2_7 = fma(
             v_2,
             motion2_1,
-            fnma(trig_7, motion1_5, mul(trig_8, motion1_4)),
+            fma(trig_7, motion1_5, mul(trig_8, motion1_4)),
         );
-        let motion2_8 = fma(
+        let motion2_8 = fnma(
             v_2,
             motion2_0,
-            fma(trig_8, motion1_5, mul(trig_7, motion1_4)),
+            fma(trig_8, motion1_5, mul(neg(trig_7), motion1_4)),
         );
         let motion2_9 = add(v_2, motion1_6);
         let motion2_10 = mul(motion2_1, motion2_1);
@@ -1364,33 +1381,33 @@ mod avx2 {
         let motion2_16 = add(motion2_11, motion2_15);
         let motion2_17 = mul(motion2_1, motion2_9);
         let motion2_18 = add(motion0_8, motion2_13);
-        let motion2_19 = add(motion2_14, motion2_8);
-        let motion2_20 = sub(motion0_8, motion2_13);
-        let motion2_21 = add(neg(motion2_17), motion2_7);
-        let motion2_22 = add(neg(motion2_14), motion2_8);
-        let motion2_23 = add(motion2_17, motion2_7);
+        let motion2_19 = sub(motion2_14, motion2_8);
+        let motion2_20 = add(neg(motion0_8), motion2_13);
+        let motion2_21 = add(motion2_17, motion2_7);
+        let motion2_22 = add(motion2_14, motion2_8);
+        let motion2_23 = sub(motion2_17, motion2_7);
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
-        let force2_2 = sub(motion2_10, motion2_15);
+        let force2_2 = add(neg(motion2_10), motion2_15);
         let force2_3 = fma(
             splat(0.00084392),
             motion2_20,
             mul(splat(0.02623), motion2_12),
         );
-        let force2_4 = fnma(
+        let force2_4 = fma(
             splat(0.00084392),
             motion2_16,
             mul(splat(0.02623), motion2_18),
         );
-        let force2_5 = fnma(
+        let force2_5 = fma(
             splat(0.00084392),
             motion2_21,
-            mul(splat(0.02623), motion2_19),
+            mul(splat(-0.02623), motion2_19),
         );
-        let force2_6 = fma(
+        let force2_6 = fnma(
             splat(0.00011425079999999999),
             motion2_19,
-            fma(
+            fnma(
                 splat(0.0048938853184),
                 motion2_7,
                 fma(
@@ -1399,7 +1416,7 @@ mod avx2 {
                     fnma(
                         lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                         force2_0,
-                        fnma(
+                        fma(
                             lanes(
                                 0.00249597775,
                                 -0.00249597775,
@@ -1413,7 +1430,7 @@ mod avx2 {
                 ),
             ),
         );
-        let force2_7 = fnma(
+        let force2_7 = fma(
             splat(0.00011425079999999999),
             motion2_21,
             fma(
@@ -1425,21 +1442,21 @@ mod avx2 {
                     fma(
                         lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                         motion2_20,
-                        mul(splat(0.00985952), motion2_14),
+                        mul(splat(-0.00985952), motion2_14),
                     ),
                 ),
             ),
         );
-        let force2_8 = fma(
+        let force2_8 = fnma(
             lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
             motion2_23,
-            fma(
+            fnma(
                 lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                 motion2_22,
                 fnma(
                     splat(0.00084392),
                     motion2_5,
-                    fma(
+                    fnma(
                         splat(0.02623),
                         motion2_6,
                         fma(
@@ -1455,41 +1472,45 @@ mod avx2 {
                 ),
             ),
         );
-        let load2_0 = fma(trig_8, force2_4, mul(trig_7, force2_3));
-        let load2_1 = fnma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
+        out[17] = lane3(force2_8);
+        let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
+        let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
-        let load2_3 = add(force1_5, force2_5);
+        let load2_3 = add(neg(force1_5), force2_5);
         let load2_4 = fma(trig_8, force2_6, fnma(trig_7, force2_7, force1_6));
         let load2_5 = fma(
             trig_7,
             force2_6,
             fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
         );
-        let load2_6 = add(fma(splat(0.213), load2_0, force1_8), force2_8);
+        let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
+        out[16] = lane3(load2_6);
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
-        let load1_1 = add(force0_4, load2_3);
+        let load1_1 = sub(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
-        let load1_3 = fma(trig_4, load2_5, fnma(trig_5, load2_4, force0_6));
-        let load1_4 = add(force0_7, load2_6);
-        let load1_5 = fnma(trig_5, load2_5, fnma(trig_4, load2_4, force0_8));
-        let load0_0 = fnma(trig_2, load1_1, mul(trig_1, load1_0));
-        let load0_1 = fma(trig_1, load1_1, mul(trig_2, load1_0));
-        let load0_2 = fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
-        let load0_3 = fnma(
+        let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, neg(force0_6)));
+        let load1_4 = sub(force0_7, load2_6);
+        let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
+        store(out, 8, lane0(force2_8), lane1(load1_5), lane1(load2_6), lane1(force2_8));
+        store(out, 12, lane2(load1_5), lane2(load2_6), lane2(force2_8), lane3(load1_5));
+        let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
+        let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
+        let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
+        let load0_3 = fma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             load0_1,
-            fnma(trig_2, load1_4, mul(trig_1, load1_3)),
+            fma(trig_2, load1_4, mul(trig_1, load1_3)),
         );
-        let load0_4 = fma(
+        let load0_4 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             load0_0,
-            fma(
+            fnma(
                 trig_1,
                 load1_4,
                 fma(
                     trig_2,
                     load1_3,
-                    mul(lanes(0.0465, -0.0465, 0.0465, -0.0465), load1_2),
+                    mul(lanes(-0.0465, 0.0465, -0.0465, 0.0465), load1_2),
                 ),
             ),
         );
@@ -1502,32 +1523,11 @@ mod avx2 {
         let load0_11 = force_3 + load0_5;
         let load0_12 = force_4 - load0_6;
         let load0_13 = force_5 + load0_7;
-        let load0_14 = force_6 - load0_8;
+        let load0_14 = force_6 + load0_8;
         store(out, 0, load0_11, load0_12, load0_13, load0_14);
         let load0_15 = force_7 - load0_9;
-        let load0_16 = force_8 - load0_10;
-        let minus0_0 = neg(load1_5);
-        let minus0_1 = neg(load2_6);
-        store(out, 4, -load0_15, load0_16, lane0(minus0_0), lane0(minus0_1));
-        out[16] = lane3(minus0_1);
-        let minus0_2 = neg(force2_8);
-        store(
-            out,
-            8,
-            lane0(minus0_2),
-            lane1(minus0_0),
-            lane1(minus0_1),
-            lane1(minus0_2),
-        );
-        store(
-            out,
-            12,
-            lane2(minus0_0),
-            lane2(minus0_1),
-            lane2(minus0_2),
-            lane3(minus0_0),
-        );
-        out[17] = lane3(minus0_2);
+        let load0_16 = force_8 + load0_10;
+        store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
 
     #[target_feature(enable = "avx2,fma")]
@@ -1549,7 +1549,7 @@ mod avx2 {
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
-        let base_4 = fma1(q[3], base_1, fma1(q[4], base_0, -1.0));
+        let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
@@ -1558,7 +1558,7 @@ mod avx2 {
         let a_2 = lanes(a[8], a[11], a[14], a[17]);
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], fma1(v[2], v[4], a[0])));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], fma1(v[0], v[5], a[1])));
-        let motion_2 = fma1(-9.81, base_4, fma1(-v[0], v[4], fma1(v[1], v[3], a[2])));
+        let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], fma1(v[1], v[3], a[2])));
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
         let motion_5 = motion_3 + motion_4;
@@ -1569,14 +1569,14 @@ mod avx2 {
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
         let motion_12 = a[5] + motion_6;
-        let motion_13 = a[4] - motion_7;
-        let motion_14 = a[5] - motion_6;
+        let motion_13 = -a[4] + motion_7;
+        let motion_14 = -a[5] + motion_6;
         let motion_15 = a[3] + motion_10;
         let motion_16 = a[4] + motion_7;
-        let motion_17 = a[3] - motion_10;
+        let motion_17 = -a[3] + motion_10;
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
-        let force_2 = motion_3 - motion_8;
+        let force_2 = -motion_3 + motion_8;
         let force_3 = fma1(
             16.087000000000003,
             motion_0,
@@ -1585,12 +1585,12 @@ mod avx2 {
         let force_4 = fma1(
             16.087000000000003,
             motion_1,
-            fma1(0.037188086000000016, motion_17, 0.1466941519999999 * motion_12),
+            fma1(-0.037188086000000016, motion_17, 0.1466941519999999 * motion_12),
         );
         let force_5 = fma1(
             16.087000000000003,
             motion_2,
-            fma1(0.037188086000000016, motion_11, -0.1466941519999999 * motion_13),
+            fma1(0.037188086000000016, motion_11, 0.1466941519999999 * motion_13),
         );
         let force_6 = fma1(
             0.037188086000000016,
@@ -1599,7 +1599,7 @@ mod avx2 {
                 -3.12e-5,
                 force_0,
                 fma1(
-                    0.00012165999999999913,
+                    -0.00012165999999999913,
                     motion_13,
                     fma1(
                         0.0022836892716319997,
@@ -1619,7 +1619,7 @@ mod avx2 {
                     0.0022836892716319997,
                     force_1,
                     fma1(
-                        -3.12e-5,
+                        3.12e-5,
                         motion_14,
                         fma1(
                             0.00012165999999999913,
@@ -1638,10 +1638,10 @@ mod avx2 {
             0.1466941519999999,
             motion_1,
             fma1(
-                -0.00012165999999999913,
+                0.00012165999999999913,
                 force_2,
                 fma1(
-                    0.0022836892716319997,
+                    -0.0022836892716319997,
                     motion_17,
                     fma1(
                         -3.12e-5,
@@ -1653,7 +1653,7 @@ mod avx2 {
         );
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
-        let motion0_0 = fnma(trig_2, splat_1, mul(trig_1, splat_0));
+        let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
         let motion0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(motion_0);
         let splat_3 = splat(motion_5);
@@ -1661,7 +1661,7 @@ mod avx2 {
         let motion0_2 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             splat_3,
-            fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), splat_4, splat_2),
+            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), splat_4, splat_2),
         );
         let splat_5 = splat(motion_1);
         let splat_6 = splat(motion_12);
@@ -1677,18 +1677,18 @@ mod avx2 {
         let motion0_4 = fma(
             lanes(0.0465, -0.0465, 0.0465, -0.0465),
             splat_10,
-            fnma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_9, splat_8),
+            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_9, splat_8),
         );
-        let motion0_5 = fnma(trig_2, motion0_4, mul(trig_1, motion0_3));
+        let motion0_5 = fma(trig_2, motion0_4, mul(neg(trig_1), motion0_3));
         let motion0_6 = fma(trig_1, motion0_4, mul(trig_2, motion0_3));
         let splat_11 = splat(a[4]);
         let splat_12 = splat(a[5]);
-        let motion0_7 = fma(
+        let motion0_7 = fnma(
             v_0,
             motion0_1,
-            fnma(trig_2, splat_12, mul(trig_1, splat_11)),
+            fma(trig_2, splat_12, mul(neg(trig_1), splat_11)),
         );
-        let motion0_8 = fnma(
+        let motion0_8 = fma(
             v_0,
             motion0_0,
             fma(trig_1, splat_12, mul(trig_2, splat_11)),
@@ -1705,15 +1705,15 @@ mod avx2 {
         let motion0_16 = mul(motion0_0, motion0_0);
         let motion0_17 = add(motion0_12, motion0_16);
         let motion0_18 = mul(motion0_1, motion0_10);
-        let motion0_19 = add(motion0_9, motion0_14);
-        let motion0_20 = sub(motion0_8, motion0_15);
-        let motion0_21 = sub(motion0_9, motion0_14);
-        let motion0_22 = add(motion0_7, motion0_18);
-        let motion0_23 = add(motion0_8, motion0_15);
-        let motion0_24 = sub(motion0_7, motion0_18);
+        let motion0_19 = sub(motion0_9, motion0_14);
+        let motion0_20 = add(motion0_8, motion0_15);
+        let motion0_21 = add(motion0_9, motion0_14);
+        let motion0_22 = sub(motion0_7, motion0_18);
+        let motion0_23 = add(neg(motion0_8), motion0_15);
+        let motion0_24 = add(motion0_7, motion0_18);
         let force0_0 = add(neg(motion0_12), motion0_11);
         let force0_1 = sub(motion0_12, motion0_16);
-        let force0_2 = sub(motion0_11, motion0_16);
+        let force0_2 = add(neg(motion0_11), motion0_16);
         let force0_3 = fma(
             lanes(
                 0.10962556999999999,
@@ -1724,7 +1724,7 @@ mod avx2 {
             motion0_21,
             mul(splat(7.119000000000001e-5), motion0_13),
         );
-        let force0_4 = fnma(
+        let force0_4 = fma(
             lanes(
                 0.10962556999999999,
                 -0.10962556999999999,
@@ -1732,9 +1732,9 @@ mod avx2 {
                 -0.10962556999999999,
             ),
             motion0_17,
-            mul(splat(7.119000000000001e-5), motion0_19),
+            mul(splat(-7.119000000000001e-5), motion0_19),
         );
-        let force0_5 = fnma(
+        let force0_5 = fma(
             lanes(
                 0.10962556999999999,
                 -0.10962556999999999,
@@ -1744,7 +1744,7 @@ mod avx2 {
             motion0_22,
             mul(splat(7.119000000000001e-5), motion0_20),
         );
-        let force0_6 = fma(
+        let force0_6 = fnma(
             lanes(
                 1.2818913999999999e-6,
                 -1.2818913999999999e-6,
@@ -1752,7 +1752,7 @@ mod avx2 {
                 -1.2818913999999999e-6,
             ),
             motion0_20,
-            fma(
+            fnma(
                 lanes(
                     4.0927280000000006e-6,
                     -4.0927280000000006e-6,
@@ -1760,7 +1760,7 @@ mod avx2 {
                     4.0927280000000006e-6,
                 ),
                 force0_0,
-                fnma(
+                fma(
                     lanes(
                         7.255739999999998e-7,
                         7.255739999999998e-7,
@@ -1768,7 +1768,7 @@ mod avx2 {
                         -7.255739999999998e-7,
                     ),
                     motion0_19,
-                    fma(
+                    fnma(
                         splat(0.029684687106999997),
                         motion0_18,
                         fma(
@@ -1776,10 +1776,10 @@ mod avx2 {
                             motion0_7,
                             mul(
                                 lanes(
-                                    0.10962556999999999,
                                     -0.10962556999999999,
                                     0.10962556999999999,
                                     -0.10962556999999999,
+                                    0.10962556999999999,
                                 ),
                                 motion0_2,
                             ),
@@ -1788,7 +1788,7 @@ mod avx2 {
                 ),
             ),
         );
-        let force0_7 = fnma(
+        let force0_7 = fma(
             lanes(
                 1.2818913999999999e-6,
                 -1.2818913999999999e-6,
@@ -1812,7 +1812,7 @@ mod avx2 {
                         4.0927280000000006e-6,
                     ),
                     motion0_21,
-                    fma(
+                    fnma(
                         splat(0.0008798569498999972),
                         motion0_15,
                         mul(splat(7.119000000000001e-5), motion0_2),
@@ -1820,7 +1820,7 @@ mod avx2 {
                 ),
             ),
         );
-        let force0_8 = fnma(
+        let force0_8 = fma(
             lanes(
                 1.2818913999999999e-6,
                 -1.2818913999999999e-6,
@@ -1828,7 +1828,7 @@ mod avx2 {
                 -1.2818913999999999e-6,
             ),
             force0_2,
-            fnma(
+            fma(
                 lanes(
                     7.255739999999998e-7,
                     7.255739999999998e-7,
@@ -1836,7 +1836,7 @@ mod avx2 {
                     -7.255739999999998e-7,
                 ),
                 motion0_24,
-                fma(
+                fnma(
                     lanes(
                         4.0927280000000006e-6,
                         -4.0927280000000006e-6,
@@ -1844,10 +1844,10 @@ mod avx2 {
                         4.0927280000000006e-6,
                     ),
                     motion0_23,
-                    fnma(
+                    fma(
                         splat(0.0288048301571),
                         motion0_14,
-                        fnma(
+                        fma(
                             lanes(
                                 0.10962556999999999,
                                 -0.10962556999999999,
@@ -1865,19 +1865,19 @@ mod avx2 {
                 ),
             ),
         );
-        let motion1_0 = fma(trig_5, motion0_0, mul(neg(trig_4), motion0_10));
-        let motion1_1 = fma(trig_4, motion0_0, mul(trig_5, motion0_10));
-        let motion1_2 = fma(trig_5, motion0_5, mul(neg(trig_4), motion0_2));
-        let motion1_3 = fma(trig_4, motion0_5, mul(trig_5, motion0_2));
-        let motion1_4 = fnma(
+        let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_10));
+        let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_10));
+        let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
+        let motion1_3 = fnma(trig_4, motion0_5, mul(trig_5, motion0_2));
+        let motion1_4 = fma(
             v_1,
             motion1_1,
-            fma(trig_5, motion0_7, mul(neg(trig_4), motion0_9)),
+            fma(trig_5, motion0_7, mul(trig_4, motion0_9)),
         );
-        let motion1_5 = fma(
+        let motion1_5 = fnma(
             v_1,
             motion1_0,
-            fma(trig_4, motion0_7, mul(trig_5, motion0_9)),
+            fnma(trig_4, motion0_7, mul(trig_5, motion0_9)),
         );
         let motion1_6 = add(a_1, motion0_8);
         let motion1_7 = add(v_1, motion0_1);
@@ -1889,24 +1889,24 @@ mod avx2 {
         let motion1_13 = mul(motion1_0, motion1_0);
         let motion1_14 = add(motion1_9, motion1_13);
         let motion1_15 = mul(motion1_1, motion1_7);
-        let motion1_16 = sub(motion1_6, motion1_11);
-        let motion1_17 = add(motion1_12, motion1_5);
-        let motion1_18 = add(motion1_6, motion1_11);
-        let motion1_19 = add(neg(motion1_15), motion1_4);
-        let motion1_20 = add(neg(motion1_12), motion1_5);
-        let motion1_21 = add(motion1_15, motion1_4);
+        let motion1_16 = add(motion1_6, motion1_11);
+        let motion1_17 = sub(motion1_12, motion1_5);
+        let motion1_18 = add(neg(motion1_6), motion1_11);
+        let motion1_19 = add(motion1_15, motion1_4);
+        let motion1_20 = add(motion1_12, motion1_5);
+        let motion1_21 = sub(motion1_15, motion1_4);
         let force1_0 = sub(motion1_8, motion1_9);
         let force1_1 = sub(motion1_9, motion1_13);
-        let force1_2 = sub(motion1_8, motion1_13);
-        let force1_3 = fma(
+        let force1_2 = add(neg(motion1_8), motion1_13);
+        let force1_3 = fnma(
             splat(0.004308479999999999),
             motion1_18,
             mul(splat(0.07899239999999999), motion1_10),
         );
-        let force1_4 = fnma(
+        let force1_4 = fma(
             splat(0.004308479999999999),
             motion1_14,
-            mul(splat(0.07899239999999999), motion1_16),
+            mul(splat(-0.07899239999999999), motion1_16),
         );
         let force1_5 = fma(
             splat(0.004308479999999999),
@@ -1921,7 +1921,7 @@ mod avx2 {
                 -0.00040258073599999997,
             ),
             force1_0,
-            fnma(
+            fma(
                 splat(0.000429887296),
                 motion1_17,
                 fma(
@@ -1932,7 +1932,7 @@ mod avx2 {
                         -0.007479742329999999,
                     ),
                     motion1_16,
-                    fma(
+                    fnma(
                         splat(0.014827294364799999),
                         motion1_4,
                         fma(
@@ -1952,7 +1952,7 @@ mod avx2 {
                 -0.007479742329999999,
             ),
             force1_1,
-            fma(
+            fnma(
                 lanes(
                     0.00040258073599999997,
                     -0.00040258073599999997,
@@ -1960,10 +1960,10 @@ mod avx2 {
                     -0.00040258073599999997,
                 ),
                 motion1_18,
-                fma(
+                fnma(
                     splat(0.000429887296),
                     motion1_19,
-                    fma(
+                    fnma(
                         splat(0.030788658159999996),
                         motion1_12,
                         mul(splat(0.07899239999999999), motion0_6),
@@ -1971,7 +1971,7 @@ mod avx2 {
                 ),
             ),
         );
-        let force1_8 = fma(
+        let force1_8 = fnma(
             splat(0.000429887296),
             force1_2,
             fnma(
@@ -1990,13 +1990,13 @@ mod avx2 {
                         -0.00040258073599999997,
                     ),
                     motion1_20,
-                    fnma(
+                    fma(
                         splat(0.014827294364799999),
                         motion1_11,
                         fma(
                             splat(0.0159613637952),
                             motion1_6,
-                            fnma(
+                            fma(
                                 splat(0.004308479999999999),
                                 motion1_2,
                                 mul(splat(-0.07899239999999999), motion1_3),
@@ -2006,22 +2006,22 @@ mod avx2 {
                 ),
             ),
         );
-        let motion2_0 = fnma(trig_7, motion1_1, mul(trig_8, motion1_0));
-        let motion2_1 = fma(trig_8, motion1_1, mul(trig_7, motion1_0));
-        let motion2_2 = fnma(splat(0.213), motion1_10, motion1_2);
+        let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
+        let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
+        let motion2_2 = fma(splat(0.213), motion1_10, motion1_2);
         let motion2_3 = fnma(splat(0.213), motion1_16, motion1_3);
-        let motion2_4 = fma(splat(0.213), motion1_17, motion0_6);
-        let motion2_5 = fnma(trig_7, motion2_3, mul(trig_8, motion2_2));
-        let motion2_6 = fma(trig_8, motion2_3, mul(trig_7, motion2_2));
-        let motion2_7 = fnma(
+        let motion2_4 = fnma(splat(0.213), motion1_17, motion0_6);
+        let motion2_5 = fma(trig_7, motion2_3, mul(trig_8, motion2_2));
+        let motion2_6 = fma(trig_8, motion2_3, mul(neg(trig_7), motion2_2));
+        let motion2_7 = fma(
             v_2,
             motion2_1,
-            fnma(trig_7, motion1_5, mul(trig_8, motion1_4)),
+            fma(trig_7, motion1_5, mul(trig_8, motion1_4)),
         );
-        let motion2_8 = fma(
+        let motion2_8 = fnma(
             v_2,
             motion2_0,
-            fma(trig_8, motion1_5, mul(trig_7, motion1_4)),
+            fma(trig_8, motion1_5, mul(neg(trig_7), motion1_4)),
         );
         let motion2_9 = add(a_2, motion1_6);
         let motion2_10 = add(v_2, motion1_7);
@@ -2033,16 +2033,16 @@ mod avx2 {
         let motion2_16 = mul(motion2_0, motion2_0);
         let motion2_17 = add(motion2_12, motion2_16);
         let motion2_18 = mul(motion2_1, motion2_10);
-        let motion2_19 = sub(motion2_9, motion2_14);
-        let motion2_20 = add(motion2_15, motion2_8);
-        let motion2_21 = add(motion2_9, motion2_14);
-        let motion2_22 = add(neg(motion2_18), motion2_7);
-        let motion2_23 = add(neg(motion2_15), motion2_8);
-        let motion2_24 = add(motion2_18, motion2_7);
+        let motion2_19 = add(motion2_9, motion2_14);
+        let motion2_20 = sub(motion2_15, motion2_8);
+        let motion2_21 = add(neg(motion2_9), motion2_14);
+        let motion2_22 = add(motion2_18, motion2_7);
+        let motion2_23 = add(motion2_15, motion2_8);
+        let motion2_24 = sub(motion2_18, motion2_7);
         let force2_0 = add(neg(motion2_12), motion2_11);
         let force2_1 = sub(motion2_12, motion2_16);
-        let force2_2 = sub(motion2_11, motion2_16);
-        let force2_3 = fnma(
+        let force2_2 = add(neg(motion2_11), motion2_16);
+        let force2_3 = fma(
             splat(0.00084392),
             motion2_21,
             mul(splat(0.02623), motion2_13),
@@ -2052,15 +2052,15 @@ mod avx2 {
             motion2_17,
             mul(splat(0.02623), motion2_19),
         );
-        let force2_5 = fnma(
+        let force2_5 = fma(
             splat(0.00084392),
             motion2_22,
-            mul(splat(0.02623), motion2_20),
+            mul(splat(-0.02623), motion2_20),
         );
-        let force2_6 = fma(
+        let force2_6 = fnma(
             splat(0.00011425079999999999),
             motion2_20,
-            fma(
+            fnma(
                 splat(0.0048938853184),
                 motion2_7,
                 fma(
@@ -2083,7 +2083,7 @@ mod avx2 {
                 ),
             ),
         );
-        let force2_7 = fnma(
+        let force2_7 = fma(
             splat(0.00011425079999999999),
             motion2_22,
             fma(
@@ -2092,15 +2092,15 @@ mod avx2 {
                 fma(
                     lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
                     force2_1,
-                    fnma(
+                    fma(
                         lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                         motion2_21,
-                        mul(splat(0.00985952), motion2_15),
+                        mul(splat(-0.00985952), motion2_15),
                     ),
                 ),
             ),
         );
-        let force2_8 = fma(
+        let force2_8 = fnma(
             splat(0.00084392),
             motion2_5,
             fnma(
@@ -2112,10 +2112,10 @@ mod avx2 {
                     fnma(
                         lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                         motion2_23,
-                        fnma(
+                        fma(
                             splat(0.00011425079999999999),
                             force2_2,
-                            fnma(
+                            fma(
                                 splat(0.0048938853184),
                                 motion2_14,
                                 mul(splat(0.0049656346815999996), motion2_9),
@@ -2128,8 +2128,8 @@ mod avx2 {
         out[17] = lane3(force2_8);
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
-        let load2_2 = sub(force1_4, load2_0);
-        let load2_3 = add(force1_5, force2_5);
+        let load2_2 = add(force1_4, load2_0);
+        let load2_3 = add(neg(force1_5), force2_5);
         let load2_4 = fma(trig_8, force2_6, fnma(trig_7, force2_7, force1_6));
         let load2_5 = fma(
             trig_7,
@@ -2138,26 +2138,26 @@ mod avx2 {
         );
         let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
         out[16] = lane3(load2_6);
-        let load1_0 = fma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
-        let load1_1 = add(force0_4, load2_3);
-        let load1_2 = fma(trig_5, load2_2, fnma(trig_4, load2_1, force0_5));
-        let load1_3 = fma(trig_4, load2_5, fnma(trig_5, load2_4, force0_6));
+        let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
+        let load1_1 = sub(force0_4, load2_3);
+        let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, neg(force0_5)));
+        let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, force0_6));
         let load1_4 = sub(force0_7, load2_6);
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
         store(out, 8, lane0(force2_8), lane1(load1_5), lane1(load2_6), lane1(force2_8));
         store(out, 12, lane2(load1_5), lane2(load2_6), lane2(force2_8), lane3(load1_5));
-        let load0_0 = fnma(trig_2, load1_1, mul(trig_1, load1_0));
-        let load0_1 = fma(trig_1, load1_1, mul(trig_2, load1_0));
+        let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
+        let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
-        let load0_3 = fnma(
+        let load0_3 = fma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             load0_1,
-            fnma(trig_2, load1_4, mul(trig_1, load1_3)),
+            fma(trig_2, load1_4, mul(trig_1, load1_3)),
         );
-        let load0_4 = fma(
+        let load0_4 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             load0_0,
-            fma(
+            fnma(
                 trig_1,
                 load1_4,
                 fma(
@@ -2173,13 +2173,13 @@ mod avx2 {
         let load0_8 = sum4(load0_2);
         let load0_9 = sum4(load0_3);
         let load0_10 = sum4(load0_4);
-        let load0_11 = force_3 - load0_5;
+        let load0_11 = force_3 + load0_5;
         let load0_12 = force_4 - load0_6;
         let load0_13 = force_5 + load0_7;
         let load0_14 = force_6 + load0_8;
         store(out, 0, load0_11, load0_12, load0_13, load0_14);
-        let load0_15 = force_7 + load0_9;
-        let load0_16 = force_8 - load0_10;
+        let load0_15 = force_7 - load0_9;
+        let load0_16 = force_8 + load0_10;
         store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
 
@@ -2202,13 +2202,13 @@ mod avx2 {
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
-        let base_4 = fma1(q[3], base_1, fma1(q[4], base_0, -1.0));
+        let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], v[0] * v[5]));
-        let motion_2 = fma1(-9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
+        let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
         let motion_5 = motion_3 + motion_4;
@@ -2220,7 +2220,7 @@ mod avx2 {
         let motion_11 = motion_3 + motion_8;
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
-        let force_2 = motion_3 - motion_8;
+        let force_2 = -motion_3 + motion_8;
         let force_3 = fma1(
             16.087000000000003,
             motion_0,
@@ -2254,21 +2254,21 @@ mod avx2 {
             ),
         );
         let force_7 = fma1(
-            0.1466941519999999,
+            -0.1466941519999999,
             motion_2,
             fma1(
-                0.037188086000000016,
+                -0.037188086000000016,
                 motion_0,
                 fma1(
-                    -0.0022836892716319997,
+                    0.0022836892716319997,
                     force_1,
                     fma1(
-                        -3.12e-5,
+                        3.12e-5,
                         motion_6,
                         fma1(
-                            -0.00012165999999999913,
+                            0.00012165999999999913,
                             motion_10,
-                            0.41768617650134804 * motion_7,
+                            -0.41768617650134804 * motion_7,
                         ),
                     ),
                 ),
@@ -2278,7 +2278,7 @@ mod avx2 {
             0.1466941519999999,
             motion_1,
             fma1(
-                -0.00012165999999999913,
+                0.00012165999999999913,
                 force_2,
                 fma1(
                     -0.0022836892716319997,
@@ -2289,7 +2289,7 @@ mod avx2 {
         );
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
-        let motion0_0 = fnma(trig_2, splat_1, mul(trig_1, splat_0));
+        let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
         let motion0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(motion_0);
         let splat_3 = splat(motion_5);
@@ -2314,7 +2314,7 @@ mod avx2 {
             splat_9,
             fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8, splat_7),
         );
-        let motion0_5 = fnma(trig_2, motion0_4, mul(trig_1, motion0_3));
+        let motion0_5 = fma(trig_2, motion0_4, mul(neg(trig_1), motion0_3));
         let motion0_6 = fma(trig_1, motion0_4, mul(trig_2, motion0_3));
         let motion0_7 = mul(v_0, motion0_1);
         let motion0_8 = mul(v_0, motion0_0);
@@ -2330,25 +2330,25 @@ mod avx2 {
         let motion0_17 = mul(motion0_1, motion0_9);
         let motion0_18 = add(motion0_8, motion0_14);
         let motion0_19 = add(motion0_7, motion0_17);
-        let motion0_20 = sub(motion0_8, motion0_14);
+        let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
-        let force0_2 = sub(motion0_10, motion0_15);
+        let force0_2 = add(neg(motion0_10), motion0_15);
         let force0_3 = fma(
             splat(7.119000000000001e-5),
             motion0_12,
             mul(
                 lanes(
-                    -0.10962556999999999,
                     0.10962556999999999,
                     -0.10962556999999999,
                     0.10962556999999999,
+                    -0.10962556999999999,
                 ),
                 motion0_13,
             ),
         );
-        let force0_4 = fnma(
+        let force0_4 = fma(
             lanes(
                 0.10962556999999999,
                 -0.10962556999999999,
@@ -2366,9 +2366,9 @@ mod avx2 {
                 -0.10962556999999999,
             ),
             motion0_19,
-            mul(splat(7.119000000000001e-5), motion0_18),
+            mul(splat(-7.119000000000001e-5), motion0_18),
         );
-        let force0_6 = fnma(
+        let force0_6 = fma(
             lanes(
                 1.2818913999999999e-6,
                 -1.2818913999999999e-6,
@@ -2384,7 +2384,7 @@ mod avx2 {
                     4.0927280000000006e-6,
                 ),
                 force0_0,
-                fnma(
+                fma(
                     lanes(
                         7.255739999999998e-7,
                         7.255739999999998e-7,
@@ -2428,7 +2428,7 @@ mod avx2 {
                     -7.255739999999998e-7,
                 ),
                 force0_1,
-                fma(
+                fnma(
                     lanes(
                         4.0927280000000006e-6,
                         -4.0927280000000006e-6,
@@ -2436,7 +2436,7 @@ mod avx2 {
                         4.0927280000000006e-6,
                     ),
                     motion0_13,
-                    fma(
+                    fnma(
                         splat(0.0008798569498999972),
                         motion0_14,
                         mul(splat(7.119000000000001e-5), motion0_2),
@@ -2452,7 +2452,7 @@ mod avx2 {
                 -1.2818913999999999e-6,
             ),
             force0_2,
-            fma(
+            fnma(
                 lanes(
                     7.255739999999998e-7,
                     7.255739999999998e-7,
@@ -2460,7 +2460,7 @@ mod avx2 {
                     -7.255739999999998e-7,
                 ),
                 motion0_21,
-                fma(
+                fnma(
                     lanes(
                         4.0927280000000006e-6,
                         -4.0927280000000006e-6,
@@ -2479,18 +2479,18 @@ mod avx2 {
                                 -0.10962556999999999,
                             ),
                             motion0_5,
-                            mul(splat(-7.119000000000001e-5), motion0_6),
+                            mul(splat(7.119000000000001e-5), motion0_6),
                         ),
                     ),
                 ),
             ),
         );
-        let motion1_0 = fma(trig_5, motion0_0, mul(neg(trig_4), motion0_9));
-        let motion1_1 = fma(trig_4, motion0_0, mul(trig_5, motion0_9));
-        let motion1_2 = fma(trig_5, motion0_5, mul(neg(trig_4), motion0_2));
-        let motion1_3 = fma(trig_4, motion0_5, mul(trig_5, motion0_2));
-        let motion1_4 = fnma(v_1, motion1_1, mul(trig_5, motion0_7));
-        let motion1_5 = fma(v_1, motion1_0, mul(trig_4, motion0_7));
+        let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
+        let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
+        let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
+        let motion1_3 = fnma(trig_4, motion0_5, mul(trig_5, motion0_2));
+        let motion1_4 = fma(v_1, motion1_1, mul(neg(trig_5), motion0_7));
+        let motion1_5 = fnma(v_1, motion1_0, mul(trig_4, motion0_7));
         let motion1_6 = add(v_1, motion0_1);
         let motion1_7 = mul(motion1_1, motion1_1);
         let motion1_8 = mul(motion1_6, motion1_6);
@@ -2501,14 +2501,14 @@ mod avx2 {
         let motion1_13 = add(motion1_8, motion1_12);
         let motion1_14 = mul(motion1_1, motion1_6);
         let motion1_15 = add(motion0_8, motion1_10);
-        let motion1_16 = add(motion1_11, motion1_5);
-        let motion1_17 = sub(motion0_8, motion1_10);
-        let motion1_18 = add(neg(motion1_14), motion1_4);
-        let motion1_19 = add(neg(motion1_11), motion1_5);
-        let motion1_20 = add(motion1_14, motion1_4);
+        let motion1_16 = sub(motion1_11, motion1_5);
+        let motion1_17 = add(neg(motion0_8), motion1_10);
+        let motion1_18 = add(motion1_14, motion1_4);
+        let motion1_19 = add(motion1_11, motion1_5);
+        let motion1_20 = sub(motion1_14, motion1_4);
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
-        let force1_2 = sub(motion1_7, motion1_12);
+        let force1_2 = add(neg(motion1_7), motion1_12);
         let force1_3 = fma(
             splat(0.07899239999999999),
             motion1_9,
@@ -2517,7 +2517,7 @@ mod avx2 {
         let force1_4 = fma(
             splat(0.004308479999999999),
             motion1_13,
-            mul(splat(0.07899239999999999), motion1_15),
+            mul(splat(-0.07899239999999999), motion1_15),
         );
         let force1_5 = fma(
             splat(0.004308479999999999),
@@ -2532,10 +2532,10 @@ mod avx2 {
                 -0.00040258073599999997,
             ),
             force1_0,
-            fnma(
+            fma(
                 splat(0.000429887296),
                 motion1_16,
-                fnma(
+                fma(
                     lanes(
                         0.007479742329999999,
                         -0.007479742329999999,
@@ -2543,7 +2543,7 @@ mod avx2 {
                         -0.007479742329999999,
                     ),
                     motion1_15,
-                    fma(
+                    fnma(
                         splat(0.014827294364799999),
                         motion1_4,
                         fma(
@@ -2563,7 +2563,7 @@ mod avx2 {
                 -0.007479742329999999,
             ),
             force1_1,
-            fma(
+            fnma(
                 splat(0.000429887296),
                 motion1_18,
                 fnma(
@@ -2574,7 +2574,7 @@ mod avx2 {
                         -0.00040258073599999997,
                     ),
                     motion1_17,
-                    fma(
+                    fnma(
                         splat(0.030788658159999996),
                         motion1_11,
                         mul(splat(0.07899239999999999), motion0_6),
@@ -2585,7 +2585,7 @@ mod avx2 {
         let force1_8 = fnma(
             splat(0.000429887296),
             force1_2,
-            fma(
+            fnma(
                 lanes(
                     0.007479742329999999,
                     -0.007479742329999999,
@@ -2593,7 +2593,7 @@ mod avx2 {
                     -0.007479742329999999,
                 ),
                 motion1_20,
-                fnma(
+                fma(
                     lanes(
                         0.00040258073599999997,
                         -0.00040258073599999997,
@@ -2607,7 +2607,7 @@ mod avx2 {
                         fma(
                             splat(0.004308479999999999),
                             motion1_2,
-                            fma(
+                            fnma(
                                 splat(0.07899239999999999),
                                 motion1_3,
                                 mul(splat(0.0159613637952), motion0_8),
@@ -2617,22 +2617,22 @@ mod avx2 {
                 ),
             ),
         );
-        let motion2_0 = fnma(trig_7, motion1_1, mul(trig_8, motion1_0));
-        let motion2_1 = fma(trig_8, motion1_1, mul(trig_7, motion1_0));
-        let motion2_2 = fnma(splat(0.213), motion1_9, motion1_2);
-        let motion2_3 = fma(splat(0.213), motion1_15, motion1_3);
-        let motion2_4 = fma(splat(0.213), motion1_16, motion0_6);
-        let motion2_5 = fma(trig_8, motion2_2, mul(neg(trig_7), motion2_3));
-        let motion2_6 = fma(trig_7, motion2_2, mul(trig_8, motion2_3));
-        let motion2_7 = fnma(
+        let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
+        let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
+        let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
+        let motion2_3 = fnma(splat(0.213), motion1_15, motion1_3);
+        let motion2_4 = fnma(splat(0.213), motion1_16, motion0_6);
+        let motion2_5 = fma(trig_8, motion2_2, mul(trig_7, motion2_3));
+        let motion2_6 = fnma(trig_7, motion2_2, mul(trig_8, motion2_3));
+        let motion2_7 = fma(
             v_2,
             motion2_1,
-            fnma(trig_7, motion1_5, mul(trig_8, motion1_4)),
+            fma(trig_7, motion1_5, mul(trig_8, motion1_4)),
         );
-        let motion2_8 = fma(
+        let motion2_8 = fnma(
             v_2,
             motion2_0,
-            fma(trig_8, motion1_5, mul(trig_7, motion1_4)),
+            fma(trig_8, motion1_5, mul(neg(trig_7), motion1_4)),
         );
         let motion2_9 = add(v_2, motion1_6);
         let motion2_10 = mul(motion2_1, motion2_1);
@@ -2644,33 +2644,33 @@ mod avx2 {
         let motion2_16 = add(motion2_11, motion2_15);
         let motion2_17 = mul(motion2_1, motion2_9);
         let motion2_18 = add(motion0_8, motion2_13);
-        let motion2_19 = add(motion2_14, motion2_8);
-        let motion2_20 = sub(motion0_8, motion2_13);
-        let motion2_21 = add(neg(motion2_17), motion2_7);
-        let motion2_22 = add(neg(motion2_14), motion2_8);
-        let motion2_23 = add(motion2_17, motion2_7);
+        let motion2_19 = sub(motion2_14, motion2_8);
+        let motion2_20 = add(neg(motion0_8), motion2_13);
+        let motion2_21 = add(motion2_17, motion2_7);
+        let motion2_22 = add(motion2_14, motion2_8);
+        let motion2_23 = sub(motion2_17, motion2_7);
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
-        let force2_2 = sub(motion2_10, motion2_15);
+        let force2_2 = add(neg(motion2_10), motion2_15);
         let force2_3 = fma(
             splat(0.00084392),
             motion2_20,
             mul(splat(0.02623), motion2_12),
         );
-        let force2_4 = fnma(
+        let force2_4 = fma(
             splat(0.00084392),
             motion2_16,
             mul(splat(0.02623), motion2_18),
         );
-        let force2_5 = fnma(
+        let force2_5 = fma(
             splat(0.00084392),
             motion2_21,
-            mul(splat(0.02623), motion2_19),
+            mul(splat(-0.02623), motion2_19),
         );
-        let force2_6 = fma(
+        let force2_6 = fnma(
             splat(0.00011425079999999999),
             motion2_19,
-            fma(
+            fnma(
                 splat(0.0048938853184),
                 motion2_7,
                 fma(
@@ -2679,7 +2679,7 @@ mod avx2 {
                     fnma(
                         lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                         force2_0,
-                        fnma(
+                        fma(
                             lanes(
                                 0.00249597775,
                                 -0.00249597775,
@@ -2693,7 +2693,7 @@ mod avx2 {
                 ),
             ),
         );
-        let force2_7 = fnma(
+        let force2_7 = fma(
             splat(0.00011425079999999999),
             motion2_21,
             fma(
@@ -2705,21 +2705,21 @@ mod avx2 {
                     fma(
                         lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                         motion2_20,
-                        mul(splat(0.00985952), motion2_14),
+                        mul(splat(-0.00985952), motion2_14),
                     ),
                 ),
             ),
         );
-        let force2_8 = fma(
+        let force2_8 = fnma(
             lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
             motion2_23,
-            fma(
+            fnma(
                 lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                 motion2_22,
                 fnma(
                     splat(0.00084392),
                     motion2_5,
-                    fma(
+                    fnma(
                         splat(0.02623),
                         motion2_6,
                         fma(
@@ -2735,41 +2735,41 @@ mod avx2 {
                 ),
             ),
         );
-        let load2_0 = fma(trig_8, force2_4, mul(trig_7, force2_3));
-        let load2_1 = fnma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
+        let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
+        let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
-        let load2_3 = add(force1_5, force2_5);
+        let load2_3 = add(neg(force1_5), force2_5);
         let load2_4 = fma(trig_8, force2_6, fnma(trig_7, force2_7, force1_6));
         let load2_5 = fma(
             trig_7,
             force2_6,
             fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
         );
-        let load2_6 = add(fma(splat(0.213), load2_0, force1_8), force2_8);
+        let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
-        let load1_1 = add(force0_4, load2_3);
+        let load1_1 = sub(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
-        let load1_3 = fma(trig_4, load2_5, fnma(trig_5, load2_4, force0_6));
-        let load1_4 = add(force0_7, load2_6);
-        let load1_5 = fnma(trig_5, load2_5, fnma(trig_4, load2_4, force0_8));
-        let load0_0 = fnma(trig_2, load1_1, mul(trig_1, load1_0));
-        let load0_1 = fma(trig_1, load1_1, mul(trig_2, load1_0));
-        let load0_2 = fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
-        let load0_3 = fnma(
+        let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, neg(force0_6)));
+        let load1_4 = sub(force0_7, load2_6);
+        let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
+        let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
+        let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
+        let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
+        let load0_3 = fma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             load0_1,
-            fnma(trig_2, load1_4, mul(trig_1, load1_3)),
+            fma(trig_2, load1_4, mul(trig_1, load1_3)),
         );
-        let load0_4 = fma(
+        let load0_4 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             load0_0,
-            fma(
+            fnma(
                 trig_1,
                 load1_4,
                 fma(
                     trig_2,
                     load1_3,
-                    mul(lanes(0.0465, -0.0465, 0.0465, -0.0465), load1_2),
+                    mul(lanes(-0.0465, 0.0465, -0.0465, 0.0465), load1_2),
                 ),
             ),
         );
@@ -2782,10 +2782,10 @@ mod avx2 {
         let load0_11 = force_3 + load0_5;
         let load0_12 = force_4 - load0_6;
         let load0_13 = force_5 + load0_7;
-        let load0_14 = force_6 - load0_8;
+        let load0_14 = force_6 + load0_8;
         let load0_15 = force_7 - load0_9;
-        let load0_16 = force_8 - load0_10;
-        let mass2_0 = fnma(splat(0.02623), trig_7, mul(splat(0.00084392), trig_8));
+        let load0_16 = force_8 + load0_10;
+        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
         let mass2_2 = fma(
             lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
@@ -2804,22 +2804,22 @@ mod avx2 {
             ),
         );
         let mass2_4 = fma(splat(0.213), mass2_1, splat(0.0049656346815999996));
-        let mass2_5 = fnma(trig_4, mass2_1, mul(trig_5, mass2_0));
-        let mass2_6 = fma(trig_5, mass2_1, mul(trig_4, mass2_0));
+        let mass2_5 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
+        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
         let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
         let mass2_9 = mul(trig_1, mass2_5);
         let mass2_10 = mul(trig_2, mass2_5);
-        let mass2_11 = fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
+        let mass2_11 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
         let mass2_12 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass2_10,
-            fma(trig_1, mass2_7, mul(neg(trig_2), mass2_4)),
+            fnma(trig_1, mass2_7, mul(trig_2, mass2_4)),
         );
-        let mass2_13 = fma(
+        let mass2_13 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass2_9,
-            fma(
+            fnma(
                 lanes(0.0465, -0.0465, 0.0465, -0.0465),
                 mass2_6,
                 fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
@@ -2827,26 +2827,26 @@ mod avx2 {
         );
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
-        let inertia2_2 = fnma(
+        let inertia2_2 = fma(
             splat(0.00022850159999999997),
             inertia2_1,
-            mul(splat(0.0048938853184), inertia2_0),
+            mul(splat(-0.0048938853184), inertia2_0),
         );
         let inertia2_3 = mul(splat(0.426), mass2_1);
-        let inertia2_4 = sub(inertia2_2, inertia2_3);
+        let inertia2_4 = add(inertia2_2, inertia2_3);
         let inertia2_5 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_6 = sub(splat(0.004308479999999999), mass2_0);
-        let inertia2_7 = sub(splat(0.0197211796832), inertia2_2);
+        let inertia2_6 = add(splat(0.004308479999999999), mass2_0);
+        let inertia2_7 = add(splat(0.0197211796832), inertia2_2);
         let inertia2_8 = fnma(
             splat(0.213),
             mass2_0,
-            fma(
+            fnma(
                 splat(0.00022850159999999997),
                 inertia2_0,
-                fma(
+                fnma(
                     splat(0.0048938853184),
                     inertia2_1,
-                    sub(splat(0.000429887296), splat(0.00011425079999999999)),
+                    add(splat(-0.000429887296), splat(0.00011425079999999999)),
                 ),
             ),
         );
@@ -2876,10 +2876,10 @@ mod avx2 {
         let mass1_4 = mul(trig_1, mass1_0);
         let mass1_5 = mul(trig_2, mass1_0);
         let mass1_6 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_5, mass1_3);
-        let mass1_7 = fma(
+        let mass1_7 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass1_5,
-            fma(trig_1, mass1_2, mul(neg(trig_2), inertia2_11)),
+            fnma(trig_1, mass1_2, mul(trig_2, inertia2_11)),
         );
         let mass1_8 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
@@ -2892,10 +2892,10 @@ mod avx2 {
         );
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
-        let inertia1_2 = add(neg(inertia2_7), inertia2_4);
+        let inertia1_2 = add(inertia2_7, inertia2_4);
         let inertia1_3 = mul(splat(2.0), inertia2_8);
-        let inertia1_4 = fma(inertia1_0, inertia1_2, mul(neg(inertia1_1), inertia1_3));
-        let inertia1_5 = sub(splat(7.119000000000001e-5), mass1_1);
+        let inertia1_4 = fnma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
+        let inertia1_5 = add(splat(-7.119000000000001e-5), mass1_1);
         let inertia1_6 = sub(sub(splat(0.0288048301571), inertia2_7), inertia1_4);
         let inertia1_7 = sub(
             lanes(
@@ -2906,13 +2906,13 @@ mod avx2 {
             ),
             mass1_2,
         );
-        let inertia1_8 = fma(
+        let inertia1_8 = fnma(
             inertia1_1,
             inertia1_2,
-            fma(
+            fnma(
                 inertia1_0,
                 inertia1_3,
-                sub(
+                add(
                     lanes(
                         7.255739999999998e-7,
                         7.255739999999998e-7,
@@ -2932,8 +2932,8 @@ mod avx2 {
             ),
             mass1_3,
         );
-        let inertia1_10 = add(sub(splat(0.029684687106999997), inertia2_4), inertia1_4);
-        let mass0_0 = fnma(
+        let inertia1_10 = add(add(splat(0.029684687106999997), inertia2_4), inertia1_4);
+        let mass0_0 = fma(
             trig_2,
             inertia1_5,
             mul(
@@ -2946,7 +2946,7 @@ mod avx2 {
                 trig_1,
             ),
         );
-        let mass0_1 = fma(
+        let mass0_1 = fnma(
             trig_1,
             inertia1_5,
             mul(
@@ -2959,10 +2959,10 @@ mod avx2 {
                 trig_2,
             ),
         );
-        let mass0_2 = fma(trig_1, inertia1_8, mul(neg(trig_2), inertia1_9));
+        let mass0_2 = fnma(trig_1, inertia1_8, mul(trig_2, inertia1_9));
         let mass0_3 = mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), mass0_1);
         let mass0_4 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass0_1, inertia1_10);
-        let mass0_5 = add(mass0_2, mass0_3);
+        let mass0_5 = sub(mass0_2, mass0_3);
         let mass0_6 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass0_0,
@@ -2970,18 +2970,18 @@ mod avx2 {
         );
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
-        let inertia0_2 = sub(inertia2_11, inertia1_6);
+        let inertia0_2 = add(neg(inertia2_11), inertia1_6);
         let inertia0_3 = mul(splat(2.0), inertia1_7);
-        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(inertia0_1, inertia0_3));
+        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(neg(inertia0_1), inertia0_3));
         let inertia0_5 = mul(lanes(0.093, -0.093, 0.093, -0.093), mass0_1);
         let inertia0_6 = add(inertia1_10, inertia0_5);
-        let inertia0_7 = add(
-            fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
+        let inertia0_7 = sub(
+            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
             mass0_3,
         );
         let inertia0_8 = mul(lanes(0.3868, 0.3868, -0.3868, -0.3868), mass1_0);
-        let inertia0_9 = add(add(neg(inertia0_8), inertia1_6), inertia0_4);
-        let inertia0_10 = fma(
+        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_10 = fnma(
             inertia0_1,
             inertia0_2,
             fnma(
@@ -2990,7 +2990,7 @@ mod avx2 {
                 fnma(inertia0_0, inertia0_3, inertia1_7),
             ),
         );
-        let inertia0_11 = sub(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
+        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
         let inertia0_12 = sum4(mass1_0);
         let inertia0_13 = sum4(mass0_1);
         let inertia0_14 = sum4(mass0_0);
@@ -3001,12 +3001,12 @@ mod avx2 {
         let inertia0_19 = sum4(inertia0_10);
         let inertia0_20 = sum4(inertia0_11);
         let inertia0_21 = 0.1466941519999999 - inertia0_12;
-        let inertia0_22 = 0.037188086000000016 - inertia0_14;
+        let inertia0_22 = -0.037188086000000016 + inertia0_14;
         let inertia0_23 = 0.044972709219476 + inertia0_15;
-        let inertia0_24 = 0.00012165999999999913 - inertia0_16;
+        let inertia0_24 = 0.00012165999999999913 + inertia0_16;
         let inertia0_25 = 0.0022836892716319997 + inertia0_17;
         let inertia0_26 = 0.43411571044029995 + inertia0_18;
-        let inertia0_27 = 3.12e-5 - inertia0_19;
+        let inertia0_27 = -3.12e-5 + inertia0_19;
         let inertia0_28 = 0.46265888572082403 + inertia0_20;
         let factor8_0 = mul(splat(201.38412592160032), mass2_4);
         let factor8_1 = fnma(mass2_4, factor8_0, inertia2_11);
@@ -3014,16 +3014,16 @@ mod avx2 {
         let factor8_3 = fnma(mass2_13, factor8_0, mass1_8);
         let factor8_4 = fnma(mass2_12, factor8_0, mass1_7);
         let factor8_5 = fnma(mass2_11, factor8_0, mass1_6);
-        let factor8_6 = fma(mass2_10, factor8_0, mass1_5);
-        let factor8_7 = fma(mass2_9, factor8_0, mass1_4);
-        let factor8_8 = fma(mass2_6, factor8_0, mass1_1);
+        let factor8_6 = fnma(mass2_10, factor8_0, mass1_5);
+        let factor8_7 = fma(mass2_9, factor8_0, neg(mass1_4));
+        let factor8_8 = fnma(mass2_6, factor8_0, mass1_1);
         let factor8_9 = mul(splat(201.38412592160032), mass2_8);
         let factor8_10 = fnma(mass2_8, factor8_9, inertia1_10);
         let factor8_11 = fnma(mass2_13, factor8_9, mass0_6);
         let factor8_12 = fnma(mass2_12, factor8_9, mass0_5);
         let factor8_13 = fnma(mass2_11, factor8_9, mass0_4);
-        let factor8_14 = fma(mass2_10, factor8_9, mass0_1);
-        let factor8_15 = fma(mass2_9, factor8_9, mass0_0);
+        let factor8_14 = fnma(mass2_10, factor8_9, mass0_1);
+        let factor8_15 = fma(mass2_9, factor8_9, neg(mass0_0));
         let factor8_16 = mul(splat(201.38412592160032), mass2_13);
         let factor8_17 = mul(splat(201.38412592160032), mass2_12);
         let factor8_18 = mul(splat(201.38412592160032), mass2_11);
@@ -3038,32 +3038,32 @@ mod avx2 {
         let factor7_5 = fnma(factor8_5, factor7_1, factor8_13);
         let factor7_6 = fnma(factor8_6, factor7_1, factor8_14);
         let factor7_7 = fnma(factor8_7, factor7_1, factor8_15);
-        let factor7_8 = fnma(factor8_8, factor7_1, mul(mass2_6, factor8_9));
+        let factor7_8 = fma(factor8_8, factor7_1, mul(mass2_6, factor8_9));
         let factor7_9 = mul(factor8_3, factor7_0);
         let factor7_10 = fma(factor8_3, factor7_9, mul(mass2_13, factor8_16));
         let factor7_11 = fma(factor8_4, factor7_9, mul(mass2_12, factor8_16));
         let factor7_12 = fma(factor8_5, factor7_9, mul(mass2_11, factor8_16));
-        let factor7_13 = fnma(factor8_6, factor7_9, mul(mass2_10, factor8_16));
+        let factor7_13 = fma(factor8_6, factor7_9, mul(mass2_10, factor8_16));
         let factor7_14 = fnma(factor8_7, factor7_9, mul(mass2_9, factor8_16));
-        let factor7_15 = fnma(factor8_8, factor7_9, mul(mass2_6, factor8_16));
+        let factor7_15 = fma(factor8_8, factor7_9, mul(mass2_6, factor8_16));
         let factor7_16 = mul(factor8_4, factor7_0);
         let factor7_17 = fma(factor8_4, factor7_16, mul(mass2_12, factor8_17));
         let factor7_18 = fma(factor8_5, factor7_16, mul(mass2_11, factor8_17));
-        let factor7_19 = fnma(factor8_6, factor7_16, mul(mass2_10, factor8_17));
+        let factor7_19 = fma(factor8_6, factor7_16, mul(mass2_10, factor8_17));
         let factor7_20 = fnma(factor8_7, factor7_16, mul(mass2_9, factor8_17));
-        let factor7_21 = fnma(factor8_8, factor7_16, mul(mass2_6, factor8_17));
+        let factor7_21 = fma(factor8_8, factor7_16, mul(mass2_6, factor8_17));
         let factor7_22 = mul(factor8_5, factor7_0);
         let factor7_23 = fma(factor8_5, factor7_22, mul(mass2_11, factor8_18));
-        let factor7_24 = fnma(factor8_6, factor7_22, mul(mass2_10, factor8_18));
+        let factor7_24 = fma(factor8_6, factor7_22, mul(mass2_10, factor8_18));
         let factor7_25 = fnma(factor8_7, factor7_22, mul(mass2_9, factor8_18));
-        let factor7_26 = fnma(factor8_8, factor7_22, mul(mass2_6, factor8_18));
+        let factor7_26 = fma(factor8_8, factor7_22, mul(mass2_6, factor8_18));
         let factor7_27 = mul(factor8_6, factor7_0);
         let factor7_28 = fma(factor8_6, factor7_27, mul(mass2_10, factor8_19));
-        let factor7_29 = fma(factor8_7, factor7_27, mul(mass2_9, factor8_19));
+        let factor7_29 = fnma(factor8_7, factor7_27, mul(mass2_9, factor8_19));
         let factor7_30 = fma(factor8_8, factor7_27, mul(mass2_6, factor8_19));
         let factor7_31 = mul(factor8_7, factor7_0);
         let factor7_32 = fma(factor8_7, factor7_31, mul(mass2_9, factor8_20));
-        let factor7_33 = fma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
+        let factor7_33 = fnma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
         let factor7_34 = mul(factor8_8, factor7_0);
         let factor7_35 = fma(factor8_8, factor7_34, mul(mass2_6, factor8_21));
         let factor6_0 = inverse(factor7_2, splat(3e-15));
@@ -3071,24 +3071,24 @@ mod avx2 {
         let factor6_2 = fma(factor7_3, factor6_1, factor7_10);
         let factor6_3 = fma(factor7_4, factor6_1, factor7_11);
         let factor6_4 = fma(factor7_5, factor6_1, factor7_12);
-        let factor6_5 = fnma(factor7_6, factor6_1, factor7_13);
+        let factor6_5 = fma(factor7_6, factor6_1, factor7_13);
         let factor6_6 = fnma(factor7_7, factor6_1, factor7_14);
-        let factor6_7 = fnma(factor7_8, factor6_1, factor7_15);
+        let factor6_7 = fma(factor7_8, factor6_1, neg(factor7_15));
         let factor6_8 = mul(factor7_4, factor6_0);
         let factor6_9 = fma(factor7_4, factor6_8, factor7_17);
         let factor6_10 = fma(factor7_5, factor6_8, factor7_18);
-        let factor6_11 = fnma(factor7_6, factor6_8, factor7_19);
+        let factor6_11 = fma(factor7_6, factor6_8, factor7_19);
         let factor6_12 = fnma(factor7_7, factor6_8, factor7_20);
-        let factor6_13 = fnma(factor7_8, factor6_8, factor7_21);
+        let factor6_13 = fma(factor7_8, factor6_8, neg(factor7_21));
         let factor6_14 = mul(factor7_5, factor6_0);
         let factor6_15 = fma(factor7_5, factor6_14, factor7_23);
-        let factor6_16 = fnma(factor7_6, factor6_14, factor7_24);
+        let factor6_16 = fma(factor7_6, factor6_14, factor7_24);
         let factor6_17 = fnma(factor7_7, factor6_14, factor7_25);
-        let factor6_18 = fnma(factor7_8, factor6_14, factor7_26);
+        let factor6_18 = fma(factor7_8, factor6_14, neg(factor7_26));
         let factor6_19 = mul(factor7_6, factor6_0);
         let factor6_20 = fma(factor7_6, factor6_19, factor7_28);
-        let factor6_21 = fma(factor7_7, factor6_19, factor7_29);
-        let factor6_22 = fma(factor7_8, factor6_19, factor7_30);
+        let factor6_21 = fnma(factor7_7, factor6_19, factor7_29);
+        let factor6_22 = fma(factor7_8, factor6_19, neg(factor7_30));
         let factor6_23 = mul(factor7_7, factor6_0);
         let factor6_24 = fma(factor7_7, factor6_23, factor7_32);
         let factor6_25 = fma(factor7_8, factor6_23, factor7_33);
@@ -3102,13 +3102,13 @@ mod avx2 {
         let factor6_33 = inertia0_25 - factor6_32;
         let factor6_34 = sum4(factor6_5);
         let factor6_35 = sum4(factor6_6);
-        let factor6_36 = inertia0_21 - factor6_35;
+        let factor6_36 = inertia0_21 + factor6_35;
         let factor6_37 = sum4(factor6_7);
-        let factor6_38 = inertia0_13 - factor6_37;
+        let factor6_38 = -inertia0_13 + factor6_37;
         let factor6_39 = sum4(factor6_9);
         let factor6_40 = inertia0_26 - factor6_39;
         let factor6_41 = sum4(factor6_10);
-        let factor6_42 = inertia0_24 + factor6_41;
+        let factor6_42 = inertia0_24 - factor6_41;
         let factor6_43 = sum4(factor6_11);
         let factor6_44 = inertia0_21 + factor6_43;
         let factor6_45 = sum4(factor6_12);
@@ -3117,9 +3117,9 @@ mod avx2 {
         let factor6_48 = sum4(factor6_15);
         let factor6_49 = inertia0_23 - factor6_48;
         let factor6_50 = sum4(factor6_16);
-        let factor6_51 = inertia0_13 + factor6_50;
+        let factor6_51 = inertia0_13 - factor6_50;
         let factor6_52 = sum4(factor6_17);
-        let factor6_53 = inertia0_22 - factor6_52;
+        let factor6_53 = -inertia0_22 + factor6_52;
         let factor6_54 = sum4(factor6_18);
         let factor6_55 = sum4(factor6_20);
         let factor6_56 = 16.087000000000003 - factor6_55;
@@ -3133,44 +3133,44 @@ mod avx2 {
         let factor5_0 = inverse1(factor6_29, 7e-14);
         let factor5_1 = factor6_31 * factor5_0;
         let factor5_2 = fma1(-factor6_31, factor5_1, factor6_40);
-        let factor5_3 = fma1(factor6_33, factor5_1, factor6_42);
-        let factor5_4 = fma1(-factor6_34, factor5_1, factor6_44);
-        let factor5_5 = fma1(factor6_36, factor5_1, factor6_45);
-        let factor5_6 = fma1(factor6_38, factor5_1, factor6_47);
+        let factor5_3 = fma1(-factor6_33, factor5_1, factor6_42);
+        let factor5_4 = fma1(factor6_34, factor5_1, -factor6_44);
+        let factor5_5 = fma1(-factor6_36, factor5_1, factor6_45);
+        let factor5_6 = fma1(-factor6_38, factor5_1, factor6_47);
         let factor5_7 = factor6_33 * factor5_0;
         let factor5_8 = fma1(-factor6_33, factor5_7, factor6_49);
-        let factor5_9 = fma1(-factor6_34, factor5_7, factor6_51);
+        let factor5_9 = fma1(factor6_34, factor5_7, factor6_51);
         let factor5_10 = fma1(-factor6_36, factor5_7, factor6_53);
-        let factor5_11 = fma1(factor6_38, factor5_7, factor6_54);
+        let factor5_11 = fma1(-factor6_38, factor5_7, factor6_54);
         let factor5_12 = factor6_34 * factor5_0;
         let factor5_13 = fma1(-factor6_34, factor5_12, factor6_56);
-        let factor5_14 = fma1(-factor6_36, factor5_12, factor6_57);
-        let factor5_15 = fma1(-factor6_38, factor5_12, factor6_58);
+        let factor5_14 = fma1(factor6_36, factor5_12, factor6_57);
+        let factor5_15 = fma1(factor6_38, factor5_12, factor6_58);
         let factor5_16 = factor6_36 * factor5_0;
         let factor5_17 = fma1(-factor6_36, factor5_16, factor6_60);
-        let factor5_18 = fma1(factor6_38, factor5_16, factor6_61);
+        let factor5_18 = fma1(-factor6_38, factor5_16, factor6_61);
         let factor5_19 = factor6_38 * factor5_0;
         let factor5_20 = fma1(-factor6_38, factor5_19, factor6_63);
         let factor4_0 = inverse1(factor5_2, 7e-14);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = fma1(-factor5_3, factor4_1, factor5_8);
-        let factor4_3 = fma1(factor5_4, factor4_1, factor5_9);
+        let factor4_3 = fma1(-factor5_4, factor4_1, factor5_9);
         let factor4_4 = fma1(-factor5_5, factor4_1, factor5_10);
-        let factor4_5 = fma1(factor5_6, factor4_1, factor5_11);
+        let factor4_5 = fma1(-factor5_6, factor4_1, factor5_11);
         let factor4_6 = factor5_4 * factor4_0;
         let factor4_7 = fma1(-factor5_4, factor4_6, factor5_13);
-        let factor4_8 = fma1(factor5_5, factor4_6, factor5_14);
-        let factor4_9 = fma1(factor5_6, factor4_6, factor5_15);
+        let factor4_8 = fma1(-factor5_5, factor4_6, factor5_14);
+        let factor4_9 = fma1(-factor5_6, factor4_6, factor5_15);
         let factor4_10 = factor5_5 * factor4_0;
         let factor4_11 = fma1(-factor5_5, factor4_10, factor5_17);
-        let factor4_12 = fma1(factor5_6, factor4_10, factor5_18);
+        let factor4_12 = fma1(-factor5_6, factor4_10, factor5_18);
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = fma1(-factor5_6, factor4_13, factor5_20);
         let factor3_0 = inverse1(factor4_2, 7e-14);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = fma1(-factor4_3, factor3_1, factor4_7);
         let factor3_3 = fma1(-factor4_4, factor3_1, factor4_8);
-        let factor3_4 = fma1(factor4_5, factor3_1, factor4_9);
+        let factor3_4 = fma1(-factor4_5, factor3_1, factor4_9);
         let factor3_5 = factor4_4 * factor3_0;
         let factor3_6 = fma1(-factor4_4, factor3_5, factor4_11);
         let factor3_7 = fma1(-factor4_5, factor3_5, factor4_12);
@@ -3179,7 +3179,7 @@ mod avx2 {
         let factor2_0 = inverse1(factor3_2, 2e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = fma1(-factor3_3, factor2_1, factor3_6);
-        let factor2_3 = fma1(factor3_4, factor2_1, factor3_7);
+        let factor2_3 = fma1(-factor3_4, factor2_1, factor3_7);
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = fma1(-factor3_4, factor2_4, factor3_9);
         let factor1_0 = inverse1(factor2_2, 2e-12);
@@ -3193,92 +3193,92 @@ mod avx2 {
         let net_4 = tau[1] - load0_12;
         let net_5 = tau[2] - load0_13;
         let net_6 = tau[3] - load0_14;
-        let net_7 = tau[4] + load0_15;
+        let net_7 = tau[4] - load0_15;
         let net_8 = tau[5] - load0_16;
-        let net_9 = add(net_0, load1_5);
-        let net_10 = add(net_1, load2_6);
-        let net_11 = add(net_2, force2_8);
+        let net_9 = sub(net_0, load1_5);
+        let net_10 = sub(net_1, load2_6);
+        let net_11 = sub(net_2, force2_8);
         let reduce8_0 = fnma(factor8_0, net_11, net_10);
         let reduce8_1 = fnma(factor8_9, net_11, net_9);
         let reduce7_0 = fnma(factor7_1, reduce8_0, reduce8_1);
         let reduce7_1 = fma(factor7_9, reduce8_0, mul(factor8_16, net_11));
         let reduce7_2 = fma(factor7_16, reduce8_0, mul(factor8_17, net_11));
         let reduce7_3 = fma(factor7_22, reduce8_0, mul(factor8_18, net_11));
-        let reduce7_4 = fnma(factor7_27, reduce8_0, mul(factor8_19, net_11));
+        let reduce7_4 = fma(factor7_27, reduce8_0, mul(factor8_19, net_11));
         let reduce7_5 = fnma(factor7_31, reduce8_0, mul(factor8_20, net_11));
-        let reduce7_6 = fnma(factor7_34, reduce8_0, mul(factor8_21, net_11));
+        let reduce7_6 = fma(factor7_34, reduce8_0, mul(factor8_21, net_11));
         let reduce6_0 = fma(factor6_1, reduce7_0, reduce7_1);
         let reduce6_1 = fma(factor6_8, reduce7_0, reduce7_2);
         let reduce6_2 = fma(factor6_14, reduce7_0, reduce7_3);
-        let reduce6_3 = fnma(factor6_19, reduce7_0, reduce7_4);
+        let reduce6_3 = fma(factor6_19, reduce7_0, reduce7_4);
         let reduce6_4 = fnma(factor6_23, reduce7_0, reduce7_5);
-        let reduce6_5 = fnma(factor6_26, reduce7_0, reduce7_6);
+        let reduce6_5 = fma(factor6_26, reduce7_0, neg(reduce7_6));
         let reduce6_6 = sum4(reduce6_0);
         let reduce6_7 = net_8 - reduce6_6;
         let reduce6_8 = sum4(reduce6_1);
-        let reduce6_9 = net_7 + reduce6_8;
+        let reduce6_9 = net_7 - reduce6_8;
         let reduce6_10 = sum4(reduce6_2);
         let reduce6_11 = net_6 - reduce6_10;
         let reduce6_12 = sum4(reduce6_3);
-        let reduce6_13 = net_5 + reduce6_12;
+        let reduce6_13 = net_5 - reduce6_12;
         let reduce6_14 = sum4(reduce6_4);
-        let reduce6_15 = net_4 - reduce6_14;
+        let reduce6_15 = net_4 + reduce6_14;
         let reduce6_16 = sum4(reduce6_5);
         let reduce6_17 = net_3 + reduce6_16;
-        let reduce5_0 = fma1(factor5_1, reduce6_7, reduce6_9);
+        let reduce5_0 = fma1(-factor5_1, reduce6_7, reduce6_9);
         let reduce5_1 = fma1(-factor5_7, reduce6_7, reduce6_11);
-        let reduce5_2 = fma1(-factor5_12, reduce6_7, reduce6_13);
+        let reduce5_2 = fma1(factor5_12, reduce6_7, reduce6_13);
         let reduce5_3 = fma1(-factor5_16, reduce6_7, reduce6_15);
-        let reduce5_4 = fma1(factor5_19, reduce6_7, reduce6_17);
+        let reduce5_4 = fma1(-factor5_19, reduce6_7, reduce6_17);
         let reduce4_0 = fma1(-factor4_1, reduce5_0, reduce5_1);
-        let reduce4_1 = fma1(factor4_6, reduce5_0, reduce5_2);
+        let reduce4_1 = fma1(-factor4_6, reduce5_0, reduce5_2);
         let reduce4_2 = fma1(-factor4_10, reduce5_0, reduce5_3);
-        let reduce4_3 = fma1(factor4_13, reduce5_0, reduce5_4);
+        let reduce4_3 = fma1(-factor4_13, reduce5_0, reduce5_4);
         let reduce3_0 = fma1(-factor3_1, reduce4_0, reduce4_1);
         let reduce3_1 = fma1(-factor3_5, reduce4_0, reduce4_2);
         let reduce3_2 = fma1(-factor3_8, reduce4_0, reduce4_3);
         let reduce2_0 = fma1(-factor2_1, reduce3_0, reduce3_1);
-        let reduce2_1 = fma1(factor2_4, reduce3_0, reduce3_2);
+        let reduce2_1 = fma1(-factor2_4, reduce3_0, reduce3_2);
         let reduce1_0 = fma1(-factor1_1, reduce2_0, reduce2_1);
         let solve0_0 = factor0_0 * reduce1_0;
-        let solve1_0 = fma1(factor1_1, solve0_0, -factor1_0 * reduce2_0);
+        let solve1_0 = fma1(-factor1_1, solve0_0, factor1_0 * reduce2_0);
         let solve2_0 = fma1(
-            factor2_1,
+            -factor2_1,
             solve1_0,
-            fma1(factor2_4, solve0_0, factor2_0 * reduce3_0),
+            fma1(-factor2_4, solve0_0, factor2_0 * reduce3_0),
         );
         let solve3_0 = fma1(
-            factor3_1,
+            -factor3_1,
             solve2_0,
-            fma1(-factor3_5, solve1_0, fma1(factor3_8, solve0_0, -factor3_0 * reduce4_0)),
+            fma1(-factor3_5, solve1_0, fma1(-factor3_8, solve0_0, factor3_0 * reduce4_0)),
         );
-        store(out, 0, solve0_0, -solve1_0, solve2_0, -solve3_0);
+        store(out, 0, solve0_0, solve1_0, solve2_0, solve3_0);
         let solve4_0 = fma1(
-            factor4_1,
+            -factor4_1,
             solve3_0,
             fma1(
-                factor4_6,
+                -factor4_6,
                 solve2_0,
                 fma1(
-                    factor4_10,
+                    -factor4_10,
                     solve1_0,
-                    fma1(factor4_13, solve0_0, factor4_0 * reduce5_0),
+                    fma1(-factor4_13, solve0_0, factor4_0 * reduce5_0),
                 ),
             ),
         );
         let solve5_0 = fma1(
-            factor5_1,
+            -factor5_1,
             solve4_0,
             fma1(
-                factor5_7,
+                -factor5_7,
                 solve3_0,
                 fma1(
-                    -factor5_12,
+                    factor5_12,
                     solve2_0,
                     fma1(
-                        factor5_16,
+                        -factor5_16,
                         solve1_0,
-                        fma1(factor5_19, solve0_0, factor5_0 * reduce6_7),
+                        fma1(-factor5_19, solve0_0, factor5_0 * reduce6_7),
                     ),
                 ),
             ),
@@ -3289,7 +3289,7 @@ mod avx2 {
         let splat2_0 = splat(solve2_0);
         let splat1_0 = splat(solve1_0);
         let splat0_0 = splat(solve0_0);
-        let solve6_0 = fma(
+        let solve6_0 = fnma(
             factor6_1,
             splat5_0,
             fnma(
@@ -3298,28 +3298,28 @@ mod avx2 {
                 fnma(
                     factor6_14,
                     splat3_0,
-                    fma(
+                    fnma(
                         factor6_19,
                         splat2_0,
-                        fma(
+                        fnma(
                             factor6_23,
                             splat1_0,
-                            fma(factor6_26, splat0_0, mul(neg(factor6_0), reduce7_0)),
+                            fma(factor6_26, splat0_0, mul(factor6_0, reduce7_0)),
                         ),
                     ),
                 ),
             ),
         );
-        let solve7_0 = fma(
+        let solve7_0 = fnma(
             factor7_1,
             solve6_0,
             fnma(
                 factor7_9,
                 splat5_0,
-                fma(
+                fnma(
                     factor7_16,
                     splat4_0,
-                    fma(
+                    fnma(
                         factor7_22,
                         splat3_0,
                         fnma(
@@ -3335,14 +3335,15 @@ mod avx2 {
                 ),
             ),
         );
+        store(out, 4, solve4_0, solve5_0, lane0(solve6_0), lane0(solve7_0));
         out[16] = lane3(solve7_0);
-        let solve8_0 = fma(
+        let solve8_0 = fnma(
             factor8_0,
             solve7_0,
             fnma(
                 factor8_9,
                 solve6_0,
-                fma(
+                fnma(
                     factor8_16,
                     splat5_0,
                     fnma(
@@ -3354,13 +3355,13 @@ mod avx2 {
                             fnma(
                                 factor8_19,
                                 splat2_0,
-                                fnma(
+                                fma(
                                     factor8_20,
                                     splat1_0,
                                     fnma(
                                         factor8_21,
                                         splat0_0,
-                                        mul(splat(-201.38412592160032), net_11),
+                                        mul(splat(201.38412592160032), net_11),
                                     ),
                                 ),
                             ),
@@ -3369,26 +3370,23 @@ mod avx2 {
                 ),
             ),
         );
-        let minus8_0 = neg(solve6_0);
-        store(out, 4, solve4_0, solve5_0, lane0(minus8_0), lane0(solve7_0));
-        let minus8_1 = neg(solve8_0);
         store(
             out,
             8,
-            lane0(minus8_1),
-            lane1(minus8_0),
+            lane0(solve8_0),
+            lane1(solve6_0),
             lane1(solve7_0),
-            lane1(minus8_1),
+            lane1(solve8_0),
         );
         store(
             out,
             12,
-            lane2(minus8_0),
+            lane2(solve6_0),
             lane2(solve7_0),
-            lane2(minus8_1),
-            lane3(minus8_0),
+            lane2(solve8_0),
+            lane3(solve6_0),
         );
-        out[17] = lane3(minus8_1);
+        out[17] = lane3(solve8_0);
     }
 
     #[target_feature(enable = "avx2,fma")]
@@ -3421,15 +3419,15 @@ mod avx2 {
         let base_17 = base_15 + base_16;
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
-        let base_20 = -1.0 + base_1 + base_13;
-        let mass2_0 = fnma(splat(0.02623), trig_7, mul(splat(0.00084392), trig_8));
+        let base_20 = 1.0 - base_1 - base_13;
+        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
         let inertia2_0 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_1 = sub(splat(0.004308479999999999), mass2_0);
+        let inertia2_1 = add(splat(0.004308479999999999), mass2_0);
         let mass1_0 = fma(trig_4, inertia2_0, mul(trig_5, inertia2_1));
         let mass1_1 = fnma(trig_5, inertia2_0, mul(trig_4, inertia2_1));
-        let inertia1_0 = sub(splat(7.119000000000001e-5), mass1_1);
-        let mass0_0 = fnma(
+        let inertia1_0 = add(splat(-7.119000000000001e-5), mass1_1);
+        let mass0_0 = fma(
             trig_2,
             inertia1_0,
             mul(
@@ -3442,7 +3440,7 @@ mod avx2 {
                 trig_1,
             ),
         );
-        let mass0_1 = fma(
+        let mass0_1 = fnma(
             trig_1,
             inertia1_0,
             mul(
@@ -3459,18 +3457,18 @@ mod avx2 {
         let inertia0_1 = sum4(mass0_1);
         let inertia0_2 = sum4(mass0_0);
         let inertia0_3 = 0.1466941519999999 - inertia0_0;
-        let inertia0_4 = 0.037188086000000016 - inertia0_2;
+        let inertia0_4 = -0.037188086000000016 + inertia0_2;
         let center_0 = 0.06216199415677254 * inertia0_3;
         let center_1 = 0.06216199415677254 * inertia0_1;
         let center_2 = 0.06216199415677254 * inertia0_4;
         let center_3 = fma1(
-            -base_18,
+            base_18,
             center_2,
             fma1(base_12, center_1, fma1(base_4, center_0, q[0])),
         );
         out[0] = center_3;
         let center_4 = fma1(
-            -base_19,
+            base_19,
             center_2,
             fma1(base_14, center_1, fma1(base_8, center_0, q[1])),
         );
@@ -3513,21 +3511,21 @@ mod avx2 {
         let base_17 = base_15 + base_16;
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
-        let base_20 = -1.0 + base_1 + base_13;
-        let mass2_0 = fnma(splat(0.02623), trig_7, mul(splat(0.00084392), trig_8));
+        let base_20 = 1.0 - base_1 - base_13;
+        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
-        let mass2_2 = fnma(trig_4, mass2_1, mul(trig_5, mass2_0));
-        let mass2_3 = fma(trig_5, mass2_1, mul(trig_4, mass2_0));
+        let mass2_2 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
+        let mass2_3 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_4 = mul(trig_1, mass2_2);
         let mass2_5 = mul(trig_2, mass2_2);
         let inertia2_0 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_1 = sub(splat(0.004308479999999999), mass2_0);
+        let inertia2_1 = add(splat(0.004308479999999999), mass2_0);
         let mass1_0 = fma(trig_4, inertia2_0, mul(trig_5, inertia2_1));
         let mass1_1 = fnma(trig_5, inertia2_0, mul(trig_4, inertia2_1));
         let mass1_2 = mul(trig_1, mass1_0);
         let mass1_3 = mul(trig_2, mass1_0);
-        let inertia1_0 = sub(splat(7.119000000000001e-5), mass1_1);
-        let mass0_0 = fnma(
+        let inertia1_0 = add(splat(-7.119000000000001e-5), mass1_1);
+        let mass0_0 = fma(
             trig_2,
             inertia1_0,
             mul(
@@ -3540,7 +3538,7 @@ mod avx2 {
                 trig_1,
             ),
         );
-        let mass0_1 = fma(
+        let mass0_1 = fnma(
             trig_1,
             inertia1_0,
             mul(
@@ -3557,7 +3555,7 @@ mod avx2 {
         let inertia0_1 = sum4(mass0_1);
         let inertia0_2 = sum4(mass0_0);
         let inertia0_3 = 0.1466941519999999 - inertia0_0;
-        let inertia0_4 = 0.037188086000000016 - inertia0_2;
+        let inertia0_4 = -0.037188086000000016 + inertia0_2;
         let center_0 = 0.06216199415677254 * base_4;
         let center_1 = 0.06216199415677254 * base_8;
         let center_2 = 0.06216199415677254 * base_11;
@@ -3567,33 +3565,34 @@ mod avx2 {
         let center_6 = 0.06216199415677254 * base_18;
         let center_7 = 0.06216199415677254 * base_19;
         let center_8 = 0.06216199415677254 * base_20;
-        let column3_0 = fma1(inertia0_4, center_3, inertia0_1 * center_6);
+        let column3_0 = fma1(-inertia0_4, center_3, inertia0_1 * center_6);
         store(out, 0, base_4, base_12, base_18, column3_0);
-        let column3_1 = fma1(inertia0_4, center_4, inertia0_1 * center_7);
-        let column3_2 = fma1(inertia0_4, center_5, -inertia0_1 * center_8);
-        store(out, 36, base_11, base_17, -base_20, column3_2);
-        let column4_0 = fma1(inertia0_4, center_0, inertia0_3 * center_6);
-        let column4_1 = fma1(inertia0_4, center_1, inertia0_3 * center_7);
+        let column3_1 = fma1(-inertia0_4, center_4, inertia0_1 * center_7);
+        let column3_2 = fma1(-inertia0_4, center_5, inertia0_1 * center_8);
+        store(out, 36, base_11, base_17, base_20, column3_2);
+        let column4_0 = fma1(inertia0_4, center_0, -inertia0_3 * center_6);
+        let column4_1 = fma1(inertia0_4, center_1, -inertia0_3 * center_7);
         let column4_2 = fma1(inertia0_4, center_2, -inertia0_3 * center_8);
-        let column5_0 = fma1(inertia0_1, center_0, -inertia0_3 * center_3);
-        let column5_1 = fma1(inertia0_1, center_1, -inertia0_3 * center_4);
-        store(out, 20, base_19, column3_1, -column4_1, -column5_1);
-        let column5_2 = fma1(inertia0_1, center_2, -inertia0_3 * center_5);
+        let column5_0 = fma1(-inertia0_1, center_0, inertia0_3 * center_3);
+        let column5_1 = fma1(-inertia0_1, center_1, inertia0_3 * center_4);
+        store(out, 20, base_19, column3_1, column4_1, column5_1);
+        let column5_2 = fma1(-inertia0_1, center_2, inertia0_3 * center_5);
         let splat_0 = splat(center_3);
         let splat_1 = splat(center_6);
-        let column6_0 = fnma(mass0_1, splat_1, mul(mass0_0, splat_0));
+        let column6_0 = fma(mass0_1, splat_1, mul(neg(mass0_0), splat_0));
         let splat_2 = splat(center_4);
         let splat_3 = splat(center_7);
-        let column6_1 = fnma(mass0_1, splat_3, mul(mass0_0, splat_2));
+        let column6_1 = fma(mass0_1, splat_3, mul(neg(mass0_0), splat_2));
         let splat_4 = splat(center_5);
         let splat_5 = splat(center_8);
-        let column6_2 = fma(mass0_1, splat_5, mul(mass0_0, splat_4));
+        let column6_2 = fma(mass0_1, splat_5, mul(neg(mass0_0), splat_4));
         let splat_6 = splat(center_0);
         let column7_0 = fma(
             mass1_3,
             splat_1,
             fnma(mass1_2, splat_0, mul(mass1_1, splat_6)),
         );
+        store(out, 4, column4_0, column5_0, lane0(column6_0), lane0(column7_0));
         let splat_7 = splat(center_1);
         let column7_1 = fma(
             mass1_3,
@@ -3601,93 +3600,86 @@ mod avx2 {
             fnma(mass1_2, splat_2, mul(mass1_1, splat_7)),
         );
         let splat_8 = splat(center_2);
-        let column7_2 = fnma(
+        let column7_2 = fma(
             mass1_3,
             splat_5,
             fnma(mass1_2, splat_4, mul(mass1_1, splat_8)),
         );
+        store(out, 40, column4_2, column5_2, lane0(column6_2), lane0(column7_2));
         out[52] = lane3(column7_2);
         let column8_0 = fma(
             mass2_5,
             splat_1,
             fnma(mass2_4, splat_0, mul(mass2_3, splat_6)),
         );
+        store(
+            out,
+            8,
+            lane0(column8_0),
+            lane1(column6_0),
+            lane1(column7_0),
+            lane1(column8_0),
+        );
+        store(
+            out,
+            12,
+            lane2(column6_0),
+            lane2(column7_0),
+            lane2(column8_0),
+            lane3(column6_0),
+        );
+        store(out, 16, lane3(column7_0), lane3(column8_0), base_8, base_14);
         let column8_1 = fma(
             mass2_5,
             splat_3,
             fnma(mass2_4, splat_2, mul(mass2_3, splat_7)),
         );
-        let column8_2 = fnma(
-            mass2_5,
-            splat_5,
-            fnma(mass2_4, splat_4, mul(mass2_3, splat_8)),
-        );
-        let minus8_0 = neg(column6_0);
-        store(out, 4, -column4_0, -column5_0, lane0(minus8_0), lane0(column7_0));
-        let minus8_1 = neg(column8_0);
-        store(
-            out,
-            8,
-            lane0(minus8_1),
-            lane1(minus8_0),
-            lane1(column7_0),
-            lane1(minus8_1),
-        );
-        store(
-            out,
-            12,
-            lane2(minus8_0),
-            lane2(column7_0),
-            lane2(minus8_1),
-            lane3(minus8_0),
-        );
-        store(out, 16, lane3(column7_0), lane3(minus8_1), base_8, base_14);
-        let minus8_2 = neg(column6_1);
-        let minus8_3 = neg(column8_1);
         store(
             out,
             24,
-            lane0(minus8_2),
+            lane0(column6_1),
             lane0(column7_1),
-            lane0(minus8_3),
-            lane1(minus8_2),
+            lane0(column8_1),
+            lane1(column6_1),
         );
         store(
             out,
             28,
             lane1(column7_1),
-            lane1(minus8_3),
-            lane2(minus8_2),
+            lane1(column8_1),
+            lane2(column6_1),
             lane2(column7_1),
         );
         store(
             out,
             32,
-            lane2(minus8_3),
-            lane3(minus8_2),
+            lane2(column8_1),
+            lane3(column6_1),
             lane3(column7_1),
-            lane3(minus8_3),
+            lane3(column8_1),
         );
-        let minus8_4 = neg(column6_2);
-        store(out, 40, -column4_2, -column5_2, lane0(minus8_4), lane0(column7_2));
-        let minus8_5 = neg(column8_2);
+        let column8_2 = fma(
+            mass2_5,
+            splat_5,
+            fnma(mass2_4, splat_4, mul(mass2_3, splat_8)),
+        );
         store(
             out,
             44,
-            lane0(minus8_5),
-            lane1(minus8_4),
+            lane0(column8_2),
+            lane1(column6_2),
             lane1(column7_2),
-            lane1(minus8_5),
+            lane1(column8_2),
         );
         store(
             out,
             48,
-            lane2(minus8_4),
+            lane2(column6_2),
             lane2(column7_2),
-            lane2(minus8_5),
-            lane3(minus8_4),
+            lane2(column8_2),
+            lane3(column6_2),
         );
-        out[53] = lane3(minus8_5);
+        out[53] = lane3(column8_2);
     }
 
     #[target_feature(enable = "avx2,fma")]
@@ -3720,19 +3712,19 @@ mod avx2 {
         let base_17 = base_15 + base_16;
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
-        let base_20 = -1.0 + base_1 + base_13;
+        let base_20 = 1.0 - base_1 - base_13;
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
-        let pose0_0 = fnma(trig_2, splat_1, mul(trig_1, splat_0));
+        let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
         let pose0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(base_14);
         let splat_3 = splat(base_19);
-        let pose0_2 = fnma(trig_2, splat_3, mul(trig_1, splat_2));
+        let pose0_2 = fma(trig_2, splat_3, mul(neg(trig_1), splat_2));
         let pose0_3 = fma(trig_1, splat_3, mul(trig_2, splat_2));
         let splat_4 = splat(base_17);
         let splat_5 = splat(base_20);
-        let pose0_4 = fma(trig_2, splat_5, mul(trig_1, splat_4));
-        let pose0_5 = fnma(trig_1, splat_5, mul(trig_2, splat_4));
+        let pose0_4 = fma(trig_2, splat_5, mul(neg(trig_1), splat_4));
+        let pose0_5 = fma(trig_1, splat_5, mul(trig_2, splat_4));
         let splat_6 = splat(base_4);
         let pose0_6 = fma(
             lanes(0.0465, -0.0465, 0.0465, -0.0465),
@@ -3751,32 +3743,32 @@ mod avx2 {
             splat_4,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
         );
-        let pose1_0 = fma(trig_5, pose0_0, mul(neg(trig_4), splat_6));
-        let pose1_1 = fma(trig_4, pose0_0, mul(trig_5, splat_6));
-        let pose1_2 = fma(trig_5, pose0_2, mul(neg(trig_4), splat_7));
-        let pose1_3 = fma(trig_4, pose0_2, mul(trig_5, splat_7));
-        let pose1_4 = fma(trig_5, pose0_4, mul(neg(trig_4), splat_8));
-        let pose1_5 = fma(trig_4, pose0_4, mul(trig_5, splat_8));
-        let pose2_0 = fnma(trig_7, pose1_1, mul(trig_8, pose1_0));
-        let pose2_1 = fnma(trig_7, pose1_3, mul(trig_8, pose1_2));
-        let pose2_2 = fnma(trig_7, pose1_5, mul(trig_8, pose1_4));
-        let pose2_3 = fma(splat(0.213), pose1_0, pose0_6);
-        let pose2_4 = fma(splat(0.213), pose1_2, pose0_7);
-        let pose2_5 = fma(splat(0.213), pose1_4, pose0_8);
+        let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
+        let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
+        let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
+        let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
+        let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
+        let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
+        let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
+        let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
+        let pose2_3 = fnma(splat(0.213), pose1_0, pose0_6);
+        let pose2_4 = fnma(splat(0.213), pose1_2, pose0_7);
+        let pose2_5 = fnma(splat(0.213), pose1_4, pose0_8);
         let splat_9 = splat(q[0]);
-        let contact2_0 = fma(
+        let contact2_0 = fnma(
             splat(0.213),
             pose2_0,
             add(fma(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_1, splat_9), pose2_3),
         );
         let splat_10 = splat(q[1]);
-        let contact2_1 = fma(
+        let contact2_1 = fnma(
             splat(0.213),
             pose2_1,
             add(fma(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_3, splat_10), pose2_4),
         );
         let splat_11 = splat(q[2]);
-        let contact2_2 = fma(
+        let contact2_2 = fnma(
             splat(0.213),
             pose2_2,
             add(fma(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_5, splat_11), pose2_5),
@@ -3857,19 +3849,19 @@ mod avx2 {
         store(out, 88, 0.0, 0.0, base_11, base_17);
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
-        let base_20 = -1.0 + base_1 + base_13;
+        let base_20 = 1.0 - base_1 - base_13;
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
-        let pose0_0 = fnma(trig_2, splat_1, mul(trig_1, splat_0));
+        let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
         let pose0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(base_14);
         let splat_3 = splat(base_19);
-        let pose0_2 = fnma(trig_2, splat_3, mul(trig_1, splat_2));
+        let pose0_2 = fma(trig_2, splat_3, mul(neg(trig_1), splat_2));
         let pose0_3 = fma(trig_1, splat_3, mul(trig_2, splat_2));
         let splat_4 = splat(base_17);
         let splat_5 = splat(base_20);
-        let pose0_4 = fma(trig_2, splat_5, mul(trig_1, splat_4));
-        let pose0_5 = fnma(trig_1, splat_5, mul(trig_2, splat_4));
+        let pose0_4 = fma(trig_2, splat_5, mul(neg(trig_1), splat_4));
+        let pose0_5 = fma(trig_1, splat_5, mul(trig_2, splat_4));
         let splat_6 = splat(base_4);
         let pose0_6 = fma(
             lanes(0.0465, -0.0465, 0.0465, -0.0465),
@@ -3888,32 +3880,32 @@ mod avx2 {
             splat_4,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
         );
-        let pose1_0 = fma(trig_5, pose0_0, mul(neg(trig_4), splat_6));
-        let pose1_1 = fma(trig_4, pose0_0, mul(trig_5, splat_6));
-        let pose1_2 = fma(trig_5, pose0_2, mul(neg(trig_4), splat_7));
-        let pose1_3 = fma(trig_4, pose0_2, mul(trig_5, splat_7));
-        let pose1_4 = fma(trig_5, pose0_4, mul(neg(trig_4), splat_8));
-        let pose1_5 = fma(trig_4, pose0_4, mul(trig_5, splat_8));
-        let pose2_0 = fnma(trig_7, pose1_1, mul(trig_8, pose1_0));
-        let pose2_1 = fnma(trig_7, pose1_3, mul(trig_8, pose1_2));
-        let pose2_2 = fnma(trig_7, pose1_5, mul(trig_8, pose1_4));
+        let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
+        let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
+        let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
+        let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
+        let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
+        let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
+        let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
+        let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
         let pose2_3 = mul(splat(0.213), pose1_0);
         let pose2_4 = mul(splat(0.213), pose1_2);
         let pose2_5 = mul(splat(0.213), pose1_4);
-        let pose2_6 = add(pose0_6, pose2_3);
-        let pose2_7 = add(pose0_7, pose2_4);
-        let pose2_8 = add(pose0_8, pose2_5);
-        let contact2_0 = fma(
+        let pose2_6 = sub(pose0_6, pose2_3);
+        let pose2_7 = sub(pose0_7, pose2_4);
+        let pose2_8 = sub(pose0_8, pose2_5);
+        let contact2_0 = fnma(
             splat(0.213),
             pose2_0,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_1),
         );
-        let contact2_1 = fma(
+        let contact2_1 = fnma(
             splat(0.213),
             pose2_1,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_3),
         );
-        let contact2_2 = fma(
+        let contact2_2 = fnma(
             splat(0.213),
             pose2_2,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_5),
@@ -3928,12 +3920,12 @@ mod avx2 {
         store(out, 72, base_8, base_14, base_19, lane1(contact2_7));
         store(out, 180, base_8, base_14, base_19, lane3(contact2_7));
         let contact2_8 = fnma(splat_7, contact2_3, mul(splat_6, contact2_4));
-        store(out, 36, base_11, base_17, -base_20, lane0(contact2_8));
-        store(out, 144, base_11, base_17, -base_20, lane2(contact2_8));
+        store(out, 36, base_11, base_17, base_20, lane0(contact2_8));
+        store(out, 144, base_11, base_17, base_20, lane2(contact2_8));
         let contact2_9 = fnma(splat_4, contact2_4, mul(splat_2, contact2_5));
         let contact2_10 = fnma(splat_0, contact2_5, mul(splat_4, contact2_3));
         let contact2_11 = fnma(splat_2, contact2_3, mul(splat_0, contact2_4));
-        let contact2_12 = fma(splat_5, contact2_4, mul(splat_3, contact2_5));
+        let contact2_12 = fnma(splat_5, contact2_4, mul(splat_3, contact2_5));
         store(
             out,
             56,
@@ -3951,12 +3943,30 @@ mod avx2 {
             lane3(contact2_9),
             lane3(contact2_12),
         );
-        let contact2_13 = fma(splat_1, contact2_5, mul(splat_5, contact2_3));
+        let contact2_13 = fnma(splat_1, contact2_5, mul(splat_5, contact2_3));
+        store(
+            out,
+            20,
+            base_19,
+            lane0(contact2_7),
+            lane0(contact2_10),
+            lane0(contact2_13),
+        );
+        store(out, 76, lane1(contact2_10), lane1(contact2_13), 0.0, 0.0);
+        store(
+            out,
+            128,
+            base_19,
+            lane2(contact2_7),
+            lane2(contact2_10),
+            lane2(contact2_13),
+        );
+        store(out, 184, lane3(contact2_10), lane3(contact2_13), 0.0, 0.0);
         let contact2_14 = fnma(splat_3, contact2_3, mul(splat_1, contact2_4));
         store(
             out,
             92,
-            -base_20,
+            base_20,
             lane1(contact2_8),
             lane1(contact2_11),
             lane1(contact2_14),
@@ -3965,7 +3975,7 @@ mod avx2 {
         store(
             out,
             200,
-            -base_20,
+            base_20,
             lane3(contact2_8),
             lane3(contact2_11),
             lane3(contact2_14),
@@ -3976,9 +3986,9 @@ mod avx2 {
         store(out, 140, lane2(contact2_16), 0.0, 0.0, 0.0);
         let contact2_17 = fnma(pose0_3, contact2_0, mul(pose0_1, contact2_1));
         store(out, 44, lane0(contact2_17), 0.0, 0.0, 0.0);
-        let contact2_18 = add(pose2_3, contact2_0);
-        let contact2_19 = add(pose2_4, contact2_1);
-        let contact2_20 = add(pose2_5, contact2_2);
+        let contact2_18 = add(neg(pose2_3), contact2_0);
+        let contact2_19 = add(neg(pose2_4), contact2_1);
+        let contact2_20 = add(neg(pose2_5), contact2_2);
         let contact2_21 = fnma(pose0_5, contact2_19, mul(pose0_3, contact2_20));
         store(out, 64, lane1(contact2_21), lane1(contact2_15), 0.0, 0.0);
         let contact2_22 = fnma(pose0_1, contact2_20, mul(pose0_5, contact2_18));
@@ -4014,11 +4024,6 @@ mod avx2 {
         store(out, 96, 0.0, 0.0, 0.0, lane1(contact2_26));
         store(out, 156, lane2(contact2_26), lane2(contact2_23), lane2(contact2_17), 0.0);
         store(out, 212, 0.0, lane3(contact2_26), lane3(contact2_23), lane3(contact2_17));
-        let minus2_0 = neg(contact2_13);
-        store(out, 20, base_19, lane0(contact2_7), lane0(contact2_10), lane0(minus2_0));
-        store(out, 76, lane1(contact2_10), lane1(minus2_0), 0.0, 0.0);
-        store(out, 128, base_19, lane2(contact2_7), lane2(contact2_10), lane2(minus2_0));
-        store(out, 184, lane3(contact2_10), lane3(minus2_0), 0.0, 0.0);
     }
 
     #[target_feature(enable = "avx2,fma")]
@@ -4070,22 +4075,22 @@ mod avx2 {
         let base_17 = base_15 + base_16;
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
-        let base_20 = -1.0 + base_1 + base_13;
+        let base_20 = 1.0 - base_1 - base_13;
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
-        let pose0_0 = fnma(trig_2, splat_1, mul(trig_1, splat_0));
+        let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
         let pose0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(base_14);
         let splat_3 = splat(base_19);
-        let pose0_2 = fnma(trig_2, splat_3, mul(trig_1, splat_2));
+        let pose0_2 = fma(trig_2, splat_3, mul(neg(trig_1), splat_2));
         let pose0_3 = fma(trig_1, splat_3, mul(trig_2, splat_2));
         let splat_4 = splat(base_17);
         let splat_5 = splat(base_20);
-        let pose0_4 = fma(trig_2, splat_5, mul(trig_1, splat_4));
-        let pose0_5 = fnma(trig_1, splat_5, mul(trig_2, splat_4));
+        let pose0_4 = fma(trig_2, splat_5, mul(neg(trig_1), splat_4));
+        let pose0_5 = fma(trig_1, splat_5, mul(trig_2, splat_4));
         let splat_6 = splat(base_4);
         let pose0_6 = fma(
             lanes(0.0465, -0.0465, 0.0465, -0.0465),
@@ -4104,32 +4109,32 @@ mod avx2 {
             splat_4,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
         );
-        let pose1_0 = fma(trig_5, pose0_0, mul(neg(trig_4), splat_6));
-        let pose1_1 = fma(trig_4, pose0_0, mul(trig_5, splat_6));
-        let pose1_2 = fma(trig_5, pose0_2, mul(neg(trig_4), splat_7));
-        let pose1_3 = fma(trig_4, pose0_2, mul(trig_5, splat_7));
-        let pose1_4 = fma(trig_5, pose0_4, mul(neg(trig_4), splat_8));
-        let pose1_5 = fma(trig_4, pose0_4, mul(trig_5, splat_8));
-        let pose2_0 = fnma(trig_7, pose1_1, mul(trig_8, pose1_0));
-        let pose2_1 = fnma(trig_7, pose1_3, mul(trig_8, pose1_2));
-        let pose2_2 = fnma(trig_7, pose1_5, mul(trig_8, pose1_4));
+        let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
+        let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
+        let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
+        let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
+        let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
+        let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
+        let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
+        let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
         let pose2_3 = mul(splat(0.213), pose1_0);
         let pose2_4 = mul(splat(0.213), pose1_2);
         let pose2_5 = mul(splat(0.213), pose1_4);
-        let pose2_6 = add(pose0_6, pose2_3);
-        let pose2_7 = add(pose0_7, pose2_4);
-        let pose2_8 = add(pose0_8, pose2_5);
-        let contact2_0 = fma(
+        let pose2_6 = sub(pose0_6, pose2_3);
+        let pose2_7 = sub(pose0_7, pose2_4);
+        let pose2_8 = sub(pose0_8, pose2_5);
+        let contact2_0 = fnma(
             splat(0.213),
             pose2_0,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_1),
         );
-        let contact2_1 = fma(
+        let contact2_1 = fnma(
             splat(0.213),
             pose2_1,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_3),
         );
-        let contact2_2 = fma(
+        let contact2_2 = fnma(
             splat(0.213),
             pose2_2,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_5),
@@ -4137,9 +4142,9 @@ mod avx2 {
         let contact2_3 = add(pose2_6, contact2_0);
         let contact2_4 = add(pose2_7, contact2_1);
         let contact2_5 = add(pose2_8, contact2_2);
-        let contact2_6 = add(pose2_3, contact2_0);
-        let contact2_7 = add(pose2_4, contact2_1);
-        let contact2_8 = add(pose2_5, contact2_2);
+        let contact2_6 = add(neg(pose2_3), contact2_0);
+        let contact2_7 = add(neg(pose2_4), contact2_1);
+        let contact2_8 = add(neg(pose2_5), contact2_2);
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -4160,12 +4165,12 @@ mod avx2 {
         let rate_17 = rate_14 + rate_16;
         let rate_18 = 2.0 * rate_3;
         let rate_19 = fma1(q[4], rate_18, base_5 * rate_4);
-        let rate_20 = fma1(-q[6], rate_15, base_2 * rate_6);
-        let rate_21 = rate_19 - rate_20;
+        let rate_20 = fma1(q[6], rate_15, -base_2 * rate_6);
+        let rate_21 = rate_19 + rate_20;
         let rate_22 = fma1(q[5], rate_18, base_5 * rate_5);
-        let rate_23 = fma1(-q[6], rate_13, base_0 * rate_6);
-        let rate_24 = rate_22 + rate_23;
-        let rate_25 = rate_19 + rate_20;
+        let rate_23 = fma1(q[6], rate_13, -base_0 * rate_6);
+        let rate_24 = rate_22 - rate_23;
+        let rate_25 = rate_19 - rate_20;
         store(out, 52, 0.0, 0.0, -rate_17, rate_25);
         store(out, 160, 0.0, 0.0, -rate_17, rate_25);
         let rate_26 = fma1(q[3], rate_18, base_5 * rate_3);
@@ -4173,11 +4178,11 @@ mod avx2 {
         store(out, 16, 0.0, 0.0, rate_21, -rate_27);
         store(out, 124, 0.0, 0.0, rate_21, -rate_27);
         let rate_28 = fma1(q[5], rate_13, base_0 * rate_5);
-        let rate_29 = fma1(-q[6], rate_18, base_5 * rate_6);
-        let rate_30 = rate_28 - rate_29;
+        let rate_29 = fma1(q[6], rate_18, -base_5 * rate_6);
+        let rate_30 = rate_28 + rate_29;
         store(out, 88, 0.0, 0.0, rate_24, rate_30);
-        let rate_31 = rate_22 - rate_23;
-        let rate_32 = rate_28 + rate_29;
+        let rate_31 = rate_22 + rate_23;
+        let rate_32 = rate_28 - rate_29;
         let rate_33 = rate_14 + rate_26;
         let splat_9 = splat(rate_25);
         let splat_10 = splat(rate_31);
@@ -4186,10 +4191,10 @@ mod avx2 {
             rate_8,
             fma(splat_0, rate_7, fnma(trig_2, splat_10, mul(trig_1, splat_9))),
         );
-        let rate0_1 = fnma(
+        let rate0_1 = fma(
             splat_1,
             rate_7,
-            fma(splat_0, rate_8, fnma(trig_1, splat_10, mul(neg(trig_2), splat_9))),
+            fnma(splat_0, rate_8, fma(trig_1, splat_10, mul(trig_2, splat_9))),
         );
         let splat_11 = splat(rate_27);
         let splat_12 = splat(rate_32);
@@ -4198,14 +4203,14 @@ mod avx2 {
             rate_8,
             fma(splat_2, rate_7, fnma(trig_2, splat_12, mul(neg(trig_1), splat_11))),
         );
-        let rate0_3 = fnma(
+        let rate0_3 = fma(
             splat_3,
             rate_7,
-            fma(splat_2, rate_8, fnma(trig_1, splat_12, mul(trig_2, splat_11))),
+            fnma(splat_2, rate_8, fma(trig_1, splat_12, mul(neg(trig_2), splat_11))),
         );
         let splat_13 = splat(rate_30);
         let splat_14 = splat(rate_33);
-        let rate0_4 = fnma(
+        let rate0_4 = fma(
             splat_5,
             rate_8,
             fma(splat_4, rate_7, fma(trig_2, splat_14, mul(trig_1, splat_13))),
@@ -4213,13 +4218,13 @@ mod avx2 {
         let rate0_5 = fma(
             splat_5,
             rate_7,
-            fma(splat_4, rate_8, fma(trig_1, splat_14, mul(neg(trig_2), splat_13))),
+            fnma(splat_4, rate_8, fnma(trig_1, splat_14, mul(trig_2, splat_13))),
         );
         let splat_15 = splat(rate_17);
-        let rate0_6 = fnma(
+        let rate0_6 = fma(
             lanes(0.0465, -0.0465, 0.0465, -0.0465),
             splat_9,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_15),
+            mul(lanes(-0.1934, -0.1934, 0.1934, 0.1934), splat_15),
         );
         let splat_16 = splat(rate_21);
         let rate0_7 = fnma(
@@ -4233,50 +4238,50 @@ mod avx2 {
             splat_13,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_17),
         );
-        let rate1_0 = fnma(
+        let rate1_0 = fma(
             trig_5,
             rate0_0,
-            fma(pose0_0, rate_10, fma(splat_6, rate_9, mul(neg(trig_4), splat_15))),
+            fma(pose0_0, rate_10, fnma(splat_6, rate_9, mul(trig_4, splat_15))),
         );
         let rate1_1 = fma(
             trig_4,
             rate0_0,
-            fma(pose0_0, rate_9, fnma(splat_6, rate_10, mul(neg(trig_5), splat_15))),
+            fnma(pose0_0, rate_9, fnma(splat_6, rate_10, mul(neg(trig_5), splat_15))),
         );
-        let rate1_2 = fnma(
+        let rate1_2 = fma(
             trig_5,
             rate0_2,
-            fma(pose0_2, rate_10, fma(splat_7, rate_9, mul(trig_4, splat_16))),
+            fma(pose0_2, rate_10, fnma(splat_7, rate_9, mul(neg(trig_4), splat_16))),
         );
         let rate1_3 = fma(
             trig_4,
             rate0_2,
-            fma(pose0_2, rate_9, fnma(splat_7, rate_10, mul(trig_5, splat_16))),
+            fnma(pose0_2, rate_9, fnma(splat_7, rate_10, mul(trig_5, splat_16))),
         );
-        let rate1_4 = fnma(
+        let rate1_4 = fma(
             trig_5,
             rate0_4,
-            fma(pose0_4, rate_10, fma(splat_8, rate_9, mul(trig_4, splat_17))),
+            fma(pose0_4, rate_10, fnma(splat_8, rate_9, mul(neg(trig_4), splat_17))),
         );
         let rate1_5 = fma(
             trig_4,
             rate0_4,
-            fma(pose0_4, rate_9, fnma(splat_8, rate_10, mul(trig_5, splat_17))),
+            fnma(pose0_4, rate_9, fnma(splat_8, rate_10, mul(trig_5, splat_17))),
         );
-        let rate2_0 = fma(
+        let rate2_0 = fnma(
             trig_7,
             rate1_1,
-            fma(trig_8, rate1_0, fma(pose1_1, rate_11, mul(pose1_0, rate_12))),
+            fma(trig_8, rate1_0, fnma(pose1_1, rate_11, mul(pose1_0, rate_12))),
         );
-        let rate2_1 = fma(
+        let rate2_1 = fnma(
             trig_7,
             rate1_3,
-            fma(trig_8, rate1_2, fma(pose1_3, rate_11, mul(pose1_2, rate_12))),
+            fma(trig_8, rate1_2, fnma(pose1_3, rate_11, mul(pose1_2, rate_12))),
         );
-        let rate2_2 = fma(
+        let rate2_2 = fnma(
             trig_7,
             rate1_5,
-            fma(trig_8, rate1_4, fma(pose1_5, rate_11, mul(pose1_4, rate_12))),
+            fma(trig_8, rate1_4, fnma(pose1_5, rate_11, mul(pose1_4, rate_12))),
         );
         let rate2_3 = mul(splat(0.213), rate1_0);
         let rate2_4 = mul(splat(0.213), rate1_2);
@@ -4297,8 +4302,8 @@ mod avx2 {
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), rate0_5),
         );
         let rate2_9 = add(add(rate0_6, rate2_3), rate2_6);
-        let rate2_10 = sub(sub(rate0_7, rate2_4), rate2_7);
-        let rate2_11 = sub(sub(rate0_8, rate2_5), rate2_8);
+        let rate2_10 = add(add(rate0_7, rate2_4), rate2_7);
+        let rate2_11 = add(add(rate0_8, rate2_5), rate2_8);
         let rate2_12 = fnma(
             splat_8,
             rate2_10,
@@ -4309,61 +4314,79 @@ mod avx2 {
         let rate2_13 = fnma(
             splat_6,
             rate2_11,
-            fnma(splat_8, rate2_9, fma(contact2_5, splat_15, mul(contact2_3, splat_17))),
+            fma(splat_8, rate2_9, fma(contact2_5, splat_15, mul(contact2_3, splat_17))),
         );
         store(out, 72, rate_21, -rate_27, rate_32, lane1(rate2_13));
         store(out, 180, rate_21, -rate_27, rate_32, lane3(rate2_13));
         let rate2_14 = fnma(
             splat_7,
             rate2_9,
-            fnma(splat_6, rate2_10, fma(contact2_3, splat_16, mul(contact2_4, splat_15))),
+            fma(
+                splat_6,
+                rate2_10,
+                fnma(contact2_3, splat_16, mul(neg(contact2_4), splat_15)),
+            ),
         );
-        let rate2_15 = fma(
+        store(out, 36, rate_24, rate_30, -rate_33, lane0(rate2_14));
+        store(out, 144, rate_24, rate_30, -rate_33, lane2(rate2_14));
+        let rate2_15 = fnma(
             splat_4,
             rate2_10,
-            fnma(splat_2, rate2_11, fma(contact2_4, splat_13, mul(contact2_5, splat_11))),
+            fma(
+                splat_2,
+                rate2_11,
+                fnma(contact2_4, splat_13, mul(neg(contact2_5), splat_11)),
+            ),
         );
         let rate2_16 = fnma(
             splat_0,
             rate2_11,
-            fnma(splat_4, rate2_9, fnma(contact2_5, splat_9, mul(contact2_3, splat_13))),
+            fma(splat_4, rate2_9, fnma(contact2_5, splat_9, mul(contact2_3, splat_13))),
         );
-        let rate2_17 = fma(
+        let rate2_17 = fnma(
             splat_2,
             rate2_9,
             fma(splat_0, rate2_10, fma(contact2_3, splat_11, mul(contact2_4, splat_9))),
         );
-        let rate2_18 = fma(
+        let rate2_18 = fnma(
             splat_5,
             rate2_10,
             fma(splat_3, rate2_11, fma(contact2_4, splat_14, mul(contact2_5, splat_12))),
         );
+        store(out, 56, rate_31, lane1(rate2_12), lane1(rate2_15), lane1(rate2_18));
+        store(out, 112, lane2(rate2_15), lane2(rate2_18), 0.0, 0.0);
+        store(out, 164, rate_31, lane3(rate2_12), lane3(rate2_15), lane3(rate2_18));
         let rate2_19 = fma(
             splat_1,
             rate2_11,
             fnma(splat_5, rate2_9, fma(contact2_5, splat_10, mul(contact2_3, splat_14))),
         );
-        let rate2_20 = fma(
+        let rate2_20 = fnma(
             splat_3,
             rate2_9,
             fma(splat_1, rate2_10, fnma(contact2_3, splat_12, mul(contact2_4, splat_10))),
         );
+        store(out, 92, -rate_33, lane1(rate2_14), lane1(rate2_17), lane1(rate2_20));
         store(out, 148, lane2(rate2_17), lane2(rate2_20), 0.0, 0.0);
+        store(out, 200, -rate_33, lane3(rate2_14), lane3(rate2_17), lane3(rate2_20));
         let rate2_21 = fnma(
             pose0_5,
             rate2_7,
             fma(pose0_3, rate2_8, fnma(contact2_1, rate0_5, mul(contact2_2, rate0_3))),
         );
+        store(out, 8, lane0(rate2_21), 0.0, 0.0, 0.0);
         let rate2_22 = fnma(
             pose0_1,
             rate2_8,
             fma(pose0_5, rate2_6, fnma(contact2_2, rate0_1, mul(contact2_0, rate0_5))),
         );
+        store(out, 140, lane2(rate2_22), 0.0, 0.0, 0.0);
         let rate2_23 = fnma(
             pose0_3,
             rate2_6,
             fma(pose0_1, rate2_7, fnma(contact2_0, rate0_3, mul(contact2_1, rate0_1))),
         );
+        store(out, 44, lane0(rate2_23), 0.0, 0.0, 0.0);
         let rate2_24 = add(rate2_3, rate2_6);
         let rate2_25 = add(rate2_4, rate2_7);
         let rate2_26 = add(rate2_5, rate2_8);
@@ -4372,88 +4395,69 @@ mod avx2 {
             rate2_25,
             fma(pose0_3, rate2_26, fnma(contact2_7, rate0_5, mul(contact2_8, rate0_3))),
         );
+        store(out, 64, lane1(rate2_27), lane1(rate2_21), 0.0, 0.0);
         let rate2_28 = fnma(
             pose0_1,
             rate2_26,
             fma(pose0_5, rate2_24, fnma(contact2_8, rate0_1, mul(contact2_6, rate0_5))),
         );
+        store(out, 196, lane3(rate2_28), lane3(rate2_22), rate_24, rate_30);
         let rate2_29 = fnma(
             pose0_3,
             rate2_24,
             fma(pose0_1, rate2_25, fnma(contact2_6, rate0_3, mul(contact2_7, rate0_1))),
         );
-        let rate2_30 = fma(
+        store(out, 100, lane1(rate2_29), lane1(rate2_23), 0.0, 0.0);
+        let rate2_30 = fnma(
             splat_8,
             rate2_25,
-            fnma(
-                splat_7,
-                rate2_26,
-                fnma(contact2_7, splat_17, mul(contact2_8, splat_16)),
-            ),
+            fma(splat_7, rate2_26, fnma(contact2_7, splat_17, mul(contact2_8, splat_16))),
+        );
+        store(
+            out,
+            4,
+            lane0(rate2_15),
+            lane0(rate2_18),
+            lane0(rate2_30),
+            lane0(rate2_27),
         );
         store(out, 60, 0.0, 0.0, 0.0, lane1(rate2_30));
-        let rate2_31 = fma(
+        store(out, 120, lane2(rate2_30), lane2(rate2_27), lane2(rate2_21), 0.0);
+        store(out, 176, 0.0, lane3(rate2_30), lane3(rate2_27), lane3(rate2_21));
+        let rate2_31 = fnma(
             splat_6,
             rate2_26,
-            fnma(splat_8, rate2_24, fma(contact2_8, splat_15, mul(contact2_6, splat_17))),
+            fma(splat_8, rate2_24, fma(contact2_8, splat_15, mul(contact2_6, splat_17))),
         );
+        store(out, 24, lane0(rate2_31), lane0(rate2_28), lane0(rate2_22), 0.0);
+        store(out, 80, 0.0, lane1(rate2_31), lane1(rate2_28), lane1(rate2_22));
+        store(out, 136, 0.0, 0.0, lane2(rate2_31), lane2(rate2_28));
         store(out, 192, 0.0, 0.0, 0.0, lane3(rate2_31));
         let rate2_32 = fnma(
             splat_7,
             rate2_24,
-            fma(splat_6, rate2_25, fma(contact2_6, splat_16, mul(contact2_7, splat_15))),
+            fma(
+                splat_6,
+                rate2_25,
+                fnma(contact2_6, splat_16, mul(neg(contact2_7), splat_15)),
+            ),
         );
-        let minus2_0 = neg(rate2_15);
-        store(out, 56, rate_31, lane1(rate2_12), lane1(minus2_0), lane1(rate2_18));
-        store(out, 112, lane2(minus2_0), lane2(rate2_18), 0.0, 0.0);
-        store(out, 164, rate_31, lane3(rate2_12), lane3(minus2_0), lane3(rate2_18));
-        let minus2_1 = neg(rate2_27);
-        store(
-            out,
-            4,
-            lane0(minus2_0),
-            lane0(rate2_18),
-            lane0(rate2_30),
-            lane0(minus2_1),
-        );
-        let minus2_2 = neg(rate2_21);
-        store(out, 8, lane0(minus2_2), 0.0, 0.0, 0.0);
-        store(out, 64, lane1(minus2_1), lane1(minus2_2), 0.0, 0.0);
-        store(out, 120, lane2(rate2_30), lane2(minus2_1), lane2(minus2_2), 0.0);
-        store(out, 176, 0.0, lane3(rate2_30), lane3(minus2_1), lane3(minus2_2));
-        let minus2_3 = neg(rate2_19);
-        store(out, 20, rate_32, lane0(rate2_13), lane0(rate2_16), lane0(minus2_3));
-        store(out, 76, lane1(rate2_16), lane1(minus2_3), 0.0, 0.0);
-        store(out, 128, rate_32, lane2(rate2_13), lane2(rate2_16), lane2(minus2_3));
-        store(out, 184, lane3(rate2_16), lane3(minus2_3), 0.0, 0.0);
-        let minus2_4 = neg(rate2_28);
-        store(out, 136, 0.0, 0.0, lane2(rate2_31), lane2(minus2_4));
-        let minus2_5 = neg(rate2_22);
-        store(out, 24, lane0(rate2_31), lane0(minus2_4), lane0(minus2_5), 0.0);
-        store(out, 80, 0.0, lane1(rate2_31), lane1(minus2_4), lane1(minus2_5));
-        store(out, 140, lane2(minus2_5), 0.0, 0.0, 0.0);
-        store(out, 196, lane3(minus2_4), lane3(minus2_5), rate_24, rate_30);
-        let minus2_6 = neg(rate2_14);
-        store(out, 36, rate_24, rate_30, -rate_33, lane0(minus2_6));
-        store(out, 92, -rate_33, lane1(minus2_6), lane1(rate2_17), lane1(rate2_20));
-        store(out, 144, rate_24, rate_30, -rate_33, lane2(minus2_6));
-        store(out, 200, -rate_33, lane3(minus2_6), lane3(rate2_17), lane3(rate2_20));
-        let minus2_7 = neg(rate2_32);
-        store(out, 96, 0.0, 0.0, 0.0, lane1(minus2_7));
-        let minus2_8 = neg(rate2_29);
         store(
             out,
             40,
             lane0(rate2_17),
             lane0(rate2_20),
-            lane0(minus2_7),
-            lane0(minus2_8),
+            lane0(rate2_32),
+            lane0(rate2_29),
         );
-        let minus2_9 = neg(rate2_23);
-        store(out, 44, lane0(minus2_9), 0.0, 0.0, 0.0);
-        store(out, 100, lane1(minus2_8), lane1(minus2_9), 0.0, 0.0);
-        store(out, 156, lane2(minus2_7), lane2(minus2_8), lane2(minus2_9), 0.0);
-        store(out, 212, 0.0, lane3(minus2_7), lane3(minus2_8), lane3(minus2_9));
+        store(out, 96, 0.0, 0.0, 0.0, lane1(rate2_32));
+        store(out, 156, lane2(rate2_32), lane2(rate2_29), lane2(rate2_23), 0.0);
+        store(out, 212, 0.0, lane3(rate2_32), lane3(rate2_29), lane3(rate2_23));
+        let minus2_0 = neg(rate2_19);
+        store(out, 20, rate_32, lane0(rate2_13), lane0(rate2_16), lane0(minus2_0));
+        store(out, 76, lane1(rate2_16), lane1(minus2_0), 0.0, 0.0);
+        store(out, 128, rate_32, lane2(rate2_13), lane2(rate2_16), lane2(minus2_0));
+        store(out, 184, lane3(rate2_16), lane3(minus2_0), 0.0, 0.0);
     }
 
     #[target_feature(enable = "avx2,fma")]
@@ -4528,8 +4532,8 @@ mod avx2 {
         store(out, 0, base_4, base_12, base_18, 0.0);
         let base_19 = base_15 - base_16;
         store(out, 20, base_19, 0.0, 0.0, 0.0);
-        let base_20 = -1.0 + base_1 + base_13;
-        store(out, 36, base_11, base_17, -base_20, 0.0);
+        let base_20 = 1.0 - base_1 - base_13;
+        store(out, 36, base_11, base_17, base_20, 0.0);
         let angles_0 = atan2(base_8, base_4);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = fma1(base_8, angles_1, base_4 * angles_2);
@@ -4604,21 +4608,21 @@ mod avx2 {
         let rate_11 = rate_8 + rate_10;
         let rate_12 = 2.0 * rate_3;
         let rate_13 = fma1(q[4], rate_12, base_4 * rate_4);
-        let rate_14 = fma1(-q[6], rate_9, base_1 * rate_6);
-        let rate_15 = rate_13 - rate_14;
+        let rate_14 = fma1(q[6], rate_9, -base_1 * rate_6);
+        let rate_15 = rate_13 + rate_14;
         let rate_16 = fma1(q[5], rate_12, base_4 * rate_5);
-        let rate_17 = fma1(-q[6], rate_7, base_0 * rate_6);
-        let rate_18 = rate_16 + rate_17;
-        let rate_19 = rate_13 + rate_14;
+        let rate_17 = fma1(q[6], rate_7, -base_0 * rate_6);
+        let rate_18 = rate_16 - rate_17;
+        let rate_19 = rate_13 - rate_14;
         let rate_20 = fma1(q[3], rate_12, base_4 * rate_3);
         let rate_21 = rate_10 + rate_20;
         store(out, 16, 0.0, 0.0, rate_15, -rate_21);
         let rate_22 = fma1(q[5], rate_7, base_0 * rate_5);
-        let rate_23 = fma1(-q[6], rate_12, base_4 * rate_6);
-        let rate_24 = rate_22 - rate_23;
-        let rate_25 = rate_16 - rate_17;
+        let rate_23 = fma1(q[6], rate_12, -base_4 * rate_6);
+        let rate_24 = rate_22 + rate_23;
+        let rate_25 = rate_16 + rate_17;
         store(out, 0, -rate_11, rate_19, rate_25, 0.0);
-        let rate_26 = rate_22 + rate_23;
+        let rate_26 = rate_22 - rate_23;
         store(out, 20, rate_26, 0.0, 0.0, 0.0);
         let rate_27 = rate_8 + rate_20;
         store(out, 36, rate_18, rate_24, -rate_27, 0.0);
@@ -4629,9 +4633,9 @@ mod avx2 {
         let rate_32 = angles_2 * rate_31;
         let rate_33 = angles_1 * rate_31;
         let rate_34 = fma1(
-            -base_7,
+            base_7,
             rate_32,
-            fma1(base_3, rate_33, fma1(-angles_1, rate_15, angles_2 * rate_11)),
+            fma1(-base_3, rate_33, fma1(angles_1, rate_15, -angles_2 * rate_11)),
         );
         let rate_35 = fma1(
             base_14,
@@ -4646,8 +4650,8 @@ mod avx2 {
         store(out, 76, -rate_36, -rate_35, 0.0, 0.0);
         let rate_37 = angles_6 * angles_6;
         let rate_38 = rate_34 * rate_37;
-        let rate_39 = fma1(angles_4, rate_38, angles_6 * rate_35);
-        let rate_40 = fma1(-angles_5, rate_38, angles_6 * rate_36);
+        let rate_39 = fma1(-angles_4, rate_38, angles_6 * rate_35);
+        let rate_40 = fma1(angles_5, rate_38, angles_6 * rate_36);
         store(out, 92, 0.0, 0.0, rate_39, -rate_40);
         let rate_41 = fma1(base_10, rate_39, angles_7 * rate_18);
         let rate_42 = fma1(-base_10, rate_40, angles_8 * rate_18);
@@ -4749,14 +4753,14 @@ mod avx2 {
         store(base_axes, 4, base_14, base_17, base_18, base_19);
         store(contact_jacobian_base, 4, base_14, base_17, base_18, base_19);
         store(contact_jacobian_base, 40, base_14, base_17, base_18, base_19);
-        let base_20 = -1.0 + base_1 + base_13;
-        base_axes[8] = -base_20;
+        let base_20 = 1.0 - base_1 - base_13;
+        base_axes[8] = base_20;
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let motion_0 = fma1(9.81, base_11, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_17, fma1(-v[2], v[3], v[0] * v[5]));
-        let motion_2 = fma1(-9.81, base_20, fma1(-v[0], v[4], v[1] * v[3]));
+        let motion_2 = fma1(9.81, base_20, fma1(-v[0], v[4], v[1] * v[3]));
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
         let motion_5 = motion_3 + motion_4;
@@ -4768,7 +4772,7 @@ mod avx2 {
         let motion_11 = motion_3 + motion_8;
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
-        let force_2 = motion_3 - motion_8;
+        let force_2 = -motion_3 + motion_8;
         let force_3 = fma1(
             16.087000000000003,
             motion_0,
@@ -4802,21 +4806,21 @@ mod avx2 {
             ),
         );
         let force_7 = fma1(
-            0.1466941519999999,
+            -0.1466941519999999,
             motion_2,
             fma1(
-                0.037188086000000016,
+                -0.037188086000000016,
                 motion_0,
                 fma1(
-                    -0.0022836892716319997,
+                    0.0022836892716319997,
                     force_1,
                     fma1(
-                        -3.12e-5,
+                        3.12e-5,
                         motion_6,
                         fma1(
-                            -0.00012165999999999913,
+                            0.00012165999999999913,
                             motion_10,
-                            0.41768617650134804 * motion_7,
+                            -0.41768617650134804 * motion_7,
                         ),
                     ),
                 ),
@@ -4826,7 +4830,7 @@ mod avx2 {
             0.1466941519999999,
             motion_1,
             fma1(
-                -0.00012165999999999913,
+                0.00012165999999999913,
                 force_2,
                 fma1(
                     -0.0022836892716319997,
@@ -4837,7 +4841,7 @@ mod avx2 {
         );
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
-        let motion0_0 = fnma(trig_2, splat_1, mul(trig_1, splat_0));
+        let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
         let motion0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(motion_0);
         let splat_3 = splat(motion_5);
@@ -4862,7 +4866,7 @@ mod avx2 {
             splat_9,
             fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8, splat_7),
         );
-        let motion0_5 = fnma(trig_2, motion0_4, mul(trig_1, motion0_3));
+        let motion0_5 = fma(trig_2, motion0_4, mul(neg(trig_1), motion0_3));
         let motion0_6 = fma(trig_1, motion0_4, mul(trig_2, motion0_3));
         let motion0_7 = mul(v_0, motion0_1);
         let motion0_8 = mul(v_0, motion0_0);
@@ -4878,25 +4882,25 @@ mod avx2 {
         let motion0_17 = mul(motion0_1, motion0_9);
         let motion0_18 = add(motion0_8, motion0_14);
         let motion0_19 = add(motion0_7, motion0_17);
-        let motion0_20 = sub(motion0_8, motion0_14);
+        let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
-        let force0_2 = sub(motion0_10, motion0_15);
+        let force0_2 = add(neg(motion0_10), motion0_15);
         let force0_3 = fma(
             splat(7.119000000000001e-5),
             motion0_12,
             mul(
                 lanes(
-                    -0.10962556999999999,
                     0.10962556999999999,
                     -0.10962556999999999,
                     0.10962556999999999,
+                    -0.10962556999999999,
                 ),
                 motion0_13,
             ),
         );
-        let force0_4 = fnma(
+        let force0_4 = fma(
             lanes(
                 0.10962556999999999,
                 -0.10962556999999999,
@@ -4914,9 +4918,9 @@ mod avx2 {
                 -0.10962556999999999,
             ),
             motion0_19,
-            mul(splat(7.119000000000001e-5), motion0_18),
+            mul(splat(-7.119000000000001e-5), motion0_18),
         );
-        let force0_6 = fnma(
+        let force0_6 = fma(
             lanes(
                 1.2818913999999999e-6,
                 -1.2818913999999999e-6,
@@ -4932,7 +4936,7 @@ mod avx2 {
                     4.0927280000000006e-6,
                 ),
                 force0_0,
-                fnma(
+                fma(
                     lanes(
                         7.255739999999998e-7,
                         7.255739999999998e-7,
@@ -4976,7 +4980,7 @@ mod avx2 {
                     -7.255739999999998e-7,
                 ),
                 force0_1,
-                fma(
+                fnma(
                     lanes(
                         4.0927280000000006e-6,
                         -4.0927280000000006e-6,
@@ -4984,7 +4988,7 @@ mod avx2 {
                         4.0927280000000006e-6,
                     ),
                     motion0_13,
-                    fma(
+                    fnma(
                         splat(0.0008798569498999972),
                         motion0_14,
                         mul(splat(7.119000000000001e-5), motion0_2),
@@ -5000,7 +5004,7 @@ mod avx2 {
                 -1.2818913999999999e-6,
             ),
             force0_2,
-            fma(
+            fnma(
                 lanes(
                     7.255739999999998e-7,
                     7.255739999999998e-7,
@@ -5008,7 +5012,7 @@ mod avx2 {
                     -7.255739999999998e-7,
                 ),
                 motion0_21,
-                fma(
+                fnma(
                     lanes(
                         4.0927280000000006e-6,
                         -4.0927280000000006e-6,
@@ -5027,18 +5031,18 @@ mod avx2 {
                                 -0.10962556999999999,
                             ),
                             motion0_5,
-                            mul(splat(-7.119000000000001e-5), motion0_6),
+                            mul(splat(7.119000000000001e-5), motion0_6),
                         ),
                     ),
                 ),
             ),
         );
-        let motion1_0 = fma(trig_5, motion0_0, mul(neg(trig_4), motion0_9));
-        let motion1_1 = fma(trig_4, motion0_0, mul(trig_5, motion0_9));
-        let motion1_2 = fma(trig_5, motion0_5, mul(neg(trig_4), motion0_2));
-        let motion1_3 = fma(trig_4, motion0_5, mul(trig_5, motion0_2));
-        let motion1_4 = fnma(v_1, motion1_1, mul(trig_5, motion0_7));
-        let motion1_5 = fma(v_1, motion1_0, mul(trig_4, motion0_7));
+        let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
+        let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
+        let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
+        let motion1_3 = fnma(trig_4, motion0_5, mul(trig_5, motion0_2));
+        let motion1_4 = fma(v_1, motion1_1, mul(neg(trig_5), motion0_7));
+        let motion1_5 = fnma(v_1, motion1_0, mul(trig_4, motion0_7));
         let motion1_6 = add(v_1, motion0_1);
         let motion1_7 = mul(motion1_1, motion1_1);
         let motion1_8 = mul(motion1_6, motion1_6);
@@ -5049,14 +5053,14 @@ mod avx2 {
         let motion1_13 = add(motion1_8, motion1_12);
         let motion1_14 = mul(motion1_1, motion1_6);
         let motion1_15 = add(motion0_8, motion1_10);
-        let motion1_16 = add(motion1_11, motion1_5);
-        let motion1_17 = sub(motion0_8, motion1_10);
-        let motion1_18 = add(neg(motion1_14), motion1_4);
-        let motion1_19 = add(neg(motion1_11), motion1_5);
-        let motion1_20 = add(motion1_14, motion1_4);
+        let motion1_16 = sub(motion1_11, motion1_5);
+        let motion1_17 = add(neg(motion0_8), motion1_10);
+        let motion1_18 = add(motion1_14, motion1_4);
+        let motion1_19 = add(motion1_11, motion1_5);
+        let motion1_20 = sub(motion1_14, motion1_4);
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
-        let force1_2 = sub(motion1_7, motion1_12);
+        let force1_2 = add(neg(motion1_7), motion1_12);
         let force1_3 = fma(
             splat(0.07899239999999999),
             motion1_9,
@@ -5065,7 +5069,7 @@ mod avx2 {
         let force1_4 = fma(
             splat(0.004308479999999999),
             motion1_13,
-            mul(splat(0.07899239999999999), motion1_15),
+            mul(splat(-0.07899239999999999), motion1_15),
         );
         let force1_5 = fma(
             splat(0.004308479999999999),
@@ -5080,10 +5084,10 @@ mod avx2 {
                 -0.00040258073599999997,
             ),
             force1_0,
-            fnma(
+            fma(
                 splat(0.000429887296),
                 motion1_16,
-                fnma(
+                fma(
                     lanes(
                         0.007479742329999999,
                         -0.007479742329999999,
@@ -5091,7 +5095,7 @@ mod avx2 {
                         -0.007479742329999999,
                     ),
                     motion1_15,
-                    fma(
+                    fnma(
                         splat(0.014827294364799999),
                         motion1_4,
                         fma(
@@ -5111,7 +5115,7 @@ mod avx2 {
                 -0.007479742329999999,
             ),
             force1_1,
-            fma(
+            fnma(
                 splat(0.000429887296),
                 motion1_18,
                 fnma(
@@ -5122,7 +5126,7 @@ mod avx2 {
                         -0.00040258073599999997,
                     ),
                     motion1_17,
-                    fma(
+                    fnma(
                         splat(0.030788658159999996),
                         motion1_11,
                         mul(splat(0.07899239999999999), motion0_6),
@@ -5133,7 +5137,7 @@ mod avx2 {
         let force1_8 = fnma(
             splat(0.000429887296),
             force1_2,
-            fma(
+            fnma(
                 lanes(
                     0.007479742329999999,
                     -0.007479742329999999,
@@ -5141,7 +5145,7 @@ mod avx2 {
                     -0.007479742329999999,
                 ),
                 motion1_20,
-                fnma(
+                fma(
                     lanes(
                         0.00040258073599999997,
                         -0.00040258073599999997,
@@ -5155,7 +5159,7 @@ mod avx2 {
                         fma(
                             splat(0.004308479999999999),
                             motion1_2,
-                            fma(
+                            fnma(
                                 splat(0.07899239999999999),
                                 motion1_3,
                                 mul(splat(0.0159613637952), motion0_8),
@@ -5165,22 +5169,22 @@ mod avx2 {
                 ),
             ),
         );
-        let motion2_0 = fnma(trig_7, motion1_1, mul(trig_8, motion1_0));
-        let motion2_1 = fma(trig_8, motion1_1, mul(trig_7, motion1_0));
-        let motion2_2 = fnma(splat(0.213), motion1_9, motion1_2);
-        let motion2_3 = fma(splat(0.213), motion1_15, motion1_3);
-        let motion2_4 = fma(splat(0.213), motion1_16, motion0_6);
-        let motion2_5 = fma(trig_8, motion2_2, mul(neg(trig_7), motion2_3));
-        let motion2_6 = fma(trig_7, motion2_2, mul(trig_8, motion2_3));
-        let motion2_7 = fnma(
+        let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
+        let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
+        let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
+        let motion2_3 = fnma(splat(0.213), motion1_15, motion1_3);
+        let motion2_4 = fnma(splat(0.213), motion1_16, motion0_6);
+        let motion2_5 = fma(trig_8, motion2_2, mul(trig_7, motion2_3));
+        let motion2_6 = fnma(trig_7, motion2_2, mul(trig_8, motion2_3));
+        let motion2_7 = fma(
             v_2,
             motion2_1,
-            fnma(trig_7, motion1_5, mul(trig_8, motion1_4)),
+            fma(trig_7, motion1_5, mul(trig_8, motion1_4)),
         );
-        let motion2_8 = fma(
+        let motion2_8 = fnma(
             v_2,
             motion2_0,
-            fma(trig_8, motion1_5, mul(trig_7, motion1_4)),
+            fma(trig_8, motion1_5, mul(neg(trig_7), motion1_4)),
         );
         let motion2_9 = add(v_2, motion1_6);
         let motion2_10 = mul(motion2_1, motion2_1);
@@ -5193,33 +5197,33 @@ mod avx2 {
         let motion2_17 = mul(motion2_1, motion2_9);
         let motion2_18 = add(motion2_10, motion2_15);
         let motion2_19 = add(motion0_8, motion2_13);
-        let motion2_20 = add(motion2_14, motion2_8);
-        let motion2_21 = sub(motion0_8, motion2_13);
-        let motion2_22 = add(neg(motion2_17), motion2_7);
-        let motion2_23 = add(neg(motion2_14), motion2_8);
-        let motion2_24 = add(motion2_17, motion2_7);
+        let motion2_20 = sub(motion2_14, motion2_8);
+        let motion2_21 = add(neg(motion0_8), motion2_13);
+        let motion2_22 = add(motion2_17, motion2_7);
+        let motion2_23 = add(motion2_14, motion2_8);
+        let motion2_24 = sub(motion2_17, motion2_7);
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
-        let force2_2 = sub(motion2_10, motion2_15);
+        let force2_2 = add(neg(motion2_10), motion2_15);
         let force2_3 = fma(
             splat(0.00084392),
             motion2_21,
             mul(splat(0.02623), motion2_12),
         );
-        let force2_4 = fnma(
+        let force2_4 = fma(
             splat(0.00084392),
             motion2_16,
             mul(splat(0.02623), motion2_19),
         );
-        let force2_5 = fnma(
+        let force2_5 = fma(
             splat(0.00084392),
             motion2_22,
-            mul(splat(0.02623), motion2_20),
+            mul(splat(-0.02623), motion2_20),
         );
-        let force2_6 = fma(
+        let force2_6 = fnma(
             splat(0.00011425079999999999),
             motion2_20,
-            fma(
+            fnma(
                 splat(0.0048938853184),
                 motion2_7,
                 fma(
@@ -5228,7 +5232,7 @@ mod avx2 {
                     fnma(
                         lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                         force2_0,
-                        fnma(
+                        fma(
                             lanes(
                                 0.00249597775,
                                 -0.00249597775,
@@ -5242,7 +5246,7 @@ mod avx2 {
                 ),
             ),
         );
-        let force2_7 = fnma(
+        let force2_7 = fma(
             splat(0.00011425079999999999),
             motion2_22,
             fma(
@@ -5254,21 +5258,21 @@ mod avx2 {
                     fma(
                         lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                         motion2_21,
-                        mul(splat(0.00985952), motion2_14),
+                        mul(splat(-0.00985952), motion2_14),
                     ),
                 ),
             ),
         );
-        let force2_8 = fma(
+        let force2_8 = fnma(
             lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
             motion2_24,
-            fma(
+            fnma(
                 lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
                 motion2_23,
                 fnma(
                     splat(0.00084392),
                     motion2_5,
-                    fma(
+                    fnma(
                         splat(0.02623),
                         motion2_6,
                         fma(
@@ -5284,41 +5288,65 @@ mod avx2 {
                 ),
             ),
         );
-        let load2_0 = fma(trig_8, force2_4, mul(trig_7, force2_3));
-        let load2_1 = fnma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
+        let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
+        let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
-        let load2_3 = add(force1_5, force2_5);
+        let load2_3 = add(neg(force1_5), force2_5);
         let load2_4 = fma(trig_8, force2_6, fnma(trig_7, force2_7, force1_6));
         let load2_5 = fma(
             trig_7,
             force2_6,
             fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
         );
-        let load2_6 = add(fma(splat(0.213), load2_0, force1_8), force2_8);
+        let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
-        let load1_1 = add(force0_4, load2_3);
+        let load1_1 = sub(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
-        let load1_3 = fma(trig_4, load2_5, fnma(trig_5, load2_4, force0_6));
-        let load1_4 = add(force0_7, load2_6);
-        let load1_5 = fnma(trig_5, load2_5, fnma(trig_4, load2_4, force0_8));
-        let load0_0 = fnma(trig_2, load1_1, mul(trig_1, load1_0));
-        let load0_1 = fma(trig_1, load1_1, mul(trig_2, load1_0));
-        let load0_2 = fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
-        let load0_3 = fnma(
+        let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, neg(force0_6)));
+        let load1_4 = sub(force0_7, load2_6);
+        let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
+        store(
+            bias_limb,
+            0,
+            lane0(load1_5),
+            lane0(load2_6),
+            lane0(force2_8),
+            lane1(load1_5),
+        );
+        store(
+            bias_limb,
+            4,
+            lane1(load2_6),
+            lane1(force2_8),
+            lane2(load1_5),
+            lane2(load2_6),
+        );
+        store(
+            bias_limb,
+            8,
+            lane2(force2_8),
+            lane3(load1_5),
+            lane3(load2_6),
+            lane3(force2_8),
+        );
+        let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
+        let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
+        let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
+        let load0_3 = fma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             load0_1,
-            fnma(trig_2, load1_4, mul(trig_1, load1_3)),
+            fma(trig_2, load1_4, mul(trig_1, load1_3)),
         );
-        let load0_4 = fma(
+        let load0_4 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             load0_0,
-            fma(
+            fnma(
                 trig_1,
                 load1_4,
                 fma(
                     trig_2,
                     load1_3,
-                    mul(lanes(0.0465, -0.0465, 0.0465, -0.0465), load1_2),
+                    mul(lanes(-0.0465, 0.0465, -0.0465, 0.0465), load1_2),
                 ),
             ),
         );
@@ -5331,13 +5359,13 @@ mod avx2 {
         let load0_11 = force_3 + load0_5;
         let load0_12 = force_4 - load0_6;
         let load0_13 = force_5 + load0_7;
-        let load0_14 = force_6 - load0_8;
+        let load0_14 = force_6 + load0_8;
         store(bias_base, 0, load0_11, load0_12, load0_13, load0_14);
         let load0_15 = force_7 - load0_9;
-        bias_base[4] = -load0_15;
-        let load0_16 = force_8 - load0_10;
+        bias_base[4] = load0_15;
+        let load0_16 = force_8 + load0_10;
         bias_base[5] = load0_16;
-        let mass2_0 = fnma(splat(0.02623), trig_7, mul(splat(0.00084392), trig_8));
+        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
         let mass2_2 = fma(
             lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
@@ -5356,8 +5384,8 @@ mod avx2 {
             ),
         );
         let mass2_4 = fma(splat(0.213), mass2_1, splat(0.0049656346815999996));
-        let mass2_5 = fnma(trig_4, mass2_1, mul(trig_5, mass2_0));
-        let mass2_6 = fma(trig_5, mass2_1, mul(trig_4, mass2_0));
+        let mass2_5 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
+        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
         let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
         store(
@@ -5370,43 +5398,59 @@ mod avx2 {
         );
         let mass2_9 = mul(trig_1, mass2_5);
         let mass2_10 = mul(trig_2, mass2_5);
-        let mass2_11 = fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
+        let mass2_11 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
         let mass2_12 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass2_10,
-            fma(trig_1, mass2_7, mul(neg(trig_2), mass2_4)),
+            fnma(trig_1, mass2_7, mul(trig_2, mass2_4)),
         );
-        let mass2_13 = fma(
+        let mass2_13 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass2_9,
-            fma(
+            fnma(
                 lanes(0.0465, -0.0465, 0.0465, -0.0465),
                 mass2_6,
                 fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
             ),
         );
+        store(
+            mass_coupling,
+            32,
+            lane1(mass2_10),
+            lane1(mass2_11),
+            lane1(mass2_12),
+            lane1(mass2_13),
+        );
+        store(
+            mass_coupling,
+            68,
+            lane3(mass2_10),
+            lane3(mass2_11),
+            lane3(mass2_12),
+            lane3(mass2_13),
+        );
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
-        let inertia2_2 = fnma(
+        let inertia2_2 = fma(
             splat(0.00022850159999999997),
             inertia2_1,
-            mul(splat(0.0048938853184), inertia2_0),
+            mul(splat(-0.0048938853184), inertia2_0),
         );
         let inertia2_3 = mul(splat(0.426), mass2_1);
-        let inertia2_4 = sub(inertia2_2, inertia2_3);
+        let inertia2_4 = add(inertia2_2, inertia2_3);
         let inertia2_5 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_6 = sub(splat(0.004308479999999999), mass2_0);
-        let inertia2_7 = sub(splat(0.0197211796832), inertia2_2);
+        let inertia2_6 = add(splat(0.004308479999999999), mass2_0);
+        let inertia2_7 = add(splat(0.0197211796832), inertia2_2);
         let inertia2_8 = fnma(
             splat(0.213),
             mass2_0,
-            fma(
+            fnma(
                 splat(0.00022850159999999997),
                 inertia2_0,
-                fma(
+                fnma(
                     splat(0.0048938853184),
                     inertia2_1,
-                    sub(splat(0.000429887296), splat(0.00011425079999999999)),
+                    add(splat(-0.000429887296), splat(0.00011425079999999999)),
                 ),
             ),
         );
@@ -5468,10 +5512,10 @@ mod avx2 {
         let mass1_4 = mul(trig_1, mass1_0);
         let mass1_5 = mul(trig_2, mass1_0);
         let mass1_6 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_5, mass1_3);
-        let mass1_7 = fma(
+        let mass1_7 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass1_5,
-            fma(trig_1, mass1_2, mul(neg(trig_2), inertia2_11)),
+            fnma(trig_1, mass1_2, mul(trig_2, inertia2_11)),
         );
         let mass1_8 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
@@ -5482,12 +5526,28 @@ mod avx2 {
                 fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
             ),
         );
+        store(
+            mass_coupling,
+            8,
+            lane0(mass1_5),
+            lane0(mass1_6),
+            lane0(mass1_7),
+            lane0(mass1_8),
+        );
+        store(
+            mass_coupling,
+            44,
+            lane2(mass1_5),
+            lane2(mass1_6),
+            lane2(mass1_7),
+            lane2(mass1_8),
+        );
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
-        let inertia1_2 = add(neg(inertia2_7), inertia2_4);
+        let inertia1_2 = add(inertia2_7, inertia2_4);
         let inertia1_3 = mul(splat(2.0), inertia2_8);
-        let inertia1_4 = fma(inertia1_0, inertia1_2, mul(neg(inertia1_1), inertia1_3));
-        let inertia1_5 = sub(splat(7.119000000000001e-5), mass1_1);
+        let inertia1_4 = fnma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
+        let inertia1_5 = add(splat(-7.119000000000001e-5), mass1_1);
         let inertia1_6 = sub(sub(splat(0.0288048301571), inertia2_7), inertia1_4);
         let inertia1_7 = sub(
             lanes(
@@ -5498,13 +5558,13 @@ mod avx2 {
             ),
             mass1_2,
         );
-        let inertia1_8 = fma(
+        let inertia1_8 = fnma(
             inertia1_1,
             inertia1_2,
-            fma(
+            fnma(
                 inertia1_0,
                 inertia1_3,
-                sub(
+                add(
                     lanes(
                         7.255739999999998e-7,
                         7.255739999999998e-7,
@@ -5524,7 +5584,7 @@ mod avx2 {
             ),
             mass1_3,
         );
-        let inertia1_10 = add(sub(splat(0.029684687106999997), inertia2_4), inertia1_4);
+        let inertia1_10 = add(add(splat(0.029684687106999997), inertia2_4), inertia1_4);
         store(
             mass_limb,
             0,
@@ -5557,7 +5617,7 @@ mod avx2 {
             0.0049656346815999996,
             lane3(inertia1_10),
         );
-        let mass0_0 = fnma(
+        let mass0_0 = fma(
             trig_2,
             inertia1_5,
             mul(
@@ -5570,7 +5630,7 @@ mod avx2 {
                 trig_1,
             ),
         );
-        let mass0_1 = fma(
+        let mass0_1 = fnma(
             trig_1,
             inertia1_5,
             mul(
@@ -5583,29 +5643,45 @@ mod avx2 {
                 trig_2,
             ),
         );
-        let mass0_2 = fma(trig_1, inertia1_8, mul(neg(trig_2), inertia1_9));
+        let mass0_2 = fnma(trig_1, inertia1_8, mul(trig_2, inertia1_9));
         let mass0_3 = mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), mass0_1);
         let mass0_4 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass0_1, inertia1_10);
-        let mass0_5 = add(mass0_2, mass0_3);
+        let mass0_5 = sub(mass0_2, mass0_3);
         let mass0_6 = fnma(
             lanes(0.1934, 0.1934, -0.1934, -0.1934),
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
+        store(
+            mass_coupling,
+            20,
+            lane1(mass0_1),
+            lane1(mass0_4),
+            lane1(mass0_5),
+            lane1(mass0_6),
+        );
+        store(
+            mass_coupling,
+            56,
+            lane3(mass0_1),
+            lane3(mass0_4),
+            lane3(mass0_5),
+            lane3(mass0_6),
+        );
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
-        let inertia0_2 = sub(inertia2_11, inertia1_6);
+        let inertia0_2 = add(neg(inertia2_11), inertia1_6);
         let inertia0_3 = mul(splat(2.0), inertia1_7);
-        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(inertia0_1, inertia0_3));
+        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(neg(inertia0_1), inertia0_3));
         let inertia0_5 = mul(lanes(0.093, -0.093, 0.093, -0.093), mass0_1);
         let inertia0_6 = add(inertia1_10, inertia0_5);
-        let inertia0_7 = add(
-            fnma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
+        let inertia0_7 = sub(
+            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
             mass0_3,
         );
         let inertia0_8 = mul(lanes(0.3868, 0.3868, -0.3868, -0.3868), mass1_0);
-        let inertia0_9 = add(add(neg(inertia0_8), inertia1_6), inertia0_4);
-        let inertia0_10 = fma(
+        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_10 = fnma(
             inertia0_1,
             inertia0_2,
             fnma(
@@ -5614,7 +5690,7 @@ mod avx2 {
                 fnma(inertia0_0, inertia0_3, inertia1_7),
             ),
         );
-        let inertia0_11 = sub(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
+        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
         let inertia0_12 = sum4(mass1_0);
         let inertia0_13 = sum4(mass0_1);
         store(mass_base, 12, 0.0, 0.0, 16.087000000000003, inertia0_13);
@@ -5626,31 +5702,31 @@ mod avx2 {
         let inertia0_19 = sum4(inertia0_10);
         let inertia0_20 = sum4(inertia0_11);
         let inertia0_21 = 0.1466941519999999 - inertia0_12;
-        let inertia0_22 = 0.037188086000000016 - inertia0_14;
-        store(mass_base, 4, -inertia0_22, -inertia0_13, 0.0, 16.087000000000003);
-        store(mass_base, 8, 0.0, inertia0_22, 0.0, inertia0_21);
-        store(mass_base, 16, -inertia0_21, 0.0, 0.0, inertia0_22);
+        let inertia0_22 = -0.037188086000000016 + inertia0_14;
+        store(mass_base, 4, inertia0_22, -inertia0_13, 0.0, 16.087000000000003);
+        store(mass_base, 8, 0.0, -inertia0_22, 0.0, inertia0_21);
+        store(mass_base, 16, -inertia0_21, 0.0, 0.0, -inertia0_22);
         let inertia0_23 = 0.044972709219476 + inertia0_15;
-        let inertia0_24 = 0.00012165999999999913 - inertia0_16;
-        store(mass_base, 24, -inertia0_22, 0.0, -inertia0_21, inertia0_24);
+        let inertia0_24 = 0.00012165999999999913 + inertia0_16;
+        store(mass_base, 24, inertia0_22, 0.0, -inertia0_21, inertia0_24);
         let inertia0_25 = 0.0022836892716319997 + inertia0_17;
         store(mass_base, 20, inertia0_13, inertia0_23, inertia0_24, inertia0_25);
         let inertia0_26 = 0.43411571044029995 + inertia0_18;
-        let inertia0_27 = 3.12e-5 - inertia0_19;
-        store(mass_base, 28, inertia0_26, -inertia0_27, -inertia0_13, inertia0_21);
+        let inertia0_27 = -3.12e-5 + inertia0_19;
+        store(mass_base, 28, inertia0_26, inertia0_27, -inertia0_13, inertia0_21);
         let inertia0_28 = 0.46265888572082403 + inertia0_20;
-        store(mass_base, 32, 0.0, inertia0_25, -inertia0_27, inertia0_28);
+        store(mass_base, 32, 0.0, inertia0_25, inertia0_27, inertia0_28);
         let center_0 = 0.06216199415677254 * inertia0_21;
         let center_1 = 0.06216199415677254 * inertia0_13;
         let center_2 = 0.06216199415677254 * inertia0_22;
         let center_3 = fma1(
-            -base_18,
+            base_18,
             center_2,
             fma1(base_12, center_1, fma1(base_4, center_0, q[0])),
         );
         center_of_mass[0] = center_3;
         let center_4 = fma1(
-            -base_19,
+            base_19,
             center_2,
             fma1(base_14, center_1, fma1(base_8, center_0, q[1])),
         );
@@ -5661,19 +5737,19 @@ mod avx2 {
             fma1(base_17, center_1, fma1(base_11, center_0, q[2])),
         );
         center_of_mass[2] = center_5;
-        let center_6 = fma(v_1, mass1_1, mul(neg(v_2), mass2_6));
-        let center_7 = fma(v_0, mass0_0, fma(v_1, mass1_4, mul(neg(v_2), mass2_9)));
-        let center_8 = fma(v_0, mass0_1, fma(v_1, mass1_5, mul(neg(v_2), mass2_10)));
+        let center_6 = fma(v_1, mass1_1, mul(v_2, mass2_6));
+        let center_7 = fma(v_0, mass0_0, fma(v_1, mass1_4, mul(v_2, mass2_9)));
+        let center_8 = fma(v_0, mass0_1, fma(v_1, mass1_5, mul(v_2, mass2_10)));
         let center_9 = sum4(center_6);
         let center_10 = sum4(center_7);
         let center_11 = sum4(center_8);
         let center_12 = fma1(
-            -v[4],
+            v[4],
             inertia0_22,
             fma1(-v[5], inertia0_13, fma1(16.087000000000003, v[0], center_9)),
         );
         let center_13 = fma1(
-            v[3],
+            -v[3],
             inertia0_22,
             fma1(v[5], inertia0_21, fma1(16.087000000000003, v[1], -center_10)),
         );
@@ -5693,7 +5769,7 @@ mod avx2 {
             fma1(base_14, center_13, base_8 * center_12),
         );
         let center_17 = fma1(
-            -base_20,
+            base_20,
             center_14,
             fma1(base_17, center_13, base_11 * center_12),
         );
@@ -5705,16 +5781,16 @@ mod avx2 {
         center_of_mass_velocity[2] = center_20;
         let splat_11 = splat(base_12);
         let splat_12 = splat(base_18);
-        let pose0_0 = fnma(trig_2, splat_12, mul(trig_1, splat_11));
+        let pose0_0 = fma(trig_2, splat_12, mul(neg(trig_1), splat_11));
         let pose0_1 = fma(trig_1, splat_12, mul(trig_2, splat_11));
         let splat_13 = splat(base_14);
         let splat_14 = splat(base_19);
-        let pose0_2 = fnma(trig_2, splat_14, mul(trig_1, splat_13));
+        let pose0_2 = fma(trig_2, splat_14, mul(neg(trig_1), splat_13));
         let pose0_3 = fma(trig_1, splat_14, mul(trig_2, splat_13));
         let splat_15 = splat(base_17);
         let splat_16 = splat(base_20);
-        let pose0_4 = fma(trig_2, splat_16, mul(trig_1, splat_15));
-        let pose0_5 = fnma(trig_1, splat_16, mul(trig_2, splat_15));
+        let pose0_4 = fma(trig_2, splat_16, mul(neg(trig_1), splat_15));
+        let pose0_5 = fma(trig_1, splat_16, mul(trig_2, splat_15));
         let splat_17 = splat(base_4);
         let pose0_6 = fma(
             lanes(0.0465, -0.0465, 0.0465, -0.0465),
@@ -5733,35 +5809,35 @@ mod avx2 {
             splat_15,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_19),
         );
-        let pose1_0 = fma(trig_5, pose0_0, mul(neg(trig_4), splat_17));
-        let pose1_1 = fma(trig_4, pose0_0, mul(trig_5, splat_17));
-        let pose1_2 = fma(trig_5, pose0_2, mul(neg(trig_4), splat_18));
-        let pose1_3 = fma(trig_4, pose0_2, mul(trig_5, splat_18));
-        let pose1_4 = fma(trig_5, pose0_4, mul(neg(trig_4), splat_19));
-        let pose1_5 = fma(trig_4, pose0_4, mul(trig_5, splat_19));
-        let pose2_0 = fnma(trig_7, pose1_1, mul(trig_8, pose1_0));
-        let pose2_1 = fma(trig_8, pose1_1, mul(trig_7, pose1_0));
-        let pose2_2 = fnma(trig_7, pose1_3, mul(trig_8, pose1_2));
-        let pose2_3 = fma(trig_8, pose1_3, mul(trig_7, pose1_2));
-        let pose2_4 = fnma(trig_7, pose1_5, mul(trig_8, pose1_4));
-        let pose2_5 = fma(trig_8, pose1_5, mul(trig_7, pose1_4));
+        let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_17));
+        let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_17));
+        let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_18));
+        let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_18));
+        let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_19));
+        let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_19));
+        let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
+        let pose2_1 = fma(trig_8, pose1_1, mul(neg(trig_7), pose1_0));
+        let pose2_2 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
+        let pose2_3 = fma(trig_8, pose1_3, mul(neg(trig_7), pose1_2));
+        let pose2_4 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
+        let pose2_5 = fma(trig_8, pose1_5, mul(neg(trig_7), pose1_4));
         let pose2_6 = mul(splat(0.213), pose1_0);
         let pose2_7 = mul(splat(0.213), pose1_2);
         let pose2_8 = mul(splat(0.213), pose1_4);
-        let pose2_9 = add(pose0_6, pose2_6);
-        let pose2_10 = add(pose0_7, pose2_7);
-        let pose2_11 = add(pose0_8, pose2_8);
-        let contact2_0 = fma(
+        let pose2_9 = sub(pose0_6, pose2_6);
+        let pose2_10 = sub(pose0_7, pose2_7);
+        let pose2_11 = sub(pose0_8, pose2_8);
+        let contact2_0 = fnma(
             splat(0.213),
             pose2_0,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_1),
         );
-        let contact2_1 = fma(
+        let contact2_1 = fnma(
             splat(0.213),
             pose2_2,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_3),
         );
-        let contact2_2 = fma(
+        let contact2_2 = fnma(
             splat(0.213),
             pose2_4,
             mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_5),
@@ -5770,14 +5846,14 @@ mod avx2 {
         let contact2_4 = add(pose2_10, contact2_1);
         let contact2_5 = add(pose2_11, contact2_2);
         let contact2_6 = fnma(splat_19, contact2_4, mul(splat_18, contact2_5));
-        store(contact_jacobian_base, 24, base_18, base_19, -base_20, lane1(contact2_6));
-        store(contact_jacobian_base, 60, base_18, base_19, -base_20, lane3(contact2_6));
+        store(contact_jacobian_base, 24, base_18, base_19, base_20, lane1(contact2_6));
+        store(contact_jacobian_base, 60, base_18, base_19, base_20, lane3(contact2_6));
         let contact2_7 = fnma(splat_17, contact2_5, mul(splat_19, contact2_3));
         let contact2_8 = fnma(splat_18, contact2_3, mul(splat_17, contact2_4));
         store(
             contact_jacobian_base,
             8,
-            -base_20,
+            base_20,
             lane0(contact2_6),
             lane0(contact2_7),
             lane0(contact2_8),
@@ -5785,7 +5861,7 @@ mod avx2 {
         store(
             contact_jacobian_base,
             44,
-            -base_20,
+            base_20,
             lane2(contact2_6),
             lane2(contact2_7),
             lane2(contact2_8),
@@ -5809,7 +5885,7 @@ mod avx2 {
             lane3(contact2_10),
         );
         let contact2_11 = fnma(splat_13, contact2_3, mul(splat_11, contact2_4));
-        let contact2_12 = fma(splat_16, contact2_4, mul(splat_14, contact2_5));
+        let contact2_12 = fnma(splat_16, contact2_4, mul(splat_14, contact2_5));
         store(
             contact_jacobian_base,
             12,
@@ -5826,14 +5902,46 @@ mod avx2 {
             lane2(contact2_11),
             lane2(contact2_12),
         );
-        let contact2_13 = fma(splat_12, contact2_5, mul(splat_16, contact2_3));
+        let contact2_13 = fnma(splat_12, contact2_5, mul(splat_16, contact2_3));
         let contact2_14 = fnma(splat_14, contact2_3, mul(splat_12, contact2_4));
+        store(
+            contact_jacobian_base,
+            16,
+            lane0(contact2_13),
+            lane0(contact2_14),
+            base_4,
+            base_8,
+        );
+        store(
+            contact_jacobian_base,
+            32,
+            lane1(contact2_11),
+            lane1(contact2_12),
+            lane1(contact2_13),
+            lane1(contact2_14),
+        );
+        store(
+            contact_jacobian_base,
+            52,
+            lane2(contact2_13),
+            lane2(contact2_14),
+            base_4,
+            base_8,
+        );
+        store(
+            contact_jacobian_base,
+            68,
+            lane3(contact2_11),
+            lane3(contact2_12),
+            lane3(contact2_13),
+            lane3(contact2_14),
+        );
         let contact2_15 = fnma(pose0_5, contact2_1, mul(pose0_3, contact2_2));
         let contact2_16 = fnma(pose0_1, contact2_2, mul(pose0_5, contact2_0));
         let contact2_17 = fnma(pose0_3, contact2_0, mul(pose0_1, contact2_1));
-        let contact2_18 = add(pose2_6, contact2_0);
-        let contact2_19 = add(pose2_7, contact2_1);
-        let contact2_20 = add(pose2_8, contact2_2);
+        let contact2_18 = add(neg(pose2_6), contact2_0);
+        let contact2_19 = add(neg(pose2_7), contact2_1);
+        let contact2_20 = add(neg(pose2_8), contact2_2);
         let contact2_21 = fnma(pose0_5, contact2_19, mul(pose0_3, contact2_20));
         let contact2_22 = fnma(pose0_1, contact2_20, mul(pose0_5, contact2_18));
         let contact2_23 = fnma(pose0_3, contact2_18, mul(pose0_1, contact2_19));
@@ -5944,10 +6052,10 @@ mod avx2 {
         );
         let contact2_30 = fma1(base_18, v[2], fma1(base_12, v[1], base_4 * v[0]));
         let contact2_31 = fma1(base_19, v[2], fma1(base_14, v[1], base_8 * v[0]));
-        let contact2_32 = fma1(-base_20, v[2], fma1(base_17, v[1], base_11 * v[0]));
+        let contact2_32 = fma1(base_20, v[2], fma1(base_17, v[1], base_11 * v[0]));
         let contact2_33 = fma1(base_18, v[5], fma1(base_12, v[4], base_4 * v[3]));
         let contact2_34 = fma1(base_19, v[5], fma1(base_14, v[4], base_8 * v[3]));
-        let contact2_35 = fma1(-base_20, v[5], fma1(base_17, v[4], base_11 * v[3]));
+        let contact2_35 = fma1(base_20, v[5], fma1(base_17, v[4], base_11 * v[3]));
         let splat2_0 = splat(contact2_30);
         let splat2_1 = splat(contact2_34);
         let splat2_2 = splat(contact2_35);
@@ -6017,17 +6125,17 @@ mod avx2 {
             lane3(contact2_37),
             lane3(contact2_38),
         );
-        let contact2_39 = fnma(
+        let contact2_39 = fma(
             lanes(0.0955, -0.0955, 0.0955, -0.0955),
             motion2_23,
-            fnma(splat(0.213), motion2_12, motion2_5),
+            fma(splat(0.213), motion2_12, motion2_5),
         );
         let contact2_40 = fma(
             lanes(0.0955, -0.0955, 0.0955, -0.0955),
             motion2_24,
-            fma(splat(0.213), motion2_19, motion2_6),
+            fnma(splat(0.213), motion2_19, motion2_6),
         );
-        let contact2_41 = fma(
+        let contact2_41 = fnma(
             splat(0.213),
             motion2_20,
             fnma(lanes(0.0955, -0.0955, 0.0955, -0.0955), motion2_18, motion2_4),
@@ -6042,218 +6150,105 @@ mod avx2 {
             contact2_40,
             fma(pose2_2, contact2_39, mul(pose0_3, contact2_41)),
         );
-        let contact2_44 = fnma(
+        let contact2_44 = fma(
             pose2_5,
             contact2_40,
-            fnma(pose2_4, contact2_39, fnma(pose0_5, contact2_41, splat(9.81))),
+            fma(pose2_4, contact2_39, fma(pose0_5, contact2_41, splat(-9.81))),
         );
-        let minus2_0 = neg(mass0_0);
-        store(mass_coupling, 0, 0.0, lane0(minus2_0), lane0(mass0_1), lane0(mass0_4));
-        store(mass_coupling, 36, 0.0, lane2(minus2_0), lane2(mass0_1), lane2(mass0_4));
-        let minus2_1 = neg(mass0_5);
-        store(
-            mass_coupling,
-            20,
-            lane1(mass0_1),
-            lane1(mass0_4),
-            lane1(minus2_1),
-            lane1(mass0_6),
-        );
-        store(
-            mass_coupling,
-            56,
-            lane3(mass0_1),
-            lane3(mass0_4),
-            lane3(minus2_1),
-            lane3(mass0_6),
-        );
-        let minus2_2 = neg(mass1_4);
-        store(
-            mass_coupling,
-            4,
-            lane0(minus2_1),
-            lane0(mass0_6),
-            lane0(mass1_1),
-            lane0(minus2_2),
-        );
-        store(
-            mass_coupling,
-            24,
-            lane1(mass1_1),
-            lane1(minus2_2),
-            lane1(mass1_5),
-            lane1(mass1_6),
-        );
-        store(
-            mass_coupling,
-            40,
-            lane2(minus2_1),
-            lane2(mass0_6),
-            lane2(mass1_1),
-            lane2(minus2_2),
-        );
-        store(
-            mass_coupling,
-            60,
-            lane3(mass1_1),
-            lane3(minus2_2),
-            lane3(mass1_5),
-            lane3(mass1_6),
-        );
-        let minus2_3 = neg(mass1_7);
-        store(
-            mass_coupling,
-            8,
-            lane0(mass1_5),
-            lane0(mass1_6),
-            lane0(minus2_3),
-            lane0(mass1_8),
-        );
-        store(
-            mass_coupling,
-            44,
-            lane2(mass1_5),
-            lane2(mass1_6),
-            lane2(minus2_3),
-            lane2(mass1_8),
-        );
-        let minus2_4 = neg(mass2_6);
-        store(
-            mass_coupling,
-            28,
-            lane1(minus2_3),
-            lane1(mass1_8),
-            lane1(minus2_4),
-            lane1(mass2_9),
-        );
-        store(
-            mass_coupling,
-            64,
-            lane3(minus2_3),
-            lane3(mass1_8),
-            lane3(minus2_4),
-            lane3(mass2_9),
-        );
-        let minus2_5 = neg(mass2_10);
-        store(
-            mass_coupling,
-            12,
-            lane0(minus2_4),
-            lane0(mass2_9),
-            lane0(minus2_5),
-            lane0(mass2_11),
-        );
-        store(
-            mass_coupling,
-            48,
-            lane2(minus2_4),
-            lane2(mass2_9),
-            lane2(minus2_5),
-            lane2(mass2_11),
-        );
-        let minus2_6 = neg(mass2_12);
-        store(mass_coupling, 16, lane0(minus2_6), lane0(mass2_13), 0.0, lane1(minus2_0));
-        store(
-            mass_coupling,
-            32,
-            lane1(minus2_5),
-            lane1(mass2_11),
-            lane1(minus2_6),
-            lane1(mass2_13),
-        );
-        store(mass_coupling, 52, lane2(minus2_6), lane2(mass2_13), 0.0, lane3(minus2_0));
-        store(
-            mass_coupling,
-            68,
-            lane3(minus2_5),
-            lane3(mass2_11),
-            lane3(minus2_6),
-            lane3(mass2_13),
-        );
-        let minus2_7 = neg(load1_5);
-        let minus2_8 = neg(load2_6);
-        let minus2_9 = neg(force2_8);
-        store(
-            bias_limb,
-            0,
-            lane0(minus2_7),
-            lane0(minus2_8),
-            lane0(minus2_9),
-            lane1(minus2_7),
-        );
-        store(
-            bias_limb,
-            4,
-            lane1(minus2_8),
-            lane1(minus2_9),
-            lane2(minus2_7),
-            lane2(minus2_8),
-        );
-        store(
-            bias_limb,
-            8,
-            lane2(minus2_9),
-            lane3(minus2_7),
-            lane3(minus2_8),
-            lane3(minus2_9),
-        );
-        let minus2_10 = neg(contact2_44);
         store(
             contact_drift,
             0,
             lane0(contact2_42),
             lane0(contact2_43),
-            lane0(minus2_10),
+            lane0(contact2_44),
             lane1(contact2_42),
         );
         store(
             contact_drift,
             4,
             lane1(contact2_43),
-            lane1(minus2_10),
+            lane1(contact2_44),
             lane2(contact2_42),
             lane2(contact2_43),
         );
         store(
             contact_drift,
             8,
-            lane2(minus2_10),
+            lane2(contact2_44),
             lane3(contact2_42),
             lane3(contact2_43),
-            lane3(minus2_10),
+            lane3(contact2_44),
         );
-        let minus2_11 = neg(contact2_13);
+        let minus2_0 = neg(mass0_0);
+        store(mass_coupling, 0, 0.0, lane0(minus2_0), lane0(mass0_1), lane0(mass0_4));
+        store(mass_coupling, 16, lane0(mass2_12), lane0(mass2_13), 0.0, lane1(minus2_0));
+        store(mass_coupling, 36, 0.0, lane2(minus2_0), lane2(mass0_1), lane2(mass0_4));
+        store(mass_coupling, 52, lane2(mass2_12), lane2(mass2_13), 0.0, lane3(minus2_0));
+        let minus2_1 = neg(mass1_4);
         store(
-            contact_jacobian_base,
-            16,
-            lane0(minus2_11),
-            lane0(contact2_14),
-            base_4,
-            base_8,
-        );
-        store(
-            contact_jacobian_base,
-            32,
-            lane1(contact2_11),
-            lane1(contact2_12),
-            lane1(minus2_11),
-            lane1(contact2_14),
+            mass_coupling,
+            4,
+            lane0(mass0_5),
+            lane0(mass0_6),
+            lane0(mass1_1),
+            lane0(minus2_1),
         );
         store(
-            contact_jacobian_base,
-            52,
-            lane2(minus2_11),
-            lane2(contact2_14),
-            base_4,
-            base_8,
+            mass_coupling,
+            24,
+            lane1(mass1_1),
+            lane1(minus2_1),
+            lane1(mass1_5),
+            lane1(mass1_6),
         );
         store(
-            contact_jacobian_base,
-            68,
-            lane3(contact2_11),
-            lane3(contact2_12),
-            lane3(minus2_11),
-            lane3(contact2_14),
+            mass_coupling,
+            40,
+            lane2(mass0_5),
+            lane2(mass0_6),
+            lane2(mass1_1),
+            lane2(minus2_1),
+        );
+        store(
+            mass_coupling,
+            60,
+            lane3(mass1_1),
+            lane3(minus2_1),
+            lane3(mass1_5),
+            lane3(mass1_6),
+        );
+        let minus2_2 = neg(mass2_9);
+        store(
+            mass_coupling,
+            12,
+            lane0(mass2_6),
+            lane0(minus2_2),
+            lane0(mass2_10),
+            lane0(mass2_11),
+        );
+        store(
+            mass_coupling,
+            28,
+            lane1(mass1_7),
+            lane1(mass1_8),
+            lane1(mass2_6),
+            lane1(minus2_2),
+        );
+        store(
+            mass_coupling,
+            48,
+            lane2(mass2_6),
+            lane2(minus2_2),
+            lane2(mass2_10),
+            lane2(mass2_11),
+        );
+        store(
+            mass_coupling,
+            64,
+            lane3(mass1_7),
+            lane3(mass1_8),
+            lane3(mass2_6),
+            lane3(minus2_2),
         );
     }
 
@@ -6515,97 +6510,97 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
-        let mass11_0 = 0.00084392 * trig_23 - 0.02623 * trig_22;
+        let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
         let mass11_2 = 0.00249597775 * trig_23 + 7.9431538e-5 * trig_22;
-        let mass11_3 = 0.00249597775 * trig_22 - 7.9431538e-5 * trig_23;
+        let mass11_3 = -0.00249597775 * trig_22 + 7.9431538e-5 * trig_23;
         let mass11_4 = 0.0049656346815999996 + 0.213 * mass11_1;
         out[305] = mass11_4;
         out[322] = mass11_4;
-        let mass11_5 = trig_21 * mass11_0 - trig_20 * mass11_1;
-        let mass11_6 = trig_20 * mass11_0 + trig_21 * mass11_1;
-        out[17] = -mass11_6;
-        out[306] = -mass11_6;
-        let mass11_7 = trig_21 * mass11_2 - trig_20 * mass11_3;
-        let mass11_8 = trig_20 * mass11_2 + trig_21 * mass11_3;
-        out[287] = -mass11_8;
-        out[321] = -mass11_8;
+        let mass11_5 = trig_21 * mass11_0 + trig_20 * mass11_1;
+        let mass11_6 = trig_20 * mass11_0 - trig_21 * mass11_1;
+        out[17] = mass11_6;
+        out[306] = mass11_6;
+        let mass11_7 = trig_21 * mass11_2 + trig_20 * mass11_3;
+        let mass11_8 = -trig_20 * mass11_2 + trig_21 * mass11_3;
+        out[287] = mass11_8;
+        out[321] = mass11_8;
         let mass11_9 = trig_18 * mass11_5;
-        out[35] = mass11_9;
-        out[307] = mass11_9;
+        out[35] = -mass11_9;
+        out[307] = -mass11_9;
         let mass11_10 = trig_19 * mass11_5;
-        out[53] = -mass11_10;
-        out[308] = -mass11_10;
+        out[53] = mass11_10;
+        out[308] = mass11_10;
         let mass11_11 = mass11_8 - 0.0465 * mass11_10;
-        out[71] = -mass11_11;
-        out[309] = -mass11_11;
-        let mass11_12 = trig_19 * mass11_4 + trig_18 * mass11_7 - 0.1934 * mass11_10;
+        out[71] = mass11_11;
+        out[309] = mass11_11;
+        let mass11_12 = trig_19 * mass11_4 + trig_18 * mass11_7 + 0.1934 * mass11_10;
         out[89] = mass11_12;
         out[310] = mass11_12;
-        let mass11_13 = -trig_18 * mass11_4 + trig_19 * mass11_7 + 0.0465 * mass11_6
+        let mass11_13 = trig_18 * mass11_4 - trig_19 * mass11_7 + 0.0465 * mass11_6
             + 0.1934 * mass11_9;
-        out[107] = -mass11_13;
-        out[311] = -mass11_13;
+        out[107] = mass11_13;
+        out[311] = mass11_13;
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
-        let inertia11_2 = 0.0048938853184 * inertia11_0
-            - 0.00022850159999999997 * inertia11_1;
+        let inertia11_2 = -0.0048938853184 * inertia11_0
+            + 0.00022850159999999997 * inertia11_1;
         let inertia11_3 = 0.426 * mass11_1;
-        let inertia11_4 = inertia11_2 - inertia11_3;
+        let inertia11_4 = inertia11_2 + inertia11_3;
         let inertia11_5 = 0.07899239999999999 + mass11_1;
-        let inertia11_6 = 0.004308479999999999 - mass11_0;
-        let inertia11_7 = 0.0197211796832 - inertia11_2;
-        let inertia11_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia11_1 + 0.00022850159999999997 * inertia11_0
+        let inertia11_6 = 0.004308479999999999 + mass11_0;
+        let inertia11_7 = 0.0197211796832 + inertia11_2;
+        let inertia11_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia11_1 - 0.00022850159999999997 * inertia11_0
             - 0.213 * mass11_0;
         let inertia11_9 = 0.007479742329999999 + mass11_2;
-        let inertia11_10 = 0.00040258073599999997 + mass11_3;
+        let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
         out[304] = inertia11_11;
         let mass10_0 = trig_21 * inertia11_6 + trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 - trig_21 * inertia11_5;
         out[16] = mass10_1;
         out[288] = mass10_1;
-        let mass10_2 = trig_21 * inertia11_9 - trig_20 * inertia11_10;
-        let mass10_3 = trig_20 * inertia11_9 + trig_21 * inertia11_10;
-        out[286] = -mass10_3;
-        out[303] = -mass10_3;
+        let mass10_2 = trig_21 * inertia11_9 + trig_20 * inertia11_10;
+        let mass10_3 = -trig_20 * inertia11_9 + trig_21 * inertia11_10;
+        out[286] = mass10_3;
+        out[303] = mass10_3;
         let mass10_4 = trig_18 * mass10_0;
         out[34] = -mass10_4;
         out[289] = -mass10_4;
         let mass10_5 = trig_19 * mass10_0;
         out[52] = mass10_5;
         out[290] = mass10_5;
-        let mass10_6 = mass10_3 + 0.0465 * mass10_5;
-        out[70] = -mass10_6;
-        out[291] = -mass10_6;
+        let mass10_6 = mass10_3 - 0.0465 * mass10_5;
+        out[70] = mass10_6;
+        out[291] = mass10_6;
         let mass10_7 = trig_19 * inertia11_11 + trig_18 * mass10_2 + 0.1934 * mass10_5;
         out[88] = mass10_7;
         out[292] = mass10_7;
-        let mass10_8 = -trig_18 * inertia11_11 + trig_19 * mass10_2 - 0.0465 * mass10_1
-            - 0.1934 * mass10_4;
-        out[106] = -mass10_8;
-        out[293] = -mass10_8;
+        let mass10_8 = trig_18 * inertia11_11 - trig_19 * mass10_2 + 0.0465 * mass10_1
+            + 0.1934 * mass10_4;
+        out[106] = mass10_8;
+        out[293] = mass10_8;
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
-        let inertia10_2 = -inertia11_7 + inertia11_4;
+        let inertia10_2 = inertia11_7 + inertia11_4;
         let inertia10_3 = 2.0 * inertia11_8;
-        let inertia10_4 = -inertia10_1 * inertia10_3 + inertia10_0 * inertia10_2;
-        let inertia10_5 = 7.119000000000001e-5 - mass10_1;
+        let inertia10_4 = inertia10_1 * inertia10_3 - inertia10_0 * inertia10_2;
+        let inertia10_5 = -7.119000000000001e-5 + mass10_1;
         let inertia10_6 = 0.0288048301571 - inertia11_7 - inertia10_4;
-        let inertia10_7 = 1.2818913999999999e-6 - mass10_2;
-        let inertia10_8 = 7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
+        let inertia10_7 = -1.2818913999999999e-6 + mass10_2;
+        let inertia10_8 = -7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
             - inertia10_1 * inertia10_2;
-        let inertia10_9 = 4.0927280000000006e-6 - mass10_3;
-        let inertia10_10 = 0.029684687106999997 - inertia11_4 + inertia10_4;
+        let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
+        let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
         out[285] = inertia10_10;
-        let mass9_0 = 0.10962556999999999 * trig_18 + trig_19 * inertia10_5;
+        let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
         out[33] = mass9_0;
         out[271] = mass9_0;
-        let mass9_1 = 0.10962556999999999 * trig_19 - trig_18 * inertia10_5;
+        let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_5;
         out[51] = -mass9_1;
         out[272] = -mass9_1;
-        let mass9_2 = trig_19 * inertia10_9 + trig_18 * inertia10_8;
+        let mass9_2 = trig_19 * inertia10_9 - trig_18 * inertia10_8;
         let mass9_3 = 0.1934 * mass9_1;
         let mass9_4 = inertia10_10 + 0.0465 * mass9_1;
         out[69] = mass9_4;
@@ -6613,12 +6608,12 @@ pub mod portable {
         let mass9_5 = mass9_2 - mass9_3;
         out[87] = mass9_5;
         out[274] = mass9_5;
-        let mass9_6 = -trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.1934 * mass9_0;
-        out[105] = -mass9_6;
-        out[275] = -mass9_6;
+        let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 - 0.1934 * mass9_0;
+        out[105] = mass9_6;
+        out[275] = mass9_6;
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
-        let inertia9_2 = inertia11_11 - inertia10_6;
+        let inertia9_2 = -inertia11_11 + inertia10_6;
         let inertia9_3 = 2.0 * inertia10_7;
         let inertia9_4 = -inertia9_1 * inertia9_3 + inertia9_0 * inertia9_2;
         let inertia9_5 = 0.093 * mass9_1;
@@ -6627,54 +6622,54 @@ pub mod portable {
         let inertia9_8 = 0.037188086000000016 + mass9_0;
         let inertia9_9 = 0.044972709219476 + inertia10_10 + inertia9_5;
         let inertia9_10 = 0.00012165999999999913 - 0.0465 * mass10_0 + mass9_2 - mass9_3;
-        let inertia9_11 = 0.0022836892716319997 - mass9_6;
-        let inertia9_12 = 0.43411571044029995 + inertia9_6 + inertia10_6 + inertia9_4;
-        let inertia9_13 = 3.12e-5 + inertia10_7 - inertia9_0 * inertia9_3
-            + 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
+        let inertia9_11 = 0.0022836892716319997 + mass9_6;
+        let inertia9_12 = 0.43411571044029995 + inertia9_6 + inertia10_6 - inertia9_4;
+        let inertia9_13 = -3.12e-5 + inertia10_7 - inertia9_0 * inertia9_3
+            - 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_14 = 0.46265888572082403 + inertia11_11 + inertia9_6 + inertia9_5
-            - inertia9_4;
-        let mass8_0 = 0.00084392 * trig_17 - 0.02623 * trig_16;
+            + inertia9_4;
+        let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
         let mass8_2 = 0.00249597775 * trig_17 + 7.9431538e-5 * trig_16;
         let mass8_3 = 0.00249597775 * trig_16 - 7.9431538e-5 * trig_17;
         let mass8_4 = 0.0049656346815999996 + 0.213 * mass8_1;
         out[248] = mass8_4;
         out[265] = mass8_4;
-        let mass8_5 = trig_15 * mass8_0 - trig_14 * mass8_1;
-        let mass8_6 = trig_14 * mass8_0 + trig_15 * mass8_1;
-        out[14] = -mass8_6;
-        out[252] = -mass8_6;
+        let mass8_5 = trig_15 * mass8_0 + trig_14 * mass8_1;
+        let mass8_6 = trig_14 * mass8_0 - trig_15 * mass8_1;
+        out[14] = mass8_6;
+        out[252] = mass8_6;
         let mass8_7 = trig_15 * mass8_2 - trig_14 * mass8_3;
         let mass8_8 = trig_14 * mass8_2 + trig_15 * mass8_3;
         out[230] = mass8_8;
         out[264] = mass8_8;
         let mass8_9 = trig_12 * mass8_5;
-        out[32] = mass8_9;
-        out[253] = mass8_9;
+        out[32] = -mass8_9;
+        out[253] = -mass8_9;
         let mass8_10 = trig_13 * mass8_5;
-        out[50] = -mass8_10;
-        out[254] = -mass8_10;
-        let mass8_11 = mass8_8 - 0.0465 * mass8_10;
+        out[50] = mass8_10;
+        out[254] = mass8_10;
+        let mass8_11 = mass8_8 + 0.0465 * mass8_10;
         out[68] = mass8_11;
         out[255] = mass8_11;
-        let mass8_12 = -trig_13 * mass8_4 + trig_12 * mass8_7 + 0.1934 * mass8_10;
-        out[86] = -mass8_12;
-        out[256] = -mass8_12;
-        let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 + 0.0465 * mass8_6
-            - 0.1934 * mass8_9;
+        let mass8_12 = trig_13 * mass8_4 - trig_12 * mass8_7 + 0.1934 * mass8_10;
+        out[86] = mass8_12;
+        out[256] = mass8_12;
+        let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 - 0.0465 * mass8_6
+            + 0.1934 * mass8_9;
         out[104] = mass8_13;
         out[257] = mass8_13;
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
-        let inertia8_2 = 0.0048938853184 * inertia8_0
-            - 0.00022850159999999997 * inertia8_1;
+        let inertia8_2 = -0.0048938853184 * inertia8_0
+            + 0.00022850159999999997 * inertia8_1;
         let inertia8_3 = 0.426 * mass8_1;
-        let inertia8_4 = inertia8_2 - inertia8_3;
+        let inertia8_4 = inertia8_2 + inertia8_3;
         let inertia8_5 = 0.07899239999999999 + mass8_1;
-        let inertia8_6 = 0.004308479999999999 - mass8_0;
-        let inertia8_7 = 0.0197211796832 - inertia8_2;
-        let inertia8_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia8_1 + 0.00022850159999999997 * inertia8_0
+        let inertia8_6 = 0.004308479999999999 + mass8_0;
+        let inertia8_7 = 0.0197211796832 + inertia8_2;
+        let inertia8_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia8_1 - 0.00022850159999999997 * inertia8_0
             - 0.213 * mass8_0;
         let inertia8_9 = 0.007479742329999999 + mass8_2;
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
@@ -6697,149 +6692,149 @@ pub mod portable {
         let mass7_6 = mass7_3 + 0.0465 * mass7_5;
         out[67] = mass7_6;
         out[237] = mass7_6;
-        let mass7_7 = -trig_13 * inertia8_11 + trig_12 * mass7_2 - 0.1934 * mass7_5;
-        out[85] = -mass7_7;
-        out[238] = -mass7_7;
+        let mass7_7 = trig_13 * inertia8_11 - trig_12 * mass7_2 + 0.1934 * mass7_5;
+        out[85] = mass7_7;
+        out[238] = mass7_7;
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 - 0.0465 * mass7_1
             + 0.1934 * mass7_4;
         out[103] = mass7_8;
         out[239] = mass7_8;
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
-        let inertia7_2 = -inertia8_7 + inertia8_4;
+        let inertia7_2 = inertia8_7 + inertia8_4;
         let inertia7_3 = 2.0 * inertia8_8;
-        let inertia7_4 = -inertia7_1 * inertia7_3 + inertia7_0 * inertia7_2;
-        let inertia7_5 = 7.119000000000001e-5 - mass7_1;
+        let inertia7_4 = inertia7_1 * inertia7_3 - inertia7_0 * inertia7_2;
+        let inertia7_5 = -7.119000000000001e-5 + mass7_1;
         let inertia7_6 = 0.0288048301571 - inertia8_7 - inertia7_4;
         let inertia7_7 = 1.2818913999999999e-6 - mass7_2;
-        let inertia7_8 = 7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
+        let inertia7_8 = -7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
             - inertia7_1 * inertia7_2;
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
-        let inertia7_10 = 0.029684687106999997 - inertia8_4 + inertia7_4;
+        let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
         out[228] = inertia7_10;
-        let mass6_0 = 0.10962556999999999 * trig_12 - trig_13 * inertia7_5;
+        let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
         out[30] = -mass6_0;
         out[217] = -mass6_0;
-        let mass6_1 = 0.10962556999999999 * trig_13 + trig_12 * inertia7_5;
+        let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_5;
         out[48] = mass6_1;
         out[218] = mass6_1;
-        let mass6_2 = -trig_13 * inertia7_9 + trig_12 * inertia7_8;
+        let mass6_2 = trig_13 * inertia7_9 + trig_12 * inertia7_8;
         let mass6_3 = 0.1934 * mass6_1;
         let mass6_4 = inertia7_10 + 0.0465 * mass6_1;
         out[66] = mass6_4;
         out[219] = mass6_4;
-        let mass6_5 = mass6_2 + mass6_3;
+        let mass6_5 = -mass6_2 + mass6_3;
         out[84] = mass6_5;
         out[220] = mass6_5;
-        let mass6_6 = trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.1934 * mass6_0;
-        out[102] = -mass6_6;
-        out[221] = -mass6_6;
+        let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 + 0.1934 * mass6_0;
+        out[102] = mass6_6;
+        out[221] = mass6_6;
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
-        let inertia6_2 = inertia8_11 - inertia7_6;
+        let inertia6_2 = -inertia8_11 + inertia7_6;
         let inertia6_3 = 2.0 * inertia7_7;
-        let inertia6_4 = inertia6_1 * inertia6_3 + inertia6_0 * inertia6_2;
+        let inertia6_4 = -inertia6_1 * inertia6_3 + inertia6_0 * inertia6_2;
         let inertia6_5 = 0.093 * mass6_1;
         let inertia6_6 = 0.3868 * mass7_0;
         let inertia6_7 = -mass7_0 + inertia9_7;
-        let inertia6_8 = mass9_1 - mass6_1;
-        let inertia6_9 = -mass6_0 + inertia9_8;
+        let inertia6_8 = -mass9_1 + mass6_1;
+        let inertia6_9 = mass6_0 - inertia9_8;
         let inertia6_10 = inertia7_10 + inertia6_5 + inertia9_9;
-        let inertia6_11 = mass6_2 + 0.0465 * mass7_0 + mass6_3 + inertia9_10;
-        let inertia6_12 = -mass6_6 + inertia9_11;
-        let inertia6_13 = inertia6_6 + inertia7_6 + inertia6_4 + inertia9_12;
-        let inertia6_14 = -inertia7_7 + inertia6_0 * inertia6_3 + 0.0465 * mass6_0
+        let inertia6_11 = -mass6_2 + 0.0465 * mass7_0 + mass6_3 + inertia9_10;
+        let inertia6_12 = mass6_6 + inertia9_11;
+        let inertia6_13 = inertia6_6 + inertia7_6 - inertia6_4 + inertia9_12;
+        let inertia6_14 = inertia7_7 - inertia6_0 * inertia6_3 - 0.0465 * mass6_0
             - inertia6_1 * inertia6_2 + inertia9_13;
-        let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 - inertia6_4
+        let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_14;
-        let mass5_0 = 0.00084392 * trig_11 - 0.02623 * trig_10;
+        let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
         let mass5_2 = 0.00249597775 * trig_11 + 7.9431538e-5 * trig_10;
-        let mass5_3 = 0.00249597775 * trig_10 - 7.9431538e-5 * trig_11;
+        let mass5_3 = -0.00249597775 * trig_10 + 7.9431538e-5 * trig_11;
         let mass5_4 = 0.0049656346815999996 + 0.213 * mass5_1;
         out[191] = mass5_4;
         out[208] = mass5_4;
-        let mass5_5 = trig_9 * mass5_0 - trig_8 * mass5_1;
-        let mass5_6 = trig_8 * mass5_0 + trig_9 * mass5_1;
-        out[11] = -mass5_6;
-        out[198] = -mass5_6;
-        let mass5_7 = trig_9 * mass5_2 - trig_8 * mass5_3;
-        let mass5_8 = trig_8 * mass5_2 + trig_9 * mass5_3;
-        out[173] = -mass5_8;
-        out[207] = -mass5_8;
+        let mass5_5 = trig_9 * mass5_0 + trig_8 * mass5_1;
+        let mass5_6 = trig_8 * mass5_0 - trig_9 * mass5_1;
+        out[11] = mass5_6;
+        out[198] = mass5_6;
+        let mass5_7 = trig_9 * mass5_2 + trig_8 * mass5_3;
+        let mass5_8 = -trig_8 * mass5_2 + trig_9 * mass5_3;
+        out[173] = mass5_8;
+        out[207] = mass5_8;
         let mass5_9 = trig_6 * mass5_5;
-        out[29] = mass5_9;
-        out[199] = mass5_9;
+        out[29] = -mass5_9;
+        out[199] = -mass5_9;
         let mass5_10 = trig_7 * mass5_5;
-        out[47] = -mass5_10;
-        out[200] = -mass5_10;
+        out[47] = mass5_10;
+        out[200] = mass5_10;
         let mass5_11 = mass5_8 - 0.0465 * mass5_10;
-        out[65] = -mass5_11;
-        out[201] = -mass5_11;
-        let mass5_12 = trig_7 * mass5_4 + trig_6 * mass5_7 + 0.1934 * mass5_10;
+        out[65] = mass5_11;
+        out[201] = mass5_11;
+        let mass5_12 = trig_7 * mass5_4 + trig_6 * mass5_7 - 0.1934 * mass5_10;
         out[83] = mass5_12;
         out[202] = mass5_12;
-        let mass5_13 = -trig_6 * mass5_4 + trig_7 * mass5_7 + 0.0465 * mass5_6
+        let mass5_13 = trig_6 * mass5_4 - trig_7 * mass5_7 + 0.0465 * mass5_6
             - 0.1934 * mass5_9;
-        out[101] = -mass5_13;
-        out[203] = -mass5_13;
+        out[101] = mass5_13;
+        out[203] = mass5_13;
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
-        let inertia5_2 = 0.0048938853184 * inertia5_0
-            - 0.00022850159999999997 * inertia5_1;
+        let inertia5_2 = -0.0048938853184 * inertia5_0
+            + 0.00022850159999999997 * inertia5_1;
         let inertia5_3 = 0.426 * mass5_1;
-        let inertia5_4 = inertia5_2 - inertia5_3;
+        let inertia5_4 = inertia5_2 + inertia5_3;
         let inertia5_5 = 0.07899239999999999 + mass5_1;
-        let inertia5_6 = 0.004308479999999999 - mass5_0;
-        let inertia5_7 = 0.0197211796832 - inertia5_2;
-        let inertia5_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia5_1 + 0.00022850159999999997 * inertia5_0
+        let inertia5_6 = 0.004308479999999999 + mass5_0;
+        let inertia5_7 = 0.0197211796832 + inertia5_2;
+        let inertia5_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia5_1 - 0.00022850159999999997 * inertia5_0
             - 0.213 * mass5_0;
         let inertia5_9 = 0.007479742329999999 + mass5_2;
-        let inertia5_10 = 0.00040258073599999997 + mass5_3;
+        let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
         out[190] = inertia5_11;
         let mass4_0 = trig_9 * inertia5_6 + trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 - trig_9 * inertia5_5;
         out[10] = mass4_1;
         out[180] = mass4_1;
-        let mass4_2 = trig_9 * inertia5_9 - trig_8 * inertia5_10;
-        let mass4_3 = trig_8 * inertia5_9 + trig_9 * inertia5_10;
-        out[172] = -mass4_3;
-        out[189] = -mass4_3;
+        let mass4_2 = trig_9 * inertia5_9 + trig_8 * inertia5_10;
+        let mass4_3 = -trig_8 * inertia5_9 + trig_9 * inertia5_10;
+        out[172] = mass4_3;
+        out[189] = mass4_3;
         let mass4_4 = trig_6 * mass4_0;
         out[28] = -mass4_4;
         out[181] = -mass4_4;
         let mass4_5 = trig_7 * mass4_0;
         out[46] = mass4_5;
         out[182] = mass4_5;
-        let mass4_6 = mass4_3 + 0.0465 * mass4_5;
-        out[64] = -mass4_6;
-        out[183] = -mass4_6;
+        let mass4_6 = mass4_3 - 0.0465 * mass4_5;
+        out[64] = mass4_6;
+        out[183] = mass4_6;
         let mass4_7 = trig_7 * inertia5_11 + trig_6 * mass4_2 - 0.1934 * mass4_5;
         out[82] = mass4_7;
         out[184] = mass4_7;
-        let mass4_8 = -trig_6 * inertia5_11 + trig_7 * mass4_2 - 0.0465 * mass4_1
-            + 0.1934 * mass4_4;
-        out[100] = -mass4_8;
-        out[185] = -mass4_8;
+        let mass4_8 = trig_6 * inertia5_11 - trig_7 * mass4_2 + 0.0465 * mass4_1
+            - 0.1934 * mass4_4;
+        out[100] = mass4_8;
+        out[185] = mass4_8;
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
-        let inertia4_2 = -inertia5_7 + inertia5_4;
+        let inertia4_2 = inertia5_7 + inertia5_4;
         let inertia4_3 = 2.0 * inertia5_8;
-        let inertia4_4 = -inertia4_1 * inertia4_3 + inertia4_0 * inertia4_2;
-        let inertia4_5 = 7.119000000000001e-5 - mass4_1;
+        let inertia4_4 = inertia4_1 * inertia4_3 - inertia4_0 * inertia4_2;
+        let inertia4_5 = -7.119000000000001e-5 + mass4_1;
         let inertia4_6 = 0.0288048301571 - inertia5_7 - inertia4_4;
-        let inertia4_7 = 1.2818913999999999e-6 - mass4_2;
-        let inertia4_8 = 7.255739999999998e-7 - inertia5_8 + inertia4_0 * inertia4_3
-            + inertia4_1 * inertia4_2;
-        let inertia4_9 = 4.0927280000000006e-6 + mass4_3;
-        let inertia4_10 = 0.029684687106999997 - inertia5_4 + inertia4_4;
+        let inertia4_7 = -1.2818913999999999e-6 + mass4_2;
+        let inertia4_8 = 7.255739999999998e-7 + inertia5_8 - inertia4_0 * inertia4_3
+            - inertia4_1 * inertia4_2;
+        let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
+        let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
         out[171] = inertia4_10;
-        let mass3_0 = 0.10962556999999999 * trig_6 + trig_7 * inertia4_5;
+        let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
         out[27] = mass3_0;
         out[163] = mass3_0;
-        let mass3_1 = 0.10962556999999999 * trig_7 - trig_6 * inertia4_5;
+        let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_5;
         out[45] = -mass3_1;
         out[164] = -mass3_1;
         let mass3_2 = trig_7 * inertia4_9 + trig_6 * inertia4_8;
@@ -6847,72 +6842,72 @@ pub mod portable {
         let mass3_4 = inertia4_10 + 0.0465 * mass3_1;
         out[63] = mass3_4;
         out[165] = mass3_4;
-        let mass3_5 = mass3_2 - mass3_3;
-        out[81] = -mass3_5;
-        out[166] = -mass3_5;
+        let mass3_5 = -mass3_2 + mass3_3;
+        out[81] = mass3_5;
+        out[166] = mass3_5;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 + 0.1934 * mass3_0;
         out[99] = mass3_6;
         out[167] = mass3_6;
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
-        let inertia3_2 = inertia5_11 - inertia4_6;
+        let inertia3_2 = -inertia5_11 + inertia4_6;
         let inertia3_3 = 2.0 * inertia4_7;
         let inertia3_4 = -inertia3_1 * inertia3_3 + inertia3_0 * inertia3_2;
         let inertia3_5 = 0.093 * mass3_1;
         let inertia3_6 = 0.3868 * mass4_0;
         let inertia3_7 = -mass4_0 + inertia6_7;
-        let inertia3_8 = mass3_1 + inertia6_8;
-        let inertia3_9 = mass3_0 + inertia6_9;
+        let inertia3_8 = -mass3_1 + inertia6_8;
+        let inertia3_9 = -mass3_0 + inertia6_9;
         let inertia3_10 = inertia4_10 + inertia3_5 + inertia6_10;
         let inertia3_11 = -mass3_2 - 0.0465 * mass4_0 + mass3_3 + inertia6_11;
         let inertia3_12 = mass3_6 + inertia6_12;
-        let inertia3_13 = -inertia3_6 + inertia4_6 + inertia3_4 + inertia6_13;
-        let inertia3_14 = inertia4_7 - inertia3_0 * inertia3_3 + 0.0465 * mass3_0
+        let inertia3_13 = -inertia3_6 + inertia4_6 - inertia3_4 + inertia6_13;
+        let inertia3_14 = inertia4_7 - inertia3_0 * inertia3_3 - 0.0465 * mass3_0
             - inertia3_1 * inertia3_2 + inertia6_14;
-        let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 - inertia3_4
+        let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
-        let mass2_0 = 0.00084392 * trig_5 - 0.02623 * trig_4;
+        let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
         let mass2_2 = 0.00249597775 * trig_5 + 7.9431538e-5 * trig_4;
         let mass2_3 = 0.00249597775 * trig_4 - 7.9431538e-5 * trig_5;
         let mass2_4 = 0.0049656346815999996 + 0.213 * mass2_1;
         out[134] = mass2_4;
         out[151] = mass2_4;
-        let mass2_5 = trig_3 * mass2_0 - trig_2 * mass2_1;
-        let mass2_6 = trig_2 * mass2_0 + trig_3 * mass2_1;
-        out[8] = -mass2_6;
-        out[144] = -mass2_6;
+        let mass2_5 = trig_3 * mass2_0 + trig_2 * mass2_1;
+        let mass2_6 = trig_2 * mass2_0 - trig_3 * mass2_1;
+        out[8] = mass2_6;
+        out[144] = mass2_6;
         let mass2_7 = trig_3 * mass2_2 - trig_2 * mass2_3;
         let mass2_8 = trig_2 * mass2_2 + trig_3 * mass2_3;
         out[116] = mass2_8;
         out[150] = mass2_8;
         let mass2_9 = trig_0 * mass2_5;
-        out[26] = mass2_9;
-        out[145] = mass2_9;
+        out[26] = -mass2_9;
+        out[145] = -mass2_9;
         let mass2_10 = trig_1 * mass2_5;
-        out[44] = -mass2_10;
-        out[146] = -mass2_10;
-        let mass2_11 = mass2_8 - 0.0465 * mass2_10;
+        out[44] = mass2_10;
+        out[146] = mass2_10;
+        let mass2_11 = mass2_8 + 0.0465 * mass2_10;
         out[62] = mass2_11;
         out[147] = mass2_11;
-        let mass2_12 = -trig_1 * mass2_4 + trig_0 * mass2_7 - 0.1934 * mass2_10;
-        out[80] = -mass2_12;
-        out[148] = -mass2_12;
-        let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 + 0.0465 * mass2_6
-            + 0.1934 * mass2_9;
+        let mass2_12 = trig_1 * mass2_4 - trig_0 * mass2_7 - 0.1934 * mass2_10;
+        out[80] = mass2_12;
+        out[148] = mass2_12;
+        let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 - 0.0465 * mass2_6
+            - 0.1934 * mass2_9;
         out[98] = mass2_13;
         out[149] = mass2_13;
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
-        let inertia2_2 = 0.0048938853184 * inertia2_0
-            - 0.00022850159999999997 * inertia2_1;
+        let inertia2_2 = -0.0048938853184 * inertia2_0
+            + 0.00022850159999999997 * inertia2_1;
         let inertia2_3 = 0.426 * mass2_1;
-        let inertia2_4 = inertia2_2 - inertia2_3;
+        let inertia2_4 = inertia2_2 + inertia2_3;
         let inertia2_5 = 0.07899239999999999 + mass2_1;
-        let inertia2_6 = 0.004308479999999999 - mass2_0;
-        let inertia2_7 = 0.0197211796832 - inertia2_2;
-        let inertia2_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia2_1 + 0.00022850159999999997 * inertia2_0
+        let inertia2_6 = 0.004308479999999999 + mass2_0;
+        let inertia2_7 = 0.0197211796832 + inertia2_2;
+        let inertia2_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia2_1 - 0.00022850159999999997 * inertia2_0
             - 0.213 * mass2_0;
         let inertia2_9 = 0.007479742329999999 + mass2_2;
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
@@ -6935,48 +6930,48 @@ pub mod portable {
         let mass1_6 = mass1_3 + 0.0465 * mass1_5;
         out[61] = mass1_6;
         out[129] = mass1_6;
-        let mass1_7 = -trig_1 * inertia2_11 + trig_0 * mass1_2 + 0.1934 * mass1_5;
-        out[79] = -mass1_7;
-        out[130] = -mass1_7;
+        let mass1_7 = trig_1 * inertia2_11 - trig_0 * mass1_2 - 0.1934 * mass1_5;
+        out[79] = mass1_7;
+        out[130] = mass1_7;
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 - 0.0465 * mass1_1
             - 0.1934 * mass1_4;
         out[97] = mass1_8;
         out[131] = mass1_8;
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
-        let inertia1_2 = -inertia2_7 + inertia2_4;
+        let inertia1_2 = inertia2_7 + inertia2_4;
         let inertia1_3 = 2.0 * inertia2_8;
-        let inertia1_4 = -inertia1_1 * inertia1_3 + inertia1_0 * inertia1_2;
-        let inertia1_5 = 7.119000000000001e-5 - mass1_1;
+        let inertia1_4 = inertia1_1 * inertia1_3 - inertia1_0 * inertia1_2;
+        let inertia1_5 = -7.119000000000001e-5 + mass1_1;
         let inertia1_6 = 0.0288048301571 - inertia2_7 - inertia1_4;
         let inertia1_7 = 1.2818913999999999e-6 - mass1_2;
-        let inertia1_8 = 7.255739999999998e-7 - inertia2_8 + inertia1_0 * inertia1_3
-            + inertia1_1 * inertia1_2;
+        let inertia1_8 = 7.255739999999998e-7 + inertia2_8 - inertia1_0 * inertia1_3
+            - inertia1_1 * inertia1_2;
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
-        let inertia1_10 = 0.029684687106999997 - inertia2_4 + inertia1_4;
+        let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
         out[114] = inertia1_10;
-        let mass0_0 = 0.10962556999999999 * trig_0 - trig_1 * inertia1_5;
+        let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;
         out[24] = -mass0_0;
         out[109] = -mass0_0;
-        let mass0_1 = 0.10962556999999999 * trig_1 + trig_0 * inertia1_5;
+        let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_5;
         out[42] = mass0_1;
         out[110] = mass0_1;
-        let mass0_2 = -trig_1 * inertia1_9 + trig_0 * inertia1_8;
+        let mass0_2 = trig_1 * inertia1_9 - trig_0 * inertia1_8;
         let mass0_3 = 0.1934 * mass0_1;
         let mass0_4 = inertia1_10 + 0.0465 * mass0_1;
         out[60] = mass0_4;
         out[111] = mass0_4;
-        let mass0_5 = mass0_2 + mass0_3;
-        out[78] = -mass0_5;
-        out[112] = -mass0_5;
+        let mass0_5 = mass0_2 - mass0_3;
+        out[78] = mass0_5;
+        out[112] = mass0_5;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 - 0.1934 * mass0_0;
         out[96] = mass0_6;
         out[113] = mass0_6;
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
-        let inertia0_2 = inertia2_11 - inertia1_6;
+        let inertia0_2 = -inertia2_11 + inertia1_6;
         let inertia0_3 = 2.0 * inertia1_7;
-        let inertia0_4 = inertia0_1 * inertia0_3 + inertia0_0 * inertia0_2;
+        let inertia0_4 = -inertia0_1 * inertia0_3 + inertia0_0 * inertia0_2;
         let inertia0_5 = 0.093 * mass0_1;
         let inertia0_6 = 0.3868 * mass1_0;
         let inertia0_7 = -mass1_0 + inertia3_7;
@@ -6984,31 +6979,31 @@ pub mod portable {
         out[40] = -inertia0_7;
         out[74] = -inertia0_7;
         out[91] = inertia0_7;
-        let inertia0_8 = -mass0_1 + inertia3_8;
-        out[5] = inertia0_8;
-        out[39] = -inertia0_8;
-        out[56] = -inertia0_8;
-        out[90] = inertia0_8;
-        let inertia0_9 = -mass0_0 + inertia3_9;
-        out[4] = -inertia0_9;
-        out[21] = inertia0_9;
-        out[55] = inertia0_9;
-        out[72] = -inertia0_9;
+        let inertia0_8 = mass0_1 + inertia3_8;
+        out[5] = -inertia0_8;
+        out[39] = inertia0_8;
+        out[56] = inertia0_8;
+        out[90] = -inertia0_8;
+        let inertia0_9 = mass0_0 + inertia3_9;
+        out[4] = inertia0_9;
+        out[21] = -inertia0_9;
+        out[55] = -inertia0_9;
+        out[72] = inertia0_9;
         let inertia0_10 = inertia1_10 + inertia0_5 + inertia3_10;
         out[57] = inertia0_10;
-        let inertia0_11 = -mass0_2 + 0.0465 * mass1_0 - mass0_3 + inertia3_11;
+        let inertia0_11 = mass0_2 + 0.0465 * mass1_0 - mass0_3 + inertia3_11;
         out[58] = inertia0_11;
         out[75] = inertia0_11;
         let inertia0_12 = mass0_6 + inertia3_12;
         out[59] = inertia0_12;
         out[93] = inertia0_12;
-        let inertia0_13 = -inertia0_6 + inertia1_6 + inertia0_4 + inertia3_13;
+        let inertia0_13 = -inertia0_6 + inertia1_6 - inertia0_4 + inertia3_13;
         out[76] = inertia0_13;
-        let inertia0_14 = -inertia1_7 + inertia0_0 * inertia0_3 + 0.0465 * mass0_0
+        let inertia0_14 = inertia1_7 - inertia0_0 * inertia0_3 - 0.0465 * mass0_0
             - inertia0_1 * inertia0_2 + inertia3_14;
-        out[77] = -inertia0_14;
-        out[94] = -inertia0_14;
-        let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 - inertia0_4
+        out[77] = inertia0_14;
+        out[94] = inertia0_14;
+        let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
         out[95] = inertia0_15;
     }
@@ -7033,10 +7028,10 @@ pub mod portable {
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
-        let base_4 = -1.0 + q[4] * base_0 + q[3] * base_1;
+        let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
-        let motion_2 = v[1] * v[3] - v[0] * v[4] - 9.81 * base_4;
+        let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
         let motion_5 = motion_3 + motion_4;
@@ -7048,7 +7043,7 @@ pub mod portable {
         let motion_11 = motion_3 + motion_8;
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
-        let force_2 = motion_3 - motion_8;
+        let force_2 = -motion_3 + motion_8;
         let force_3 = -0.037188086000000016 * motion_7 - 0.1466941519999999 * motion_5
             + 16.087000000000003 * motion_0;
         let force_4 = 0.1466941519999999 * motion_6 - 0.037188086000000016 * motion_10
@@ -7058,27 +7053,28 @@ pub mod portable {
         let force_6 = 0.02854317528052408 * motion_10 + 0.0022836892716319997 * motion_6
             - 0.00012165999999999913 * motion_7 - 3.12e-5 * force_0
             + 0.037188086000000016 * motion_1;
-        let force_7 = 0.41768617650134804 * motion_7 - 0.00012165999999999913 * motion_10
-            - 3.12e-5 * motion_6 - 0.0022836892716319997 * force_1
-            + 0.037188086000000016 * motion_0 + 0.1466941519999999 * motion_2;
+        let force_7 = -0.41768617650134804 * motion_7
+            + 0.00012165999999999913 * motion_10 + 3.12e-5 * motion_6
+            + 0.0022836892716319997 * force_1 - 0.037188086000000016 * motion_0
+            - 0.1466941519999999 * motion_2;
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
-            - 0.0022836892716319997 * motion_10 - 0.00012165999999999913 * force_2
+            - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
-        let motion0_0 = trig_0 * v[4] - trig_1 * v[5];
+        let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
         let motion0_3 = 0.1934 * motion_6;
         let motion0_4 = 0.1934 * motion_7;
         let motion0_5 = 0.0465 * motion_6;
-        let motion0_6 = -motion0_5 + motion0_2;
+        let motion0_6 = motion0_5 - motion0_2;
         let motion0_7 = 0.0465 * motion_9;
         let motion0_8 = motion0_3 - motion0_7;
         let motion0_9 = 0.0465 * motion_10;
         let motion0_10 = motion0_4 + motion0_9;
-        let motion0_11 = motion_0 - motion0_6;
+        let motion0_11 = motion_0 + motion0_6;
         let motion0_12 = motion_1 + motion0_8;
         let motion0_13 = motion_2 + motion0_10;
-        let motion0_14 = trig_0 * motion0_12 - trig_1 * motion0_13;
+        let motion0_14 = -trig_0 * motion0_12 + trig_1 * motion0_13;
         let motion0_15 = trig_1 * motion0_12 + trig_0 * motion0_13;
         let motion0_16 = v[6] * motion0_1;
         let motion0_17 = v[6] * motion0_0;
@@ -7093,33 +7089,33 @@ pub mod portable {
         let motion0_26 = motion0_1 * motion0_18;
         let motion0_27 = motion0_17 + motion0_23;
         let motion0_28 = motion0_16 + motion0_26;
-        let motion0_29 = motion0_17 - motion0_23;
+        let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
-        let force0_2 = motion0_19 - motion0_24;
-        let force0_3 = -0.10962556999999999 * motion0_22
+        let force0_2 = -motion0_19 + motion0_24;
+        let force0_3 = 0.10962556999999999 * motion0_22
             + 7.119000000000001e-5 * motion0_21;
         let force0_4 = 7.119000000000001e-5 * motion0_22
-            - 0.10962556999999999 * motion0_25;
-        let force0_5 = 7.119000000000001e-5 * motion0_27
+            + 0.10962556999999999 * motion0_25;
+        let force0_5 = -7.119000000000001e-5 * motion0_27
             + 0.10962556999999999 * motion0_28;
         let force0_6 = 0.10962556999999999 * motion0_11 + 0.0288048301571 * motion0_16
-            + 0.029684687106999997 * motion0_26 - 7.255739999999998e-7 * motion0_22
-            + 4.0927280000000006e-6 * force0_0 - 1.2818913999999999e-6 * motion0_27;
+            + 0.029684687106999997 * motion0_26 + 7.255739999999998e-7 * motion0_22
+            + 4.0927280000000006e-6 * force0_0 + 1.2818913999999999e-6 * motion0_27;
         let force0_7 = 7.119000000000001e-5 * motion0_11
-            + 0.0008798569498999972 * motion0_23 + 4.0927280000000006e-6 * motion0_22
+            - 0.0008798569498999972 * motion0_23 - 4.0927280000000006e-6 * motion0_22
             + 7.255739999999998e-7 * force0_1 - 1.2818913999999999e-6 * motion0_28;
-        let force0_8 = -7.119000000000001e-5 * motion0_15
+        let force0_8 = 7.119000000000001e-5 * motion0_15
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
-            + 4.0927280000000006e-6 * motion0_29 + 7.255739999999998e-7 * motion0_30
+            - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
-        let motion1_0 = -trig_2 * motion0_18 + trig_3 * motion0_0;
-        let motion1_1 = trig_3 * motion0_18 + trig_2 * motion0_0;
-        let motion1_2 = -trig_2 * motion0_11 + trig_3 * motion0_14;
-        let motion1_3 = trig_3 * motion0_11 + trig_2 * motion0_14;
-        let motion1_4 = trig_3 * motion0_16 - v[7] * motion1_1;
-        let motion1_5 = trig_2 * motion0_16 + v[7] * motion1_0;
+        let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
+        let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
+        let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
+        let motion1_3 = trig_3 * motion0_11 - trig_2 * motion0_14;
+        let motion1_4 = -trig_3 * motion0_16 + v[7] * motion1_1;
+        let motion1_5 = trig_2 * motion0_16 - v[7] * motion1_0;
         let motion1_6 = v[7] + motion0_1;
         let motion1_7 = motion1_1 * motion1_1;
         let motion1_8 = motion1_6 * motion1_6;
@@ -7130,39 +7126,39 @@ pub mod portable {
         let motion1_13 = motion1_8 + motion1_12;
         let motion1_14 = motion1_1 * motion1_6;
         let motion1_15 = motion0_17 + motion1_10;
-        let motion1_16 = motion1_11 + motion1_5;
-        let motion1_17 = motion0_17 - motion1_10;
-        let motion1_18 = -motion1_14 + motion1_4;
-        let motion1_19 = -motion1_11 + motion1_5;
-        let motion1_20 = motion1_14 + motion1_4;
+        let motion1_16 = motion1_11 - motion1_5;
+        let motion1_17 = -motion0_17 + motion1_10;
+        let motion1_18 = motion1_14 + motion1_4;
+        let motion1_19 = motion1_11 + motion1_5;
+        let motion1_20 = motion1_14 - motion1_4;
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
-        let force1_2 = motion1_7 - motion1_12;
+        let force1_2 = -motion1_7 + motion1_12;
         let force1_3 = -0.004308479999999999 * motion1_17
             + 0.07899239999999999 * motion1_9;
-        let force1_4 = 0.07899239999999999 * motion1_15
+        let force1_4 = -0.07899239999999999 * motion1_15
             + 0.004308479999999999 * motion1_13;
         let force1_5 = 0.07899239999999999 * motion1_16
             + 0.004308479999999999 * motion1_18;
         let force1_6 = -0.004308479999999999 * motion0_15 + 0.0159613637952 * motion1_14
-            + 0.014827294364799999 * motion1_4 - 0.007479742329999999 * motion1_15
-            - 0.000429887296 * motion1_16 + 0.00040258073599999997 * force1_0;
+            - 0.014827294364799999 * motion1_4 + 0.007479742329999999 * motion1_15
+            + 0.000429887296 * motion1_16 + 0.00040258073599999997 * force1_0;
         let force1_7 = 0.07899239999999999 * motion0_15
-            + 0.030788658159999996 * motion1_11 - 0.00040258073599999997 * motion1_17
-            + 0.000429887296 * motion1_18 + 0.007479742329999999 * force1_1;
-        let force1_8 = 0.0159613637952 * motion0_17 + 0.07899239999999999 * motion1_3
+            - 0.030788658159999996 * motion1_11 - 0.00040258073599999997 * motion1_17
+            - 0.000429887296 * motion1_18 + 0.007479742329999999 * force1_1;
+        let force1_8 = 0.0159613637952 * motion0_17 - 0.07899239999999999 * motion1_3
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
-            - 0.00040258073599999997 * motion1_19 + 0.007479742329999999 * motion1_20
+            + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
-        let motion2_0 = trig_5 * motion1_0 - trig_4 * motion1_1;
-        let motion2_1 = trig_4 * motion1_0 + trig_5 * motion1_1;
-        let motion2_2 = motion1_2 - 0.213 * motion1_9;
-        let motion2_3 = motion1_3 + 0.213 * motion1_15;
-        let motion2_4 = motion0_15 + 0.213 * motion1_16;
-        let motion2_5 = -trig_4 * motion2_3 + trig_5 * motion2_2;
-        let motion2_6 = trig_5 * motion2_3 + trig_4 * motion2_2;
-        let motion2_7 = trig_5 * motion1_4 - trig_4 * motion1_5 - v[8] * motion2_1;
-        let motion2_8 = trig_4 * motion1_4 + trig_5 * motion1_5 + v[8] * motion2_0;
+        let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
+        let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
+        let motion2_2 = motion1_2 + 0.213 * motion1_9;
+        let motion2_3 = motion1_3 - 0.213 * motion1_15;
+        let motion2_4 = motion0_15 - 0.213 * motion1_16;
+        let motion2_5 = trig_4 * motion2_3 + trig_5 * motion2_2;
+        let motion2_6 = trig_5 * motion2_3 - trig_4 * motion2_2;
+        let motion2_7 = trig_5 * motion1_4 + trig_4 * motion1_5 + v[8] * motion2_1;
+        let motion2_8 = -trig_4 * motion1_4 + trig_5 * motion1_5 - v[8] * motion2_0;
         let motion2_9 = v[8] + motion1_6;
         let motion2_10 = motion2_1 * motion2_1;
         let motion2_11 = motion2_9 * motion2_9;
@@ -7173,29 +7169,29 @@ pub mod portable {
         let motion2_16 = motion2_11 + motion2_15;
         let motion2_17 = motion2_1 * motion2_9;
         let motion2_18 = motion0_17 + motion2_13;
-        let motion2_19 = motion2_14 + motion2_8;
-        let motion2_20 = motion0_17 - motion2_13;
-        let motion2_21 = -motion2_17 + motion2_7;
-        let motion2_22 = -motion2_14 + motion2_8;
-        let motion2_23 = motion2_17 + motion2_7;
+        let motion2_19 = motion2_14 - motion2_8;
+        let motion2_20 = -motion0_17 + motion2_13;
+        let motion2_21 = motion2_17 + motion2_7;
+        let motion2_22 = motion2_14 + motion2_8;
+        let motion2_23 = motion2_17 - motion2_7;
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
-        let force2_2 = motion2_10 - motion2_15;
+        let force2_2 = -motion2_10 + motion2_15;
         let force2_3 = 0.02623 * motion2_12 + 0.00084392 * motion2_20;
-        let force2_4 = 0.02623 * motion2_18 - 0.00084392 * motion2_16;
-        let force2_5 = 0.02623 * motion2_19 - 0.00084392 * motion2_21;
-        let force2_6 = 0.0049656346815999996 * motion2_17 - 0.00249597775 * motion2_18
+        let force2_4 = 0.02623 * motion2_18 + 0.00084392 * motion2_16;
+        let force2_5 = -0.02623 * motion2_19 + 0.00084392 * motion2_21;
+        let force2_6 = 0.0049656346815999996 * motion2_17 + 0.00249597775 * motion2_18
             - 7.9431538e-5 * force2_0 + 0.00084392 * motion2_4
-            + 0.0048938853184 * motion2_7 + 0.00011425079999999999 * motion2_19;
-        let force2_7 = 0.00985952 * motion2_14 + 7.9431538e-5 * motion2_20
+            - 0.0048938853184 * motion2_7 - 0.00011425079999999999 * motion2_19;
+        let force2_7 = -0.00985952 * motion2_14 + 7.9431538e-5 * motion2_20
             + 0.00249597775 * force2_1 + 0.02623 * motion2_4
-            - 0.00011425079999999999 * motion2_21;
+            + 0.00011425079999999999 * motion2_21;
         let force2_8 = 0.0049656346815999996 * motion0_17 + 0.0048938853184 * motion2_13
-            + 0.00011425079999999999 * force2_2 + 0.02623 * motion2_6
-            - 0.00084392 * motion2_5 + 7.9431538e-5 * motion2_22
-            + 0.00249597775 * motion2_23;
-        out[8] = -force2_8;
-        let motion3_0 = trig_6 * v[4] - trig_7 * v[5];
+            + 0.00011425079999999999 * force2_2 - 0.02623 * motion2_6
+            - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_22
+            - 0.00249597775 * motion2_23;
+        out[8] = force2_8;
+        let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
         let motion3_3 = motion0_3 + motion0_7;
@@ -7203,7 +7199,7 @@ pub mod portable {
         let motion3_5 = motion_0 - motion3_2;
         let motion3_6 = motion_1 + motion3_3;
         let motion3_7 = motion_2 + motion3_4;
-        let motion3_8 = trig_6 * motion3_6 - trig_7 * motion3_7;
+        let motion3_8 = -trig_6 * motion3_6 + trig_7 * motion3_7;
         let motion3_9 = trig_7 * motion3_6 + trig_6 * motion3_7;
         let motion3_10 = v[9] * motion3_1;
         let motion3_11 = v[9] * motion3_0;
@@ -7218,33 +7214,32 @@ pub mod portable {
         let motion3_20 = motion3_1 * motion3_12;
         let motion3_21 = motion3_11 + motion3_17;
         let motion3_22 = motion3_10 + motion3_20;
-        let motion3_23 = motion3_11 - motion3_17;
+        let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
-        let force3_2 = motion3_13 - motion3_18;
-        let force3_3 = 0.10962556999999999 * motion3_16
+        let force3_2 = -motion3_13 + motion3_18;
+        let force3_3 = -0.10962556999999999 * motion3_16
             + 7.119000000000001e-5 * motion3_15;
         let force3_4 = 7.119000000000001e-5 * motion3_16
-            + 0.10962556999999999 * motion3_19;
+            - 0.10962556999999999 * motion3_19;
         let force3_5 = 7.119000000000001e-5 * motion3_21
-            - 0.10962556999999999 * motion3_22;
-        let force3_6 = -0.10962556999999999 * motion3_5 + 0.0288048301571 * motion3_10
-            + 0.029684687106999997 * motion3_20 - 7.255739999999998e-7 * motion3_16
-            - 4.0927280000000006e-6 * force3_0 + 1.2818913999999999e-6 * motion3_21;
+            + 0.10962556999999999 * motion3_22;
+        let force3_6 = 0.10962556999999999 * motion3_5 - 0.0288048301571 * motion3_10
+            - 0.029684687106999997 * motion3_20 - 7.255739999999998e-7 * motion3_16
+            + 4.0927280000000006e-6 * force3_0 + 1.2818913999999999e-6 * motion3_21;
         let force3_7 = 7.119000000000001e-5 * motion3_5
-            + 0.0008798569498999972 * motion3_17 - 4.0927280000000006e-6 * motion3_16
+            - 0.0008798569498999972 * motion3_17 + 4.0927280000000006e-6 * motion3_16
             + 7.255739999999998e-7 * force3_1 + 1.2818913999999999e-6 * motion3_22;
-        let force3_8 = -7.119000000000001e-5 * motion3_9
-            - 0.10962556999999999 * motion3_8 + 0.0288048301571 * motion3_16
-            - 4.0927280000000006e-6 * motion3_23 + 7.255739999999998e-7 * motion3_24
-            - 1.2818913999999999e-6 * force3_2;
-        let motion4_0 = -trig_8 * motion3_12 + trig_9 * motion3_0;
-        let motion4_1 = trig_9 * motion3_12 + trig_8 * motion3_0;
-        let motion4_2 = -trig_8 * motion3_5 + trig_9 * motion3_8;
-        let motion4_3 = trig_9 * motion3_5 + trig_8 * motion3_8;
-        let motion4_4 = trig_9 * motion3_10 - v[10] * motion4_1;
-        let motion4_5 = trig_8 * motion3_10 + v[10] * motion4_0;
+        let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
+            + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
+            - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
+        let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
+        let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
+        let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
+        let motion4_3 = trig_9 * motion3_5 - trig_8 * motion3_8;
+        let motion4_4 = -trig_9 * motion3_10 + v[10] * motion4_1;
+        let motion4_5 = trig_8 * motion3_10 - v[10] * motion4_0;
         let motion4_6 = v[10] + motion3_1;
         let motion4_7 = motion4_1 * motion4_1;
         let motion4_8 = motion4_6 * motion4_6;
@@ -7255,39 +7250,39 @@ pub mod portable {
         let motion4_13 = motion4_8 + motion4_12;
         let motion4_14 = motion4_1 * motion4_6;
         let motion4_15 = motion3_11 + motion4_10;
-        let motion4_16 = motion4_11 + motion4_5;
-        let motion4_17 = motion3_11 - motion4_10;
-        let motion4_18 = -motion4_14 + motion4_4;
-        let motion4_19 = -motion4_11 + motion4_5;
-        let motion4_20 = motion4_14 + motion4_4;
+        let motion4_16 = motion4_11 - motion4_5;
+        let motion4_17 = -motion3_11 + motion4_10;
+        let motion4_18 = motion4_14 + motion4_4;
+        let motion4_19 = motion4_11 + motion4_5;
+        let motion4_20 = motion4_14 - motion4_4;
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
-        let force4_2 = motion4_7 - motion4_12;
+        let force4_2 = -motion4_7 + motion4_12;
         let force4_3 = -0.004308479999999999 * motion4_17
             + 0.07899239999999999 * motion4_9;
-        let force4_4 = 0.07899239999999999 * motion4_15
+        let force4_4 = -0.07899239999999999 * motion4_15
             + 0.004308479999999999 * motion4_13;
         let force4_5 = 0.07899239999999999 * motion4_16
             + 0.004308479999999999 * motion4_18;
         let force4_6 = -0.004308479999999999 * motion3_9 + 0.0159613637952 * motion4_14
-            + 0.014827294364799999 * motion4_4 + 0.007479742329999999 * motion4_15
-            - 0.000429887296 * motion4_16 - 0.00040258073599999997 * force4_0;
+            - 0.014827294364799999 * motion4_4 - 0.007479742329999999 * motion4_15
+            + 0.000429887296 * motion4_16 - 0.00040258073599999997 * force4_0;
         let force4_7 = 0.07899239999999999 * motion3_9
-            + 0.030788658159999996 * motion4_11 + 0.00040258073599999997 * motion4_17
-            + 0.000429887296 * motion4_18 - 0.007479742329999999 * force4_1;
-        let force4_8 = 0.0159613637952 * motion3_11 + 0.07899239999999999 * motion4_3
+            - 0.030788658159999996 * motion4_11 + 0.00040258073599999997 * motion4_17
+            - 0.000429887296 * motion4_18 - 0.007479742329999999 * force4_1;
+        let force4_8 = 0.0159613637952 * motion3_11 - 0.07899239999999999 * motion4_3
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
-            + 0.00040258073599999997 * motion4_19 - 0.007479742329999999 * motion4_20
+            - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
-        let motion5_0 = trig_11 * motion4_0 - trig_10 * motion4_1;
-        let motion5_1 = trig_10 * motion4_0 + trig_11 * motion4_1;
-        let motion5_2 = motion4_2 - 0.213 * motion4_9;
-        let motion5_3 = motion4_3 + 0.213 * motion4_15;
-        let motion5_4 = motion3_9 + 0.213 * motion4_16;
-        let motion5_5 = -trig_10 * motion5_3 + trig_11 * motion5_2;
-        let motion5_6 = trig_11 * motion5_3 + trig_10 * motion5_2;
-        let motion5_7 = trig_11 * motion4_4 - trig_10 * motion4_5 - v[11] * motion5_1;
-        let motion5_8 = trig_10 * motion4_4 + trig_11 * motion4_5 + v[11] * motion5_0;
+        let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
+        let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
+        let motion5_2 = motion4_2 + 0.213 * motion4_9;
+        let motion5_3 = motion4_3 - 0.213 * motion4_15;
+        let motion5_4 = motion3_9 - 0.213 * motion4_16;
+        let motion5_5 = trig_10 * motion5_3 + trig_11 * motion5_2;
+        let motion5_6 = trig_11 * motion5_3 - trig_10 * motion5_2;
+        let motion5_7 = trig_11 * motion4_4 + trig_10 * motion4_5 + v[11] * motion5_1;
+        let motion5_8 = -trig_10 * motion4_4 + trig_11 * motion4_5 - v[11] * motion5_0;
         let motion5_9 = v[11] + motion4_6;
         let motion5_10 = motion5_1 * motion5_1;
         let motion5_11 = motion5_9 * motion5_9;
@@ -7298,34 +7293,34 @@ pub mod portable {
         let motion5_16 = motion5_11 + motion5_15;
         let motion5_17 = motion5_1 * motion5_9;
         let motion5_18 = motion3_11 + motion5_13;
-        let motion5_19 = motion5_14 + motion5_8;
-        let motion5_20 = motion3_11 - motion5_13;
-        let motion5_21 = -motion5_17 + motion5_7;
-        let motion5_22 = -motion5_14 + motion5_8;
-        let motion5_23 = motion5_17 + motion5_7;
+        let motion5_19 = motion5_14 - motion5_8;
+        let motion5_20 = -motion3_11 + motion5_13;
+        let motion5_21 = motion5_17 + motion5_7;
+        let motion5_22 = motion5_14 + motion5_8;
+        let motion5_23 = motion5_17 - motion5_7;
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
-        let force5_2 = motion5_10 - motion5_15;
+        let force5_2 = -motion5_10 + motion5_15;
         let force5_3 = 0.02623 * motion5_12 + 0.00084392 * motion5_20;
-        let force5_4 = 0.02623 * motion5_18 - 0.00084392 * motion5_16;
-        let force5_5 = 0.02623 * motion5_19 - 0.00084392 * motion5_21;
-        let force5_6 = 0.0049656346815999996 * motion5_17 + 0.00249597775 * motion5_18
+        let force5_4 = 0.02623 * motion5_18 + 0.00084392 * motion5_16;
+        let force5_5 = -0.02623 * motion5_19 + 0.00084392 * motion5_21;
+        let force5_6 = 0.0049656346815999996 * motion5_17 - 0.00249597775 * motion5_18
             + 7.9431538e-5 * force5_0 + 0.00084392 * motion5_4
-            + 0.0048938853184 * motion5_7 + 0.00011425079999999999 * motion5_19;
-        let force5_7 = 0.00985952 * motion5_14 - 7.9431538e-5 * motion5_20
+            - 0.0048938853184 * motion5_7 - 0.00011425079999999999 * motion5_19;
+        let force5_7 = -0.00985952 * motion5_14 - 7.9431538e-5 * motion5_20
             - 0.00249597775 * force5_1 + 0.02623 * motion5_4
-            - 0.00011425079999999999 * motion5_21;
+            + 0.00011425079999999999 * motion5_21;
         let force5_8 = 0.0049656346815999996 * motion3_11 + 0.0048938853184 * motion5_13
-            + 0.00011425079999999999 * force5_2 + 0.02623 * motion5_6
-            - 0.00084392 * motion5_5 - 7.9431538e-5 * motion5_22
-            - 0.00249597775 * motion5_23;
-        out[11] = -force5_8;
-        let motion6_0 = trig_12 * v[4] - trig_13 * v[5];
+            + 0.00011425079999999999 * force5_2 - 0.02623 * motion5_6
+            - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_22
+            + 0.00249597775 * motion5_23;
+        out[11] = force5_8;
+        let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
         let motion6_3 = motion_1 - motion3_3;
         let motion6_4 = motion_2 - motion3_4;
-        let motion6_5 = trig_12 * motion6_3 - trig_13 * motion6_4;
+        let motion6_5 = -trig_12 * motion6_3 + trig_13 * motion6_4;
         let motion6_6 = trig_13 * motion6_3 + trig_12 * motion6_4;
         let motion6_7 = v[12] * motion6_1;
         let motion6_8 = v[12] * motion6_0;
@@ -7340,33 +7335,32 @@ pub mod portable {
         let motion6_17 = motion6_1 * motion6_9;
         let motion6_18 = motion6_8 + motion6_14;
         let motion6_19 = motion6_7 + motion6_17;
-        let motion6_20 = motion6_8 - motion6_14;
+        let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
-        let force6_2 = motion6_10 - motion6_15;
-        let force6_3 = -0.10962556999999999 * motion6_13
+        let force6_2 = -motion6_10 + motion6_15;
+        let force6_3 = 0.10962556999999999 * motion6_13
             + 7.119000000000001e-5 * motion6_12;
         let force6_4 = 7.119000000000001e-5 * motion6_13
-            - 0.10962556999999999 * motion6_16;
-        let force6_5 = 7.119000000000001e-5 * motion6_18
+            + 0.10962556999999999 * motion6_16;
+        let force6_5 = -7.119000000000001e-5 * motion6_18
             + 0.10962556999999999 * motion6_19;
-        let force6_6 = 0.10962556999999999 * motion6_2 + 0.0288048301571 * motion6_7
-            + 0.029684687106999997 * motion6_17 + 7.255739999999998e-7 * motion6_13
-            - 4.0927280000000006e-6 * force6_0 - 1.2818913999999999e-6 * motion6_18;
+        let force6_6 = -0.10962556999999999 * motion6_2 - 0.0288048301571 * motion6_7
+            - 0.029684687106999997 * motion6_17 + 7.255739999999998e-7 * motion6_13
+            + 4.0927280000000006e-6 * force6_0 - 1.2818913999999999e-6 * motion6_18;
         let force6_7 = 7.119000000000001e-5 * motion6_2
-            + 0.0008798569498999972 * motion6_14 - 4.0927280000000006e-6 * motion6_13
+            - 0.0008798569498999972 * motion6_14 + 4.0927280000000006e-6 * motion6_13
             - 7.255739999999998e-7 * force6_1 - 1.2818913999999999e-6 * motion6_19;
-        let force6_8 = -7.119000000000001e-5 * motion6_6
-            + 0.10962556999999999 * motion6_5 + 0.0288048301571 * motion6_13
-            - 4.0927280000000006e-6 * motion6_20 - 7.255739999999998e-7 * motion6_21
-            + 1.2818913999999999e-6 * force6_2;
-        let motion7_0 = -trig_14 * motion6_9 + trig_15 * motion6_0;
-        let motion7_1 = trig_15 * motion6_9 + trig_14 * motion6_0;
-        let motion7_2 = -trig_14 * motion6_2 + trig_15 * motion6_5;
-        let motion7_3 = trig_15 * motion6_2 + trig_14 * motion6_5;
-        let motion7_4 = trig_15 * motion6_7 - v[13] * motion7_1;
-        let motion7_5 = trig_14 * motion6_7 + v[13] * motion7_0;
+        let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
+            + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
+            + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
+        let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
+        let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
+        let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
+        let motion7_3 = trig_15 * motion6_2 - trig_14 * motion6_5;
+        let motion7_4 = -trig_15 * motion6_7 + v[13] * motion7_1;
+        let motion7_5 = trig_14 * motion6_7 - v[13] * motion7_0;
         let motion7_6 = v[13] + motion6_1;
         let motion7_7 = motion7_1 * motion7_1;
         let motion7_8 = motion7_6 * motion7_6;
@@ -7377,39 +7371,39 @@ pub mod portable {
         let motion7_13 = motion7_8 + motion7_12;
         let motion7_14 = motion7_1 * motion7_6;
         let motion7_15 = motion6_8 + motion7_10;
-        let motion7_16 = motion7_11 + motion7_5;
-        let motion7_17 = motion6_8 - motion7_10;
-        let motion7_18 = -motion7_14 + motion7_4;
-        let motion7_19 = -motion7_11 + motion7_5;
-        let motion7_20 = motion7_14 + motion7_4;
+        let motion7_16 = motion7_11 - motion7_5;
+        let motion7_17 = -motion6_8 + motion7_10;
+        let motion7_18 = motion7_14 + motion7_4;
+        let motion7_19 = motion7_11 + motion7_5;
+        let motion7_20 = motion7_14 - motion7_4;
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
-        let force7_2 = motion7_7 - motion7_12;
+        let force7_2 = -motion7_7 + motion7_12;
         let force7_3 = -0.004308479999999999 * motion7_17
             + 0.07899239999999999 * motion7_9;
-        let force7_4 = 0.07899239999999999 * motion7_15
+        let force7_4 = -0.07899239999999999 * motion7_15
             + 0.004308479999999999 * motion7_13;
         let force7_5 = 0.07899239999999999 * motion7_16
             + 0.004308479999999999 * motion7_18;
         let force7_6 = -0.004308479999999999 * motion6_6 + 0.0159613637952 * motion7_14
-            + 0.014827294364799999 * motion7_4 - 0.007479742329999999 * motion7_15
-            - 0.000429887296 * motion7_16 + 0.00040258073599999997 * force7_0;
+            - 0.014827294364799999 * motion7_4 + 0.007479742329999999 * motion7_15
+            + 0.000429887296 * motion7_16 + 0.00040258073599999997 * force7_0;
         let force7_7 = 0.07899239999999999 * motion6_6
-            + 0.030788658159999996 * motion7_11 - 0.00040258073599999997 * motion7_17
-            + 0.000429887296 * motion7_18 + 0.007479742329999999 * force7_1;
-        let force7_8 = 0.0159613637952 * motion6_8 + 0.07899239999999999 * motion7_3
+            - 0.030788658159999996 * motion7_11 - 0.00040258073599999997 * motion7_17
+            - 0.000429887296 * motion7_18 + 0.007479742329999999 * force7_1;
+        let force7_8 = 0.0159613637952 * motion6_8 - 0.07899239999999999 * motion7_3
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
-            - 0.00040258073599999997 * motion7_19 + 0.007479742329999999 * motion7_20
+            + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
-        let motion8_0 = trig_17 * motion7_0 - trig_16 * motion7_1;
-        let motion8_1 = trig_16 * motion7_0 + trig_17 * motion7_1;
-        let motion8_2 = motion7_2 - 0.213 * motion7_9;
-        let motion8_3 = motion7_3 + 0.213 * motion7_15;
-        let motion8_4 = motion6_6 + 0.213 * motion7_16;
-        let motion8_5 = -trig_16 * motion8_3 + trig_17 * motion8_2;
-        let motion8_6 = trig_17 * motion8_3 + trig_16 * motion8_2;
-        let motion8_7 = trig_17 * motion7_4 - trig_16 * motion7_5 - v[14] * motion8_1;
-        let motion8_8 = trig_16 * motion7_4 + trig_17 * motion7_5 + v[14] * motion8_0;
+        let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
+        let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
+        let motion8_2 = motion7_2 + 0.213 * motion7_9;
+        let motion8_3 = motion7_3 - 0.213 * motion7_15;
+        let motion8_4 = motion6_6 - 0.213 * motion7_16;
+        let motion8_5 = trig_16 * motion8_3 + trig_17 * motion8_2;
+        let motion8_6 = trig_17 * motion8_3 - trig_16 * motion8_2;
+        let motion8_7 = trig_17 * motion7_4 + trig_16 * motion7_5 + v[14] * motion8_1;
+        let motion8_8 = -trig_16 * motion7_4 + trig_17 * motion7_5 - v[14] * motion8_0;
         let motion8_9 = v[14] + motion7_6;
         let motion8_10 = motion8_1 * motion8_1;
         let motion8_11 = motion8_9 * motion8_9;
@@ -7420,34 +7414,34 @@ pub mod portable {
         let motion8_16 = motion8_11 + motion8_15;
         let motion8_17 = motion8_1 * motion8_9;
         let motion8_18 = motion6_8 + motion8_13;
-        let motion8_19 = motion8_14 + motion8_8;
-        let motion8_20 = motion6_8 - motion8_13;
-        let motion8_21 = -motion8_17 + motion8_7;
-        let motion8_22 = -motion8_14 + motion8_8;
-        let motion8_23 = motion8_17 + motion8_7;
+        let motion8_19 = motion8_14 - motion8_8;
+        let motion8_20 = -motion6_8 + motion8_13;
+        let motion8_21 = motion8_17 + motion8_7;
+        let motion8_22 = motion8_14 + motion8_8;
+        let motion8_23 = motion8_17 - motion8_7;
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
-        let force8_2 = motion8_10 - motion8_15;
+        let force8_2 = -motion8_10 + motion8_15;
         let force8_3 = 0.02623 * motion8_12 + 0.00084392 * motion8_20;
-        let force8_4 = 0.02623 * motion8_18 - 0.00084392 * motion8_16;
-        let force8_5 = 0.02623 * motion8_19 - 0.00084392 * motion8_21;
-        let force8_6 = 0.0049656346815999996 * motion8_17 - 0.00249597775 * motion8_18
+        let force8_4 = 0.02623 * motion8_18 + 0.00084392 * motion8_16;
+        let force8_5 = -0.02623 * motion8_19 + 0.00084392 * motion8_21;
+        let force8_6 = 0.0049656346815999996 * motion8_17 + 0.00249597775 * motion8_18
             - 7.9431538e-5 * force8_0 + 0.00084392 * motion8_4
-            + 0.0048938853184 * motion8_7 + 0.00011425079999999999 * motion8_19;
-        let force8_7 = 0.00985952 * motion8_14 + 7.9431538e-5 * motion8_20
+            - 0.0048938853184 * motion8_7 - 0.00011425079999999999 * motion8_19;
+        let force8_7 = -0.00985952 * motion8_14 + 7.9431538e-5 * motion8_20
             + 0.00249597775 * force8_1 + 0.02623 * motion8_4
-            - 0.00011425079999999999 * motion8_21;
+            + 0.00011425079999999999 * motion8_21;
         let force8_8 = 0.0049656346815999996 * motion6_8 + 0.0048938853184 * motion8_13
-            + 0.00011425079999999999 * force8_2 + 0.02623 * motion8_6
-            - 0.00084392 * motion8_5 + 7.9431538e-5 * motion8_22
-            + 0.00249597775 * motion8_23;
-        out[14] = -force8_8;
-        let motion9_0 = trig_18 * v[4] - trig_19 * v[5];
+            + 0.00011425079999999999 * force8_2 - 0.02623 * motion8_6
+            - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_22
+            - 0.00249597775 * motion8_23;
+        out[14] = force8_8;
+        let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
-        let motion9_2 = motion_0 + motion0_6;
+        let motion9_2 = motion_0 - motion0_6;
         let motion9_3 = motion_1 - motion0_8;
         let motion9_4 = motion_2 - motion0_10;
-        let motion9_5 = trig_18 * motion9_3 - trig_19 * motion9_4;
+        let motion9_5 = -trig_18 * motion9_3 + trig_19 * motion9_4;
         let motion9_6 = trig_19 * motion9_3 + trig_18 * motion9_4;
         let motion9_7 = v[15] * motion9_1;
         let motion9_8 = v[15] * motion9_0;
@@ -7462,33 +7456,32 @@ pub mod portable {
         let motion9_17 = motion9_1 * motion9_9;
         let motion9_18 = motion9_8 + motion9_14;
         let motion9_19 = motion9_7 + motion9_17;
-        let motion9_20 = motion9_8 - motion9_14;
+        let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
-        let force9_2 = motion9_10 - motion9_15;
-        let force9_3 = 0.10962556999999999 * motion9_13
+        let force9_2 = -motion9_10 + motion9_15;
+        let force9_3 = -0.10962556999999999 * motion9_13
             + 7.119000000000001e-5 * motion9_12;
         let force9_4 = 7.119000000000001e-5 * motion9_13
-            + 0.10962556999999999 * motion9_16;
+            - 0.10962556999999999 * motion9_16;
         let force9_5 = 7.119000000000001e-5 * motion9_18
-            - 0.10962556999999999 * motion9_19;
-        let force9_6 = -0.10962556999999999 * motion9_2 + 0.0288048301571 * motion9_7
-            + 0.029684687106999997 * motion9_17 + 7.255739999999998e-7 * motion9_13
-            + 4.0927280000000006e-6 * force9_0 + 1.2818913999999999e-6 * motion9_18;
+            + 0.10962556999999999 * motion9_19;
+        let force9_6 = 0.10962556999999999 * motion9_2 - 0.0288048301571 * motion9_7
+            - 0.029684687106999997 * motion9_17 + 7.255739999999998e-7 * motion9_13
+            - 4.0927280000000006e-6 * force9_0 + 1.2818913999999999e-6 * motion9_18;
         let force9_7 = 7.119000000000001e-5 * motion9_2
-            + 0.0008798569498999972 * motion9_14 + 4.0927280000000006e-6 * motion9_13
+            - 0.0008798569498999972 * motion9_14 - 4.0927280000000006e-6 * motion9_13
             - 7.255739999999998e-7 * force9_1 + 1.2818913999999999e-6 * motion9_19;
-        let force9_8 = -7.119000000000001e-5 * motion9_6
-            - 0.10962556999999999 * motion9_5 + 0.0288048301571 * motion9_13
-            + 4.0927280000000006e-6 * motion9_20 - 7.255739999999998e-7 * motion9_21
-            - 1.2818913999999999e-6 * force9_2;
-        let motion10_0 = -trig_20 * motion9_9 + trig_21 * motion9_0;
-        let motion10_1 = trig_21 * motion9_9 + trig_20 * motion9_0;
-        let motion10_2 = -trig_20 * motion9_2 + trig_21 * motion9_5;
-        let motion10_3 = trig_21 * motion9_2 + trig_20 * motion9_5;
-        let motion10_4 = trig_21 * motion9_7 - v[16] * motion10_1;
-        let motion10_5 = trig_20 * motion9_7 + v[16] * motion10_0;
+        let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
+            + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
+            + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
+        let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
+        let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
+        let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
+        let motion10_3 = trig_21 * motion9_2 - trig_20 * motion9_5;
+        let motion10_4 = -trig_21 * motion9_7 + v[16] * motion10_1;
+        let motion10_5 = trig_20 * motion9_7 - v[16] * motion10_0;
         let motion10_6 = v[16] + motion9_1;
         let motion10_7 = motion10_1 * motion10_1;
         let motion10_8 = motion10_6 * motion10_6;
@@ -7499,41 +7492,41 @@ pub mod portable {
         let motion10_13 = motion10_8 + motion10_12;
         let motion10_14 = motion10_1 * motion10_6;
         let motion10_15 = motion9_8 + motion10_10;
-        let motion10_16 = motion10_11 + motion10_5;
-        let motion10_17 = motion9_8 - motion10_10;
-        let motion10_18 = -motion10_14 + motion10_4;
-        let motion10_19 = -motion10_11 + motion10_5;
-        let motion10_20 = motion10_14 + motion10_4;
+        let motion10_16 = motion10_11 - motion10_5;
+        let motion10_17 = -motion9_8 + motion10_10;
+        let motion10_18 = motion10_14 + motion10_4;
+        let motion10_19 = motion10_11 + motion10_5;
+        let motion10_20 = motion10_14 - motion10_4;
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
-        let force10_2 = motion10_7 - motion10_12;
+        let force10_2 = -motion10_7 + motion10_12;
         let force10_3 = -0.004308479999999999 * motion10_17
             + 0.07899239999999999 * motion10_9;
-        let force10_4 = 0.07899239999999999 * motion10_15
+        let force10_4 = -0.07899239999999999 * motion10_15
             + 0.004308479999999999 * motion10_13;
         let force10_5 = 0.07899239999999999 * motion10_16
             + 0.004308479999999999 * motion10_18;
         let force10_6 = -0.004308479999999999 * motion9_6 + 0.0159613637952 * motion10_14
-            + 0.014827294364799999 * motion10_4 + 0.007479742329999999 * motion10_15
-            - 0.000429887296 * motion10_16 - 0.00040258073599999997 * force10_0;
+            - 0.014827294364799999 * motion10_4 - 0.007479742329999999 * motion10_15
+            + 0.000429887296 * motion10_16 - 0.00040258073599999997 * force10_0;
         let force10_7 = 0.07899239999999999 * motion9_6
-            + 0.030788658159999996 * motion10_11 + 0.00040258073599999997 * motion10_17
-            + 0.000429887296 * motion10_18 - 0.007479742329999999 * force10_1;
-        let force10_8 = 0.0159613637952 * motion9_8 + 0.07899239999999999 * motion10_3
+            - 0.030788658159999996 * motion10_11 + 0.00040258073599999997 * motion10_17
+            - 0.000429887296 * motion10_18 - 0.007479742329999999 * force10_1;
+        let force10_8 = 0.0159613637952 * motion9_8 - 0.07899239999999999 * motion10_3
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
-            + 0.00040258073599999997 * motion10_19 - 0.007479742329999999 * motion10_20
+            - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
-        let motion11_0 = trig_23 * motion10_0 - trig_22 * motion10_1;
-        let motion11_1 = trig_22 * motion10_0 + trig_23 * motion10_1;
-        let motion11_2 = motion10_2 - 0.213 * motion10_9;
-        let motion11_3 = motion10_3 + 0.213 * motion10_15;
-        let motion11_4 = motion9_6 + 0.213 * motion10_16;
-        let motion11_5 = -trig_22 * motion11_3 + trig_23 * motion11_2;
-        let motion11_6 = trig_23 * motion11_3 + trig_22 * motion11_2;
-        let motion11_7 = trig_23 * motion10_4 - trig_22 * motion10_5
-            - v[17] * motion11_1;
-        let motion11_8 = trig_22 * motion10_4 + trig_23 * motion10_5
-            + v[17] * motion11_0;
+        let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
+        let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
+        let motion11_2 = motion10_2 + 0.213 * motion10_9;
+        let motion11_3 = motion10_3 - 0.213 * motion10_15;
+        let motion11_4 = motion9_6 - 0.213 * motion10_16;
+        let motion11_5 = trig_22 * motion11_3 + trig_23 * motion11_2;
+        let motion11_6 = trig_23 * motion11_3 - trig_22 * motion11_2;
+        let motion11_7 = trig_23 * motion10_4 + trig_22 * motion10_5
+            + v[17] * motion11_1;
+        let motion11_8 = -trig_22 * motion10_4 + trig_23 * motion10_5
+            - v[17] * motion11_0;
         let motion11_9 = v[17] + motion10_6;
         let motion11_10 = motion11_1 * motion11_1;
         let motion11_11 = motion11_9 * motion11_9;
@@ -7544,133 +7537,133 @@ pub mod portable {
         let motion11_16 = motion11_11 + motion11_15;
         let motion11_17 = motion11_1 * motion11_9;
         let motion11_18 = motion9_8 + motion11_13;
-        let motion11_19 = motion11_14 + motion11_8;
-        let motion11_20 = motion9_8 - motion11_13;
-        let motion11_21 = -motion11_17 + motion11_7;
-        let motion11_22 = -motion11_14 + motion11_8;
-        let motion11_23 = motion11_17 + motion11_7;
+        let motion11_19 = motion11_14 - motion11_8;
+        let motion11_20 = -motion9_8 + motion11_13;
+        let motion11_21 = motion11_17 + motion11_7;
+        let motion11_22 = motion11_14 + motion11_8;
+        let motion11_23 = motion11_17 - motion11_7;
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
-        let force11_2 = motion11_10 - motion11_15;
+        let force11_2 = -motion11_10 + motion11_15;
         let force11_3 = 0.02623 * motion11_12 + 0.00084392 * motion11_20;
-        let force11_4 = 0.02623 * motion11_18 - 0.00084392 * motion11_16;
-        let force11_5 = 0.02623 * motion11_19 - 0.00084392 * motion11_21;
-        let force11_6 = 0.0049656346815999996 * motion11_17 + 0.00249597775 * motion11_18
+        let force11_4 = 0.02623 * motion11_18 + 0.00084392 * motion11_16;
+        let force11_5 = -0.02623 * motion11_19 + 0.00084392 * motion11_21;
+        let force11_6 = 0.0049656346815999996 * motion11_17 - 0.00249597775 * motion11_18
             + 7.9431538e-5 * force11_0 + 0.00084392 * motion11_4
-            + 0.0048938853184 * motion11_7 + 0.00011425079999999999 * motion11_19;
-        let force11_7 = 0.00985952 * motion11_14 - 7.9431538e-5 * motion11_20
+            - 0.0048938853184 * motion11_7 - 0.00011425079999999999 * motion11_19;
+        let force11_7 = -0.00985952 * motion11_14 - 7.9431538e-5 * motion11_20
             - 0.00249597775 * force11_1 + 0.02623 * motion11_4
-            - 0.00011425079999999999 * motion11_21;
+            + 0.00011425079999999999 * motion11_21;
         let force11_8 = 0.0049656346815999996 * motion9_8 + 0.0048938853184 * motion11_13
-            + 0.00011425079999999999 * force11_2 + 0.02623 * motion11_6
-            - 0.00084392 * motion11_5 - 7.9431538e-5 * motion11_22
-            - 0.00249597775 * motion11_23;
-        out[17] = -force11_8;
-        let load11_0 = trig_22 * force11_3 + trig_23 * force11_4;
-        let load11_1 = force10_3 + trig_23 * force11_3 - trig_22 * force11_4;
+            + 0.00011425079999999999 * force11_2 - 0.02623 * motion11_6
+            - 0.00084392 * motion11_5 + 7.9431538e-5 * motion11_22
+            + 0.00249597775 * motion11_23;
+        out[17] = force11_8;
+        let load11_0 = trig_22 * force11_3 - trig_23 * force11_4;
+        let load11_1 = force10_3 + trig_23 * force11_3 + trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
-        let load11_3 = force10_5 + force11_5;
+        let load11_3 = -force10_5 + force11_5;
         let load11_4 = force10_6 - trig_22 * force11_7 + trig_23 * force11_6;
         let load11_5 = force10_7 + trig_23 * force11_7 + 0.213 * force11_5
             + trig_22 * force11_6;
-        let load11_6 = force10_8 + 0.213 * load11_0 + force11_8;
-        out[16] = -load11_6;
+        let load11_6 = force10_8 - 0.213 * load11_0 + force11_8;
+        out[16] = load11_6;
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
-        let load10_1 = force9_4 + load11_3;
-        let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
-        let load10_3 = force9_6 - trig_21 * load11_4 + trig_20 * load11_5;
-        let load10_4 = force9_7 + load11_6;
-        let load10_5 = force9_8 - trig_20 * load11_4 - trig_21 * load11_5;
-        out[15] = -load10_5;
-        let load9_0 = trig_18 * load10_0 - trig_19 * load10_1;
-        let load9_1 = trig_19 * load10_0 + trig_18 * load10_1;
+        let load10_1 = force9_4 - load11_3;
+        let load10_2 = -force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
+        let load10_3 = force9_6 + trig_21 * load11_4 - trig_20 * load11_5;
+        let load10_4 = force9_7 - load11_6;
+        let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
+        out[15] = load10_5;
+        let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
+        let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
         let load9_3 = force_4 - load9_0;
         let load9_4 = force_5 + load9_1;
-        let load9_5 = force_6 - load10_5 - 0.0465 * load9_1;
-        let load9_6 = force_7 - trig_18 * load10_3 + trig_19 * load10_4
-            - 0.1934 * load9_1;
-        let load9_7 = force_8 + 0.0465 * load10_2 - trig_19 * load10_3
+        let load9_5 = force_6 + load10_5 - 0.0465 * load9_1;
+        let load9_6 = force_7 - trig_18 * load10_3 - trig_19 * load10_4
+            + 0.1934 * load9_1;
+        let load9_7 = force_8 + 0.0465 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.1934 * load9_0;
-        let load8_0 = trig_16 * force8_3 + trig_17 * force8_4;
-        let load8_1 = force7_3 + trig_17 * force8_3 - trig_16 * force8_4;
+        let load8_0 = trig_16 * force8_3 - trig_17 * force8_4;
+        let load8_1 = force7_3 + trig_17 * force8_3 + trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
-        let load8_3 = force7_5 + force8_5;
+        let load8_3 = -force7_5 + force8_5;
         let load8_4 = force7_6 - trig_16 * force8_7 + trig_17 * force8_6;
         let load8_5 = force7_7 + trig_17 * force8_7 + 0.213 * force8_5
             + trig_16 * force8_6;
-        let load8_6 = force7_8 + 0.213 * load8_0 + force8_8;
-        out[13] = -load8_6;
+        let load8_6 = force7_8 - 0.213 * load8_0 + force8_8;
+        out[13] = load8_6;
         let load7_0 = force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
-        let load7_1 = force6_4 + load8_3;
+        let load7_1 = force6_4 - load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
-        let load7_3 = force6_6 - trig_15 * load8_4 + trig_14 * load8_5;
-        let load7_4 = force6_7 + load8_6;
-        let load7_5 = force6_8 - trig_14 * load8_4 - trig_15 * load8_5;
-        out[12] = -load7_5;
-        let load6_0 = trig_12 * load7_0 - trig_13 * load7_1;
-        let load6_1 = trig_13 * load7_0 + trig_12 * load7_1;
+        let load7_3 = force6_6 + trig_15 * load8_4 - trig_14 * load8_5;
+        let load7_4 = force6_7 - load8_6;
+        let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
+        out[12] = load7_5;
+        let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
+        let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
         let load6_3 = -load6_0 + load9_3;
         let load6_4 = load6_1 + load9_4;
-        let load6_5 = -load7_5 + 0.0465 * load6_1 + load9_5;
-        let load6_6 = load9_6 - trig_12 * load7_3 + trig_13 * load7_4 - 0.1934 * load6_1;
-        let load6_7 = load9_7 - 0.0465 * load7_2 - trig_13 * load7_3 - trig_12 * load7_4
+        let load6_5 = load7_5 + 0.0465 * load6_1 + load9_5;
+        let load6_6 = load9_6 - trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
+        let load6_7 = load9_7 - 0.0465 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.1934 * load6_0;
-        let load5_0 = trig_10 * force5_3 + trig_11 * force5_4;
-        let load5_1 = force4_3 + trig_11 * force5_3 - trig_10 * force5_4;
+        let load5_0 = trig_10 * force5_3 - trig_11 * force5_4;
+        let load5_1 = force4_3 + trig_11 * force5_3 + trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
-        let load5_3 = force4_5 + force5_5;
+        let load5_3 = -force4_5 + force5_5;
         let load5_4 = force4_6 - trig_10 * force5_7 + trig_11 * force5_6;
         let load5_5 = force4_7 + trig_11 * force5_7 + 0.213 * force5_5
             + trig_10 * force5_6;
-        let load5_6 = force4_8 + 0.213 * load5_0 + force5_8;
-        out[10] = -load5_6;
+        let load5_6 = force4_8 - 0.213 * load5_0 + force5_8;
+        out[10] = load5_6;
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
-        let load4_1 = force3_4 + load5_3;
-        let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
-        let load4_3 = force3_6 - trig_9 * load5_4 + trig_8 * load5_5;
-        let load4_4 = force3_7 + load5_6;
-        let load4_5 = force3_8 - trig_8 * load5_4 - trig_9 * load5_5;
-        out[9] = -load4_5;
-        let load3_0 = trig_6 * load4_0 - trig_7 * load4_1;
-        let load3_1 = trig_7 * load4_0 + trig_6 * load4_1;
+        let load4_1 = force3_4 - load5_3;
+        let load4_2 = -force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
+        let load4_3 = force3_6 + trig_9 * load5_4 - trig_8 * load5_5;
+        let load4_4 = force3_7 - load5_6;
+        let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
+        out[9] = load4_5;
+        let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
+        let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
         let load3_3 = -load3_0 + load6_3;
         let load3_4 = load3_1 + load6_4;
-        let load3_5 = -load4_5 - 0.0465 * load3_1 + load6_5;
-        let load3_6 = load6_6 - trig_6 * load4_3 + trig_7 * load4_4 + 0.1934 * load3_1;
-        let load3_7 = load6_7 + 0.0465 * load4_2 - trig_7 * load4_3 - trig_6 * load4_4
+        let load3_5 = load4_5 - 0.0465 * load3_1 + load6_5;
+        let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
+        let load3_7 = load6_7 + 0.0465 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.1934 * load3_0;
-        let load2_0 = trig_4 * force2_3 + trig_5 * force2_4;
-        let load2_1 = force1_3 + trig_5 * force2_3 - trig_4 * force2_4;
+        let load2_0 = trig_4 * force2_3 - trig_5 * force2_4;
+        let load2_1 = force1_3 + trig_5 * force2_3 + trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
-        let load2_3 = force1_5 + force2_5;
+        let load2_3 = -force1_5 + force2_5;
         let load2_4 = force1_6 - trig_4 * force2_7 + trig_5 * force2_6;
         let load2_5 = force1_7 + trig_5 * force2_7 + 0.213 * force2_5
             + trig_4 * force2_6;
-        let load2_6 = force1_8 + 0.213 * load2_0 + force2_8;
-        out[7] = -load2_6;
+        let load2_6 = force1_8 - 0.213 * load2_0 + force2_8;
+        out[7] = load2_6;
         let load1_0 = force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
-        let load1_1 = force0_4 + load2_3;
+        let load1_1 = force0_4 - load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
-        let load1_3 = force0_6 - trig_3 * load2_4 + trig_2 * load2_5;
-        let load1_4 = force0_7 + load2_6;
-        let load1_5 = force0_8 - trig_2 * load2_4 - trig_3 * load2_5;
-        out[6] = -load1_5;
-        let load0_0 = trig_0 * load1_0 - trig_1 * load1_1;
-        let load0_1 = trig_1 * load1_0 + trig_0 * load1_1;
+        let load1_3 = -force0_6 + trig_3 * load2_4 - trig_2 * load2_5;
+        let load1_4 = force0_7 - load2_6;
+        let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
+        out[6] = load1_5;
+        let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
+        let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
         out[0] = load0_2;
         let load0_3 = -load0_0 + load3_3;
         out[1] = load0_3;
         let load0_4 = load0_1 + load3_4;
         out[2] = load0_4;
-        let load0_5 = -load1_5 + 0.0465 * load0_1 + load3_5;
+        let load0_5 = load1_5 + 0.0465 * load0_1 + load3_5;
         out[3] = load0_5;
-        let load0_6 = load3_6 - trig_0 * load1_3 + trig_1 * load1_4 + 0.1934 * load0_1;
-        out[4] = -load0_6;
-        let load0_7 = load3_7 - 0.0465 * load1_2 - trig_1 * load1_3 - trig_0 * load1_4
+        let load0_6 = load3_6 - trig_0 * load1_3 - trig_1 * load1_4 - 0.1934 * load0_1;
+        out[4] = load0_6;
+        let load0_7 = load3_7 - 0.0465 * load1_2 + trig_1 * load1_3 - trig_0 * load1_4
             - 0.1934 * load0_0;
         out[5] = load0_7;
     }
@@ -7700,10 +7693,10 @@ pub mod portable {
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
-        let base_4 = -1.0 + q[4] * base_0 + q[3] * base_1;
+        let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
         let motion_0 = a[0] + v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = a[1] + v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
-        let motion_2 = a[2] + v[1] * v[3] - v[0] * v[4] - 9.81 * base_4;
+        let motion_2 = a[2] + v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
         let motion_5 = motion_3 + motion_4;
@@ -7714,48 +7707,48 @@ pub mod portable {
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
         let motion_12 = a[5] + motion_6;
-        let motion_13 = a[4] - motion_7;
-        let motion_14 = a[5] - motion_6;
+        let motion_13 = -a[4] + motion_7;
+        let motion_14 = -a[5] + motion_6;
         let motion_15 = a[3] + motion_10;
         let motion_16 = a[4] + motion_7;
-        let motion_17 = a[3] - motion_10;
+        let motion_17 = -a[3] + motion_10;
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
-        let force_2 = motion_3 - motion_8;
+        let force_2 = -motion_3 + motion_8;
         let force_3 = -0.037188086000000016 * motion_16 - 0.1466941519999999 * motion_5
             + 16.087000000000003 * motion_0;
-        let force_4 = 0.1466941519999999 * motion_12 + 0.037188086000000016 * motion_17
+        let force_4 = 0.1466941519999999 * motion_12 - 0.037188086000000016 * motion_17
             + 16.087000000000003 * motion_1;
-        let force_5 = -0.1466941519999999 * motion_13 + 0.037188086000000016 * motion_11
+        let force_5 = 0.1466941519999999 * motion_13 + 0.037188086000000016 * motion_11
             + 16.087000000000003 * motion_2;
         let force_6 = 0.044972709219476 * a[3] + 0.02854317528052408 * motion_10
-            + 0.0022836892716319997 * motion_12 + 0.00012165999999999913 * motion_13
+            + 0.0022836892716319997 * motion_12 - 0.00012165999999999913 * motion_13
             - 3.12e-5 * force_0 + 0.037188086000000016 * motion_1;
         let force_7 = 0.43411571044029995 * a[4] - 0.41768617650134804 * motion_7
-            + 0.00012165999999999913 * motion_15 - 3.12e-5 * motion_14
+            + 0.00012165999999999913 * motion_15 + 3.12e-5 * motion_14
             + 0.0022836892716319997 * force_1 - 0.037188086000000016 * motion_0
             - 0.1466941519999999 * motion_2;
         let force_8 = 0.46265888572082403 * a[5] + 0.38914300122082396 * motion_6
-            - 3.12e-5 * motion_16 + 0.0022836892716319997 * motion_17
-            - 0.00012165999999999913 * force_2 + 0.1466941519999999 * motion_1;
-        let motion0_0 = trig_0 * v[4] - trig_1 * v[5];
+            - 3.12e-5 * motion_16 - 0.0022836892716319997 * motion_17
+            + 0.00012165999999999913 * force_2 + 0.1466941519999999 * motion_1;
+        let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
         let motion0_3 = 0.1934 * motion_12;
         let motion0_4 = 0.1934 * motion_13;
         let motion0_5 = 0.0465 * motion_14;
-        let motion0_6 = motion0_5 + motion0_2;
+        let motion0_6 = motion0_5 - motion0_2;
         let motion0_7 = 0.0465 * motion_9;
         let motion0_8 = motion0_3 - motion0_7;
         let motion0_9 = 0.0465 * motion_15;
-        let motion0_10 = motion0_4 - motion0_9;
-        let motion0_11 = motion_0 - motion0_6;
+        let motion0_10 = motion0_4 + motion0_9;
+        let motion0_11 = motion_0 + motion0_6;
         let motion0_12 = motion_1 + motion0_8;
-        let motion0_13 = motion_2 - motion0_10;
-        let motion0_14 = trig_0 * motion0_12 - trig_1 * motion0_13;
+        let motion0_13 = motion_2 + motion0_10;
+        let motion0_14 = -trig_0 * motion0_12 + trig_1 * motion0_13;
         let motion0_15 = trig_1 * motion0_12 + trig_0 * motion0_13;
-        let motion0_16 = trig_0 * a[4] - trig_1 * a[5] + v[6] * motion0_1;
-        let motion0_17 = trig_1 * a[4] + trig_0 * a[5] - v[6] * motion0_0;
+        let motion0_16 = -trig_0 * a[4] + trig_1 * a[5] - v[6] * motion0_1;
+        let motion0_17 = trig_1 * a[4] + trig_0 * a[5] + v[6] * motion0_0;
         let motion0_18 = a[3] + a[6];
         let motion0_19 = v[3] + v[6];
         let motion0_20 = motion0_1 * motion0_1;
@@ -7766,37 +7759,37 @@ pub mod portable {
         let motion0_25 = motion0_0 * motion0_0;
         let motion0_26 = motion0_21 + motion0_25;
         let motion0_27 = motion0_1 * motion0_19;
-        let motion0_28 = motion0_18 + motion0_23;
-        let motion0_29 = motion0_17 - motion0_24;
-        let motion0_30 = motion0_18 - motion0_23;
-        let motion0_31 = motion0_16 + motion0_27;
-        let motion0_32 = motion0_17 + motion0_24;
-        let motion0_33 = motion0_16 - motion0_27;
+        let motion0_28 = motion0_18 - motion0_23;
+        let motion0_29 = motion0_17 + motion0_24;
+        let motion0_30 = motion0_18 + motion0_23;
+        let motion0_31 = motion0_16 - motion0_27;
+        let motion0_32 = -motion0_17 + motion0_24;
+        let motion0_33 = motion0_16 + motion0_27;
         let force0_0 = -motion0_21 + motion0_20;
         let force0_1 = motion0_21 - motion0_25;
-        let force0_2 = motion0_20 - motion0_25;
+        let force0_2 = -motion0_20 + motion0_25;
         let force0_3 = 7.119000000000001e-5 * motion0_22
             + 0.10962556999999999 * motion0_30;
-        let force0_4 = 7.119000000000001e-5 * motion0_28
-            - 0.10962556999999999 * motion0_26;
+        let force0_4 = -7.119000000000001e-5 * motion0_28
+            + 0.10962556999999999 * motion0_26;
         let force0_5 = 7.119000000000001e-5 * motion0_29
-            - 0.10962556999999999 * motion0_31;
-        let force0_6 = 0.10962556999999999 * motion0_11 + 0.0288048301571 * motion0_16
-            + 0.029684687106999997 * motion0_27 - 7.255739999999998e-7 * motion0_28
-            + 4.0927280000000006e-6 * force0_0 + 1.2818913999999999e-6 * motion0_29;
+            + 0.10962556999999999 * motion0_31;
+        let force0_6 = -0.10962556999999999 * motion0_11 + 0.0288048301571 * motion0_16
+            - 0.029684687106999997 * motion0_27 + 7.255739999999998e-7 * motion0_28
+            - 4.0927280000000006e-6 * force0_0 - 1.2818913999999999e-6 * motion0_29;
         let force0_7 = 7.119000000000001e-5 * motion0_11
-            + 0.0008798569498999972 * motion0_24 - 4.0927280000000006e-6 * motion0_30
-            + 7.255739999999998e-7 * force0_1 - 1.2818913999999999e-6 * motion0_31;
+            - 0.0008798569498999972 * motion0_24 - 4.0927280000000006e-6 * motion0_30
+            + 7.255739999999998e-7 * force0_1 + 1.2818913999999999e-6 * motion0_31;
         let force0_8 = 0.029684687106999997 * motion0_18
-            + 7.119000000000001e-5 * motion0_15 - 0.10962556999999999 * motion0_14
-            - 0.0288048301571 * motion0_23 + 4.0927280000000006e-6 * motion0_32
-            - 7.255739999999998e-7 * motion0_33 - 1.2818913999999999e-6 * force0_2;
-        let motion1_0 = -trig_2 * motion0_19 + trig_3 * motion0_0;
-        let motion1_1 = trig_3 * motion0_19 + trig_2 * motion0_0;
-        let motion1_2 = -trig_2 * motion0_11 + trig_3 * motion0_14;
-        let motion1_3 = trig_3 * motion0_11 + trig_2 * motion0_14;
-        let motion1_4 = -trig_2 * motion0_18 + trig_3 * motion0_16 - v[7] * motion1_1;
-        let motion1_5 = trig_3 * motion0_18 + trig_2 * motion0_16 + v[7] * motion1_0;
+            + 7.119000000000001e-5 * motion0_15 + 0.10962556999999999 * motion0_14
+            + 0.0288048301571 * motion0_23 - 4.0927280000000006e-6 * motion0_32
+            + 7.255739999999998e-7 * motion0_33 + 1.2818913999999999e-6 * force0_2;
+        let motion1_0 = trig_2 * motion0_19 + trig_3 * motion0_0;
+        let motion1_1 = trig_3 * motion0_19 - trig_2 * motion0_0;
+        let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
+        let motion1_3 = trig_3 * motion0_11 - trig_2 * motion0_14;
+        let motion1_4 = trig_2 * motion0_18 + trig_3 * motion0_16 + v[7] * motion1_1;
+        let motion1_5 = trig_3 * motion0_18 - trig_2 * motion0_16 - v[7] * motion1_0;
         let motion1_6 = a[7] + motion0_17;
         let motion1_7 = v[7] + motion0_1;
         let motion1_8 = motion1_1 * motion1_1;
@@ -7807,40 +7800,40 @@ pub mod portable {
         let motion1_13 = motion1_0 * motion1_0;
         let motion1_14 = motion1_9 + motion1_13;
         let motion1_15 = motion1_1 * motion1_7;
-        let motion1_16 = motion1_6 - motion1_11;
-        let motion1_17 = motion1_12 + motion1_5;
-        let motion1_18 = motion1_6 + motion1_11;
-        let motion1_19 = -motion1_15 + motion1_4;
-        let motion1_20 = -motion1_12 + motion1_5;
-        let motion1_21 = motion1_15 + motion1_4;
+        let motion1_16 = motion1_6 + motion1_11;
+        let motion1_17 = motion1_12 - motion1_5;
+        let motion1_18 = -motion1_6 + motion1_11;
+        let motion1_19 = motion1_15 + motion1_4;
+        let motion1_20 = motion1_12 + motion1_5;
+        let motion1_21 = motion1_15 - motion1_4;
         let force1_0 = motion1_8 - motion1_9;
         let force1_1 = motion1_9 - motion1_13;
-        let force1_2 = motion1_8 - motion1_13;
+        let force1_2 = -motion1_8 + motion1_13;
         let force1_3 = 0.07899239999999999 * motion1_10
-            + 0.004308479999999999 * motion1_18;
-        let force1_4 = 0.07899239999999999 * motion1_16
-            - 0.004308479999999999 * motion1_14;
+            - 0.004308479999999999 * motion1_18;
+        let force1_4 = -0.07899239999999999 * motion1_16
+            + 0.004308479999999999 * motion1_14;
         let force1_5 = 0.07899239999999999 * motion1_17
             + 0.004308479999999999 * motion1_19;
         let force1_6 = -0.004308479999999999 * motion0_15 + 0.0159613637952 * motion1_15
-            + 0.014827294364799999 * motion1_4 + 0.007479742329999999 * motion1_16
-            - 0.000429887296 * motion1_17 + 0.00040258073599999997 * force1_0;
+            - 0.014827294364799999 * motion1_4 + 0.007479742329999999 * motion1_16
+            + 0.000429887296 * motion1_17 + 0.00040258073599999997 * force1_0;
         let force1_7 = 0.07899239999999999 * motion0_15
-            + 0.030788658159999996 * motion1_12 + 0.000429887296 * motion1_19
-            + 0.00040258073599999997 * motion1_18 + 0.007479742329999999 * force1_1;
+            - 0.030788658159999996 * motion1_12 - 0.000429887296 * motion1_19
+            - 0.00040258073599999997 * motion1_18 + 0.007479742329999999 * force1_1;
         let force1_8 = -0.07899239999999999 * motion1_3
-            - 0.004308479999999999 * motion1_2 + 0.0159613637952 * motion1_6
-            - 0.014827294364799999 * motion1_11 + 0.00040258073599999997 * motion1_20
-            - 0.007479742329999999 * motion1_21 + 0.000429887296 * force1_2;
-        let motion2_0 = trig_5 * motion1_0 - trig_4 * motion1_1;
-        let motion2_1 = trig_4 * motion1_0 + trig_5 * motion1_1;
-        let motion2_2 = motion1_2 - 0.213 * motion1_10;
+            + 0.004308479999999999 * motion1_2 + 0.0159613637952 * motion1_6
+            + 0.014827294364799999 * motion1_11 + 0.00040258073599999997 * motion1_20
+            - 0.007479742329999999 * motion1_21 - 0.000429887296 * force1_2;
+        let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
+        let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
+        let motion2_2 = motion1_2 + 0.213 * motion1_10;
         let motion2_3 = motion1_3 - 0.213 * motion1_16;
-        let motion2_4 = motion0_15 + 0.213 * motion1_17;
-        let motion2_5 = trig_5 * motion2_2 - trig_4 * motion2_3;
-        let motion2_6 = trig_4 * motion2_2 + trig_5 * motion2_3;
-        let motion2_7 = trig_5 * motion1_4 - trig_4 * motion1_5 - v[8] * motion2_1;
-        let motion2_8 = trig_4 * motion1_4 + trig_5 * motion1_5 + v[8] * motion2_0;
+        let motion2_4 = motion0_15 - 0.213 * motion1_17;
+        let motion2_5 = trig_5 * motion2_2 + trig_4 * motion2_3;
+        let motion2_6 = -trig_4 * motion2_2 + trig_5 * motion2_3;
+        let motion2_7 = trig_5 * motion1_4 + trig_4 * motion1_5 + v[8] * motion2_1;
+        let motion2_8 = -trig_4 * motion1_4 + trig_5 * motion1_5 - v[8] * motion2_0;
         let motion2_9 = a[8] + motion1_6;
         let motion2_10 = v[8] + motion1_7;
         let motion2_11 = motion2_1 * motion2_1;
@@ -7851,40 +7844,40 @@ pub mod portable {
         let motion2_16 = motion2_0 * motion2_0;
         let motion2_17 = motion2_12 + motion2_16;
         let motion2_18 = motion2_1 * motion2_10;
-        let motion2_19 = motion2_9 - motion2_14;
-        let motion2_20 = motion2_15 + motion2_8;
-        let motion2_21 = motion2_9 + motion2_14;
-        let motion2_22 = -motion2_18 + motion2_7;
-        let motion2_23 = -motion2_15 + motion2_8;
-        let motion2_24 = motion2_18 + motion2_7;
+        let motion2_19 = motion2_9 + motion2_14;
+        let motion2_20 = motion2_15 - motion2_8;
+        let motion2_21 = -motion2_9 + motion2_14;
+        let motion2_22 = motion2_18 + motion2_7;
+        let motion2_23 = motion2_15 + motion2_8;
+        let motion2_24 = motion2_18 - motion2_7;
         let force2_0 = -motion2_12 + motion2_11;
         let force2_1 = motion2_12 - motion2_16;
-        let force2_2 = motion2_11 - motion2_16;
-        let force2_3 = 0.02623 * motion2_13 - 0.00084392 * motion2_21;
+        let force2_2 = -motion2_11 + motion2_16;
+        let force2_3 = 0.02623 * motion2_13 + 0.00084392 * motion2_21;
         let force2_4 = 0.02623 * motion2_19 + 0.00084392 * motion2_17;
-        let force2_5 = 0.02623 * motion2_20 - 0.00084392 * motion2_22;
+        let force2_5 = -0.02623 * motion2_20 + 0.00084392 * motion2_22;
         let force2_6 = 0.0049656346815999996 * motion2_18 + 0.00249597775 * motion2_19
             - 7.9431538e-5 * force2_0 + 0.00084392 * motion2_4
-            + 0.0048938853184 * motion2_7 + 0.00011425079999999999 * motion2_20;
-        let force2_7 = 0.00985952 * motion2_15 - 7.9431538e-5 * motion2_21
+            - 0.0048938853184 * motion2_7 - 0.00011425079999999999 * motion2_20;
+        let force2_7 = -0.00985952 * motion2_15 + 7.9431538e-5 * motion2_21
             + 0.00249597775 * force2_1 + 0.02623 * motion2_4
-            - 0.00011425079999999999 * motion2_22;
-        let force2_8 = 0.0049656346815999996 * motion2_9 - 0.0048938853184 * motion2_14
-            - 0.00011425079999999999 * force2_2 - 7.9431538e-5 * motion2_23
-            - 0.00249597775 * motion2_24 - 0.02623 * motion2_6 + 0.00084392 * motion2_5;
+            + 0.00011425079999999999 * motion2_22;
+        let force2_8 = 0.0049656346815999996 * motion2_9 + 0.0048938853184 * motion2_14
+            + 0.00011425079999999999 * force2_2 - 7.9431538e-5 * motion2_23
+            - 0.00249597775 * motion2_24 - 0.02623 * motion2_6 - 0.00084392 * motion2_5;
         out[8] = force2_8;
-        let motion3_0 = trig_6 * v[4] - trig_7 * v[5];
+        let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
-        let motion3_2 = -motion0_5 + motion0_2;
+        let motion3_2 = motion0_5 + motion0_2;
         let motion3_3 = motion0_3 + motion0_7;
-        let motion3_4 = motion0_4 + motion0_9;
+        let motion3_4 = motion0_4 - motion0_9;
         let motion3_5 = motion_0 - motion3_2;
         let motion3_6 = motion_1 + motion3_3;
-        let motion3_7 = motion_2 - motion3_4;
-        let motion3_8 = trig_6 * motion3_6 - trig_7 * motion3_7;
+        let motion3_7 = motion_2 + motion3_4;
+        let motion3_8 = -trig_6 * motion3_6 + trig_7 * motion3_7;
         let motion3_9 = trig_7 * motion3_6 + trig_6 * motion3_7;
-        let motion3_10 = trig_6 * a[4] - trig_7 * a[5] + v[9] * motion3_1;
-        let motion3_11 = trig_7 * a[4] + trig_6 * a[5] - v[9] * motion3_0;
+        let motion3_10 = -trig_6 * a[4] + trig_7 * a[5] - v[9] * motion3_1;
+        let motion3_11 = trig_7 * a[4] + trig_6 * a[5] + v[9] * motion3_0;
         let motion3_12 = a[3] + a[9];
         let motion3_13 = v[3] + v[9];
         let motion3_14 = motion3_1 * motion3_1;
@@ -7895,37 +7888,37 @@ pub mod portable {
         let motion3_19 = motion3_0 * motion3_0;
         let motion3_20 = motion3_15 + motion3_19;
         let motion3_21 = motion3_1 * motion3_13;
-        let motion3_22 = motion3_12 + motion3_17;
-        let motion3_23 = motion3_11 - motion3_18;
-        let motion3_24 = motion3_12 - motion3_17;
-        let motion3_25 = motion3_10 + motion3_21;
-        let motion3_26 = motion3_11 + motion3_18;
-        let motion3_27 = motion3_10 - motion3_21;
+        let motion3_22 = motion3_12 - motion3_17;
+        let motion3_23 = motion3_11 + motion3_18;
+        let motion3_24 = motion3_12 + motion3_17;
+        let motion3_25 = motion3_10 - motion3_21;
+        let motion3_26 = -motion3_11 + motion3_18;
+        let motion3_27 = motion3_10 + motion3_21;
         let force3_0 = -motion3_15 + motion3_14;
         let force3_1 = motion3_15 - motion3_19;
-        let force3_2 = motion3_14 - motion3_19;
+        let force3_2 = -motion3_14 + motion3_19;
         let force3_3 = 7.119000000000001e-5 * motion3_16
             - 0.10962556999999999 * motion3_24;
         let force3_4 = 7.119000000000001e-5 * motion3_22
             + 0.10962556999999999 * motion3_20;
-        let force3_5 = 7.119000000000001e-5 * motion3_23
+        let force3_5 = -7.119000000000001e-5 * motion3_23
             + 0.10962556999999999 * motion3_25;
-        let force3_6 = -0.10962556999999999 * motion3_5 + 0.0288048301571 * motion3_10
-            + 0.029684687106999997 * motion3_21 - 7.255739999999998e-7 * motion3_22
-            - 4.0927280000000006e-6 * force3_0 - 1.2818913999999999e-6 * motion3_23;
+        let force3_6 = 0.10962556999999999 * motion3_5 + 0.0288048301571 * motion3_10
+            - 0.029684687106999997 * motion3_21 + 7.255739999999998e-7 * motion3_22
+            + 4.0927280000000006e-6 * force3_0 + 1.2818913999999999e-6 * motion3_23;
         let force3_7 = 7.119000000000001e-5 * motion3_5
-            + 0.0008798569498999972 * motion3_18 + 4.0927280000000006e-6 * motion3_24
-            + 7.255739999999998e-7 * force3_1 + 1.2818913999999999e-6 * motion3_25;
+            - 0.0008798569498999972 * motion3_18 + 4.0927280000000006e-6 * motion3_24
+            + 7.255739999999998e-7 * force3_1 - 1.2818913999999999e-6 * motion3_25;
         let force3_8 = 0.029684687106999997 * motion3_12
-            + 7.119000000000001e-5 * motion3_9 + 0.10962556999999999 * motion3_8
-            - 0.0288048301571 * motion3_17 - 4.0927280000000006e-6 * motion3_26
-            - 7.255739999999998e-7 * motion3_27 + 1.2818913999999999e-6 * force3_2;
-        let motion4_0 = -trig_8 * motion3_13 + trig_9 * motion3_0;
-        let motion4_1 = trig_9 * motion3_13 + trig_8 * motion3_0;
-        let motion4_2 = -trig_8 * motion3_5 + trig_9 * motion3_8;
-        let motion4_3 = trig_9 * motion3_5 + trig_8 * motion3_8;
-        let motion4_4 = -trig_8 * motion3_12 + trig_9 * motion3_10 - v[10] * motion4_1;
-        let motion4_5 = trig_9 * motion3_12 + trig_8 * motion3_10 + v[10] * motion4_0;
+            + 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
+            + 0.0288048301571 * motion3_17 + 4.0927280000000006e-6 * motion3_26
+            + 7.255739999999998e-7 * motion3_27 - 1.2818913999999999e-6 * force3_2;
+        let motion4_0 = trig_8 * motion3_13 + trig_9 * motion3_0;
+        let motion4_1 = trig_9 * motion3_13 - trig_8 * motion3_0;
+        let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
+        let motion4_3 = trig_9 * motion3_5 - trig_8 * motion3_8;
+        let motion4_4 = trig_8 * motion3_12 + trig_9 * motion3_10 + v[10] * motion4_1;
+        let motion4_5 = trig_9 * motion3_12 - trig_8 * motion3_10 - v[10] * motion4_0;
         let motion4_6 = a[10] + motion3_11;
         let motion4_7 = v[10] + motion3_1;
         let motion4_8 = motion4_1 * motion4_1;
@@ -7936,40 +7929,40 @@ pub mod portable {
         let motion4_13 = motion4_0 * motion4_0;
         let motion4_14 = motion4_9 + motion4_13;
         let motion4_15 = motion4_1 * motion4_7;
-        let motion4_16 = motion4_6 - motion4_11;
-        let motion4_17 = motion4_12 + motion4_5;
-        let motion4_18 = motion4_6 + motion4_11;
-        let motion4_19 = -motion4_15 + motion4_4;
-        let motion4_20 = -motion4_12 + motion4_5;
-        let motion4_21 = motion4_15 + motion4_4;
+        let motion4_16 = motion4_6 + motion4_11;
+        let motion4_17 = motion4_12 - motion4_5;
+        let motion4_18 = -motion4_6 + motion4_11;
+        let motion4_19 = motion4_15 + motion4_4;
+        let motion4_20 = motion4_12 + motion4_5;
+        let motion4_21 = motion4_15 - motion4_4;
         let force4_0 = motion4_8 - motion4_9;
         let force4_1 = motion4_9 - motion4_13;
-        let force4_2 = motion4_8 - motion4_13;
+        let force4_2 = -motion4_8 + motion4_13;
         let force4_3 = 0.07899239999999999 * motion4_10
-            + 0.004308479999999999 * motion4_18;
-        let force4_4 = 0.07899239999999999 * motion4_16
-            - 0.004308479999999999 * motion4_14;
+            - 0.004308479999999999 * motion4_18;
+        let force4_4 = -0.07899239999999999 * motion4_16
+            + 0.004308479999999999 * motion4_14;
         let force4_5 = 0.07899239999999999 * motion4_17
             + 0.004308479999999999 * motion4_19;
         let force4_6 = -0.004308479999999999 * motion3_9 + 0.0159613637952 * motion4_15
-            + 0.014827294364799999 * motion4_4 - 0.007479742329999999 * motion4_16
-            - 0.000429887296 * motion4_17 - 0.00040258073599999997 * force4_0;
+            - 0.014827294364799999 * motion4_4 - 0.007479742329999999 * motion4_16
+            + 0.000429887296 * motion4_17 - 0.00040258073599999997 * force4_0;
         let force4_7 = 0.07899239999999999 * motion3_9
-            + 0.030788658159999996 * motion4_12 + 0.000429887296 * motion4_19
-            - 0.00040258073599999997 * motion4_18 - 0.007479742329999999 * force4_1;
+            - 0.030788658159999996 * motion4_12 - 0.000429887296 * motion4_19
+            + 0.00040258073599999997 * motion4_18 - 0.007479742329999999 * force4_1;
         let force4_8 = -0.07899239999999999 * motion4_3
-            - 0.004308479999999999 * motion4_2 + 0.0159613637952 * motion4_6
-            - 0.014827294364799999 * motion4_11 - 0.00040258073599999997 * motion4_20
-            + 0.007479742329999999 * motion4_21 + 0.000429887296 * force4_2;
-        let motion5_0 = trig_11 * motion4_0 - trig_10 * motion4_1;
-        let motion5_1 = trig_10 * motion4_0 + trig_11 * motion4_1;
-        let motion5_2 = motion4_2 - 0.213 * motion4_10;
+            + 0.004308479999999999 * motion4_2 + 0.0159613637952 * motion4_6
+            + 0.014827294364799999 * motion4_11 - 0.00040258073599999997 * motion4_20
+            + 0.007479742329999999 * motion4_21 - 0.000429887296 * force4_2;
+        let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
+        let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
+        let motion5_2 = motion4_2 + 0.213 * motion4_10;
         let motion5_3 = motion4_3 - 0.213 * motion4_16;
-        let motion5_4 = motion3_9 + 0.213 * motion4_17;
-        let motion5_5 = trig_11 * motion5_2 - trig_10 * motion5_3;
-        let motion5_6 = trig_10 * motion5_2 + trig_11 * motion5_3;
-        let motion5_7 = trig_11 * motion4_4 - trig_10 * motion4_5 - v[11] * motion5_1;
-        let motion5_8 = trig_10 * motion4_4 + trig_11 * motion4_5 + v[11] * motion5_0;
+        let motion5_4 = motion3_9 - 0.213 * motion4_17;
+        let motion5_5 = trig_11 * motion5_2 + trig_10 * motion5_3;
+        let motion5_6 = -trig_10 * motion5_2 + trig_11 * motion5_3;
+        let motion5_7 = trig_11 * motion4_4 + trig_10 * motion4_5 + v[11] * motion5_1;
+        let motion5_8 = -trig_10 * motion4_4 + trig_11 * motion4_5 - v[11] * motion5_0;
         let motion5_9 = a[11] + motion4_6;
         let motion5_10 = v[11] + motion4_7;
         let motion5_11 = motion5_1 * motion5_1;
@@ -7980,37 +7973,37 @@ pub mod portable {
         let motion5_16 = motion5_0 * motion5_0;
         let motion5_17 = motion5_12 + motion5_16;
         let motion5_18 = motion5_1 * motion5_10;
-        let motion5_19 = motion5_9 - motion5_14;
-        let motion5_20 = motion5_15 + motion5_8;
-        let motion5_21 = motion5_9 + motion5_14;
-        let motion5_22 = -motion5_18 + motion5_7;
-        let motion5_23 = -motion5_15 + motion5_8;
-        let motion5_24 = motion5_18 + motion5_7;
+        let motion5_19 = motion5_9 + motion5_14;
+        let motion5_20 = motion5_15 - motion5_8;
+        let motion5_21 = -motion5_9 + motion5_14;
+        let motion5_22 = motion5_18 + motion5_7;
+        let motion5_23 = motion5_15 + motion5_8;
+        let motion5_24 = motion5_18 - motion5_7;
         let force5_0 = -motion5_12 + motion5_11;
         let force5_1 = motion5_12 - motion5_16;
-        let force5_2 = motion5_11 - motion5_16;
-        let force5_3 = 0.02623 * motion5_13 - 0.00084392 * motion5_21;
+        let force5_2 = -motion5_11 + motion5_16;
+        let force5_3 = 0.02623 * motion5_13 + 0.00084392 * motion5_21;
         let force5_4 = 0.02623 * motion5_19 + 0.00084392 * motion5_17;
-        let force5_5 = 0.02623 * motion5_20 - 0.00084392 * motion5_22;
+        let force5_5 = -0.02623 * motion5_20 + 0.00084392 * motion5_22;
         let force5_6 = 0.0049656346815999996 * motion5_18 - 0.00249597775 * motion5_19
             + 7.9431538e-5 * force5_0 + 0.00084392 * motion5_4
-            + 0.0048938853184 * motion5_7 + 0.00011425079999999999 * motion5_20;
-        let force5_7 = 0.00985952 * motion5_15 + 7.9431538e-5 * motion5_21
+            - 0.0048938853184 * motion5_7 - 0.00011425079999999999 * motion5_20;
+        let force5_7 = -0.00985952 * motion5_15 - 7.9431538e-5 * motion5_21
             - 0.00249597775 * force5_1 + 0.02623 * motion5_4
-            - 0.00011425079999999999 * motion5_22;
-        let force5_8 = 0.0049656346815999996 * motion5_9 - 0.0048938853184 * motion5_14
-            - 0.00011425079999999999 * force5_2 + 7.9431538e-5 * motion5_23
-            + 0.00249597775 * motion5_24 - 0.02623 * motion5_6 + 0.00084392 * motion5_5;
+            + 0.00011425079999999999 * motion5_22;
+        let force5_8 = 0.0049656346815999996 * motion5_9 + 0.0048938853184 * motion5_14
+            + 0.00011425079999999999 * force5_2 + 7.9431538e-5 * motion5_23
+            + 0.00249597775 * motion5_24 - 0.02623 * motion5_6 - 0.00084392 * motion5_5;
         out[11] = force5_8;
-        let motion6_0 = trig_12 * v[4] - trig_13 * v[5];
+        let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
         let motion6_3 = motion_1 - motion3_3;
-        let motion6_4 = motion_2 + motion3_4;
-        let motion6_5 = trig_12 * motion6_3 - trig_13 * motion6_4;
+        let motion6_4 = motion_2 - motion3_4;
+        let motion6_5 = -trig_12 * motion6_3 + trig_13 * motion6_4;
         let motion6_6 = trig_13 * motion6_3 + trig_12 * motion6_4;
-        let motion6_7 = trig_12 * a[4] - trig_13 * a[5] + v[12] * motion6_1;
-        let motion6_8 = trig_13 * a[4] + trig_12 * a[5] - v[12] * motion6_0;
+        let motion6_7 = -trig_12 * a[4] + trig_13 * a[5] - v[12] * motion6_1;
+        let motion6_8 = trig_13 * a[4] + trig_12 * a[5] + v[12] * motion6_0;
         let motion6_9 = a[3] + a[12];
         let motion6_10 = v[3] + v[12];
         let motion6_11 = motion6_1 * motion6_1;
@@ -8021,37 +8014,37 @@ pub mod portable {
         let motion6_16 = motion6_0 * motion6_0;
         let motion6_17 = motion6_12 + motion6_16;
         let motion6_18 = motion6_1 * motion6_10;
-        let motion6_19 = motion6_9 + motion6_14;
-        let motion6_20 = motion6_8 - motion6_15;
-        let motion6_21 = motion6_9 - motion6_14;
-        let motion6_22 = motion6_7 + motion6_18;
-        let motion6_23 = motion6_8 + motion6_15;
-        let motion6_24 = motion6_7 - motion6_18;
+        let motion6_19 = motion6_9 - motion6_14;
+        let motion6_20 = motion6_8 + motion6_15;
+        let motion6_21 = motion6_9 + motion6_14;
+        let motion6_22 = motion6_7 - motion6_18;
+        let motion6_23 = -motion6_8 + motion6_15;
+        let motion6_24 = motion6_7 + motion6_18;
         let force6_0 = -motion6_12 + motion6_11;
         let force6_1 = motion6_12 - motion6_16;
-        let force6_2 = motion6_11 - motion6_16;
+        let force6_2 = -motion6_11 + motion6_16;
         let force6_3 = 7.119000000000001e-5 * motion6_13
             + 0.10962556999999999 * motion6_21;
-        let force6_4 = 7.119000000000001e-5 * motion6_19
-            - 0.10962556999999999 * motion6_17;
+        let force6_4 = -7.119000000000001e-5 * motion6_19
+            + 0.10962556999999999 * motion6_17;
         let force6_5 = 7.119000000000001e-5 * motion6_20
-            - 0.10962556999999999 * motion6_22;
-        let force6_6 = 0.10962556999999999 * motion6_2 + 0.0288048301571 * motion6_7
-            + 0.029684687106999997 * motion6_18 + 7.255739999999998e-7 * motion6_19
-            - 4.0927280000000006e-6 * force6_0 + 1.2818913999999999e-6 * motion6_20;
+            + 0.10962556999999999 * motion6_22;
+        let force6_6 = -0.10962556999999999 * motion6_2 + 0.0288048301571 * motion6_7
+            - 0.029684687106999997 * motion6_18 - 7.255739999999998e-7 * motion6_19
+            + 4.0927280000000006e-6 * force6_0 - 1.2818913999999999e-6 * motion6_20;
         let force6_7 = 7.119000000000001e-5 * motion6_2
-            + 0.0008798569498999972 * motion6_15 + 4.0927280000000006e-6 * motion6_21
-            - 7.255739999999998e-7 * force6_1 - 1.2818913999999999e-6 * motion6_22;
+            - 0.0008798569498999972 * motion6_15 + 4.0927280000000006e-6 * motion6_21
+            - 7.255739999999998e-7 * force6_1 + 1.2818913999999999e-6 * motion6_22;
         let force6_8 = 0.029684687106999997 * motion6_9
-            + 7.119000000000001e-5 * motion6_6 - 0.10962556999999999 * motion6_5
-            - 0.0288048301571 * motion6_14 - 4.0927280000000006e-6 * motion6_23
-            + 7.255739999999998e-7 * motion6_24 - 1.2818913999999999e-6 * force6_2;
-        let motion7_0 = -trig_14 * motion6_10 + trig_15 * motion6_0;
-        let motion7_1 = trig_15 * motion6_10 + trig_14 * motion6_0;
-        let motion7_2 = -trig_14 * motion6_2 + trig_15 * motion6_5;
-        let motion7_3 = trig_15 * motion6_2 + trig_14 * motion6_5;
-        let motion7_4 = -trig_14 * motion6_9 + trig_15 * motion6_7 - v[13] * motion7_1;
-        let motion7_5 = trig_15 * motion6_9 + trig_14 * motion6_7 + v[13] * motion7_0;
+            + 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
+            + 0.0288048301571 * motion6_14 + 4.0927280000000006e-6 * motion6_23
+            - 7.255739999999998e-7 * motion6_24 + 1.2818913999999999e-6 * force6_2;
+        let motion7_0 = trig_14 * motion6_10 + trig_15 * motion6_0;
+        let motion7_1 = trig_15 * motion6_10 - trig_14 * motion6_0;
+        let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
+        let motion7_3 = trig_15 * motion6_2 - trig_14 * motion6_5;
+        let motion7_4 = trig_14 * motion6_9 + trig_15 * motion6_7 + v[13] * motion7_1;
+        let motion7_5 = trig_15 * motion6_9 - trig_14 * motion6_7 - v[13] * motion7_0;
         let motion7_6 = a[13] + motion6_8;
         let motion7_7 = v[13] + motion6_1;
         let motion7_8 = motion7_1 * motion7_1;
@@ -8062,40 +8055,40 @@ pub mod portable {
         let motion7_13 = motion7_0 * motion7_0;
         let motion7_14 = motion7_9 + motion7_13;
         let motion7_15 = motion7_1 * motion7_7;
-        let motion7_16 = motion7_6 - motion7_11;
-        let motion7_17 = motion7_12 + motion7_5;
-        let motion7_18 = motion7_6 + motion7_11;
-        let motion7_19 = -motion7_15 + motion7_4;
-        let motion7_20 = -motion7_12 + motion7_5;
-        let motion7_21 = motion7_15 + motion7_4;
+        let motion7_16 = motion7_6 + motion7_11;
+        let motion7_17 = motion7_12 - motion7_5;
+        let motion7_18 = -motion7_6 + motion7_11;
+        let motion7_19 = motion7_15 + motion7_4;
+        let motion7_20 = motion7_12 + motion7_5;
+        let motion7_21 = motion7_15 - motion7_4;
         let force7_0 = motion7_8 - motion7_9;
         let force7_1 = motion7_9 - motion7_13;
-        let force7_2 = motion7_8 - motion7_13;
+        let force7_2 = -motion7_8 + motion7_13;
         let force7_3 = 0.07899239999999999 * motion7_10
-            + 0.004308479999999999 * motion7_18;
-        let force7_4 = 0.07899239999999999 * motion7_16
-            - 0.004308479999999999 * motion7_14;
+            - 0.004308479999999999 * motion7_18;
+        let force7_4 = -0.07899239999999999 * motion7_16
+            + 0.004308479999999999 * motion7_14;
         let force7_5 = 0.07899239999999999 * motion7_17
             + 0.004308479999999999 * motion7_19;
         let force7_6 = -0.004308479999999999 * motion6_6 + 0.0159613637952 * motion7_15
-            + 0.014827294364799999 * motion7_4 + 0.007479742329999999 * motion7_16
-            - 0.000429887296 * motion7_17 + 0.00040258073599999997 * force7_0;
+            - 0.014827294364799999 * motion7_4 + 0.007479742329999999 * motion7_16
+            + 0.000429887296 * motion7_17 + 0.00040258073599999997 * force7_0;
         let force7_7 = 0.07899239999999999 * motion6_6
-            + 0.030788658159999996 * motion7_12 + 0.000429887296 * motion7_19
-            + 0.00040258073599999997 * motion7_18 + 0.007479742329999999 * force7_1;
+            - 0.030788658159999996 * motion7_12 - 0.000429887296 * motion7_19
+            - 0.00040258073599999997 * motion7_18 + 0.007479742329999999 * force7_1;
         let force7_8 = -0.07899239999999999 * motion7_3
-            - 0.004308479999999999 * motion7_2 + 0.0159613637952 * motion7_6
-            - 0.014827294364799999 * motion7_11 + 0.00040258073599999997 * motion7_20
-            - 0.007479742329999999 * motion7_21 + 0.000429887296 * force7_2;
-        let motion8_0 = trig_17 * motion7_0 - trig_16 * motion7_1;
-        let motion8_1 = trig_16 * motion7_0 + trig_17 * motion7_1;
-        let motion8_2 = motion7_2 - 0.213 * motion7_10;
+            + 0.004308479999999999 * motion7_2 + 0.0159613637952 * motion7_6
+            + 0.014827294364799999 * motion7_11 + 0.00040258073599999997 * motion7_20
+            - 0.007479742329999999 * motion7_21 - 0.000429887296 * force7_2;
+        let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
+        let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
+        let motion8_2 = motion7_2 + 0.213 * motion7_10;
         let motion8_3 = motion7_3 - 0.213 * motion7_16;
-        let motion8_4 = motion6_6 + 0.213 * motion7_17;
-        let motion8_5 = trig_17 * motion8_2 - trig_16 * motion8_3;
-        let motion8_6 = trig_16 * motion8_2 + trig_17 * motion8_3;
-        let motion8_7 = trig_17 * motion7_4 - trig_16 * motion7_5 - v[14] * motion8_1;
-        let motion8_8 = trig_16 * motion7_4 + trig_17 * motion7_5 + v[14] * motion8_0;
+        let motion8_4 = motion6_6 - 0.213 * motion7_17;
+        let motion8_5 = trig_17 * motion8_2 + trig_16 * motion8_3;
+        let motion8_6 = -trig_16 * motion8_2 + trig_17 * motion8_3;
+        let motion8_7 = trig_17 * motion7_4 + trig_16 * motion7_5 + v[14] * motion8_1;
+        let motion8_8 = -trig_16 * motion7_4 + trig_17 * motion7_5 - v[14] * motion8_0;
         let motion8_9 = a[14] + motion7_6;
         let motion8_10 = v[14] + motion7_7;
         let motion8_11 = motion8_1 * motion8_1;
@@ -8106,37 +8099,37 @@ pub mod portable {
         let motion8_16 = motion8_0 * motion8_0;
         let motion8_17 = motion8_12 + motion8_16;
         let motion8_18 = motion8_1 * motion8_10;
-        let motion8_19 = motion8_9 - motion8_14;
-        let motion8_20 = motion8_15 + motion8_8;
-        let motion8_21 = motion8_9 + motion8_14;
-        let motion8_22 = -motion8_18 + motion8_7;
-        let motion8_23 = -motion8_15 + motion8_8;
-        let motion8_24 = motion8_18 + motion8_7;
+        let motion8_19 = motion8_9 + motion8_14;
+        let motion8_20 = motion8_15 - motion8_8;
+        let motion8_21 = -motion8_9 + motion8_14;
+        let motion8_22 = motion8_18 + motion8_7;
+        let motion8_23 = motion8_15 + motion8_8;
+        let motion8_24 = motion8_18 - motion8_7;
         let force8_0 = -motion8_12 + motion8_11;
         let force8_1 = motion8_12 - motion8_16;
-        let force8_2 = motion8_11 - motion8_16;
-        let force8_3 = 0.02623 * motion8_13 - 0.00084392 * motion8_21;
+        let force8_2 = -motion8_11 + motion8_16;
+        let force8_3 = 0.02623 * motion8_13 + 0.00084392 * motion8_21;
         let force8_4 = 0.02623 * motion8_19 + 0.00084392 * motion8_17;
-        let force8_5 = 0.02623 * motion8_20 - 0.00084392 * motion8_22;
+        let force8_5 = -0.02623 * motion8_20 + 0.00084392 * motion8_22;
         let force8_6 = 0.0049656346815999996 * motion8_18 + 0.00249597775 * motion8_19
             - 7.9431538e-5 * force8_0 + 0.00084392 * motion8_4
-            + 0.0048938853184 * motion8_7 + 0.00011425079999999999 * motion8_20;
-        let force8_7 = 0.00985952 * motion8_15 - 7.9431538e-5 * motion8_21
+            - 0.0048938853184 * motion8_7 - 0.00011425079999999999 * motion8_20;
+        let force8_7 = -0.00985952 * motion8_15 + 7.9431538e-5 * motion8_21
             + 0.00249597775 * force8_1 + 0.02623 * motion8_4
-            - 0.00011425079999999999 * motion8_22;
-        let force8_8 = 0.0049656346815999996 * motion8_9 - 0.0048938853184 * motion8_14
-            - 0.00011425079999999999 * force8_2 - 7.9431538e-5 * motion8_23
-            - 0.00249597775 * motion8_24 - 0.02623 * motion8_6 + 0.00084392 * motion8_5;
+            + 0.00011425079999999999 * motion8_22;
+        let force8_8 = 0.0049656346815999996 * motion8_9 + 0.0048938853184 * motion8_14
+            + 0.00011425079999999999 * force8_2 - 7.9431538e-5 * motion8_23
+            - 0.00249597775 * motion8_24 - 0.02623 * motion8_6 - 0.00084392 * motion8_5;
         out[14] = force8_8;
-        let motion9_0 = trig_18 * v[4] - trig_19 * v[5];
+        let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
-        let motion9_2 = motion_0 + motion0_6;
+        let motion9_2 = motion_0 - motion0_6;
         let motion9_3 = motion_1 - motion0_8;
-        let motion9_4 = motion_2 + motion0_10;
-        let motion9_5 = trig_18 * motion9_3 - trig_19 * motion9_4;
+        let motion9_4 = motion_2 - motion0_10;
+        let motion9_5 = -trig_18 * motion9_3 + trig_19 * motion9_4;
         let motion9_6 = trig_19 * motion9_3 + trig_18 * motion9_4;
-        let motion9_7 = trig_18 * a[4] - trig_19 * a[5] + v[15] * motion9_1;
-        let motion9_8 = trig_19 * a[4] + trig_18 * a[5] - v[15] * motion9_0;
+        let motion9_7 = -trig_18 * a[4] + trig_19 * a[5] - v[15] * motion9_1;
+        let motion9_8 = trig_19 * a[4] + trig_18 * a[5] + v[15] * motion9_0;
         let motion9_9 = a[3] + a[15];
         let motion9_10 = v[3] + v[15];
         let motion9_11 = motion9_1 * motion9_1;
@@ -8147,37 +8140,37 @@ pub mod portable {
         let motion9_16 = motion9_0 * motion9_0;
         let motion9_17 = motion9_12 + motion9_16;
         let motion9_18 = motion9_1 * motion9_10;
-        let motion9_19 = motion9_9 + motion9_14;
-        let motion9_20 = motion9_8 - motion9_15;
-        let motion9_21 = motion9_9 - motion9_14;
-        let motion9_22 = motion9_7 + motion9_18;
-        let motion9_23 = motion9_8 + motion9_15;
-        let motion9_24 = motion9_7 - motion9_18;
+        let motion9_19 = motion9_9 - motion9_14;
+        let motion9_20 = motion9_8 + motion9_15;
+        let motion9_21 = motion9_9 + motion9_14;
+        let motion9_22 = motion9_7 - motion9_18;
+        let motion9_23 = -motion9_8 + motion9_15;
+        let motion9_24 = motion9_7 + motion9_18;
         let force9_0 = -motion9_12 + motion9_11;
         let force9_1 = motion9_12 - motion9_16;
-        let force9_2 = motion9_11 - motion9_16;
+        let force9_2 = -motion9_11 + motion9_16;
         let force9_3 = 7.119000000000001e-5 * motion9_13
             - 0.10962556999999999 * motion9_21;
         let force9_4 = 7.119000000000001e-5 * motion9_19
             + 0.10962556999999999 * motion9_17;
-        let force9_5 = 7.119000000000001e-5 * motion9_20
+        let force9_5 = -7.119000000000001e-5 * motion9_20
             + 0.10962556999999999 * motion9_22;
-        let force9_6 = -0.10962556999999999 * motion9_2 + 0.0288048301571 * motion9_7
-            + 0.029684687106999997 * motion9_18 + 7.255739999999998e-7 * motion9_19
-            + 4.0927280000000006e-6 * force9_0 - 1.2818913999999999e-6 * motion9_20;
+        let force9_6 = 0.10962556999999999 * motion9_2 + 0.0288048301571 * motion9_7
+            - 0.029684687106999997 * motion9_18 - 7.255739999999998e-7 * motion9_19
+            - 4.0927280000000006e-6 * force9_0 + 1.2818913999999999e-6 * motion9_20;
         let force9_7 = 7.119000000000001e-5 * motion9_2
-            + 0.0008798569498999972 * motion9_15 - 4.0927280000000006e-6 * motion9_21
-            - 7.255739999999998e-7 * force9_1 + 1.2818913999999999e-6 * motion9_22;
+            - 0.0008798569498999972 * motion9_15 - 4.0927280000000006e-6 * motion9_21
+            - 7.255739999999998e-7 * force9_1 - 1.2818913999999999e-6 * motion9_22;
         let force9_8 = 0.029684687106999997 * motion9_9
-            + 7.119000000000001e-5 * motion9_6 + 0.10962556999999999 * motion9_5
-            - 0.0288048301571 * motion9_14 + 4.0927280000000006e-6 * motion9_23
-            + 7.255739999999998e-7 * motion9_24 + 1.2818913999999999e-6 * force9_2;
-        let motion10_0 = -trig_20 * motion9_10 + trig_21 * motion9_0;
-        let motion10_1 = trig_21 * motion9_10 + trig_20 * motion9_0;
-        let motion10_2 = -trig_20 * motion9_2 + trig_21 * motion9_5;
-        let motion10_3 = trig_21 * motion9_2 + trig_20 * motion9_5;
-        let motion10_4 = -trig_20 * motion9_9 + trig_21 * motion9_7 - v[16] * motion10_1;
-        let motion10_5 = trig_21 * motion9_9 + trig_20 * motion9_7 + v[16] * motion10_0;
+            + 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
+            + 0.0288048301571 * motion9_14 - 4.0927280000000006e-6 * motion9_23
+            - 7.255739999999998e-7 * motion9_24 - 1.2818913999999999e-6 * force9_2;
+        let motion10_0 = trig_20 * motion9_10 + trig_21 * motion9_0;
+        let motion10_1 = trig_21 * motion9_10 - trig_20 * motion9_0;
+        let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
+        let motion10_3 = trig_21 * motion9_2 - trig_20 * motion9_5;
+        let motion10_4 = trig_20 * motion9_9 + trig_21 * motion9_7 + v[16] * motion10_1;
+        let motion10_5 = trig_21 * motion9_9 - trig_20 * motion9_7 - v[16] * motion10_0;
         let motion10_6 = a[16] + motion9_8;
         let motion10_7 = v[16] + motion9_1;
         let motion10_8 = motion10_1 * motion10_1;
@@ -8188,42 +8181,42 @@ pub mod portable {
         let motion10_13 = motion10_0 * motion10_0;
         let motion10_14 = motion10_9 + motion10_13;
         let motion10_15 = motion10_1 * motion10_7;
-        let motion10_16 = motion10_6 - motion10_11;
-        let motion10_17 = motion10_12 + motion10_5;
-        let motion10_18 = motion10_6 + motion10_11;
-        let motion10_19 = -motion10_15 + motion10_4;
-        let motion10_20 = -motion10_12 + motion10_5;
-        let motion10_21 = motion10_15 + motion10_4;
+        let motion10_16 = motion10_6 + motion10_11;
+        let motion10_17 = motion10_12 - motion10_5;
+        let motion10_18 = -motion10_6 + motion10_11;
+        let motion10_19 = motion10_15 + motion10_4;
+        let motion10_20 = motion10_12 + motion10_5;
+        let motion10_21 = motion10_15 - motion10_4;
         let force10_0 = motion10_8 - motion10_9;
         let force10_1 = motion10_9 - motion10_13;
-        let force10_2 = motion10_8 - motion10_13;
+        let force10_2 = -motion10_8 + motion10_13;
         let force10_3 = 0.07899239999999999 * motion10_10
-            + 0.004308479999999999 * motion10_18;
-        let force10_4 = 0.07899239999999999 * motion10_16
-            - 0.004308479999999999 * motion10_14;
+            - 0.004308479999999999 * motion10_18;
+        let force10_4 = -0.07899239999999999 * motion10_16
+            + 0.004308479999999999 * motion10_14;
         let force10_5 = 0.07899239999999999 * motion10_17
             + 0.004308479999999999 * motion10_19;
         let force10_6 = -0.004308479999999999 * motion9_6 + 0.0159613637952 * motion10_15
-            + 0.014827294364799999 * motion10_4 - 0.007479742329999999 * motion10_16
-            - 0.000429887296 * motion10_17 - 0.00040258073599999997 * force10_0;
+            - 0.014827294364799999 * motion10_4 - 0.007479742329999999 * motion10_16
+            + 0.000429887296 * motion10_17 - 0.00040258073599999997 * force10_0;
         let force10_7 = 0.07899239999999999 * motion9_6
-            + 0.030788658159999996 * motion10_12 + 0.000429887296 * motion10_19
-            - 0.00040258073599999997 * motion10_18 - 0.007479742329999999 * force10_1;
+            - 0.030788658159999996 * motion10_12 - 0.000429887296 * motion10_19
+            + 0.00040258073599999997 * motion10_18 - 0.007479742329999999 * force10_1;
         let force10_8 = -0.07899239999999999 * motion10_3
-            - 0.004308479999999999 * motion10_2 + 0.0159613637952 * motion10_6
-            - 0.014827294364799999 * motion10_11 - 0.00040258073599999997 * motion10_20
-            + 0.007479742329999999 * motion10_21 + 0.000429887296 * force10_2;
-        let motion11_0 = trig_23 * motion10_0 - trig_22 * motion10_1;
-        let motion11_1 = trig_22 * motion10_0 + trig_23 * motion10_1;
-        let motion11_2 = motion10_2 - 0.213 * motion10_10;
+            + 0.004308479999999999 * motion10_2 + 0.0159613637952 * motion10_6
+            + 0.014827294364799999 * motion10_11 - 0.00040258073599999997 * motion10_20
+            + 0.007479742329999999 * motion10_21 - 0.000429887296 * force10_2;
+        let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
+        let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
+        let motion11_2 = motion10_2 + 0.213 * motion10_10;
         let motion11_3 = motion10_3 - 0.213 * motion10_16;
-        let motion11_4 = motion9_6 + 0.213 * motion10_17;
-        let motion11_5 = trig_23 * motion11_2 - trig_22 * motion11_3;
-        let motion11_6 = trig_22 * motion11_2 + trig_23 * motion11_3;
-        let motion11_7 = trig_23 * motion10_4 - trig_22 * motion10_5
-            - v[17] * motion11_1;
-        let motion11_8 = trig_22 * motion10_4 + trig_23 * motion10_5
-            + v[17] * motion11_0;
+        let motion11_4 = motion9_6 - 0.213 * motion10_17;
+        let motion11_5 = trig_23 * motion11_2 + trig_22 * motion11_3;
+        let motion11_6 = -trig_22 * motion11_2 + trig_23 * motion11_3;
+        let motion11_7 = trig_23 * motion10_4 + trig_22 * motion10_5
+            + v[17] * motion11_1;
+        let motion11_8 = -trig_22 * motion10_4 + trig_23 * motion10_5
+            - v[17] * motion11_0;
         let motion11_9 = a[17] + motion10_6;
         let motion11_10 = v[17] + motion10_7;
         let motion11_11 = motion11_1 * motion11_1;
@@ -8234,124 +8227,124 @@ pub mod portable {
         let motion11_16 = motion11_0 * motion11_0;
         let motion11_17 = motion11_12 + motion11_16;
         let motion11_18 = motion11_1 * motion11_10;
-        let motion11_19 = motion11_9 - motion11_14;
-        let motion11_20 = motion11_15 + motion11_8;
-        let motion11_21 = motion11_9 + motion11_14;
-        let motion11_22 = -motion11_18 + motion11_7;
-        let motion11_23 = -motion11_15 + motion11_8;
-        let motion11_24 = motion11_18 + motion11_7;
+        let motion11_19 = motion11_9 + motion11_14;
+        let motion11_20 = motion11_15 - motion11_8;
+        let motion11_21 = -motion11_9 + motion11_14;
+        let motion11_22 = motion11_18 + motion11_7;
+        let motion11_23 = motion11_15 + motion11_8;
+        let motion11_24 = motion11_18 - motion11_7;
         let force11_0 = -motion11_12 + motion11_11;
         let force11_1 = motion11_12 - motion11_16;
-        let force11_2 = motion11_11 - motion11_16;
-        let force11_3 = 0.02623 * motion11_13 - 0.00084392 * motion11_21;
+        let force11_2 = -motion11_11 + motion11_16;
+        let force11_3 = 0.02623 * motion11_13 + 0.00084392 * motion11_21;
         let force11_4 = 0.02623 * motion11_19 + 0.00084392 * motion11_17;
-        let force11_5 = 0.02623 * motion11_20 - 0.00084392 * motion11_22;
+        let force11_5 = -0.02623 * motion11_20 + 0.00084392 * motion11_22;
         let force11_6 = 0.0049656346815999996 * motion11_18 - 0.00249597775 * motion11_19
             + 7.9431538e-5 * force11_0 + 0.00084392 * motion11_4
-            + 0.0048938853184 * motion11_7 + 0.00011425079999999999 * motion11_20;
-        let force11_7 = 0.00985952 * motion11_15 + 7.9431538e-5 * motion11_21
+            - 0.0048938853184 * motion11_7 - 0.00011425079999999999 * motion11_20;
+        let force11_7 = -0.00985952 * motion11_15 - 7.9431538e-5 * motion11_21
             - 0.00249597775 * force11_1 + 0.02623 * motion11_4
-            - 0.00011425079999999999 * motion11_22;
+            + 0.00011425079999999999 * motion11_22;
         let force11_8 = 0.0049656346815999996 * motion11_9
-            - 0.0048938853184 * motion11_14 - 0.00011425079999999999 * force11_2
+            + 0.0048938853184 * motion11_14 + 0.00011425079999999999 * force11_2
             + 7.9431538e-5 * motion11_23 + 0.00249597775 * motion11_24
-            - 0.02623 * motion11_6 + 0.00084392 * motion11_5;
+            - 0.02623 * motion11_6 - 0.00084392 * motion11_5;
         out[17] = force11_8;
         let load11_0 = trig_22 * force11_3 - trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 + trig_22 * force11_4;
-        let load11_2 = force10_4 - load11_0;
-        let load11_3 = force10_5 + force11_5;
+        let load11_2 = force10_4 + load11_0;
+        let load11_3 = -force10_5 + force11_5;
         let load11_4 = force10_6 - trig_22 * force11_7 + trig_23 * force11_6;
         let load11_5 = force10_7 + trig_23 * force11_7 + 0.213 * force11_5
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.213 * load11_0 + force11_8;
         out[16] = load11_6;
-        let load10_0 = force9_3 + trig_21 * load11_1 + trig_20 * load11_2;
+        let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 + load11_3;
-        let load10_2 = force9_5 - trig_20 * load11_1 + trig_21 * load11_2;
-        let load10_3 = force9_6 - trig_21 * load11_4 + trig_20 * load11_5;
+        let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
+        let load10_3 = force9_6 + trig_21 * load11_4 - trig_20 * load11_5;
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
         out[15] = load10_5;
-        let load9_0 = trig_18 * load10_0 - trig_19 * load10_1;
+        let load9_0 = -trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 + trig_18 * load10_1;
-        let load9_2 = force_3 - load10_2;
-        let load9_3 = force_4 - load9_0;
+        let load9_2 = force_3 + load10_2;
+        let load9_3 = force_4 + load9_0;
         let load9_4 = force_5 + load9_1;
         let load9_5 = force_6 + load10_5 - 0.0465 * load9_1;
-        let load9_6 = force_7 + trig_18 * load10_3 - trig_19 * load10_4
+        let load9_6 = force_7 - trig_18 * load10_3 - trig_19 * load10_4
             + 0.1934 * load9_1;
-        let load9_7 = force_8 - 0.0465 * load10_2 - trig_19 * load10_3
-            - trig_18 * load10_4 + 0.1934 * load9_0;
+        let load9_7 = force_8 + 0.0465 * load10_2 + trig_19 * load10_3
+            - trig_18 * load10_4 - 0.1934 * load9_0;
         let load8_0 = trig_16 * force8_3 - trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 + trig_16 * force8_4;
-        let load8_2 = force7_4 - load8_0;
-        let load8_3 = force7_5 + force8_5;
+        let load8_2 = force7_4 + load8_0;
+        let load8_3 = -force7_5 + force8_5;
         let load8_4 = force7_6 - trig_16 * force8_7 + trig_17 * force8_6;
         let load8_5 = force7_7 + trig_17 * force8_7 + 0.213 * force8_5
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.213 * load8_0 + force8_8;
         out[13] = load8_6;
-        let load7_0 = force6_3 + trig_15 * load8_1 + trig_14 * load8_2;
-        let load7_1 = force6_4 + load8_3;
-        let load7_2 = force6_5 - trig_14 * load8_1 + trig_15 * load8_2;
-        let load7_3 = force6_6 - trig_15 * load8_4 + trig_14 * load8_5;
+        let load7_0 = force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
+        let load7_1 = force6_4 - load8_3;
+        let load7_2 = -force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
+        let load7_3 = force6_6 + trig_15 * load8_4 - trig_14 * load8_5;
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
         out[12] = load7_5;
-        let load6_0 = trig_12 * load7_0 - trig_13 * load7_1;
-        let load6_1 = trig_13 * load7_0 + trig_12 * load7_1;
-        let load6_2 = -load7_2 + load9_2;
+        let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
+        let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
+        let load6_2 = load7_2 + load9_2;
         let load6_3 = -load6_0 + load9_3;
         let load6_4 = load6_1 + load9_4;
         let load6_5 = load7_5 + 0.0465 * load6_1 + load9_5;
-        let load6_6 = load9_6 + trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
-        let load6_7 = load9_7 + 0.0465 * load7_2 - trig_13 * load7_3 - trig_12 * load7_4
+        let load6_6 = load9_6 - trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
+        let load6_7 = load9_7 - 0.0465 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.1934 * load6_0;
         let load5_0 = trig_10 * force5_3 - trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 + trig_10 * force5_4;
-        let load5_2 = force4_4 - load5_0;
-        let load5_3 = force4_5 + force5_5;
+        let load5_2 = force4_4 + load5_0;
+        let load5_3 = -force4_5 + force5_5;
         let load5_4 = force4_6 - trig_10 * force5_7 + trig_11 * force5_6;
         let load5_5 = force4_7 + trig_11 * force5_7 + 0.213 * force5_5
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.213 * load5_0 + force5_8;
         out[10] = load5_6;
-        let load4_0 = force3_3 + trig_9 * load5_1 + trig_8 * load5_2;
+        let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 + load5_3;
-        let load4_2 = force3_5 - trig_8 * load5_1 + trig_9 * load5_2;
-        let load4_3 = force3_6 - trig_9 * load5_4 + trig_8 * load5_5;
+        let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
+        let load4_3 = force3_6 + trig_9 * load5_4 - trig_8 * load5_5;
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
         out[9] = load4_5;
-        let load3_0 = trig_6 * load4_0 - trig_7 * load4_1;
+        let load3_0 = -trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 + trig_6 * load4_1;
-        let load3_2 = -load4_2 + load6_2;
-        let load3_3 = -load3_0 + load6_3;
+        let load3_2 = load4_2 + load6_2;
+        let load3_3 = load3_0 + load6_3;
         let load3_4 = load3_1 + load6_4;
         let load3_5 = load4_5 - 0.0465 * load3_1 + load6_5;
-        let load3_6 = load6_6 + trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
-        let load3_7 = load6_7 - 0.0465 * load4_2 - trig_7 * load4_3 - trig_6 * load4_4
-            - 0.1934 * load3_0;
+        let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
+        let load3_7 = load6_7 + 0.0465 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
+            + 0.1934 * load3_0;
         let load2_0 = trig_4 * force2_3 - trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 + trig_4 * force2_4;
-        let load2_2 = force1_4 - load2_0;
-        let load2_3 = force1_5 + force2_5;
+        let load2_2 = force1_4 + load2_0;
+        let load2_3 = -force1_5 + force2_5;
         let load2_4 = force1_6 - trig_4 * force2_7 + trig_5 * force2_6;
         let load2_5 = force1_7 + trig_5 * force2_7 + 0.213 * force2_5
             + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.213 * load2_0 + force2_8;
         out[7] = load2_6;
-        let load1_0 = force0_3 + trig_3 * load2_1 + trig_2 * load2_2;
-        let load1_1 = force0_4 + load2_3;
-        let load1_2 = force0_5 - trig_2 * load2_1 + trig_3 * load2_2;
-        let load1_3 = force0_6 - trig_3 * load2_4 + trig_2 * load2_5;
+        let load1_0 = force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
+        let load1_1 = force0_4 - load2_3;
+        let load1_2 = -force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
+        let load1_3 = force0_6 + trig_3 * load2_4 - trig_2 * load2_5;
         let load1_4 = force0_7 - load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
         out[6] = load1_5;
-        let load0_0 = trig_0 * load1_0 - trig_1 * load1_1;
-        let load0_1 = trig_1 * load1_0 + trig_0 * load1_1;
-        let load0_2 = -load1_2 + load3_2;
+        let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
+        let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
+        let load0_2 = load1_2 + load3_2;
         out[0] = load0_2;
         let load0_3 = -load0_0 + load3_3;
         out[1] = load0_3;
@@ -8359,9 +8352,9 @@ pub mod portable {
         out[2] = load0_4;
         let load0_5 = load1_5 + 0.0465 * load0_1 + load3_5;
         out[3] = load0_5;
-        let load0_6 = load3_6 + trig_0 * load1_3 - trig_1 * load1_4 - 0.1934 * load0_1;
+        let load0_6 = load3_6 - trig_0 * load1_3 - trig_1 * load1_4 - 0.1934 * load0_1;
         out[4] = load0_6;
-        let load0_7 = load3_7 + 0.0465 * load1_2 - trig_1 * load1_3 - trig_0 * load1_4
+        let load0_7 = load3_7 - 0.0465 * load1_2 + trig_1 * load1_3 - trig_0 * load1_4
             - 0.1934 * load0_0;
         out[5] = load0_7;
     }
@@ -8391,10 +8384,10 @@ pub mod portable {
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
-        let base_4 = -1.0 + q[4] * base_0 + q[3] * base_1;
+        let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
-        let motion_2 = v[1] * v[3] - v[0] * v[4] - 9.81 * base_4;
+        let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
         let motion_5 = motion_3 + motion_4;
@@ -8406,7 +8399,7 @@ pub mod portable {
         let motion_11 = motion_3 + motion_8;
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
-        let force_2 = motion_3 - motion_8;
+        let force_2 = -motion_3 + motion_8;
         let force_3 = -0.037188086000000016 * motion_7 - 0.1466941519999999 * motion_5
             + 16.087000000000003 * motion_0;
         let force_4 = 0.1466941519999999 * motion_6 - 0.037188086000000016 * motion_10
@@ -8416,27 +8409,28 @@ pub mod portable {
         let force_6 = 0.02854317528052408 * motion_10 + 0.0022836892716319997 * motion_6
             - 0.00012165999999999913 * motion_7 - 3.12e-5 * force_0
             + 0.037188086000000016 * motion_1;
-        let force_7 = 0.41768617650134804 * motion_7 - 0.00012165999999999913 * motion_10
-            - 3.12e-5 * motion_6 - 0.0022836892716319997 * force_1
-            + 0.037188086000000016 * motion_0 + 0.1466941519999999 * motion_2;
+        let force_7 = -0.41768617650134804 * motion_7
+            + 0.00012165999999999913 * motion_10 + 3.12e-5 * motion_6
+            + 0.0022836892716319997 * force_1 - 0.037188086000000016 * motion_0
+            - 0.1466941519999999 * motion_2;
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
-            - 0.0022836892716319997 * motion_10 - 0.00012165999999999913 * force_2
+            - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
-        let motion0_0 = trig_0 * v[4] - trig_1 * v[5];
+        let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
         let motion0_3 = 0.1934 * motion_6;
         let motion0_4 = 0.1934 * motion_7;
         let motion0_5 = 0.0465 * motion_6;
-        let motion0_6 = -motion0_5 + motion0_2;
+        let motion0_6 = motion0_5 - motion0_2;
         let motion0_7 = 0.0465 * motion_9;
         let motion0_8 = motion0_3 - motion0_7;
         let motion0_9 = 0.0465 * motion_10;
         let motion0_10 = motion0_4 + motion0_9;
-        let motion0_11 = motion_0 - motion0_6;
+        let motion0_11 = motion_0 + motion0_6;
         let motion0_12 = motion_1 + motion0_8;
         let motion0_13 = motion_2 + motion0_10;
-        let motion0_14 = trig_0 * motion0_12 - trig_1 * motion0_13;
+        let motion0_14 = -trig_0 * motion0_12 + trig_1 * motion0_13;
         let motion0_15 = trig_1 * motion0_12 + trig_0 * motion0_13;
         let motion0_16 = v[6] * motion0_1;
         let motion0_17 = v[6] * motion0_0;
@@ -8451,33 +8445,33 @@ pub mod portable {
         let motion0_26 = motion0_1 * motion0_18;
         let motion0_27 = motion0_17 + motion0_23;
         let motion0_28 = motion0_16 + motion0_26;
-        let motion0_29 = motion0_17 - motion0_23;
+        let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
-        let force0_2 = motion0_19 - motion0_24;
-        let force0_3 = -0.10962556999999999 * motion0_22
+        let force0_2 = -motion0_19 + motion0_24;
+        let force0_3 = 0.10962556999999999 * motion0_22
             + 7.119000000000001e-5 * motion0_21;
         let force0_4 = 7.119000000000001e-5 * motion0_22
-            - 0.10962556999999999 * motion0_25;
-        let force0_5 = 7.119000000000001e-5 * motion0_27
+            + 0.10962556999999999 * motion0_25;
+        let force0_5 = -7.119000000000001e-5 * motion0_27
             + 0.10962556999999999 * motion0_28;
         let force0_6 = 0.10962556999999999 * motion0_11 + 0.0288048301571 * motion0_16
-            + 0.029684687106999997 * motion0_26 - 7.255739999999998e-7 * motion0_22
-            + 4.0927280000000006e-6 * force0_0 - 1.2818913999999999e-6 * motion0_27;
+            + 0.029684687106999997 * motion0_26 + 7.255739999999998e-7 * motion0_22
+            + 4.0927280000000006e-6 * force0_0 + 1.2818913999999999e-6 * motion0_27;
         let force0_7 = 7.119000000000001e-5 * motion0_11
-            + 0.0008798569498999972 * motion0_23 + 4.0927280000000006e-6 * motion0_22
+            - 0.0008798569498999972 * motion0_23 - 4.0927280000000006e-6 * motion0_22
             + 7.255739999999998e-7 * force0_1 - 1.2818913999999999e-6 * motion0_28;
-        let force0_8 = -7.119000000000001e-5 * motion0_15
+        let force0_8 = 7.119000000000001e-5 * motion0_15
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
-            + 4.0927280000000006e-6 * motion0_29 + 7.255739999999998e-7 * motion0_30
+            - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
-        let motion1_0 = -trig_2 * motion0_18 + trig_3 * motion0_0;
-        let motion1_1 = trig_3 * motion0_18 + trig_2 * motion0_0;
-        let motion1_2 = -trig_2 * motion0_11 + trig_3 * motion0_14;
-        let motion1_3 = trig_3 * motion0_11 + trig_2 * motion0_14;
-        let motion1_4 = trig_3 * motion0_16 - v[7] * motion1_1;
-        let motion1_5 = trig_2 * motion0_16 + v[7] * motion1_0;
+        let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
+        let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
+        let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
+        let motion1_3 = trig_3 * motion0_11 - trig_2 * motion0_14;
+        let motion1_4 = -trig_3 * motion0_16 + v[7] * motion1_1;
+        let motion1_5 = trig_2 * motion0_16 - v[7] * motion1_0;
         let motion1_6 = v[7] + motion0_1;
         let motion1_7 = motion1_1 * motion1_1;
         let motion1_8 = motion1_6 * motion1_6;
@@ -8488,39 +8482,39 @@ pub mod portable {
         let motion1_13 = motion1_8 + motion1_12;
         let motion1_14 = motion1_1 * motion1_6;
         let motion1_15 = motion0_17 + motion1_10;
-        let motion1_16 = motion1_11 + motion1_5;
-        let motion1_17 = motion0_17 - motion1_10;
-        let motion1_18 = -motion1_14 + motion1_4;
-        let motion1_19 = -motion1_11 + motion1_5;
-        let motion1_20 = motion1_14 + motion1_4;
+        let motion1_16 = motion1_11 - motion1_5;
+        let motion1_17 = -motion0_17 + motion1_10;
+        let motion1_18 = motion1_14 + motion1_4;
+        let motion1_19 = motion1_11 + motion1_5;
+        let motion1_20 = motion1_14 - motion1_4;
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
-        let force1_2 = motion1_7 - motion1_12;
+        let force1_2 = -motion1_7 + motion1_12;
         let force1_3 = -0.004308479999999999 * motion1_17
             + 0.07899239999999999 * motion1_9;
-        let force1_4 = 0.07899239999999999 * motion1_15
+        let force1_4 = -0.07899239999999999 * motion1_15
             + 0.004308479999999999 * motion1_13;
         let force1_5 = 0.07899239999999999 * motion1_16
             + 0.004308479999999999 * motion1_18;
         let force1_6 = -0.004308479999999999 * motion0_15 + 0.0159613637952 * motion1_14
-            + 0.014827294364799999 * motion1_4 - 0.007479742329999999 * motion1_15
-            - 0.000429887296 * motion1_16 + 0.00040258073599999997 * force1_0;
+            - 0.014827294364799999 * motion1_4 + 0.007479742329999999 * motion1_15
+            + 0.000429887296 * motion1_16 + 0.00040258073599999997 * force1_0;
         let force1_7 = 0.07899239999999999 * motion0_15
-            + 0.030788658159999996 * motion1_11 - 0.00040258073599999997 * motion1_17
-            + 0.000429887296 * motion1_18 + 0.007479742329999999 * force1_1;
-        let force1_8 = 0.0159613637952 * motion0_17 + 0.07899239999999999 * motion1_3
+            - 0.030788658159999996 * motion1_11 - 0.00040258073599999997 * motion1_17
+            - 0.000429887296 * motion1_18 + 0.007479742329999999 * force1_1;
+        let force1_8 = 0.0159613637952 * motion0_17 - 0.07899239999999999 * motion1_3
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
-            - 0.00040258073599999997 * motion1_19 + 0.007479742329999999 * motion1_20
+            + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
-        let motion2_0 = trig_5 * motion1_0 - trig_4 * motion1_1;
-        let motion2_1 = trig_4 * motion1_0 + trig_5 * motion1_1;
-        let motion2_2 = motion1_2 - 0.213 * motion1_9;
-        let motion2_3 = motion1_3 + 0.213 * motion1_15;
-        let motion2_4 = motion0_15 + 0.213 * motion1_16;
-        let motion2_5 = -trig_4 * motion2_3 + trig_5 * motion2_2;
-        let motion2_6 = trig_5 * motion2_3 + trig_4 * motion2_2;
-        let motion2_7 = trig_5 * motion1_4 - trig_4 * motion1_5 - v[8] * motion2_1;
-        let motion2_8 = trig_4 * motion1_4 + trig_5 * motion1_5 + v[8] * motion2_0;
+        let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
+        let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
+        let motion2_2 = motion1_2 + 0.213 * motion1_9;
+        let motion2_3 = motion1_3 - 0.213 * motion1_15;
+        let motion2_4 = motion0_15 - 0.213 * motion1_16;
+        let motion2_5 = trig_4 * motion2_3 + trig_5 * motion2_2;
+        let motion2_6 = trig_5 * motion2_3 - trig_4 * motion2_2;
+        let motion2_7 = trig_5 * motion1_4 + trig_4 * motion1_5 + v[8] * motion2_1;
+        let motion2_8 = -trig_4 * motion1_4 + trig_5 * motion1_5 - v[8] * motion2_0;
         let motion2_9 = v[8] + motion1_6;
         let motion2_10 = motion2_1 * motion2_1;
         let motion2_11 = motion2_9 * motion2_9;
@@ -8531,28 +8525,28 @@ pub mod portable {
         let motion2_16 = motion2_11 + motion2_15;
         let motion2_17 = motion2_1 * motion2_9;
         let motion2_18 = motion0_17 + motion2_13;
-        let motion2_19 = motion2_14 + motion2_8;
-        let motion2_20 = motion0_17 - motion2_13;
-        let motion2_21 = -motion2_17 + motion2_7;
-        let motion2_22 = -motion2_14 + motion2_8;
-        let motion2_23 = motion2_17 + motion2_7;
+        let motion2_19 = motion2_14 - motion2_8;
+        let motion2_20 = -motion0_17 + motion2_13;
+        let motion2_21 = motion2_17 + motion2_7;
+        let motion2_22 = motion2_14 + motion2_8;
+        let motion2_23 = motion2_17 - motion2_7;
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
-        let force2_2 = motion2_10 - motion2_15;
+        let force2_2 = -motion2_10 + motion2_15;
         let force2_3 = 0.02623 * motion2_12 + 0.00084392 * motion2_20;
-        let force2_4 = 0.02623 * motion2_18 - 0.00084392 * motion2_16;
-        let force2_5 = 0.02623 * motion2_19 - 0.00084392 * motion2_21;
-        let force2_6 = 0.0049656346815999996 * motion2_17 - 0.00249597775 * motion2_18
+        let force2_4 = 0.02623 * motion2_18 + 0.00084392 * motion2_16;
+        let force2_5 = -0.02623 * motion2_19 + 0.00084392 * motion2_21;
+        let force2_6 = 0.0049656346815999996 * motion2_17 + 0.00249597775 * motion2_18
             - 7.9431538e-5 * force2_0 + 0.00084392 * motion2_4
-            + 0.0048938853184 * motion2_7 + 0.00011425079999999999 * motion2_19;
-        let force2_7 = 0.00985952 * motion2_14 + 7.9431538e-5 * motion2_20
+            - 0.0048938853184 * motion2_7 - 0.00011425079999999999 * motion2_19;
+        let force2_7 = -0.00985952 * motion2_14 + 7.9431538e-5 * motion2_20
             + 0.00249597775 * force2_1 + 0.02623 * motion2_4
-            - 0.00011425079999999999 * motion2_21;
+            + 0.00011425079999999999 * motion2_21;
         let force2_8 = 0.0049656346815999996 * motion0_17 + 0.0048938853184 * motion2_13
-            + 0.00011425079999999999 * force2_2 + 0.02623 * motion2_6
-            - 0.00084392 * motion2_5 + 7.9431538e-5 * motion2_22
-            + 0.00249597775 * motion2_23;
-        let motion3_0 = trig_6 * v[4] - trig_7 * v[5];
+            + 0.00011425079999999999 * force2_2 - 0.02623 * motion2_6
+            - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_22
+            - 0.00249597775 * motion2_23;
+        let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
         let motion3_3 = motion0_3 + motion0_7;
@@ -8560,7 +8554,7 @@ pub mod portable {
         let motion3_5 = motion_0 - motion3_2;
         let motion3_6 = motion_1 + motion3_3;
         let motion3_7 = motion_2 + motion3_4;
-        let motion3_8 = trig_6 * motion3_6 - trig_7 * motion3_7;
+        let motion3_8 = -trig_6 * motion3_6 + trig_7 * motion3_7;
         let motion3_9 = trig_7 * motion3_6 + trig_6 * motion3_7;
         let motion3_10 = v[9] * motion3_1;
         let motion3_11 = v[9] * motion3_0;
@@ -8575,33 +8569,32 @@ pub mod portable {
         let motion3_20 = motion3_1 * motion3_12;
         let motion3_21 = motion3_11 + motion3_17;
         let motion3_22 = motion3_10 + motion3_20;
-        let motion3_23 = motion3_11 - motion3_17;
+        let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
-        let force3_2 = motion3_13 - motion3_18;
-        let force3_3 = 0.10962556999999999 * motion3_16
+        let force3_2 = -motion3_13 + motion3_18;
+        let force3_3 = -0.10962556999999999 * motion3_16
             + 7.119000000000001e-5 * motion3_15;
         let force3_4 = 7.119000000000001e-5 * motion3_16
-            + 0.10962556999999999 * motion3_19;
+            - 0.10962556999999999 * motion3_19;
         let force3_5 = 7.119000000000001e-5 * motion3_21
-            - 0.10962556999999999 * motion3_22;
-        let force3_6 = -0.10962556999999999 * motion3_5 + 0.0288048301571 * motion3_10
-            + 0.029684687106999997 * motion3_20 - 7.255739999999998e-7 * motion3_16
-            - 4.0927280000000006e-6 * force3_0 + 1.2818913999999999e-6 * motion3_21;
+            + 0.10962556999999999 * motion3_22;
+        let force3_6 = 0.10962556999999999 * motion3_5 - 0.0288048301571 * motion3_10
+            - 0.029684687106999997 * motion3_20 - 7.255739999999998e-7 * motion3_16
+            + 4.0927280000000006e-6 * force3_0 + 1.2818913999999999e-6 * motion3_21;
         let force3_7 = 7.119000000000001e-5 * motion3_5
-            + 0.0008798569498999972 * motion3_17 - 4.0927280000000006e-6 * motion3_16
+            - 0.0008798569498999972 * motion3_17 + 4.0927280000000006e-6 * motion3_16
             + 7.255739999999998e-7 * force3_1 + 1.2818913999999999e-6 * motion3_22;
-        let force3_8 = -7.119000000000001e-5 * motion3_9
-            - 0.10962556999999999 * motion3_8 + 0.0288048301571 * motion3_16
-            - 4.0927280000000006e-6 * motion3_23 + 7.255739999999998e-7 * motion3_24
-            - 1.2818913999999999e-6 * force3_2;
-        let motion4_0 = -trig_8 * motion3_12 + trig_9 * motion3_0;
-        let motion4_1 = trig_9 * motion3_12 + trig_8 * motion3_0;
-        let motion4_2 = -trig_8 * motion3_5 + trig_9 * motion3_8;
-        let motion4_3 = trig_9 * motion3_5 + trig_8 * motion3_8;
-        let motion4_4 = trig_9 * motion3_10 - v[10] * motion4_1;
-        let motion4_5 = trig_8 * motion3_10 + v[10] * motion4_0;
+        let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
+            + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
+            - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
+        let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
+        let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
+        let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
+        let motion4_3 = trig_9 * motion3_5 - trig_8 * motion3_8;
+        let motion4_4 = -trig_9 * motion3_10 + v[10] * motion4_1;
+        let motion4_5 = trig_8 * motion3_10 - v[10] * motion4_0;
         let motion4_6 = v[10] + motion3_1;
         let motion4_7 = motion4_1 * motion4_1;
         let motion4_8 = motion4_6 * motion4_6;
@@ -8612,39 +8605,39 @@ pub mod portable {
         let motion4_13 = motion4_8 + motion4_12;
         let motion4_14 = motion4_1 * motion4_6;
         let motion4_15 = motion3_11 + motion4_10;
-        let motion4_16 = motion4_11 + motion4_5;
-        let motion4_17 = motion3_11 - motion4_10;
-        let motion4_18 = -motion4_14 + motion4_4;
-        let motion4_19 = -motion4_11 + motion4_5;
-        let motion4_20 = motion4_14 + motion4_4;
+        let motion4_16 = motion4_11 - motion4_5;
+        let motion4_17 = -motion3_11 + motion4_10;
+        let motion4_18 = motion4_14 + motion4_4;
+        let motion4_19 = motion4_11 + motion4_5;
+        let motion4_20 = motion4_14 - motion4_4;
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
-        let force4_2 = motion4_7 - motion4_12;
+        let force4_2 = -motion4_7 + motion4_12;
         let force4_3 = -0.004308479999999999 * motion4_17
             + 0.07899239999999999 * motion4_9;
-        let force4_4 = 0.07899239999999999 * motion4_15
+        let force4_4 = -0.07899239999999999 * motion4_15
             + 0.004308479999999999 * motion4_13;
         let force4_5 = 0.07899239999999999 * motion4_16
             + 0.004308479999999999 * motion4_18;
         let force4_6 = -0.004308479999999999 * motion3_9 + 0.0159613637952 * motion4_14
-            + 0.014827294364799999 * motion4_4 + 0.007479742329999999 * motion4_15
-            - 0.000429887296 * motion4_16 - 0.00040258073599999997 * force4_0;
+            - 0.014827294364799999 * motion4_4 - 0.007479742329999999 * motion4_15
+            + 0.000429887296 * motion4_16 - 0.00040258073599999997 * force4_0;
         let force4_7 = 0.07899239999999999 * motion3_9
-            + 0.030788658159999996 * motion4_11 + 0.00040258073599999997 * motion4_17
-            + 0.000429887296 * motion4_18 - 0.007479742329999999 * force4_1;
-        let force4_8 = 0.0159613637952 * motion3_11 + 0.07899239999999999 * motion4_3
+            - 0.030788658159999996 * motion4_11 + 0.00040258073599999997 * motion4_17
+            - 0.000429887296 * motion4_18 - 0.007479742329999999 * force4_1;
+        let force4_8 = 0.0159613637952 * motion3_11 - 0.07899239999999999 * motion4_3
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
-            + 0.00040258073599999997 * motion4_19 - 0.007479742329999999 * motion4_20
+            - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
-        let motion5_0 = trig_11 * motion4_0 - trig_10 * motion4_1;
-        let motion5_1 = trig_10 * motion4_0 + trig_11 * motion4_1;
-        let motion5_2 = motion4_2 - 0.213 * motion4_9;
-        let motion5_3 = motion4_3 + 0.213 * motion4_15;
-        let motion5_4 = motion3_9 + 0.213 * motion4_16;
-        let motion5_5 = -trig_10 * motion5_3 + trig_11 * motion5_2;
-        let motion5_6 = trig_11 * motion5_3 + trig_10 * motion5_2;
-        let motion5_7 = trig_11 * motion4_4 - trig_10 * motion4_5 - v[11] * motion5_1;
-        let motion5_8 = trig_10 * motion4_4 + trig_11 * motion4_5 + v[11] * motion5_0;
+        let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
+        let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
+        let motion5_2 = motion4_2 + 0.213 * motion4_9;
+        let motion5_3 = motion4_3 - 0.213 * motion4_15;
+        let motion5_4 = motion3_9 - 0.213 * motion4_16;
+        let motion5_5 = trig_10 * motion5_3 + trig_11 * motion5_2;
+        let motion5_6 = trig_11 * motion5_3 - trig_10 * motion5_2;
+        let motion5_7 = trig_11 * motion4_4 + trig_10 * motion4_5 + v[11] * motion5_1;
+        let motion5_8 = -trig_10 * motion4_4 + trig_11 * motion4_5 - v[11] * motion5_0;
         let motion5_9 = v[11] + motion4_6;
         let motion5_10 = motion5_1 * motion5_1;
         let motion5_11 = motion5_9 * motion5_9;
@@ -8655,33 +8648,33 @@ pub mod portable {
         let motion5_16 = motion5_11 + motion5_15;
         let motion5_17 = motion5_1 * motion5_9;
         let motion5_18 = motion3_11 + motion5_13;
-        let motion5_19 = motion5_14 + motion5_8;
-        let motion5_20 = motion3_11 - motion5_13;
-        let motion5_21 = -motion5_17 + motion5_7;
-        let motion5_22 = -motion5_14 + motion5_8;
-        let motion5_23 = motion5_17 + motion5_7;
+        let motion5_19 = motion5_14 - motion5_8;
+        let motion5_20 = -motion3_11 + motion5_13;
+        let motion5_21 = motion5_17 + motion5_7;
+        let motion5_22 = motion5_14 + motion5_8;
+        let motion5_23 = motion5_17 - motion5_7;
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
-        let force5_2 = motion5_10 - motion5_15;
+        let force5_2 = -motion5_10 + motion5_15;
         let force5_3 = 0.02623 * motion5_12 + 0.00084392 * motion5_20;
-        let force5_4 = 0.02623 * motion5_18 - 0.00084392 * motion5_16;
-        let force5_5 = 0.02623 * motion5_19 - 0.00084392 * motion5_21;
-        let force5_6 = 0.0049656346815999996 * motion5_17 + 0.00249597775 * motion5_18
+        let force5_4 = 0.02623 * motion5_18 + 0.00084392 * motion5_16;
+        let force5_5 = -0.02623 * motion5_19 + 0.00084392 * motion5_21;
+        let force5_6 = 0.0049656346815999996 * motion5_17 - 0.00249597775 * motion5_18
             + 7.9431538e-5 * force5_0 + 0.00084392 * motion5_4
-            + 0.0048938853184 * motion5_7 + 0.00011425079999999999 * motion5_19;
-        let force5_7 = 0.00985952 * motion5_14 - 7.9431538e-5 * motion5_20
+            - 0.0048938853184 * motion5_7 - 0.00011425079999999999 * motion5_19;
+        let force5_7 = -0.00985952 * motion5_14 - 7.9431538e-5 * motion5_20
             - 0.00249597775 * force5_1 + 0.02623 * motion5_4
-            - 0.00011425079999999999 * motion5_21;
+            + 0.00011425079999999999 * motion5_21;
         let force5_8 = 0.0049656346815999996 * motion3_11 + 0.0048938853184 * motion5_13
-            + 0.00011425079999999999 * force5_2 + 0.02623 * motion5_6
-            - 0.00084392 * motion5_5 - 7.9431538e-5 * motion5_22
-            - 0.00249597775 * motion5_23;
-        let motion6_0 = trig_12 * v[4] - trig_13 * v[5];
+            + 0.00011425079999999999 * force5_2 - 0.02623 * motion5_6
+            - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_22
+            + 0.00249597775 * motion5_23;
+        let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
         let motion6_3 = motion_1 - motion3_3;
         let motion6_4 = motion_2 - motion3_4;
-        let motion6_5 = trig_12 * motion6_3 - trig_13 * motion6_4;
+        let motion6_5 = -trig_12 * motion6_3 + trig_13 * motion6_4;
         let motion6_6 = trig_13 * motion6_3 + trig_12 * motion6_4;
         let motion6_7 = v[12] * motion6_1;
         let motion6_8 = v[12] * motion6_0;
@@ -8696,33 +8689,32 @@ pub mod portable {
         let motion6_17 = motion6_1 * motion6_9;
         let motion6_18 = motion6_8 + motion6_14;
         let motion6_19 = motion6_7 + motion6_17;
-        let motion6_20 = motion6_8 - motion6_14;
+        let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
-        let force6_2 = motion6_10 - motion6_15;
-        let force6_3 = -0.10962556999999999 * motion6_13
+        let force6_2 = -motion6_10 + motion6_15;
+        let force6_3 = 0.10962556999999999 * motion6_13
             + 7.119000000000001e-5 * motion6_12;
         let force6_4 = 7.119000000000001e-5 * motion6_13
-            - 0.10962556999999999 * motion6_16;
-        let force6_5 = 7.119000000000001e-5 * motion6_18
+            + 0.10962556999999999 * motion6_16;
+        let force6_5 = -7.119000000000001e-5 * motion6_18
             + 0.10962556999999999 * motion6_19;
-        let force6_6 = 0.10962556999999999 * motion6_2 + 0.0288048301571 * motion6_7
-            + 0.029684687106999997 * motion6_17 + 7.255739999999998e-7 * motion6_13
-            - 4.0927280000000006e-6 * force6_0 - 1.2818913999999999e-6 * motion6_18;
+        let force6_6 = -0.10962556999999999 * motion6_2 - 0.0288048301571 * motion6_7
+            - 0.029684687106999997 * motion6_17 + 7.255739999999998e-7 * motion6_13
+            + 4.0927280000000006e-6 * force6_0 - 1.2818913999999999e-6 * motion6_18;
         let force6_7 = 7.119000000000001e-5 * motion6_2
-            + 0.0008798569498999972 * motion6_14 - 4.0927280000000006e-6 * motion6_13
+            - 0.0008798569498999972 * motion6_14 + 4.0927280000000006e-6 * motion6_13
             - 7.255739999999998e-7 * force6_1 - 1.2818913999999999e-6 * motion6_19;
-        let force6_8 = -7.119000000000001e-5 * motion6_6
-            + 0.10962556999999999 * motion6_5 + 0.0288048301571 * motion6_13
-            - 4.0927280000000006e-6 * motion6_20 - 7.255739999999998e-7 * motion6_21
-            + 1.2818913999999999e-6 * force6_2;
-        let motion7_0 = -trig_14 * motion6_9 + trig_15 * motion6_0;
-        let motion7_1 = trig_15 * motion6_9 + trig_14 * motion6_0;
-        let motion7_2 = -trig_14 * motion6_2 + trig_15 * motion6_5;
-        let motion7_3 = trig_15 * motion6_2 + trig_14 * motion6_5;
-        let motion7_4 = trig_15 * motion6_7 - v[13] * motion7_1;
-        let motion7_5 = trig_14 * motion6_7 + v[13] * motion7_0;
+        let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
+            + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
+            + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
+        let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
+        let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
+        let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
+        let motion7_3 = trig_15 * motion6_2 - trig_14 * motion6_5;
+        let motion7_4 = -trig_15 * motion6_7 + v[13] * motion7_1;
+        let motion7_5 = trig_14 * motion6_7 - v[13] * motion7_0;
         let motion7_6 = v[13] + motion6_1;
         let motion7_7 = motion7_1 * motion7_1;
         let motion7_8 = motion7_6 * motion7_6;
@@ -8733,39 +8725,39 @@ pub mod portable {
         let motion7_13 = motion7_8 + motion7_12;
         let motion7_14 = motion7_1 * motion7_6;
         let motion7_15 = motion6_8 + motion7_10;
-        let motion7_16 = motion7_11 + motion7_5;
-        let motion7_17 = motion6_8 - motion7_10;
-        let motion7_18 = -motion7_14 + motion7_4;
-        let motion7_19 = -motion7_11 + motion7_5;
-        let motion7_20 = motion7_14 + motion7_4;
+        let motion7_16 = motion7_11 - motion7_5;
+        let motion7_17 = -motion6_8 + motion7_10;
+        let motion7_18 = motion7_14 + motion7_4;
+        let motion7_19 = motion7_11 + motion7_5;
+        let motion7_20 = motion7_14 - motion7_4;
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
-        let force7_2 = motion7_7 - motion7_12;
+        let force7_2 = -motion7_7 + motion7_12;
         let force7_3 = -0.004308479999999999 * motion7_17
             + 0.07899239999999999 * motion7_9;
-        let force7_4 = 0.07899239999999999 * motion7_15
+        let force7_4 = -0.07899239999999999 * motion7_15
             + 0.004308479999999999 * motion7_13;
         let force7_5 = 0.07899239999999999 * motion7_16
             + 0.004308479999999999 * motion7_18;
         let force7_6 = -0.004308479999999999 * motion6_6 + 0.0159613637952 * motion7_14
-            + 0.014827294364799999 * motion7_4 - 0.007479742329999999 * motion7_15
-            - 0.000429887296 * motion7_16 + 0.00040258073599999997 * force7_0;
+            - 0.014827294364799999 * motion7_4 + 0.007479742329999999 * motion7_15
+            + 0.000429887296 * motion7_16 + 0.00040258073599999997 * force7_0;
         let force7_7 = 0.07899239999999999 * motion6_6
-            + 0.030788658159999996 * motion7_11 - 0.00040258073599999997 * motion7_17
-            + 0.000429887296 * motion7_18 + 0.007479742329999999 * force7_1;
-        let force7_8 = 0.0159613637952 * motion6_8 + 0.07899239999999999 * motion7_3
+            - 0.030788658159999996 * motion7_11 - 0.00040258073599999997 * motion7_17
+            - 0.000429887296 * motion7_18 + 0.007479742329999999 * force7_1;
+        let force7_8 = 0.0159613637952 * motion6_8 - 0.07899239999999999 * motion7_3
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
-            - 0.00040258073599999997 * motion7_19 + 0.007479742329999999 * motion7_20
+            + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
-        let motion8_0 = trig_17 * motion7_0 - trig_16 * motion7_1;
-        let motion8_1 = trig_16 * motion7_0 + trig_17 * motion7_1;
-        let motion8_2 = motion7_2 - 0.213 * motion7_9;
-        let motion8_3 = motion7_3 + 0.213 * motion7_15;
-        let motion8_4 = motion6_6 + 0.213 * motion7_16;
-        let motion8_5 = -trig_16 * motion8_3 + trig_17 * motion8_2;
-        let motion8_6 = trig_17 * motion8_3 + trig_16 * motion8_2;
-        let motion8_7 = trig_17 * motion7_4 - trig_16 * motion7_5 - v[14] * motion8_1;
-        let motion8_8 = trig_16 * motion7_4 + trig_17 * motion7_5 + v[14] * motion8_0;
+        let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
+        let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
+        let motion8_2 = motion7_2 + 0.213 * motion7_9;
+        let motion8_3 = motion7_3 - 0.213 * motion7_15;
+        let motion8_4 = motion6_6 - 0.213 * motion7_16;
+        let motion8_5 = trig_16 * motion8_3 + trig_17 * motion8_2;
+        let motion8_6 = trig_17 * motion8_3 - trig_16 * motion8_2;
+        let motion8_7 = trig_17 * motion7_4 + trig_16 * motion7_5 + v[14] * motion8_1;
+        let motion8_8 = -trig_16 * motion7_4 + trig_17 * motion7_5 - v[14] * motion8_0;
         let motion8_9 = v[14] + motion7_6;
         let motion8_10 = motion8_1 * motion8_1;
         let motion8_11 = motion8_9 * motion8_9;
@@ -8776,33 +8768,33 @@ pub mod portable {
         let motion8_16 = motion8_11 + motion8_15;
         let motion8_17 = motion8_1 * motion8_9;
         let motion8_18 = motion6_8 + motion8_13;
-        let motion8_19 = motion8_14 + motion8_8;
-        let motion8_20 = motion6_8 - motion8_13;
-        let motion8_21 = -motion8_17 + motion8_7;
-        let motion8_22 = -motion8_14 + motion8_8;
-        let motion8_23 = motion8_17 + motion8_7;
+        let motion8_19 = motion8_14 - motion8_8;
+        let motion8_20 = -motion6_8 + motion8_13;
+        let motion8_21 = motion8_17 + motion8_7;
+        let motion8_22 = motion8_14 + motion8_8;
+        let motion8_23 = motion8_17 - motion8_7;
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
-        let force8_2 = motion8_10 - motion8_15;
+        let force8_2 = -motion8_10 + motion8_15;
         let force8_3 = 0.02623 * motion8_12 + 0.00084392 * motion8_20;
-        let force8_4 = 0.02623 * motion8_18 - 0.00084392 * motion8_16;
-        let force8_5 = 0.02623 * motion8_19 - 0.00084392 * motion8_21;
-        let force8_6 = 0.0049656346815999996 * motion8_17 - 0.00249597775 * motion8_18
+        let force8_4 = 0.02623 * motion8_18 + 0.00084392 * motion8_16;
+        let force8_5 = -0.02623 * motion8_19 + 0.00084392 * motion8_21;
+        let force8_6 = 0.0049656346815999996 * motion8_17 + 0.00249597775 * motion8_18
             - 7.9431538e-5 * force8_0 + 0.00084392 * motion8_4
-            + 0.0048938853184 * motion8_7 + 0.00011425079999999999 * motion8_19;
-        let force8_7 = 0.00985952 * motion8_14 + 7.9431538e-5 * motion8_20
+            - 0.0048938853184 * motion8_7 - 0.00011425079999999999 * motion8_19;
+        let force8_7 = -0.00985952 * motion8_14 + 7.9431538e-5 * motion8_20
             + 0.00249597775 * force8_1 + 0.02623 * motion8_4
-            - 0.00011425079999999999 * motion8_21;
+            + 0.00011425079999999999 * motion8_21;
         let force8_8 = 0.0049656346815999996 * motion6_8 + 0.0048938853184 * motion8_13
-            + 0.00011425079999999999 * force8_2 + 0.02623 * motion8_6
-            - 0.00084392 * motion8_5 + 7.9431538e-5 * motion8_22
-            + 0.00249597775 * motion8_23;
-        let motion9_0 = trig_18 * v[4] - trig_19 * v[5];
+            + 0.00011425079999999999 * force8_2 - 0.02623 * motion8_6
+            - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_22
+            - 0.00249597775 * motion8_23;
+        let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
-        let motion9_2 = motion_0 + motion0_6;
+        let motion9_2 = motion_0 - motion0_6;
         let motion9_3 = motion_1 - motion0_8;
         let motion9_4 = motion_2 - motion0_10;
-        let motion9_5 = trig_18 * motion9_3 - trig_19 * motion9_4;
+        let motion9_5 = -trig_18 * motion9_3 + trig_19 * motion9_4;
         let motion9_6 = trig_19 * motion9_3 + trig_18 * motion9_4;
         let motion9_7 = v[15] * motion9_1;
         let motion9_8 = v[15] * motion9_0;
@@ -8817,33 +8809,32 @@ pub mod portable {
         let motion9_17 = motion9_1 * motion9_9;
         let motion9_18 = motion9_8 + motion9_14;
         let motion9_19 = motion9_7 + motion9_17;
-        let motion9_20 = motion9_8 - motion9_14;
+        let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
-        let force9_2 = motion9_10 - motion9_15;
-        let force9_3 = 0.10962556999999999 * motion9_13
+        let force9_2 = -motion9_10 + motion9_15;
+        let force9_3 = -0.10962556999999999 * motion9_13
             + 7.119000000000001e-5 * motion9_12;
         let force9_4 = 7.119000000000001e-5 * motion9_13
-            + 0.10962556999999999 * motion9_16;
+            - 0.10962556999999999 * motion9_16;
         let force9_5 = 7.119000000000001e-5 * motion9_18
-            - 0.10962556999999999 * motion9_19;
-        let force9_6 = -0.10962556999999999 * motion9_2 + 0.0288048301571 * motion9_7
-            + 0.029684687106999997 * motion9_17 + 7.255739999999998e-7 * motion9_13
-            + 4.0927280000000006e-6 * force9_0 + 1.2818913999999999e-6 * motion9_18;
+            + 0.10962556999999999 * motion9_19;
+        let force9_6 = 0.10962556999999999 * motion9_2 - 0.0288048301571 * motion9_7
+            - 0.029684687106999997 * motion9_17 + 7.255739999999998e-7 * motion9_13
+            - 4.0927280000000006e-6 * force9_0 + 1.2818913999999999e-6 * motion9_18;
         let force9_7 = 7.119000000000001e-5 * motion9_2
-            + 0.0008798569498999972 * motion9_14 + 4.0927280000000006e-6 * motion9_13
+            - 0.0008798569498999972 * motion9_14 - 4.0927280000000006e-6 * motion9_13
             - 7.255739999999998e-7 * force9_1 + 1.2818913999999999e-6 * motion9_19;
-        let force9_8 = -7.119000000000001e-5 * motion9_6
-            - 0.10962556999999999 * motion9_5 + 0.0288048301571 * motion9_13
-            + 4.0927280000000006e-6 * motion9_20 - 7.255739999999998e-7 * motion9_21
-            - 1.2818913999999999e-6 * force9_2;
-        let motion10_0 = -trig_20 * motion9_9 + trig_21 * motion9_0;
-        let motion10_1 = trig_21 * motion9_9 + trig_20 * motion9_0;
-        let motion10_2 = -trig_20 * motion9_2 + trig_21 * motion9_5;
-        let motion10_3 = trig_21 * motion9_2 + trig_20 * motion9_5;
-        let motion10_4 = trig_21 * motion9_7 - v[16] * motion10_1;
-        let motion10_5 = trig_20 * motion9_7 + v[16] * motion10_0;
+        let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
+            + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
+            + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
+        let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
+        let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
+        let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
+        let motion10_3 = trig_21 * motion9_2 - trig_20 * motion9_5;
+        let motion10_4 = -trig_21 * motion9_7 + v[16] * motion10_1;
+        let motion10_5 = trig_20 * motion9_7 - v[16] * motion10_0;
         let motion10_6 = v[16] + motion9_1;
         let motion10_7 = motion10_1 * motion10_1;
         let motion10_8 = motion10_6 * motion10_6;
@@ -8854,41 +8845,41 @@ pub mod portable {
         let motion10_13 = motion10_8 + motion10_12;
         let motion10_14 = motion10_1 * motion10_6;
         let motion10_15 = motion9_8 + motion10_10;
-        let motion10_16 = motion10_11 + motion10_5;
-        let motion10_17 = motion9_8 - motion10_10;
-        let motion10_18 = -motion10_14 + motion10_4;
-        let motion10_19 = -motion10_11 + motion10_5;
-        let motion10_20 = motion10_14 + motion10_4;
+        let motion10_16 = motion10_11 - motion10_5;
+        let motion10_17 = -motion9_8 + motion10_10;
+        let motion10_18 = motion10_14 + motion10_4;
+        let motion10_19 = motion10_11 + motion10_5;
+        let motion10_20 = motion10_14 - motion10_4;
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
-        let force10_2 = motion10_7 - motion10_12;
+        let force10_2 = -motion10_7 + motion10_12;
         let force10_3 = -0.004308479999999999 * motion10_17
             + 0.07899239999999999 * motion10_9;
-        let force10_4 = 0.07899239999999999 * motion10_15
+        let force10_4 = -0.07899239999999999 * motion10_15
             + 0.004308479999999999 * motion10_13;
         let force10_5 = 0.07899239999999999 * motion10_16
             + 0.004308479999999999 * motion10_18;
         let force10_6 = -0.004308479999999999 * motion9_6 + 0.0159613637952 * motion10_14
-            + 0.014827294364799999 * motion10_4 + 0.007479742329999999 * motion10_15
-            - 0.000429887296 * motion10_16 - 0.00040258073599999997 * force10_0;
+            - 0.014827294364799999 * motion10_4 - 0.007479742329999999 * motion10_15
+            + 0.000429887296 * motion10_16 - 0.00040258073599999997 * force10_0;
         let force10_7 = 0.07899239999999999 * motion9_6
-            + 0.030788658159999996 * motion10_11 + 0.00040258073599999997 * motion10_17
-            + 0.000429887296 * motion10_18 - 0.007479742329999999 * force10_1;
-        let force10_8 = 0.0159613637952 * motion9_8 + 0.07899239999999999 * motion10_3
+            - 0.030788658159999996 * motion10_11 + 0.00040258073599999997 * motion10_17
+            - 0.000429887296 * motion10_18 - 0.007479742329999999 * force10_1;
+        let force10_8 = 0.0159613637952 * motion9_8 - 0.07899239999999999 * motion10_3
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
-            + 0.00040258073599999997 * motion10_19 - 0.007479742329999999 * motion10_20
+            - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
-        let motion11_0 = trig_23 * motion10_0 - trig_22 * motion10_1;
-        let motion11_1 = trig_22 * motion10_0 + trig_23 * motion10_1;
-        let motion11_2 = motion10_2 - 0.213 * motion10_9;
-        let motion11_3 = motion10_3 + 0.213 * motion10_15;
-        let motion11_4 = motion9_6 + 0.213 * motion10_16;
-        let motion11_5 = -trig_22 * motion11_3 + trig_23 * motion11_2;
-        let motion11_6 = trig_23 * motion11_3 + trig_22 * motion11_2;
-        let motion11_7 = trig_23 * motion10_4 - trig_22 * motion10_5
-            - v[17] * motion11_1;
-        let motion11_8 = trig_22 * motion10_4 + trig_23 * motion10_5
-            + v[17] * motion11_0;
+        let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
+        let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
+        let motion11_2 = motion10_2 + 0.213 * motion10_9;
+        let motion11_3 = motion10_3 - 0.213 * motion10_15;
+        let motion11_4 = motion9_6 - 0.213 * motion10_16;
+        let motion11_5 = trig_22 * motion11_3 + trig_23 * motion11_2;
+        let motion11_6 = trig_23 * motion11_3 - trig_22 * motion11_2;
+        let motion11_7 = trig_23 * motion10_4 + trig_22 * motion10_5
+            + v[17] * motion11_1;
+        let motion11_8 = -trig_22 * motion10_4 + trig_23 * motion10_5
+            - v[17] * motion11_0;
         let motion11_9 = v[17] + motion10_6;
         let motion11_10 = motion11_1 * motion11_1;
         let motion11_11 = motion11_9 * motion11_9;
@@ -8899,182 +8890,182 @@ pub mod portable {
         let motion11_16 = motion11_11 + motion11_15;
         let motion11_17 = motion11_1 * motion11_9;
         let motion11_18 = motion9_8 + motion11_13;
-        let motion11_19 = motion11_14 + motion11_8;
-        let motion11_20 = motion9_8 - motion11_13;
-        let motion11_21 = -motion11_17 + motion11_7;
-        let motion11_22 = -motion11_14 + motion11_8;
-        let motion11_23 = motion11_17 + motion11_7;
+        let motion11_19 = motion11_14 - motion11_8;
+        let motion11_20 = -motion9_8 + motion11_13;
+        let motion11_21 = motion11_17 + motion11_7;
+        let motion11_22 = motion11_14 + motion11_8;
+        let motion11_23 = motion11_17 - motion11_7;
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
-        let force11_2 = motion11_10 - motion11_15;
+        let force11_2 = -motion11_10 + motion11_15;
         let force11_3 = 0.02623 * motion11_12 + 0.00084392 * motion11_20;
-        let force11_4 = 0.02623 * motion11_18 - 0.00084392 * motion11_16;
-        let force11_5 = 0.02623 * motion11_19 - 0.00084392 * motion11_21;
-        let force11_6 = 0.0049656346815999996 * motion11_17 + 0.00249597775 * motion11_18
+        let force11_4 = 0.02623 * motion11_18 + 0.00084392 * motion11_16;
+        let force11_5 = -0.02623 * motion11_19 + 0.00084392 * motion11_21;
+        let force11_6 = 0.0049656346815999996 * motion11_17 - 0.00249597775 * motion11_18
             + 7.9431538e-5 * force11_0 + 0.00084392 * motion11_4
-            + 0.0048938853184 * motion11_7 + 0.00011425079999999999 * motion11_19;
-        let force11_7 = 0.00985952 * motion11_14 - 7.9431538e-5 * motion11_20
+            - 0.0048938853184 * motion11_7 - 0.00011425079999999999 * motion11_19;
+        let force11_7 = -0.00985952 * motion11_14 - 7.9431538e-5 * motion11_20
             - 0.00249597775 * force11_1 + 0.02623 * motion11_4
-            - 0.00011425079999999999 * motion11_21;
+            + 0.00011425079999999999 * motion11_21;
         let force11_8 = 0.0049656346815999996 * motion9_8 + 0.0048938853184 * motion11_13
-            + 0.00011425079999999999 * force11_2 + 0.02623 * motion11_6
-            - 0.00084392 * motion11_5 - 7.9431538e-5 * motion11_22
-            - 0.00249597775 * motion11_23;
-        let load11_0 = trig_22 * force11_3 + trig_23 * force11_4;
-        let load11_1 = force10_3 + trig_23 * force11_3 - trig_22 * force11_4;
+            + 0.00011425079999999999 * force11_2 - 0.02623 * motion11_6
+            - 0.00084392 * motion11_5 + 7.9431538e-5 * motion11_22
+            + 0.00249597775 * motion11_23;
+        let load11_0 = trig_22 * force11_3 - trig_23 * force11_4;
+        let load11_1 = force10_3 + trig_23 * force11_3 + trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
-        let load11_3 = force10_5 + force11_5;
+        let load11_3 = -force10_5 + force11_5;
         let load11_4 = force10_6 - trig_22 * force11_7 + trig_23 * force11_6;
         let load11_5 = force10_7 + trig_23 * force11_7 + 0.213 * force11_5
             + trig_22 * force11_6;
-        let load11_6 = force10_8 + 0.213 * load11_0 + force11_8;
+        let load11_6 = force10_8 - 0.213 * load11_0 + force11_8;
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
-        let load10_1 = force9_4 + load11_3;
-        let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
-        let load10_3 = force9_6 - trig_21 * load11_4 + trig_20 * load11_5;
-        let load10_4 = force9_7 + load11_6;
-        let load10_5 = force9_8 - trig_20 * load11_4 - trig_21 * load11_5;
-        let load9_0 = trig_18 * load10_0 - trig_19 * load10_1;
-        let load9_1 = trig_19 * load10_0 + trig_18 * load10_1;
+        let load10_1 = force9_4 - load11_3;
+        let load10_2 = -force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
+        let load10_3 = force9_6 + trig_21 * load11_4 - trig_20 * load11_5;
+        let load10_4 = force9_7 - load11_6;
+        let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
+        let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
+        let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
         let load9_3 = force_4 - load9_0;
         let load9_4 = force_5 + load9_1;
-        let load9_5 = force_6 - load10_5 - 0.0465 * load9_1;
-        let load9_6 = force_7 - trig_18 * load10_3 + trig_19 * load10_4
-            - 0.1934 * load9_1;
-        let load9_7 = force_8 + 0.0465 * load10_2 - trig_19 * load10_3
+        let load9_5 = force_6 + load10_5 - 0.0465 * load9_1;
+        let load9_6 = force_7 - trig_18 * load10_3 - trig_19 * load10_4
+            + 0.1934 * load9_1;
+        let load9_7 = force_8 + 0.0465 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.1934 * load9_0;
-        let load8_0 = trig_16 * force8_3 + trig_17 * force8_4;
-        let load8_1 = force7_3 + trig_17 * force8_3 - trig_16 * force8_4;
+        let load8_0 = trig_16 * force8_3 - trig_17 * force8_4;
+        let load8_1 = force7_3 + trig_17 * force8_3 + trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
-        let load8_3 = force7_5 + force8_5;
+        let load8_3 = -force7_5 + force8_5;
         let load8_4 = force7_6 - trig_16 * force8_7 + trig_17 * force8_6;
         let load8_5 = force7_7 + trig_17 * force8_7 + 0.213 * force8_5
             + trig_16 * force8_6;
-        let load8_6 = force7_8 + 0.213 * load8_0 + force8_8;
+        let load8_6 = force7_8 - 0.213 * load8_0 + force8_8;
         let load7_0 = force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
-        let load7_1 = force6_4 + load8_3;
+        let load7_1 = force6_4 - load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
-        let load7_3 = force6_6 - trig_15 * load8_4 + trig_14 * load8_5;
-        let load7_4 = force6_7 + load8_6;
-        let load7_5 = force6_8 - trig_14 * load8_4 - trig_15 * load8_5;
-        let load6_0 = trig_12 * load7_0 - trig_13 * load7_1;
-        let load6_1 = trig_13 * load7_0 + trig_12 * load7_1;
+        let load7_3 = force6_6 + trig_15 * load8_4 - trig_14 * load8_5;
+        let load7_4 = force6_7 - load8_6;
+        let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
+        let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
+        let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
         let load6_3 = -load6_0 + load9_3;
         let load6_4 = load6_1 + load9_4;
-        let load6_5 = -load7_5 + 0.0465 * load6_1 + load9_5;
-        let load6_6 = load9_6 - trig_12 * load7_3 + trig_13 * load7_4 - 0.1934 * load6_1;
-        let load6_7 = load9_7 - 0.0465 * load7_2 - trig_13 * load7_3 - trig_12 * load7_4
+        let load6_5 = load7_5 + 0.0465 * load6_1 + load9_5;
+        let load6_6 = load9_6 - trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
+        let load6_7 = load9_7 - 0.0465 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.1934 * load6_0;
-        let load5_0 = trig_10 * force5_3 + trig_11 * force5_4;
-        let load5_1 = force4_3 + trig_11 * force5_3 - trig_10 * force5_4;
+        let load5_0 = trig_10 * force5_3 - trig_11 * force5_4;
+        let load5_1 = force4_3 + trig_11 * force5_3 + trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
-        let load5_3 = force4_5 + force5_5;
+        let load5_3 = -force4_5 + force5_5;
         let load5_4 = force4_6 - trig_10 * force5_7 + trig_11 * force5_6;
         let load5_5 = force4_7 + trig_11 * force5_7 + 0.213 * force5_5
             + trig_10 * force5_6;
-        let load5_6 = force4_8 + 0.213 * load5_0 + force5_8;
+        let load5_6 = force4_8 - 0.213 * load5_0 + force5_8;
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
-        let load4_1 = force3_4 + load5_3;
-        let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
-        let load4_3 = force3_6 - trig_9 * load5_4 + trig_8 * load5_5;
-        let load4_4 = force3_7 + load5_6;
-        let load4_5 = force3_8 - trig_8 * load5_4 - trig_9 * load5_5;
-        let load3_0 = trig_6 * load4_0 - trig_7 * load4_1;
-        let load3_1 = trig_7 * load4_0 + trig_6 * load4_1;
+        let load4_1 = force3_4 - load5_3;
+        let load4_2 = -force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
+        let load4_3 = force3_6 + trig_9 * load5_4 - trig_8 * load5_5;
+        let load4_4 = force3_7 - load5_6;
+        let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
+        let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
+        let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
         let load3_3 = -load3_0 + load6_3;
         let load3_4 = load3_1 + load6_4;
-        let load3_5 = -load4_5 - 0.0465 * load3_1 + load6_5;
-        let load3_6 = load6_6 - trig_6 * load4_3 + trig_7 * load4_4 + 0.1934 * load3_1;
-        let load3_7 = load6_7 + 0.0465 * load4_2 - trig_7 * load4_3 - trig_6 * load4_4
+        let load3_5 = load4_5 - 0.0465 * load3_1 + load6_5;
+        let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
+        let load3_7 = load6_7 + 0.0465 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.1934 * load3_0;
-        let load2_0 = trig_4 * force2_3 + trig_5 * force2_4;
-        let load2_1 = force1_3 + trig_5 * force2_3 - trig_4 * force2_4;
+        let load2_0 = trig_4 * force2_3 - trig_5 * force2_4;
+        let load2_1 = force1_3 + trig_5 * force2_3 + trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
-        let load2_3 = force1_5 + force2_5;
+        let load2_3 = -force1_5 + force2_5;
         let load2_4 = force1_6 - trig_4 * force2_7 + trig_5 * force2_6;
         let load2_5 = force1_7 + trig_5 * force2_7 + 0.213 * force2_5
             + trig_4 * force2_6;
-        let load2_6 = force1_8 + 0.213 * load2_0 + force2_8;
+        let load2_6 = force1_8 - 0.213 * load2_0 + force2_8;
         let load1_0 = force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
-        let load1_1 = force0_4 + load2_3;
+        let load1_1 = force0_4 - load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
-        let load1_3 = force0_6 - trig_3 * load2_4 + trig_2 * load2_5;
-        let load1_4 = force0_7 + load2_6;
-        let load1_5 = force0_8 - trig_2 * load2_4 - trig_3 * load2_5;
-        let load0_0 = trig_0 * load1_0 - trig_1 * load1_1;
-        let load0_1 = trig_1 * load1_0 + trig_0 * load1_1;
+        let load1_3 = -force0_6 + trig_3 * load2_4 - trig_2 * load2_5;
+        let load1_4 = force0_7 - load2_6;
+        let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
+        let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
+        let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
         let load0_3 = -load0_0 + load3_3;
         let load0_4 = load0_1 + load3_4;
-        let load0_5 = -load1_5 + 0.0465 * load0_1 + load3_5;
-        let load0_6 = load3_6 - trig_0 * load1_3 + trig_1 * load1_4 + 0.1934 * load0_1;
-        let load0_7 = load3_7 - 0.0465 * load1_2 - trig_1 * load1_3 - trig_0 * load1_4
+        let load0_5 = load1_5 + 0.0465 * load0_1 + load3_5;
+        let load0_6 = load3_6 - trig_0 * load1_3 - trig_1 * load1_4 - 0.1934 * load0_1;
+        let load0_7 = load3_7 - 0.0465 * load1_2 + trig_1 * load1_3 - trig_0 * load1_4
             - 0.1934 * load0_0;
-        let mass11_0 = 0.00084392 * trig_23 - 0.02623 * trig_22;
+        let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
         let mass11_2 = 0.00249597775 * trig_23 + 7.9431538e-5 * trig_22;
-        let mass11_3 = 0.00249597775 * trig_22 - 7.9431538e-5 * trig_23;
+        let mass11_3 = -0.00249597775 * trig_22 + 7.9431538e-5 * trig_23;
         let mass11_4 = 0.0049656346815999996 + 0.213 * mass11_1;
-        let mass11_5 = trig_21 * mass11_0 - trig_20 * mass11_1;
-        let mass11_6 = trig_20 * mass11_0 + trig_21 * mass11_1;
-        let mass11_7 = trig_21 * mass11_2 - trig_20 * mass11_3;
-        let mass11_8 = trig_20 * mass11_2 + trig_21 * mass11_3;
+        let mass11_5 = trig_21 * mass11_0 + trig_20 * mass11_1;
+        let mass11_6 = trig_20 * mass11_0 - trig_21 * mass11_1;
+        let mass11_7 = trig_21 * mass11_2 + trig_20 * mass11_3;
+        let mass11_8 = -trig_20 * mass11_2 + trig_21 * mass11_3;
         let mass11_9 = trig_18 * mass11_5;
         let mass11_10 = trig_19 * mass11_5;
         let mass11_11 = mass11_8 - 0.0465 * mass11_10;
-        let mass11_12 = trig_19 * mass11_4 + trig_18 * mass11_7 - 0.1934 * mass11_10;
-        let mass11_13 = -trig_18 * mass11_4 + trig_19 * mass11_7 + 0.0465 * mass11_6
+        let mass11_12 = trig_19 * mass11_4 + trig_18 * mass11_7 + 0.1934 * mass11_10;
+        let mass11_13 = trig_18 * mass11_4 - trig_19 * mass11_7 + 0.0465 * mass11_6
             + 0.1934 * mass11_9;
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
-        let inertia11_2 = 0.0048938853184 * inertia11_0
-            - 0.00022850159999999997 * inertia11_1;
+        let inertia11_2 = -0.0048938853184 * inertia11_0
+            + 0.00022850159999999997 * inertia11_1;
         let inertia11_3 = 0.426 * mass11_1;
-        let inertia11_4 = inertia11_2 - inertia11_3;
+        let inertia11_4 = inertia11_2 + inertia11_3;
         let inertia11_5 = 0.07899239999999999 + mass11_1;
-        let inertia11_6 = 0.004308479999999999 - mass11_0;
-        let inertia11_7 = 0.0197211796832 - inertia11_2;
-        let inertia11_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia11_1 + 0.00022850159999999997 * inertia11_0
+        let inertia11_6 = 0.004308479999999999 + mass11_0;
+        let inertia11_7 = 0.0197211796832 + inertia11_2;
+        let inertia11_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia11_1 - 0.00022850159999999997 * inertia11_0
             - 0.213 * mass11_0;
         let inertia11_9 = 0.007479742329999999 + mass11_2;
-        let inertia11_10 = 0.00040258073599999997 + mass11_3;
+        let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
         let mass10_0 = trig_21 * inertia11_6 + trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 - trig_21 * inertia11_5;
-        let mass10_2 = trig_21 * inertia11_9 - trig_20 * inertia11_10;
-        let mass10_3 = trig_20 * inertia11_9 + trig_21 * inertia11_10;
+        let mass10_2 = trig_21 * inertia11_9 + trig_20 * inertia11_10;
+        let mass10_3 = -trig_20 * inertia11_9 + trig_21 * inertia11_10;
         let mass10_4 = trig_18 * mass10_0;
         let mass10_5 = trig_19 * mass10_0;
-        let mass10_6 = mass10_3 + 0.0465 * mass10_5;
+        let mass10_6 = mass10_3 - 0.0465 * mass10_5;
         let mass10_7 = trig_19 * inertia11_11 + trig_18 * mass10_2 + 0.1934 * mass10_5;
-        let mass10_8 = -trig_18 * inertia11_11 + trig_19 * mass10_2 - 0.0465 * mass10_1
-            - 0.1934 * mass10_4;
+        let mass10_8 = trig_18 * inertia11_11 - trig_19 * mass10_2 + 0.0465 * mass10_1
+            + 0.1934 * mass10_4;
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
-        let inertia10_2 = -inertia11_7 + inertia11_4;
+        let inertia10_2 = inertia11_7 + inertia11_4;
         let inertia10_3 = 2.0 * inertia11_8;
-        let inertia10_4 = -inertia10_1 * inertia10_3 + inertia10_0 * inertia10_2;
-        let inertia10_5 = 7.119000000000001e-5 - mass10_1;
+        let inertia10_4 = inertia10_1 * inertia10_3 - inertia10_0 * inertia10_2;
+        let inertia10_5 = -7.119000000000001e-5 + mass10_1;
         let inertia10_6 = 0.0288048301571 - inertia11_7 - inertia10_4;
-        let inertia10_7 = 1.2818913999999999e-6 - mass10_2;
-        let inertia10_8 = 7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
+        let inertia10_7 = -1.2818913999999999e-6 + mass10_2;
+        let inertia10_8 = -7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
             - inertia10_1 * inertia10_2;
-        let inertia10_9 = 4.0927280000000006e-6 - mass10_3;
-        let inertia10_10 = 0.029684687106999997 - inertia11_4 + inertia10_4;
-        let mass9_0 = 0.10962556999999999 * trig_18 + trig_19 * inertia10_5;
-        let mass9_1 = 0.10962556999999999 * trig_19 - trig_18 * inertia10_5;
-        let mass9_2 = trig_19 * inertia10_9 + trig_18 * inertia10_8;
+        let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
+        let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
+        let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
+        let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_5;
+        let mass9_2 = trig_19 * inertia10_9 - trig_18 * inertia10_8;
         let mass9_3 = 0.1934 * mass9_1;
         let mass9_4 = inertia10_10 + 0.0465 * mass9_1;
         let mass9_5 = mass9_2 - mass9_3;
-        let mass9_6 = -trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.1934 * mass9_0;
+        let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 - 0.1934 * mass9_0;
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
-        let inertia9_2 = inertia11_11 - inertia10_6;
+        let inertia9_2 = -inertia11_11 + inertia10_6;
         let inertia9_3 = 2.0 * inertia10_7;
         let inertia9_4 = -inertia9_1 * inertia9_3 + inertia9_0 * inertia9_2;
         let inertia9_5 = 0.093 * mass9_1;
@@ -9083,38 +9074,38 @@ pub mod portable {
         let inertia9_8 = 0.037188086000000016 + mass9_0;
         let inertia9_9 = 0.044972709219476 + inertia10_10 + inertia9_5;
         let inertia9_10 = 0.00012165999999999913 - 0.0465 * mass10_0 + mass9_2 - mass9_3;
-        let inertia9_11 = 0.0022836892716319997 - mass9_6;
-        let inertia9_12 = 0.43411571044029995 + inertia9_6 + inertia10_6 + inertia9_4;
-        let inertia9_13 = 3.12e-5 + inertia10_7 - inertia9_0 * inertia9_3
-            + 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
+        let inertia9_11 = 0.0022836892716319997 + mass9_6;
+        let inertia9_12 = 0.43411571044029995 + inertia9_6 + inertia10_6 - inertia9_4;
+        let inertia9_13 = -3.12e-5 + inertia10_7 - inertia9_0 * inertia9_3
+            - 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_14 = 0.46265888572082403 + inertia11_11 + inertia9_6 + inertia9_5
-            - inertia9_4;
-        let mass8_0 = 0.00084392 * trig_17 - 0.02623 * trig_16;
+            + inertia9_4;
+        let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
         let mass8_2 = 0.00249597775 * trig_17 + 7.9431538e-5 * trig_16;
         let mass8_3 = 0.00249597775 * trig_16 - 7.9431538e-5 * trig_17;
         let mass8_4 = 0.0049656346815999996 + 0.213 * mass8_1;
-        let mass8_5 = trig_15 * mass8_0 - trig_14 * mass8_1;
-        let mass8_6 = trig_14 * mass8_0 + trig_15 * mass8_1;
+        let mass8_5 = trig_15 * mass8_0 + trig_14 * mass8_1;
+        let mass8_6 = trig_14 * mass8_0 - trig_15 * mass8_1;
         let mass8_7 = trig_15 * mass8_2 - trig_14 * mass8_3;
         let mass8_8 = trig_14 * mass8_2 + trig_15 * mass8_3;
         let mass8_9 = trig_12 * mass8_5;
         let mass8_10 = trig_13 * mass8_5;
-        let mass8_11 = mass8_8 - 0.0465 * mass8_10;
-        let mass8_12 = -trig_13 * mass8_4 + trig_12 * mass8_7 + 0.1934 * mass8_10;
-        let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 + 0.0465 * mass8_6
-            - 0.1934 * mass8_9;
+        let mass8_11 = mass8_8 + 0.0465 * mass8_10;
+        let mass8_12 = trig_13 * mass8_4 - trig_12 * mass8_7 + 0.1934 * mass8_10;
+        let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 - 0.0465 * mass8_6
+            + 0.1934 * mass8_9;
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
-        let inertia8_2 = 0.0048938853184 * inertia8_0
-            - 0.00022850159999999997 * inertia8_1;
+        let inertia8_2 = -0.0048938853184 * inertia8_0
+            + 0.00022850159999999997 * inertia8_1;
         let inertia8_3 = 0.426 * mass8_1;
-        let inertia8_4 = inertia8_2 - inertia8_3;
+        let inertia8_4 = inertia8_2 + inertia8_3;
         let inertia8_5 = 0.07899239999999999 + mass8_1;
-        let inertia8_6 = 0.004308479999999999 - mass8_0;
-        let inertia8_7 = 0.0197211796832 - inertia8_2;
-        let inertia8_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia8_1 + 0.00022850159999999997 * inertia8_0
+        let inertia8_6 = 0.004308479999999999 + mass8_0;
+        let inertia8_7 = 0.0197211796832 + inertia8_2;
+        let inertia8_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia8_1 - 0.00022850159999999997 * inertia8_0
             - 0.213 * mass8_0;
         let inertia8_9 = 0.007479742329999999 + mass8_2;
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
@@ -9126,149 +9117,149 @@ pub mod portable {
         let mass7_4 = trig_12 * mass7_0;
         let mass7_5 = trig_13 * mass7_0;
         let mass7_6 = mass7_3 + 0.0465 * mass7_5;
-        let mass7_7 = -trig_13 * inertia8_11 + trig_12 * mass7_2 - 0.1934 * mass7_5;
+        let mass7_7 = trig_13 * inertia8_11 - trig_12 * mass7_2 + 0.1934 * mass7_5;
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 - 0.0465 * mass7_1
             + 0.1934 * mass7_4;
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
-        let inertia7_2 = -inertia8_7 + inertia8_4;
+        let inertia7_2 = inertia8_7 + inertia8_4;
         let inertia7_3 = 2.0 * inertia8_8;
-        let inertia7_4 = -inertia7_1 * inertia7_3 + inertia7_0 * inertia7_2;
-        let inertia7_5 = 7.119000000000001e-5 - mass7_1;
+        let inertia7_4 = inertia7_1 * inertia7_3 - inertia7_0 * inertia7_2;
+        let inertia7_5 = -7.119000000000001e-5 + mass7_1;
         let inertia7_6 = 0.0288048301571 - inertia8_7 - inertia7_4;
         let inertia7_7 = 1.2818913999999999e-6 - mass7_2;
-        let inertia7_8 = 7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
+        let inertia7_8 = -7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
             - inertia7_1 * inertia7_2;
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
-        let inertia7_10 = 0.029684687106999997 - inertia8_4 + inertia7_4;
-        let mass6_0 = 0.10962556999999999 * trig_12 - trig_13 * inertia7_5;
-        let mass6_1 = 0.10962556999999999 * trig_13 + trig_12 * inertia7_5;
-        let mass6_2 = -trig_13 * inertia7_9 + trig_12 * inertia7_8;
+        let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
+        let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
+        let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_5;
+        let mass6_2 = trig_13 * inertia7_9 + trig_12 * inertia7_8;
         let mass6_3 = 0.1934 * mass6_1;
         let mass6_4 = inertia7_10 + 0.0465 * mass6_1;
-        let mass6_5 = mass6_2 + mass6_3;
-        let mass6_6 = trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.1934 * mass6_0;
+        let mass6_5 = -mass6_2 + mass6_3;
+        let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 + 0.1934 * mass6_0;
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
-        let inertia6_2 = inertia8_11 - inertia7_6;
+        let inertia6_2 = -inertia8_11 + inertia7_6;
         let inertia6_3 = 2.0 * inertia7_7;
-        let inertia6_4 = inertia6_1 * inertia6_3 + inertia6_0 * inertia6_2;
+        let inertia6_4 = -inertia6_1 * inertia6_3 + inertia6_0 * inertia6_2;
         let inertia6_5 = 0.093 * mass6_1;
         let inertia6_6 = 0.3868 * mass7_0;
         let inertia6_7 = -mass7_0 + inertia9_7;
-        let inertia6_8 = mass9_1 - mass6_1;
-        let inertia6_9 = -mass6_0 + inertia9_8;
+        let inertia6_8 = -mass9_1 + mass6_1;
+        let inertia6_9 = mass6_0 - inertia9_8;
         let inertia6_10 = inertia7_10 + inertia6_5 + inertia9_9;
-        let inertia6_11 = mass6_2 + 0.0465 * mass7_0 + mass6_3 + inertia9_10;
-        let inertia6_12 = -mass6_6 + inertia9_11;
-        let inertia6_13 = inertia6_6 + inertia7_6 + inertia6_4 + inertia9_12;
-        let inertia6_14 = -inertia7_7 + inertia6_0 * inertia6_3 + 0.0465 * mass6_0
+        let inertia6_11 = -mass6_2 + 0.0465 * mass7_0 + mass6_3 + inertia9_10;
+        let inertia6_12 = mass6_6 + inertia9_11;
+        let inertia6_13 = inertia6_6 + inertia7_6 - inertia6_4 + inertia9_12;
+        let inertia6_14 = inertia7_7 - inertia6_0 * inertia6_3 - 0.0465 * mass6_0
             - inertia6_1 * inertia6_2 + inertia9_13;
-        let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 - inertia6_4
+        let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_14;
-        let mass5_0 = 0.00084392 * trig_11 - 0.02623 * trig_10;
+        let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
         let mass5_2 = 0.00249597775 * trig_11 + 7.9431538e-5 * trig_10;
-        let mass5_3 = 0.00249597775 * trig_10 - 7.9431538e-5 * trig_11;
+        let mass5_3 = -0.00249597775 * trig_10 + 7.9431538e-5 * trig_11;
         let mass5_4 = 0.0049656346815999996 + 0.213 * mass5_1;
-        let mass5_5 = trig_9 * mass5_0 - trig_8 * mass5_1;
-        let mass5_6 = trig_8 * mass5_0 + trig_9 * mass5_1;
-        let mass5_7 = trig_9 * mass5_2 - trig_8 * mass5_3;
-        let mass5_8 = trig_8 * mass5_2 + trig_9 * mass5_3;
+        let mass5_5 = trig_9 * mass5_0 + trig_8 * mass5_1;
+        let mass5_6 = trig_8 * mass5_0 - trig_9 * mass5_1;
+        let mass5_7 = trig_9 * mass5_2 + trig_8 * mass5_3;
+        let mass5_8 = -trig_8 * mass5_2 + trig_9 * mass5_3;
         let mass5_9 = trig_6 * mass5_5;
         let mass5_10 = trig_7 * mass5_5;
         let mass5_11 = mass5_8 - 0.0465 * mass5_10;
-        let mass5_12 = trig_7 * mass5_4 + trig_6 * mass5_7 + 0.1934 * mass5_10;
-        let mass5_13 = -trig_6 * mass5_4 + trig_7 * mass5_7 + 0.0465 * mass5_6
+        let mass5_12 = trig_7 * mass5_4 + trig_6 * mass5_7 - 0.1934 * mass5_10;
+        let mass5_13 = trig_6 * mass5_4 - trig_7 * mass5_7 + 0.0465 * mass5_6
             - 0.1934 * mass5_9;
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
-        let inertia5_2 = 0.0048938853184 * inertia5_0
-            - 0.00022850159999999997 * inertia5_1;
+        let inertia5_2 = -0.0048938853184 * inertia5_0
+            + 0.00022850159999999997 * inertia5_1;
         let inertia5_3 = 0.426 * mass5_1;
-        let inertia5_4 = inertia5_2 - inertia5_3;
+        let inertia5_4 = inertia5_2 + inertia5_3;
         let inertia5_5 = 0.07899239999999999 + mass5_1;
-        let inertia5_6 = 0.004308479999999999 - mass5_0;
-        let inertia5_7 = 0.0197211796832 - inertia5_2;
-        let inertia5_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia5_1 + 0.00022850159999999997 * inertia5_0
+        let inertia5_6 = 0.004308479999999999 + mass5_0;
+        let inertia5_7 = 0.0197211796832 + inertia5_2;
+        let inertia5_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia5_1 - 0.00022850159999999997 * inertia5_0
             - 0.213 * mass5_0;
         let inertia5_9 = 0.007479742329999999 + mass5_2;
-        let inertia5_10 = 0.00040258073599999997 + mass5_3;
+        let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
         let mass4_0 = trig_9 * inertia5_6 + trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 - trig_9 * inertia5_5;
-        let mass4_2 = trig_9 * inertia5_9 - trig_8 * inertia5_10;
-        let mass4_3 = trig_8 * inertia5_9 + trig_9 * inertia5_10;
+        let mass4_2 = trig_9 * inertia5_9 + trig_8 * inertia5_10;
+        let mass4_3 = -trig_8 * inertia5_9 + trig_9 * inertia5_10;
         let mass4_4 = trig_6 * mass4_0;
         let mass4_5 = trig_7 * mass4_0;
-        let mass4_6 = mass4_3 + 0.0465 * mass4_5;
+        let mass4_6 = mass4_3 - 0.0465 * mass4_5;
         let mass4_7 = trig_7 * inertia5_11 + trig_6 * mass4_2 - 0.1934 * mass4_5;
-        let mass4_8 = -trig_6 * inertia5_11 + trig_7 * mass4_2 - 0.0465 * mass4_1
-            + 0.1934 * mass4_4;
+        let mass4_8 = trig_6 * inertia5_11 - trig_7 * mass4_2 + 0.0465 * mass4_1
+            - 0.1934 * mass4_4;
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
-        let inertia4_2 = -inertia5_7 + inertia5_4;
+        let inertia4_2 = inertia5_7 + inertia5_4;
         let inertia4_3 = 2.0 * inertia5_8;
-        let inertia4_4 = -inertia4_1 * inertia4_3 + inertia4_0 * inertia4_2;
-        let inertia4_5 = 7.119000000000001e-5 - mass4_1;
+        let inertia4_4 = inertia4_1 * inertia4_3 - inertia4_0 * inertia4_2;
+        let inertia4_5 = -7.119000000000001e-5 + mass4_1;
         let inertia4_6 = 0.0288048301571 - inertia5_7 - inertia4_4;
-        let inertia4_7 = 1.2818913999999999e-6 - mass4_2;
-        let inertia4_8 = 7.255739999999998e-7 - inertia5_8 + inertia4_0 * inertia4_3
-            + inertia4_1 * inertia4_2;
-        let inertia4_9 = 4.0927280000000006e-6 + mass4_3;
-        let inertia4_10 = 0.029684687106999997 - inertia5_4 + inertia4_4;
-        let mass3_0 = 0.10962556999999999 * trig_6 + trig_7 * inertia4_5;
-        let mass3_1 = 0.10962556999999999 * trig_7 - trig_6 * inertia4_5;
+        let inertia4_7 = -1.2818913999999999e-6 + mass4_2;
+        let inertia4_8 = 7.255739999999998e-7 + inertia5_8 - inertia4_0 * inertia4_3
+            - inertia4_1 * inertia4_2;
+        let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
+        let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
+        let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
+        let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_5;
         let mass3_2 = trig_7 * inertia4_9 + trig_6 * inertia4_8;
         let mass3_3 = 0.1934 * mass3_1;
         let mass3_4 = inertia4_10 + 0.0465 * mass3_1;
-        let mass3_5 = mass3_2 - mass3_3;
+        let mass3_5 = -mass3_2 + mass3_3;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 + 0.1934 * mass3_0;
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
-        let inertia3_2 = inertia5_11 - inertia4_6;
+        let inertia3_2 = -inertia5_11 + inertia4_6;
         let inertia3_3 = 2.0 * inertia4_7;
         let inertia3_4 = -inertia3_1 * inertia3_3 + inertia3_0 * inertia3_2;
         let inertia3_5 = 0.093 * mass3_1;
         let inertia3_6 = 0.3868 * mass4_0;
         let inertia3_7 = -mass4_0 + inertia6_7;
-        let inertia3_8 = mass3_1 + inertia6_8;
-        let inertia3_9 = mass3_0 + inertia6_9;
+        let inertia3_8 = -mass3_1 + inertia6_8;
+        let inertia3_9 = -mass3_0 + inertia6_9;
         let inertia3_10 = inertia4_10 + inertia3_5 + inertia6_10;
         let inertia3_11 = -mass3_2 - 0.0465 * mass4_0 + mass3_3 + inertia6_11;
         let inertia3_12 = mass3_6 + inertia6_12;
-        let inertia3_13 = -inertia3_6 + inertia4_6 + inertia3_4 + inertia6_13;
-        let inertia3_14 = inertia4_7 - inertia3_0 * inertia3_3 + 0.0465 * mass3_0
+        let inertia3_13 = -inertia3_6 + inertia4_6 - inertia3_4 + inertia6_13;
+        let inertia3_14 = inertia4_7 - inertia3_0 * inertia3_3 - 0.0465 * mass3_0
             - inertia3_1 * inertia3_2 + inertia6_14;
-        let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 - inertia3_4
+        let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
-        let mass2_0 = 0.00084392 * trig_5 - 0.02623 * trig_4;
+        let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
         let mass2_2 = 0.00249597775 * trig_5 + 7.9431538e-5 * trig_4;
         let mass2_3 = 0.00249597775 * trig_4 - 7.9431538e-5 * trig_5;
         let mass2_4 = 0.0049656346815999996 + 0.213 * mass2_1;
-        let mass2_5 = trig_3 * mass2_0 - trig_2 * mass2_1;
-        let mass2_6 = trig_2 * mass2_0 + trig_3 * mass2_1;
+        let mass2_5 = trig_3 * mass2_0 + trig_2 * mass2_1;
+        let mass2_6 = trig_2 * mass2_0 - trig_3 * mass2_1;
         let mass2_7 = trig_3 * mass2_2 - trig_2 * mass2_3;
         let mass2_8 = trig_2 * mass2_2 + trig_3 * mass2_3;
         let mass2_9 = trig_0 * mass2_5;
         let mass2_10 = trig_1 * mass2_5;
-        let mass2_11 = mass2_8 - 0.0465 * mass2_10;
-        let mass2_12 = -trig_1 * mass2_4 + trig_0 * mass2_7 - 0.1934 * mass2_10;
-        let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 + 0.0465 * mass2_6
-            + 0.1934 * mass2_9;
+        let mass2_11 = mass2_8 + 0.0465 * mass2_10;
+        let mass2_12 = trig_1 * mass2_4 - trig_0 * mass2_7 - 0.1934 * mass2_10;
+        let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 - 0.0465 * mass2_6
+            - 0.1934 * mass2_9;
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
-        let inertia2_2 = 0.0048938853184 * inertia2_0
-            - 0.00022850159999999997 * inertia2_1;
+        let inertia2_2 = -0.0048938853184 * inertia2_0
+            + 0.00022850159999999997 * inertia2_1;
         let inertia2_3 = 0.426 * mass2_1;
-        let inertia2_4 = inertia2_2 - inertia2_3;
+        let inertia2_4 = inertia2_2 + inertia2_3;
         let inertia2_5 = 0.07899239999999999 + mass2_1;
-        let inertia2_6 = 0.004308479999999999 - mass2_0;
-        let inertia2_7 = 0.0197211796832 - inertia2_2;
-        let inertia2_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia2_1 + 0.00022850159999999997 * inertia2_0
+        let inertia2_6 = 0.004308479999999999 + mass2_0;
+        let inertia2_7 = 0.0197211796832 + inertia2_2;
+        let inertia2_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia2_1 - 0.00022850159999999997 * inertia2_0
             - 0.213 * mass2_0;
         let inertia2_9 = 0.007479742329999999 + mass2_2;
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
@@ -9280,45 +9271,45 @@ pub mod portable {
         let mass1_4 = trig_0 * mass1_0;
         let mass1_5 = trig_1 * mass1_0;
         let mass1_6 = mass1_3 + 0.0465 * mass1_5;
-        let mass1_7 = -trig_1 * inertia2_11 + trig_0 * mass1_2 + 0.1934 * mass1_5;
+        let mass1_7 = trig_1 * inertia2_11 - trig_0 * mass1_2 - 0.1934 * mass1_5;
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 - 0.0465 * mass1_1
             - 0.1934 * mass1_4;
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
-        let inertia1_2 = -inertia2_7 + inertia2_4;
+        let inertia1_2 = inertia2_7 + inertia2_4;
         let inertia1_3 = 2.0 * inertia2_8;
-        let inertia1_4 = -inertia1_1 * inertia1_3 + inertia1_0 * inertia1_2;
-        let inertia1_5 = 7.119000000000001e-5 - mass1_1;
+        let inertia1_4 = inertia1_1 * inertia1_3 - inertia1_0 * inertia1_2;
+        let inertia1_5 = -7.119000000000001e-5 + mass1_1;
         let inertia1_6 = 0.0288048301571 - inertia2_7 - inertia1_4;
         let inertia1_7 = 1.2818913999999999e-6 - mass1_2;
-        let inertia1_8 = 7.255739999999998e-7 - inertia2_8 + inertia1_0 * inertia1_3
-            + inertia1_1 * inertia1_2;
+        let inertia1_8 = 7.255739999999998e-7 + inertia2_8 - inertia1_0 * inertia1_3
+            - inertia1_1 * inertia1_2;
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
-        let inertia1_10 = 0.029684687106999997 - inertia2_4 + inertia1_4;
-        let mass0_0 = 0.10962556999999999 * trig_0 - trig_1 * inertia1_5;
-        let mass0_1 = 0.10962556999999999 * trig_1 + trig_0 * inertia1_5;
-        let mass0_2 = -trig_1 * inertia1_9 + trig_0 * inertia1_8;
+        let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
+        let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;
+        let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_5;
+        let mass0_2 = trig_1 * inertia1_9 - trig_0 * inertia1_8;
         let mass0_3 = 0.1934 * mass0_1;
         let mass0_4 = inertia1_10 + 0.0465 * mass0_1;
-        let mass0_5 = mass0_2 + mass0_3;
+        let mass0_5 = mass0_2 - mass0_3;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 - 0.1934 * mass0_0;
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
-        let inertia0_2 = inertia2_11 - inertia1_6;
+        let inertia0_2 = -inertia2_11 + inertia1_6;
         let inertia0_3 = 2.0 * inertia1_7;
-        let inertia0_4 = inertia0_1 * inertia0_3 + inertia0_0 * inertia0_2;
+        let inertia0_4 = -inertia0_1 * inertia0_3 + inertia0_0 * inertia0_2;
         let inertia0_5 = 0.093 * mass0_1;
         let inertia0_6 = 0.3868 * mass1_0;
         let inertia0_7 = -mass1_0 + inertia3_7;
-        let inertia0_8 = -mass0_1 + inertia3_8;
-        let inertia0_9 = -mass0_0 + inertia3_9;
+        let inertia0_8 = mass0_1 + inertia3_8;
+        let inertia0_9 = mass0_0 + inertia3_9;
         let inertia0_10 = inertia1_10 + inertia0_5 + inertia3_10;
-        let inertia0_11 = -mass0_2 + 0.0465 * mass1_0 - mass0_3 + inertia3_11;
+        let inertia0_11 = mass0_2 + 0.0465 * mass1_0 - mass0_3 + inertia3_11;
         let inertia0_12 = mass0_6 + inertia3_12;
-        let inertia0_13 = -inertia0_6 + inertia1_6 + inertia0_4 + inertia3_13;
-        let inertia0_14 = -inertia1_7 + inertia0_0 * inertia0_3 + 0.0465 * mass0_0
+        let inertia0_13 = -inertia0_6 + inertia1_6 - inertia0_4 + inertia3_13;
+        let inertia0_14 = inertia1_7 - inertia0_0 * inertia0_3 - 0.0465 * mass0_0
             - inertia0_1 * inertia0_2 + inertia3_14;
-        let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 - inertia0_4
+        let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
         let factor17_0 = 201.38412592160032 * mass11_4;
         let factor17_1 = inertia11_11 - mass11_4 * factor17_0;
@@ -9326,13 +9317,13 @@ pub mod portable {
         let factor17_3 = mass10_8 - mass11_13 * factor17_0;
         let factor17_4 = mass10_7 - mass11_12 * factor17_0;
         let factor17_5 = mass10_6 - mass11_11 * factor17_0;
-        let factor17_6 = mass10_5 + mass11_10 * factor17_0;
-        let factor17_7 = mass10_4 + mass11_9 * factor17_0;
-        let factor17_8 = mass10_1 + mass11_6 * factor17_0;
+        let factor17_6 = mass10_5 - mass11_10 * factor17_0;
+        let factor17_7 = -mass10_4 + mass11_9 * factor17_0;
+        let factor17_8 = mass10_1 - mass11_6 * factor17_0;
         let factor17_9 = 201.38412592160032 * mass11_8;
         let factor17_10 = inertia10_10 - mass11_8 * factor17_9;
-        let factor17_11 = mass9_6 + mass11_13 * factor17_9;
-        let factor17_12 = mass9_5 + mass11_12 * factor17_9;
+        let factor17_11 = mass9_6 - mass11_13 * factor17_9;
+        let factor17_12 = mass9_5 - mass11_12 * factor17_9;
         let factor17_13 = mass9_4 - mass11_11 * factor17_9;
         let factor17_14 = mass9_1 + mass11_10 * factor17_9;
         let factor17_15 = mass9_0 + mass11_9 * factor17_9;
@@ -9341,16 +9332,16 @@ pub mod portable {
         let factor17_18 = inertia0_14 - mass11_12 * factor17_16;
         let factor17_19 = inertia0_12 - mass11_11 * factor17_16;
         let factor17_20 = inertia0_7 + mass11_9 * factor17_16;
-        let factor17_21 = inertia0_8 - mass11_6 * factor17_16;
+        let factor17_21 = inertia0_8 + mass11_6 * factor17_16;
         let factor17_22 = 201.38412592160032 * mass11_12;
         let factor17_23 = inertia0_13 - mass11_12 * factor17_22;
-        let factor17_24 = inertia0_11 + mass11_11 * factor17_22;
-        let factor17_25 = inertia0_7 - mass11_10 * factor17_22;
+        let factor17_24 = inertia0_11 - mass11_11 * factor17_22;
+        let factor17_25 = inertia0_7 + mass11_10 * factor17_22;
         let factor17_26 = inertia0_9 - mass11_6 * factor17_22;
         let factor17_27 = 201.38412592160032 * mass11_11;
         let factor17_28 = inertia0_10 - mass11_11 * factor17_27;
-        let factor17_29 = inertia0_8 + mass11_10 * factor17_27;
-        let factor17_30 = inertia0_9 + mass11_9 * factor17_27;
+        let factor17_29 = inertia0_8 - mass11_10 * factor17_27;
+        let factor17_30 = -inertia0_9 + mass11_9 * factor17_27;
         let factor17_31 = 201.38412592160032 * mass11_10;
         let factor17_32 = 16.087000000000003 - mass11_10 * factor17_31;
         let factor17_33 = 201.38412592160032 * mass11_9;
@@ -9360,58 +9351,58 @@ pub mod portable {
         let factor16_0 = inverse1(factor17_1, 3e-15);
         let factor16_1 = factor17_2 * factor16_0;
         let factor16_2 = factor17_10 - factor17_2 * factor16_1;
-        let factor16_3 = factor17_11 + factor17_3 * factor16_1;
-        let factor16_4 = factor17_12 + factor17_4 * factor16_1;
+        let factor16_3 = factor17_11 - factor17_3 * factor16_1;
+        let factor16_4 = factor17_12 - factor17_4 * factor16_1;
         let factor16_5 = factor17_13 - factor17_5 * factor16_1;
-        let factor16_6 = factor17_14 - factor17_6 * factor16_1;
+        let factor16_6 = factor17_14 + factor17_6 * factor16_1;
         let factor16_7 = factor17_15 - factor17_7 * factor16_1;
-        let factor16_8 = mass11_6 * factor17_9 - factor17_8 * factor16_1;
+        let factor16_8 = mass11_6 * factor17_9 + factor17_8 * factor16_1;
         let factor16_9 = factor17_3 * factor16_0;
         let factor16_10 = factor17_17 - factor17_3 * factor16_9;
         let factor16_11 = factor17_18 - factor17_4 * factor16_9;
         let factor16_12 = factor17_19 - factor17_5 * factor16_9;
-        let factor16_13 = mass11_10 * factor17_16 - factor17_6 * factor16_9;
+        let factor16_13 = mass11_10 * factor17_16 + factor17_6 * factor16_9;
         let factor16_14 = factor17_20 - factor17_7 * factor16_9;
         let factor16_15 = factor17_21 + factor17_8 * factor16_9;
         let factor16_16 = factor17_4 * factor16_0;
         let factor16_17 = factor17_23 - factor17_4 * factor16_16;
-        let factor16_18 = factor17_24 + factor17_5 * factor16_16;
+        let factor16_18 = factor17_24 - factor17_5 * factor16_16;
         let factor16_19 = factor17_25 + factor17_6 * factor16_16;
         let factor16_20 = mass11_9 * factor17_22 - factor17_7 * factor16_16;
-        let factor16_21 = factor17_26 + factor17_8 * factor16_16;
+        let factor16_21 = factor17_26 - factor17_8 * factor16_16;
         let factor16_22 = factor17_5 * factor16_0;
         let factor16_23 = factor17_28 - factor17_5 * factor16_22;
         let factor16_24 = factor17_29 - factor17_6 * factor16_22;
         let factor16_25 = factor17_30 - factor17_7 * factor16_22;
-        let factor16_26 = mass11_6 * factor17_27 - factor17_8 * factor16_22;
+        let factor16_26 = mass11_6 * factor17_27 + factor17_8 * factor16_22;
         let factor16_27 = factor17_6 * factor16_0;
         let factor16_28 = factor17_32 - factor17_6 * factor16_27;
-        let factor16_29 = mass11_9 * factor17_31 + factor17_7 * factor16_27;
+        let factor16_29 = mass11_9 * factor17_31 - factor17_7 * factor16_27;
         let factor16_30 = mass11_6 * factor17_31 + factor17_8 * factor16_27;
         let factor16_31 = factor17_7 * factor16_0;
         let factor16_32 = factor17_34 - factor17_7 * factor16_31;
-        let factor16_33 = mass11_6 * factor17_33 + factor17_8 * factor16_31;
+        let factor16_33 = mass11_6 * factor17_33 - factor17_8 * factor16_31;
         let factor16_34 = factor17_8 * factor16_0;
         let factor16_35 = factor17_36 - factor17_8 * factor16_34;
         let factor15_0 = inverse1(factor16_2, 3e-15);
         let factor15_1 = factor16_3 * factor15_0;
         let factor15_2 = factor16_10 - factor16_3 * factor15_1;
         let factor15_3 = factor16_11 - factor16_4 * factor15_1;
-        let factor15_4 = factor16_12 + factor16_5 * factor15_1;
-        let factor15_5 = factor16_13 + factor16_6 * factor15_1;
-        let factor15_6 = factor16_14 + factor16_7 * factor15_1;
-        let factor15_7 = factor16_15 - factor16_8 * factor15_1;
+        let factor15_4 = factor16_12 - factor16_5 * factor15_1;
+        let factor15_5 = -factor16_13 + factor16_6 * factor15_1;
+        let factor15_6 = factor16_14 - factor16_7 * factor15_1;
+        let factor15_7 = -factor16_15 + factor16_8 * factor15_1;
         let factor15_8 = factor16_4 * factor15_0;
         let factor15_9 = factor16_17 - factor16_4 * factor15_8;
         let factor15_10 = factor16_18 - factor16_5 * factor15_8;
-        let factor15_11 = factor16_19 - factor16_6 * factor15_8;
-        let factor15_12 = factor16_20 + factor16_7 * factor15_8;
-        let factor15_13 = factor16_21 - factor16_8 * factor15_8;
+        let factor15_11 = -factor16_19 + factor16_6 * factor15_8;
+        let factor15_12 = factor16_20 - factor16_7 * factor15_8;
+        let factor15_13 = factor16_21 + factor16_8 * factor15_8;
         let factor15_14 = factor16_5 * factor15_0;
         let factor15_15 = factor16_23 - factor16_5 * factor15_14;
-        let factor15_16 = factor16_24 - factor16_6 * factor15_14;
+        let factor15_16 = factor16_24 + factor16_6 * factor15_14;
         let factor15_17 = factor16_25 - factor16_7 * factor15_14;
-        let factor15_18 = factor16_26 - factor16_8 * factor15_14;
+        let factor15_18 = -factor16_26 + factor16_8 * factor15_14;
         let factor15_19 = factor16_6 * factor15_0;
         let factor15_20 = factor16_28 - factor16_6 * factor15_19;
         let factor15_21 = factor16_29 + factor16_7 * factor15_19;
@@ -9427,33 +9418,33 @@ pub mod portable {
         let factor14_3 = mass7_8 - mass8_13 * factor14_0;
         let factor14_4 = mass7_7 - mass8_12 * factor14_0;
         let factor14_5 = mass7_6 - mass8_11 * factor14_0;
-        let factor14_6 = mass7_5 + mass8_10 * factor14_0;
-        let factor14_7 = mass7_4 + mass8_9 * factor14_0;
-        let factor14_8 = mass7_1 + mass8_6 * factor14_0;
+        let factor14_6 = mass7_5 - mass8_10 * factor14_0;
+        let factor14_7 = -mass7_4 + mass8_9 * factor14_0;
+        let factor14_8 = mass7_1 - mass8_6 * factor14_0;
         let factor14_9 = 201.38412592160032 * mass8_8;
         let factor14_10 = inertia7_10 - mass8_8 * factor14_9;
-        let factor14_11 = mass6_6 + mass8_13 * factor14_9;
-        let factor14_12 = mass6_5 + mass8_12 * factor14_9;
+        let factor14_11 = mass6_6 - mass8_13 * factor14_9;
+        let factor14_12 = mass6_5 - mass8_12 * factor14_9;
         let factor14_13 = mass6_4 - mass8_11 * factor14_9;
-        let factor14_14 = mass6_1 + mass8_10 * factor14_9;
-        let factor14_15 = mass6_0 + mass8_9 * factor14_9;
+        let factor14_14 = mass6_1 - mass8_10 * factor14_9;
+        let factor14_15 = -mass6_0 + mass8_9 * factor14_9;
         let factor14_16 = 201.38412592160032 * mass8_13;
         let factor14_17 = factor15_2 - mass8_13 * factor14_16;
         let factor14_18 = factor15_3 - mass8_12 * factor14_16;
         let factor14_19 = factor15_4 - mass8_11 * factor14_16;
         let factor14_20 = factor15_5 - mass8_10 * factor14_16;
-        let factor14_21 = factor15_6 - mass8_9 * factor14_16;
-        let factor14_22 = factor15_7 + mass8_6 * factor14_16;
+        let factor14_21 = factor15_6 + mass8_9 * factor14_16;
+        let factor14_22 = factor15_7 - mass8_6 * factor14_16;
         let factor14_23 = 201.38412592160032 * mass8_12;
         let factor14_24 = factor15_9 - mass8_12 * factor14_23;
-        let factor14_25 = factor15_10 + mass8_11 * factor14_23;
-        let factor14_26 = factor15_11 + mass8_10 * factor14_23;
-        let factor14_27 = factor15_12 - mass8_9 * factor14_23;
-        let factor14_28 = factor15_13 + mass8_6 * factor14_23;
+        let factor14_25 = factor15_10 - mass8_11 * factor14_23;
+        let factor14_26 = factor15_11 - mass8_10 * factor14_23;
+        let factor14_27 = factor15_12 + mass8_9 * factor14_23;
+        let factor14_28 = factor15_13 - mass8_6 * factor14_23;
         let factor14_29 = 201.38412592160032 * mass8_11;
         let factor14_30 = factor15_15 - mass8_11 * factor14_29;
         let factor14_31 = factor15_16 - mass8_10 * factor14_29;
-        let factor14_32 = factor15_17 - mass8_9 * factor14_29;
+        let factor14_32 = factor15_17 + mass8_9 * factor14_29;
         let factor14_33 = factor15_18 - mass8_6 * factor14_29;
         let factor14_34 = 201.38412592160032 * mass8_10;
         let factor14_35 = factor15_20 - mass8_10 * factor14_34;
@@ -9467,62 +9458,62 @@ pub mod portable {
         let factor13_0 = inverse1(factor14_1, 3e-15);
         let factor13_1 = factor14_2 * factor13_0;
         let factor13_2 = factor14_10 - factor14_2 * factor13_1;
-        let factor13_3 = factor14_11 + factor14_3 * factor13_1;
-        let factor13_4 = factor14_12 + factor14_4 * factor13_1;
+        let factor13_3 = factor14_11 - factor14_3 * factor13_1;
+        let factor13_4 = factor14_12 - factor14_4 * factor13_1;
         let factor13_5 = factor14_13 - factor14_5 * factor13_1;
         let factor13_6 = factor14_14 - factor14_6 * factor13_1;
         let factor13_7 = factor14_15 - factor14_7 * factor13_1;
-        let factor13_8 = mass8_6 * factor14_9 - factor14_8 * factor13_1;
+        let factor13_8 = mass8_6 * factor14_9 + factor14_8 * factor13_1;
         let factor13_9 = factor14_3 * factor13_0;
         let factor13_10 = factor14_17 - factor14_3 * factor13_9;
         let factor13_11 = factor14_18 - factor14_4 * factor13_9;
         let factor13_12 = factor14_19 - factor14_5 * factor13_9;
-        let factor13_13 = factor14_20 + factor14_6 * factor13_9;
-        let factor13_14 = factor14_21 + factor14_7 * factor13_9;
+        let factor13_13 = factor14_20 - factor14_6 * factor13_9;
+        let factor13_14 = factor14_21 - factor14_7 * factor13_9;
         let factor13_15 = factor14_22 - factor14_8 * factor13_9;
         let factor13_16 = factor14_4 * factor13_0;
         let factor13_17 = factor14_24 - factor14_4 * factor13_16;
-        let factor13_18 = factor14_25 + factor14_5 * factor13_16;
+        let factor13_18 = factor14_25 - factor14_5 * factor13_16;
         let factor13_19 = factor14_26 - factor14_6 * factor13_16;
-        let factor13_20 = factor14_27 + factor14_7 * factor13_16;
+        let factor13_20 = factor14_27 - factor14_7 * factor13_16;
         let factor13_21 = factor14_28 - factor14_8 * factor13_16;
         let factor13_22 = factor14_5 * factor13_0;
         let factor13_23 = factor14_30 - factor14_5 * factor13_22;
-        let factor13_24 = factor14_31 + factor14_6 * factor13_22;
-        let factor13_25 = factor14_32 + factor14_7 * factor13_22;
-        let factor13_26 = factor14_33 + factor14_8 * factor13_22;
+        let factor13_24 = factor14_31 - factor14_6 * factor13_22;
+        let factor13_25 = factor14_32 - factor14_7 * factor13_22;
+        let factor13_26 = factor14_33 - factor14_8 * factor13_22;
         let factor13_27 = factor14_6 * factor13_0;
         let factor13_28 = factor14_35 - factor14_6 * factor13_27;
-        let factor13_29 = factor14_36 + factor14_7 * factor13_27;
+        let factor13_29 = factor14_36 - factor14_7 * factor13_27;
         let factor13_30 = factor14_37 + factor14_8 * factor13_27;
         let factor13_31 = factor14_7 * factor13_0;
         let factor13_32 = factor14_39 - factor14_7 * factor13_31;
-        let factor13_33 = factor14_40 + factor14_8 * factor13_31;
+        let factor13_33 = factor14_40 - factor14_8 * factor13_31;
         let factor13_34 = factor14_8 * factor13_0;
         let factor13_35 = factor14_42 - factor14_8 * factor13_34;
         let factor12_0 = inverse1(factor13_2, 3e-15);
         let factor12_1 = factor13_3 * factor12_0;
         let factor12_2 = factor13_10 - factor13_3 * factor12_1;
         let factor12_3 = factor13_11 - factor13_4 * factor12_1;
-        let factor12_4 = factor13_12 + factor13_5 * factor12_1;
+        let factor12_4 = factor13_12 - factor13_5 * factor12_1;
         let factor12_5 = factor13_13 - factor13_6 * factor12_1;
         let factor12_6 = factor13_14 - factor13_7 * factor12_1;
         let factor12_7 = factor13_15 + factor13_8 * factor12_1;
         let factor12_8 = factor13_4 * factor12_0;
         let factor12_9 = factor13_17 - factor13_4 * factor12_8;
         let factor12_10 = factor13_18 - factor13_5 * factor12_8;
-        let factor12_11 = factor13_19 + factor13_6 * factor12_8;
+        let factor12_11 = factor13_19 - factor13_6 * factor12_8;
         let factor12_12 = factor13_20 - factor13_7 * factor12_8;
         let factor12_13 = factor13_21 + factor13_8 * factor12_8;
         let factor12_14 = factor13_5 * factor12_0;
         let factor12_15 = factor13_23 - factor13_5 * factor12_14;
-        let factor12_16 = factor13_24 + factor13_6 * factor12_14;
-        let factor12_17 = factor13_25 + factor13_7 * factor12_14;
+        let factor12_16 = factor13_24 - factor13_6 * factor12_14;
+        let factor12_17 = factor13_25 - factor13_7 * factor12_14;
         let factor12_18 = factor13_26 + factor13_8 * factor12_14;
         let factor12_19 = factor13_6 * factor12_0;
         let factor12_20 = factor13_28 - factor13_6 * factor12_19;
-        let factor12_21 = factor13_29 + factor13_7 * factor12_19;
-        let factor12_22 = factor13_30 + factor13_8 * factor12_19;
+        let factor12_21 = factor13_29 - factor13_7 * factor12_19;
+        let factor12_22 = -factor13_30 + factor13_8 * factor12_19;
         let factor12_23 = factor13_7 * factor12_0;
         let factor12_24 = factor13_32 - factor13_7 * factor12_23;
         let factor12_25 = factor13_33 + factor13_8 * factor12_23;
@@ -9534,9 +9525,9 @@ pub mod portable {
         let factor11_3 = mass4_8 - mass5_13 * factor11_0;
         let factor11_4 = mass4_7 - mass5_12 * factor11_0;
         let factor11_5 = mass4_6 - mass5_11 * factor11_0;
-        let factor11_6 = mass4_5 + mass5_10 * factor11_0;
-        let factor11_7 = mass4_4 + mass5_9 * factor11_0;
-        let factor11_8 = mass4_1 + mass5_6 * factor11_0;
+        let factor11_6 = mass4_5 - mass5_10 * factor11_0;
+        let factor11_7 = -mass4_4 + mass5_9 * factor11_0;
+        let factor11_8 = mass4_1 - mass5_6 * factor11_0;
         let factor11_9 = 201.38412592160032 * mass5_8;
         let factor11_10 = inertia4_10 - mass5_8 * factor11_9;
         let factor11_11 = mass3_6 - mass5_13 * factor11_9;
@@ -9548,24 +9539,24 @@ pub mod portable {
         let factor11_17 = factor12_2 - mass5_13 * factor11_16;
         let factor11_18 = factor12_3 - mass5_12 * factor11_16;
         let factor11_19 = factor12_4 - mass5_11 * factor11_16;
-        let factor11_20 = factor12_5 + mass5_10 * factor11_16;
+        let factor11_20 = factor12_5 - mass5_10 * factor11_16;
         let factor11_21 = factor12_6 + mass5_9 * factor11_16;
         let factor11_22 = factor12_7 - mass5_6 * factor11_16;
         let factor11_23 = 201.38412592160032 * mass5_12;
         let factor11_24 = factor12_9 - mass5_12 * factor11_23;
-        let factor11_25 = factor12_10 + mass5_11 * factor11_23;
+        let factor11_25 = factor12_10 - mass5_11 * factor11_23;
         let factor11_26 = factor12_11 - mass5_10 * factor11_23;
         let factor11_27 = factor12_12 + mass5_9 * factor11_23;
         let factor11_28 = factor12_13 - mass5_6 * factor11_23;
         let factor11_29 = 201.38412592160032 * mass5_11;
         let factor11_30 = factor12_15 - mass5_11 * factor11_29;
-        let factor11_31 = factor12_16 + mass5_10 * factor11_29;
+        let factor11_31 = factor12_16 - mass5_10 * factor11_29;
         let factor11_32 = factor12_17 + mass5_9 * factor11_29;
-        let factor11_33 = factor12_18 + mass5_6 * factor11_29;
+        let factor11_33 = factor12_18 - mass5_6 * factor11_29;
         let factor11_34 = 201.38412592160032 * mass5_10;
         let factor11_35 = factor12_20 - mass5_10 * factor11_34;
         let factor11_36 = factor12_21 + mass5_9 * factor11_34;
-        let factor11_37 = factor12_22 + mass5_6 * factor11_34;
+        let factor11_37 = factor12_22 - mass5_6 * factor11_34;
         let factor11_38 = 201.38412592160032 * mass5_9;
         let factor11_39 = factor12_24 - mass5_9 * factor11_38;
         let factor11_40 = factor12_25 + mass5_6 * factor11_38;
@@ -9577,22 +9568,22 @@ pub mod portable {
         let factor10_3 = factor11_11 - factor11_3 * factor10_1;
         let factor10_4 = factor11_12 - factor11_4 * factor10_1;
         let factor10_5 = factor11_13 - factor11_5 * factor10_1;
-        let factor10_6 = factor11_14 - factor11_6 * factor10_1;
+        let factor10_6 = factor11_14 + factor11_6 * factor10_1;
         let factor10_7 = factor11_15 - factor11_7 * factor10_1;
-        let factor10_8 = mass5_6 * factor11_9 - factor11_8 * factor10_1;
+        let factor10_8 = mass5_6 * factor11_9 + factor11_8 * factor10_1;
         let factor10_9 = factor11_3 * factor10_0;
         let factor10_10 = factor11_17 - factor11_3 * factor10_9;
         let factor10_11 = factor11_18 - factor11_4 * factor10_9;
         let factor10_12 = factor11_19 - factor11_5 * factor10_9;
         let factor10_13 = factor11_20 - factor11_6 * factor10_9;
         let factor10_14 = factor11_21 - factor11_7 * factor10_9;
-        let factor10_15 = factor11_22 + factor11_8 * factor10_9;
+        let factor10_15 = factor11_22 - factor11_8 * factor10_9;
         let factor10_16 = factor11_4 * factor10_0;
         let factor10_17 = factor11_24 - factor11_4 * factor10_16;
-        let factor10_18 = factor11_25 + factor11_5 * factor10_16;
-        let factor10_19 = factor11_26 + factor11_6 * factor10_16;
+        let factor10_18 = factor11_25 - factor11_5 * factor10_16;
+        let factor10_19 = factor11_26 - factor11_6 * factor10_16;
         let factor10_20 = factor11_27 - factor11_7 * factor10_16;
-        let factor10_21 = factor11_28 + factor11_8 * factor10_16;
+        let factor10_21 = factor11_28 - factor11_8 * factor10_16;
         let factor10_22 = factor11_5 * factor10_0;
         let factor10_23 = factor11_30 - factor11_5 * factor10_22;
         let factor10_24 = factor11_31 - factor11_6 * factor10_22;
@@ -9600,11 +9591,11 @@ pub mod portable {
         let factor10_26 = factor11_33 - factor11_8 * factor10_22;
         let factor10_27 = factor11_6 * factor10_0;
         let factor10_28 = factor11_35 - factor11_6 * factor10_27;
-        let factor10_29 = factor11_36 + factor11_7 * factor10_27;
-        let factor10_30 = factor11_37 + factor11_8 * factor10_27;
+        let factor10_29 = factor11_36 - factor11_7 * factor10_27;
+        let factor10_30 = factor11_37 - factor11_8 * factor10_27;
         let factor10_31 = factor11_7 * factor10_0;
         let factor10_32 = factor11_39 - factor11_7 * factor10_31;
-        let factor10_33 = factor11_40 + factor11_8 * factor10_31;
+        let factor10_33 = factor11_40 - factor11_8 * factor10_31;
         let factor10_34 = factor11_8 * factor10_0;
         let factor10_35 = factor11_42 - factor11_8 * factor10_34;
         let factor9_0 = inverse1(factor10_2, 3e-15);
@@ -9612,24 +9603,24 @@ pub mod portable {
         let factor9_2 = factor10_10 - factor10_3 * factor9_1;
         let factor9_3 = factor10_11 - factor10_4 * factor9_1;
         let factor9_4 = factor10_12 - factor10_5 * factor9_1;
-        let factor9_5 = factor10_13 - factor10_6 * factor9_1;
+        let factor9_5 = factor10_13 + factor10_6 * factor9_1;
         let factor9_6 = factor10_14 - factor10_7 * factor9_1;
         let factor9_7 = factor10_15 + factor10_8 * factor9_1;
         let factor9_8 = factor10_4 * factor9_0;
         let factor9_9 = factor10_17 - factor10_4 * factor9_8;
-        let factor9_10 = factor10_18 + factor10_5 * factor9_8;
+        let factor9_10 = factor10_18 - factor10_5 * factor9_8;
         let factor9_11 = factor10_19 + factor10_6 * factor9_8;
         let factor9_12 = factor10_20 - factor10_7 * factor9_8;
         let factor9_13 = factor10_21 + factor10_8 * factor9_8;
         let factor9_14 = factor10_5 * factor9_0;
         let factor9_15 = factor10_23 - factor10_5 * factor9_14;
-        let factor9_16 = factor10_24 - factor10_6 * factor9_14;
+        let factor9_16 = factor10_24 + factor10_6 * factor9_14;
         let factor9_17 = factor10_25 - factor10_7 * factor9_14;
-        let factor9_18 = factor10_26 - factor10_8 * factor9_14;
+        let factor9_18 = factor10_26 + factor10_8 * factor9_14;
         let factor9_19 = factor10_6 * factor9_0;
         let factor9_20 = factor10_28 - factor10_6 * factor9_19;
         let factor9_21 = factor10_29 + factor10_7 * factor9_19;
-        let factor9_22 = factor10_30 + factor10_8 * factor9_19;
+        let factor9_22 = factor10_30 - factor10_8 * factor9_19;
         let factor9_23 = factor10_7 * factor9_0;
         let factor9_24 = factor10_32 - factor10_7 * factor9_23;
         let factor9_25 = factor10_33 + factor10_8 * factor9_23;
@@ -9641,38 +9632,38 @@ pub mod portable {
         let factor8_3 = mass1_8 - mass2_13 * factor8_0;
         let factor8_4 = mass1_7 - mass2_12 * factor8_0;
         let factor8_5 = mass1_6 - mass2_11 * factor8_0;
-        let factor8_6 = mass1_5 + mass2_10 * factor8_0;
-        let factor8_7 = mass1_4 + mass2_9 * factor8_0;
-        let factor8_8 = mass1_1 + mass2_6 * factor8_0;
+        let factor8_6 = mass1_5 - mass2_10 * factor8_0;
+        let factor8_7 = -mass1_4 + mass2_9 * factor8_0;
+        let factor8_8 = mass1_1 - mass2_6 * factor8_0;
         let factor8_9 = 201.38412592160032 * mass2_8;
         let factor8_10 = inertia1_10 - mass2_8 * factor8_9;
         let factor8_11 = mass0_6 - mass2_13 * factor8_9;
         let factor8_12 = mass0_5 - mass2_12 * factor8_9;
         let factor8_13 = mass0_4 - mass2_11 * factor8_9;
-        let factor8_14 = mass0_1 + mass2_10 * factor8_9;
-        let factor8_15 = mass0_0 + mass2_9 * factor8_9;
+        let factor8_14 = mass0_1 - mass2_10 * factor8_9;
+        let factor8_15 = -mass0_0 + mass2_9 * factor8_9;
         let factor8_16 = 201.38412592160032 * mass2_13;
         let factor8_17 = factor9_2 - mass2_13 * factor8_16;
         let factor8_18 = factor9_3 - mass2_12 * factor8_16;
         let factor8_19 = factor9_4 - mass2_11 * factor8_16;
         let factor8_20 = factor9_5 - mass2_10 * factor8_16;
-        let factor8_21 = factor9_6 - mass2_9 * factor8_16;
-        let factor8_22 = factor9_7 + mass2_6 * factor8_16;
+        let factor8_21 = factor9_6 + mass2_9 * factor8_16;
+        let factor8_22 = factor9_7 - mass2_6 * factor8_16;
         let factor8_23 = 201.38412592160032 * mass2_12;
         let factor8_24 = factor9_9 - mass2_12 * factor8_23;
-        let factor8_25 = factor9_10 + mass2_11 * factor8_23;
-        let factor8_26 = factor9_11 + mass2_10 * factor8_23;
-        let factor8_27 = factor9_12 - mass2_9 * factor8_23;
-        let factor8_28 = factor9_13 + mass2_6 * factor8_23;
+        let factor8_25 = factor9_10 - mass2_11 * factor8_23;
+        let factor8_26 = factor9_11 - mass2_10 * factor8_23;
+        let factor8_27 = factor9_12 + mass2_9 * factor8_23;
+        let factor8_28 = factor9_13 - mass2_6 * factor8_23;
         let factor8_29 = 201.38412592160032 * mass2_11;
         let factor8_30 = factor9_15 - mass2_11 * factor8_29;
         let factor8_31 = factor9_16 - mass2_10 * factor8_29;
-        let factor8_32 = factor9_17 - mass2_9 * factor8_29;
+        let factor8_32 = factor9_17 + mass2_9 * factor8_29;
         let factor8_33 = factor9_18 - mass2_6 * factor8_29;
         let factor8_34 = 201.38412592160032 * mass2_10;
         let factor8_35 = factor9_20 - mass2_10 * factor8_34;
         let factor8_36 = factor9_21 + mass2_9 * factor8_34;
-        let factor8_37 = factor9_22 + mass2_6 * factor8_34;
+        let factor8_37 = factor9_22 - mass2_6 * factor8_34;
         let factor8_38 = 201.38412592160032 * mass2_9;
         let factor8_39 = factor9_24 - mass2_9 * factor8_38;
         let factor8_40 = factor9_25 + mass2_6 * factor8_38;
@@ -9686,32 +9677,32 @@ pub mod portable {
         let factor7_5 = factor8_13 - factor8_5 * factor7_1;
         let factor7_6 = factor8_14 - factor8_6 * factor7_1;
         let factor7_7 = factor8_15 - factor8_7 * factor7_1;
-        let factor7_8 = mass2_6 * factor8_9 - factor8_8 * factor7_1;
+        let factor7_8 = mass2_6 * factor8_9 + factor8_8 * factor7_1;
         let factor7_9 = factor8_3 * factor7_0;
         let factor7_10 = factor8_17 - factor8_3 * factor7_9;
         let factor7_11 = factor8_18 - factor8_4 * factor7_9;
         let factor7_12 = factor8_19 - factor8_5 * factor7_9;
-        let factor7_13 = factor8_20 + factor8_6 * factor7_9;
-        let factor7_14 = factor8_21 + factor8_7 * factor7_9;
+        let factor7_13 = factor8_20 - factor8_6 * factor7_9;
+        let factor7_14 = factor8_21 - factor8_7 * factor7_9;
         let factor7_15 = factor8_22 - factor8_8 * factor7_9;
         let factor7_16 = factor8_4 * factor7_0;
         let factor7_17 = factor8_24 - factor8_4 * factor7_16;
-        let factor7_18 = factor8_25 + factor8_5 * factor7_16;
+        let factor7_18 = factor8_25 - factor8_5 * factor7_16;
         let factor7_19 = factor8_26 - factor8_6 * factor7_16;
-        let factor7_20 = factor8_27 + factor8_7 * factor7_16;
+        let factor7_20 = factor8_27 - factor8_7 * factor7_16;
         let factor7_21 = factor8_28 - factor8_8 * factor7_16;
         let factor7_22 = factor8_5 * factor7_0;
         let factor7_23 = factor8_30 - factor8_5 * factor7_22;
-        let factor7_24 = factor8_31 + factor8_6 * factor7_22;
-        let factor7_25 = factor8_32 + factor8_7 * factor7_22;
-        let factor7_26 = factor8_33 + factor8_8 * factor7_22;
+        let factor7_24 = factor8_31 - factor8_6 * factor7_22;
+        let factor7_25 = factor8_32 - factor8_7 * factor7_22;
+        let factor7_26 = factor8_33 - factor8_8 * factor7_22;
         let factor7_27 = factor8_6 * factor7_0;
         let factor7_28 = factor8_35 - factor8_6 * factor7_27;
-        let factor7_29 = factor8_36 + factor8_7 * factor7_27;
-        let factor7_30 = factor8_37 + factor8_8 * factor7_27;
+        let factor7_29 = factor8_36 - factor8_7 * factor7_27;
+        let factor7_30 = factor8_37 - factor8_8 * factor7_27;
         let factor7_31 = factor8_7 * factor7_0;
         let factor7_32 = factor8_39 - factor8_7 * factor7_31;
-        let factor7_33 = factor8_40 + factor8_8 * factor7_31;
+        let factor7_33 = factor8_40 - factor8_8 * factor7_31;
         let factor7_34 = factor8_8 * factor7_0;
         let factor7_35 = factor8_42 - factor8_8 * factor7_34;
         let factor6_0 = inverse1(factor7_2, 3e-15);
@@ -9719,23 +9710,23 @@ pub mod portable {
         let factor6_2 = factor7_10 - factor7_3 * factor6_1;
         let factor6_3 = factor7_11 - factor7_4 * factor6_1;
         let factor6_4 = factor7_12 - factor7_5 * factor6_1;
-        let factor6_5 = factor7_13 + factor7_6 * factor6_1;
-        let factor6_6 = factor7_14 + factor7_7 * factor6_1;
-        let factor6_7 = factor7_15 - factor7_8 * factor6_1;
+        let factor6_5 = factor7_13 - factor7_6 * factor6_1;
+        let factor6_6 = factor7_14 - factor7_7 * factor6_1;
+        let factor6_7 = factor7_15 + factor7_8 * factor6_1;
         let factor6_8 = factor7_4 * factor6_0;
         let factor6_9 = factor7_17 - factor7_4 * factor6_8;
-        let factor6_10 = factor7_18 + factor7_5 * factor6_8;
+        let factor6_10 = factor7_18 - factor7_5 * factor6_8;
         let factor6_11 = factor7_19 - factor7_6 * factor6_8;
-        let factor6_12 = factor7_20 + factor7_7 * factor6_8;
-        let factor6_13 = factor7_21 - factor7_8 * factor6_8;
+        let factor6_12 = factor7_20 - factor7_7 * factor6_8;
+        let factor6_13 = factor7_21 + factor7_8 * factor6_8;
         let factor6_14 = factor7_5 * factor6_0;
         let factor6_15 = factor7_23 - factor7_5 * factor6_14;
-        let factor6_16 = factor7_24 + factor7_6 * factor6_14;
-        let factor6_17 = factor7_25 + factor7_7 * factor6_14;
+        let factor6_16 = factor7_24 - factor7_6 * factor6_14;
+        let factor6_17 = factor7_25 - factor7_7 * factor6_14;
         let factor6_18 = factor7_26 + factor7_8 * factor6_14;
         let factor6_19 = factor7_6 * factor6_0;
         let factor6_20 = factor7_28 - factor7_6 * factor6_19;
-        let factor6_21 = factor7_29 + factor7_7 * factor6_19;
+        let factor6_21 = factor7_29 - factor7_7 * factor6_19;
         let factor6_22 = factor7_30 + factor7_8 * factor6_19;
         let factor6_23 = factor7_7 * factor6_0;
         let factor6_24 = factor7_32 - factor7_7 * factor6_23;
@@ -9745,18 +9736,18 @@ pub mod portable {
         let factor5_0 = inverse1(factor6_2, 7e-14);
         let factor5_1 = factor6_3 * factor5_0;
         let factor5_2 = factor6_9 - factor6_3 * factor5_1;
-        let factor5_3 = factor6_10 + factor6_4 * factor5_1;
-        let factor5_4 = factor6_11 + factor6_5 * factor5_1;
+        let factor5_3 = factor6_10 - factor6_4 * factor5_1;
+        let factor5_4 = factor6_11 - factor6_5 * factor5_1;
         let factor5_5 = factor6_12 - factor6_6 * factor5_1;
         let factor5_6 = factor6_13 - factor6_7 * factor5_1;
         let factor5_7 = factor6_4 * factor5_0;
         let factor5_8 = factor6_15 - factor6_4 * factor5_7;
         let factor5_9 = factor6_16 - factor6_5 * factor5_7;
         let factor5_10 = factor6_17 - factor6_6 * factor5_7;
-        let factor5_11 = factor6_18 + factor6_7 * factor5_7;
+        let factor5_11 = factor6_18 - factor6_7 * factor5_7;
         let factor5_12 = factor6_5 * factor5_0;
         let factor5_13 = factor6_20 - factor6_5 * factor5_12;
-        let factor5_14 = factor6_21 + factor6_6 * factor5_12;
+        let factor5_14 = factor6_21 - factor6_6 * factor5_12;
         let factor5_15 = factor6_22 - factor6_7 * factor5_12;
         let factor5_16 = factor6_6 * factor5_0;
         let factor5_17 = factor6_24 - factor6_6 * factor5_16;
@@ -9767,12 +9758,12 @@ pub mod portable {
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = factor5_8 - factor5_3 * factor4_1;
         let factor4_3 = factor5_9 - factor5_4 * factor4_1;
-        let factor4_4 = factor5_10 + factor5_5 * factor4_1;
+        let factor4_4 = factor5_10 - factor5_5 * factor4_1;
         let factor4_5 = factor5_11 - factor5_6 * factor4_1;
         let factor4_6 = factor5_4 * factor4_0;
         let factor4_7 = factor5_13 - factor5_4 * factor4_6;
         let factor4_8 = factor5_14 - factor5_5 * factor4_6;
-        let factor4_9 = factor5_15 + factor5_6 * factor4_6;
+        let factor4_9 = factor5_15 - factor5_6 * factor4_6;
         let factor4_10 = factor5_5 * factor4_0;
         let factor4_11 = factor5_17 - factor5_5 * factor4_10;
         let factor4_12 = factor5_18 - factor5_6 * factor4_10;
@@ -9781,17 +9772,17 @@ pub mod portable {
         let factor3_0 = inverse1(factor4_2, 7e-14);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = factor4_7 - factor4_3 * factor3_1;
-        let factor3_3 = factor4_8 + factor4_4 * factor3_1;
-        let factor3_4 = factor4_9 + factor4_5 * factor3_1;
+        let factor3_3 = factor4_8 - factor4_4 * factor3_1;
+        let factor3_4 = factor4_9 - factor4_5 * factor3_1;
         let factor3_5 = factor4_4 * factor3_0;
         let factor3_6 = factor4_11 - factor4_4 * factor3_5;
-        let factor3_7 = factor4_12 + factor4_5 * factor3_5;
+        let factor3_7 = factor4_12 - factor4_5 * factor3_5;
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = factor4_14 - factor4_5 * factor3_8;
         let factor2_0 = inverse1(factor3_2, 2e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = factor3_6 - factor3_3 * factor2_1;
-        let factor2_3 = factor3_7 + factor3_4 * factor2_1;
+        let factor2_3 = factor3_7 - factor3_4 * factor2_1;
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = factor3_9 - factor3_4 * factor2_4;
         let factor1_0 = inverse1(factor2_2, 2e-12);
@@ -9802,36 +9793,36 @@ pub mod portable {
         let net_1 = tau[1] - load0_3;
         let net_2 = tau[2] - load0_4;
         let net_3 = tau[3] - load0_5;
-        let net_4 = tau[4] + load0_6;
+        let net_4 = tau[4] - load0_6;
         let net_5 = tau[5] - load0_7;
-        let net_6 = tau[6] + load1_5;
-        let net_7 = tau[7] + load2_6;
-        let net_8 = tau[8] + force2_8;
-        let net_9 = tau[9] + load4_5;
-        let net_10 = tau[10] + load5_6;
-        let net_11 = tau[11] + force5_8;
-        let net_12 = tau[12] + load7_5;
-        let net_13 = tau[13] + load8_6;
-        let net_14 = tau[14] + force8_8;
-        let net_15 = tau[15] + load10_5;
-        let net_16 = tau[16] + load11_6;
-        let net_17 = tau[17] + force11_8;
+        let net_6 = tau[6] - load1_5;
+        let net_7 = tau[7] - load2_6;
+        let net_8 = tau[8] - force2_8;
+        let net_9 = tau[9] - load4_5;
+        let net_10 = tau[10] - load5_6;
+        let net_11 = tau[11] - force5_8;
+        let net_12 = tau[12] - load7_5;
+        let net_13 = tau[13] - load8_6;
+        let net_14 = tau[14] - force8_8;
+        let net_15 = tau[15] - load10_5;
+        let net_16 = tau[16] - load11_6;
+        let net_17 = tau[17] - force11_8;
         let reduce17_0 = net_16 - factor17_0 * net_17;
-        let reduce17_1 = net_15 + factor17_9 * net_17;
-        let reduce17_2 = net_5 + factor17_16 * net_17;
+        let reduce17_1 = net_15 - factor17_9 * net_17;
+        let reduce17_2 = net_5 - factor17_16 * net_17;
         let reduce17_3 = net_4 - factor17_22 * net_17;
-        let reduce17_4 = net_3 + factor17_27 * net_17;
-        let reduce17_5 = net_2 + factor17_31 * net_17;
-        let reduce17_6 = net_1 - factor17_33 * net_17;
-        let reduce17_7 = net_0 + factor17_35 * net_17;
-        let reduce16_0 = reduce17_1 + factor16_1 * reduce17_0;
-        let reduce16_1 = reduce17_2 + factor16_9 * reduce17_0;
+        let reduce17_4 = net_3 - factor17_27 * net_17;
+        let reduce17_5 = net_2 - factor17_31 * net_17;
+        let reduce17_6 = net_1 + factor17_33 * net_17;
+        let reduce17_7 = net_0 - factor17_35 * net_17;
+        let reduce16_0 = reduce17_1 - factor16_1 * reduce17_0;
+        let reduce16_1 = reduce17_2 - factor16_9 * reduce17_0;
         let reduce16_2 = reduce17_3 - factor16_16 * reduce17_0;
-        let reduce16_3 = reduce17_4 + factor16_22 * reduce17_0;
+        let reduce16_3 = reduce17_4 - factor16_22 * reduce17_0;
         let reduce16_4 = reduce17_5 - factor16_27 * reduce17_0;
-        let reduce16_5 = reduce17_6 + factor16_31 * reduce17_0;
+        let reduce16_5 = reduce17_6 - factor16_31 * reduce17_0;
         let reduce16_6 = reduce17_7 - factor16_34 * reduce17_0;
-        let reduce15_0 = reduce16_1 + factor15_1 * reduce16_0;
+        let reduce15_0 = reduce16_1 - factor15_1 * reduce16_0;
         let reduce15_1 = reduce16_2 - factor15_8 * reduce16_0;
         let reduce15_2 = reduce16_3 - factor15_14 * reduce16_0;
         let reduce15_3 = reduce16_4 + factor15_19 * reduce16_0;
@@ -9840,41 +9831,41 @@ pub mod portable {
         let reduce14_0 = net_13 - factor14_0 * net_14;
         let reduce14_1 = net_12 - factor14_9 * net_14;
         let reduce14_2 = reduce15_0 - factor14_16 * net_14;
-        let reduce14_3 = reduce15_1 + factor14_23 * net_14;
+        let reduce14_3 = reduce15_1 - factor14_23 * net_14;
         let reduce14_4 = reduce15_2 - factor14_29 * net_14;
-        let reduce14_5 = reduce15_3 + factor14_34 * net_14;
-        let reduce14_6 = reduce15_4 - factor14_38 * net_14;
-        let reduce14_7 = reduce15_5 + factor14_41 * net_14;
+        let reduce14_5 = reduce15_3 - factor14_34 * net_14;
+        let reduce14_6 = reduce15_4 + factor14_38 * net_14;
+        let reduce14_7 = reduce15_5 - factor14_41 * net_14;
         let reduce13_0 = reduce14_1 - factor13_1 * reduce14_0;
         let reduce13_1 = reduce14_2 - factor13_9 * reduce14_0;
-        let reduce13_2 = reduce14_3 + factor13_16 * reduce14_0;
+        let reduce13_2 = reduce14_3 - factor13_16 * reduce14_0;
         let reduce13_3 = reduce14_4 - factor13_22 * reduce14_0;
         let reduce13_4 = reduce14_5 - factor13_27 * reduce14_0;
-        let reduce13_5 = reduce14_6 + factor13_31 * reduce14_0;
+        let reduce13_5 = reduce14_6 - factor13_31 * reduce14_0;
         let reduce13_6 = reduce14_7 - factor13_34 * reduce14_0;
-        let reduce12_0 = reduce13_1 + factor12_1 * reduce13_0;
+        let reduce12_0 = reduce13_1 - factor12_1 * reduce13_0;
         let reduce12_1 = reduce13_2 - factor12_8 * reduce13_0;
         let reduce12_2 = reduce13_3 - factor12_14 * reduce13_0;
         let reduce12_3 = reduce13_4 - factor12_19 * reduce13_0;
-        let reduce12_4 = reduce13_5 + factor12_23 * reduce13_0;
-        let reduce12_5 = reduce13_6 - factor12_26 * reduce13_0;
+        let reduce12_4 = reduce13_5 - factor12_23 * reduce13_0;
+        let reduce12_5 = reduce13_6 + factor12_26 * reduce13_0;
         let reduce11_0 = net_10 - factor11_0 * net_11;
-        let reduce11_1 = net_9 + factor11_9 * net_11;
-        let reduce11_2 = reduce12_0 + factor11_16 * net_11;
+        let reduce11_1 = net_9 - factor11_9 * net_11;
+        let reduce11_2 = reduce12_0 - factor11_16 * net_11;
         let reduce11_3 = reduce12_1 - factor11_23 * net_11;
-        let reduce11_4 = reduce12_2 + factor11_29 * net_11;
-        let reduce11_5 = reduce12_3 + factor11_34 * net_11;
-        let reduce11_6 = reduce12_4 - factor11_38 * net_11;
-        let reduce11_7 = reduce12_5 + factor11_41 * net_11;
-        let reduce10_0 = reduce11_1 + factor10_1 * reduce11_0;
-        let reduce10_1 = reduce11_2 + factor10_9 * reduce11_0;
+        let reduce11_4 = reduce12_2 - factor11_29 * net_11;
+        let reduce11_5 = reduce12_3 - factor11_34 * net_11;
+        let reduce11_6 = reduce12_4 + factor11_38 * net_11;
+        let reduce11_7 = reduce12_5 - factor11_41 * net_11;
+        let reduce10_0 = reduce11_1 - factor10_1 * reduce11_0;
+        let reduce10_1 = reduce11_2 - factor10_9 * reduce11_0;
         let reduce10_2 = reduce11_3 - factor10_16 * reduce11_0;
-        let reduce10_3 = reduce11_4 + factor10_22 * reduce11_0;
+        let reduce10_3 = reduce11_4 - factor10_22 * reduce11_0;
         let reduce10_4 = reduce11_5 - factor10_27 * reduce11_0;
-        let reduce10_5 = reduce11_6 + factor10_31 * reduce11_0;
+        let reduce10_5 = reduce11_6 - factor10_31 * reduce11_0;
         let reduce10_6 = reduce11_7 - factor10_34 * reduce11_0;
         let reduce9_0 = reduce10_1 - factor9_1 * reduce10_0;
-        let reduce9_1 = reduce10_2 + factor9_8 * reduce10_0;
+        let reduce9_1 = reduce10_2 - factor9_8 * reduce10_0;
         let reduce9_2 = reduce10_3 - factor9_14 * reduce10_0;
         let reduce9_3 = reduce10_4 + factor9_19 * reduce10_0;
         let reduce9_4 = reduce10_5 - factor9_23 * reduce10_0;
@@ -9882,107 +9873,107 @@ pub mod portable {
         let reduce8_0 = net_7 - factor8_0 * net_8;
         let reduce8_1 = net_6 - factor8_9 * net_8;
         let reduce8_2 = reduce9_0 - factor8_16 * net_8;
-        let reduce8_3 = reduce9_1 + factor8_23 * net_8;
+        let reduce8_3 = reduce9_1 - factor8_23 * net_8;
         let reduce8_4 = reduce9_2 - factor8_29 * net_8;
-        let reduce8_5 = reduce9_3 + factor8_34 * net_8;
-        let reduce8_6 = reduce9_4 - factor8_38 * net_8;
-        let reduce8_7 = reduce9_5 + factor8_41 * net_8;
+        let reduce8_5 = reduce9_3 - factor8_34 * net_8;
+        let reduce8_6 = reduce9_4 + factor8_38 * net_8;
+        let reduce8_7 = reduce9_5 - factor8_41 * net_8;
         let reduce7_0 = reduce8_1 - factor7_1 * reduce8_0;
         let reduce7_1 = reduce8_2 - factor7_9 * reduce8_0;
-        let reduce7_2 = reduce8_3 + factor7_16 * reduce8_0;
+        let reduce7_2 = reduce8_3 - factor7_16 * reduce8_0;
         let reduce7_3 = reduce8_4 - factor7_22 * reduce8_0;
         let reduce7_4 = reduce8_5 - factor7_27 * reduce8_0;
-        let reduce7_5 = reduce8_6 + factor7_31 * reduce8_0;
+        let reduce7_5 = reduce8_6 - factor7_31 * reduce8_0;
         let reduce7_6 = reduce8_7 - factor7_34 * reduce8_0;
         let reduce6_0 = reduce7_1 - factor6_1 * reduce7_0;
-        let reduce6_1 = reduce7_2 + factor6_8 * reduce7_0;
+        let reduce6_1 = reduce7_2 - factor6_8 * reduce7_0;
         let reduce6_2 = reduce7_3 - factor6_14 * reduce7_0;
         let reduce6_3 = reduce7_4 - factor6_19 * reduce7_0;
-        let reduce6_4 = reduce7_5 + factor6_23 * reduce7_0;
-        let reduce6_5 = reduce7_6 - factor6_26 * reduce7_0;
-        let reduce5_0 = reduce6_1 + factor5_1 * reduce6_0;
+        let reduce6_4 = reduce7_5 - factor6_23 * reduce7_0;
+        let reduce6_5 = reduce7_6 + factor6_26 * reduce7_0;
+        let reduce5_0 = reduce6_1 - factor5_1 * reduce6_0;
         let reduce5_1 = reduce6_2 - factor5_7 * reduce6_0;
-        let reduce5_2 = reduce6_3 + factor5_12 * reduce6_0;
+        let reduce5_2 = reduce6_3 - factor5_12 * reduce6_0;
         let reduce5_3 = reduce6_4 - factor5_16 * reduce6_0;
         let reduce5_4 = reduce6_5 - factor5_19 * reduce6_0;
         let reduce4_0 = reduce5_1 - factor4_1 * reduce5_0;
-        let reduce4_1 = reduce5_2 + factor4_6 * reduce5_0;
-        let reduce4_2 = reduce5_3 + factor4_10 * reduce5_0;
-        let reduce4_3 = reduce5_4 + factor4_13 * reduce5_0;
-        let reduce3_0 = reduce4_1 + factor3_1 * reduce4_0;
+        let reduce4_1 = reduce5_2 - factor4_6 * reduce5_0;
+        let reduce4_2 = reduce5_3 - factor4_10 * reduce5_0;
+        let reduce4_3 = reduce5_4 - factor4_13 * reduce5_0;
+        let reduce3_0 = reduce4_1 - factor3_1 * reduce4_0;
         let reduce3_1 = reduce4_2 - factor3_5 * reduce4_0;
-        let reduce3_2 = reduce4_3 + factor3_8 * reduce4_0;
+        let reduce3_2 = reduce4_3 - factor3_8 * reduce4_0;
         let reduce2_0 = reduce3_1 - factor2_1 * reduce3_0;
-        let reduce2_1 = reduce3_2 + factor2_4 * reduce3_0;
+        let reduce2_1 = reduce3_2 - factor2_4 * reduce3_0;
         let reduce1_0 = reduce2_1 - factor1_1 * reduce2_0;
         let solve0_0 = factor0_0 * reduce1_0;
         out[0] = solve0_0;
-        let solve1_0 = -factor1_0 * reduce2_0 + factor1_1 * solve0_0;
-        out[1] = -solve1_0;
-        let solve2_0 = factor2_0 * reduce3_0 + factor2_4 * solve0_0
-            + factor2_1 * solve1_0;
+        let solve1_0 = factor1_0 * reduce2_0 - factor1_1 * solve0_0;
+        out[1] = solve1_0;
+        let solve2_0 = factor2_0 * reduce3_0 - factor2_4 * solve0_0
+            - factor2_1 * solve1_0;
         out[2] = solve2_0;
-        let solve3_0 = factor3_0 * reduce4_0 + factor3_8 * solve0_0
-            + factor3_5 * solve1_0 + factor3_1 * solve2_0;
+        let solve3_0 = factor3_0 * reduce4_0 - factor3_8 * solve0_0
+            - factor3_5 * solve1_0 - factor3_1 * solve2_0;
         out[3] = solve3_0;
-        let solve4_0 = -factor4_0 * reduce5_0 - factor4_13 * solve0_0
-            + factor4_10 * solve1_0 - factor4_6 * solve2_0 + factor4_1 * solve3_0;
-        out[4] = -solve4_0;
-        let solve5_0 = -factor5_0 * reduce6_0 + factor5_19 * solve0_0
-            - factor5_16 * solve1_0 - factor5_12 * solve2_0 + factor5_7 * solve3_0
-            + factor5_1 * solve4_0;
-        out[5] = -solve5_0;
-        let solve6_0 = factor6_0 * reduce7_0 - factor6_26 * solve0_0
+        let solve4_0 = factor4_0 * reduce5_0 - factor4_13 * solve0_0
+            - factor4_10 * solve1_0 - factor4_6 * solve2_0 - factor4_1 * solve3_0;
+        out[4] = solve4_0;
+        let solve5_0 = factor5_0 * reduce6_0 - factor5_19 * solve0_0
+            - factor5_16 * solve1_0 - factor5_12 * solve2_0 - factor5_7 * solve3_0
+            - factor5_1 * solve4_0;
+        out[5] = solve5_0;
+        let solve6_0 = factor6_0 * reduce7_0 + factor6_26 * solve0_0
             - factor6_23 * solve1_0 - factor6_19 * solve2_0 - factor6_14 * solve3_0
-            - factor6_8 * solve4_0 + factor6_1 * solve5_0;
+            - factor6_8 * solve4_0 - factor6_1 * solve5_0;
         out[6] = solve6_0;
-        let solve7_0 = -factor7_0 * reduce8_0 + factor7_34 * solve0_0
-            + factor7_31 * solve1_0 + factor7_27 * solve2_0 + factor7_22 * solve3_0
-            + factor7_16 * solve4_0 - factor7_9 * solve5_0 + factor7_1 * solve6_0;
-        out[7] = -solve7_0;
-        let solve8_0 = 201.38412592160032 * net_8 + factor8_41 * solve0_0
-            + factor8_38 * solve1_0 + factor8_34 * solve2_0 - factor8_29 * solve3_0
-            - factor8_23 * solve4_0 + factor8_16 * solve5_0 - factor8_9 * solve6_0
-            + factor8_0 * solve7_0;
+        let solve7_0 = factor7_0 * reduce8_0 - factor7_34 * solve0_0
+            - factor7_31 * solve1_0 - factor7_27 * solve2_0 - factor7_22 * solve3_0
+            - factor7_16 * solve4_0 - factor7_9 * solve5_0 - factor7_1 * solve6_0;
+        out[7] = solve7_0;
+        let solve8_0 = 201.38412592160032 * net_8 - factor8_41 * solve0_0
+            + factor8_38 * solve1_0 - factor8_34 * solve2_0 - factor8_29 * solve3_0
+            - factor8_23 * solve4_0 - factor8_16 * solve5_0 - factor8_9 * solve6_0
+            - factor8_0 * solve7_0;
         out[8] = solve8_0;
         let solve9_0 = factor9_0 * reduce10_0 + factor9_26 * solve0_0
-            + factor9_23 * solve1_0 + factor9_19 * solve2_0 - factor9_14 * solve3_0
-            - factor9_8 * solve4_0 + factor9_1 * solve5_0;
+            - factor9_23 * solve1_0 + factor9_19 * solve2_0 - factor9_14 * solve3_0
+            - factor9_8 * solve4_0 - factor9_1 * solve5_0;
         out[9] = solve9_0;
         let solve10_0 = factor10_0 * reduce11_0 - factor10_34 * solve0_0
-            - factor10_31 * solve1_0 - factor10_27 * solve2_0 + factor10_22 * solve3_0
-            + factor10_16 * solve4_0 - factor10_9 * solve5_0 + factor10_1 * solve9_0;
+            - factor10_31 * solve1_0 - factor10_27 * solve2_0 - factor10_22 * solve3_0
+            - factor10_16 * solve4_0 - factor10_9 * solve5_0 - factor10_1 * solve9_0;
         out[10] = solve10_0;
-        let solve11_0 = -201.38412592160032 * net_11 - factor11_41 * solve0_0
-            - factor11_38 * solve1_0 - factor11_34 * solve2_0 - factor11_29 * solve3_0
-            - factor11_23 * solve4_0 + factor11_16 * solve5_0 - factor11_9 * solve9_0
-            + factor11_0 * solve10_0;
-        out[11] = -solve11_0;
-        let solve12_0 = -factor12_0 * reduce13_0 + factor12_26 * solve0_0
-            + factor12_23 * solve1_0 + factor12_19 * solve2_0 + factor12_14 * solve3_0
-            - factor12_8 * solve4_0 + factor12_1 * solve5_0;
-        out[12] = -solve12_0;
+        let solve11_0 = 201.38412592160032 * net_11 - factor11_41 * solve0_0
+            + factor11_38 * solve1_0 - factor11_34 * solve2_0 - factor11_29 * solve3_0
+            - factor11_23 * solve4_0 - factor11_16 * solve5_0 - factor11_9 * solve9_0
+            - factor11_0 * solve10_0;
+        out[11] = solve11_0;
+        let solve12_0 = factor12_0 * reduce13_0 + factor12_26 * solve0_0
+            - factor12_23 * solve1_0 - factor12_19 * solve2_0 - factor12_14 * solve3_0
+            - factor12_8 * solve4_0 - factor12_1 * solve5_0;
+        out[12] = solve12_0;
         let solve13_0 = factor13_0 * reduce14_0 - factor13_34 * solve0_0
             - factor13_31 * solve1_0 - factor13_27 * solve2_0 - factor13_22 * solve3_0
-            - factor13_16 * solve4_0 + factor13_9 * solve5_0 + factor13_1 * solve12_0;
+            - factor13_16 * solve4_0 - factor13_9 * solve5_0 - factor13_1 * solve12_0;
         out[13] = solve13_0;
-        let solve14_0 = -201.38412592160032 * net_14 - factor14_41 * solve0_0
-            - factor14_38 * solve1_0 - factor14_34 * solve2_0 + factor14_29 * solve3_0
-            + factor14_23 * solve4_0 - factor14_16 * solve5_0 - factor14_9 * solve12_0
-            + factor14_0 * solve13_0;
-        out[14] = -solve14_0;
-        let solve15_0 = -factor15_0 * reduce16_0 - factor15_26 * solve0_0
-            - factor15_23 * solve1_0 - factor15_19 * solve2_0 + factor15_14 * solve3_0
-            - factor15_8 * solve4_0 + factor15_1 * solve5_0;
-        out[15] = -solve15_0;
-        let solve16_0 = -factor16_0 * reduce17_0 + factor16_34 * solve0_0
-            + factor16_31 * solve1_0 + factor16_27 * solve2_0 - factor16_22 * solve3_0
-            - factor16_16 * solve4_0 + factor16_9 * solve5_0 + factor16_1 * solve15_0;
-        out[16] = -solve16_0;
-        let solve17_0 = 201.38412592160032 * net_17 + factor17_35 * solve0_0
-            + factor17_33 * solve1_0 + factor17_31 * solve2_0 + factor17_27 * solve3_0
-            + factor17_22 * solve4_0 - factor17_16 * solve5_0 - factor17_9 * solve15_0
-            + factor17_0 * solve16_0;
+        let solve14_0 = 201.38412592160032 * net_14 - factor14_41 * solve0_0
+            + factor14_38 * solve1_0 - factor14_34 * solve2_0 - factor14_29 * solve3_0
+            - factor14_23 * solve4_0 - factor14_16 * solve5_0 - factor14_9 * solve12_0
+            - factor14_0 * solve13_0;
+        out[14] = solve14_0;
+        let solve15_0 = factor15_0 * reduce16_0 + factor15_26 * solve0_0
+            - factor15_23 * solve1_0 + factor15_19 * solve2_0 - factor15_14 * solve3_0
+            - factor15_8 * solve4_0 - factor15_1 * solve5_0;
+        out[15] = solve15_0;
+        let solve16_0 = factor16_0 * reduce17_0 - factor16_34 * solve0_0
+            - factor16_31 * solve1_0 - factor16_27 * solve2_0 - factor16_22 * solve3_0
+            - factor16_16 * solve4_0 - factor16_9 * solve5_0 - factor16_1 * solve15_0;
+        out[16] = solve16_0;
+        let solve17_0 = 201.38412592160032 * net_17 - factor17_35 * solve0_0
+            + factor17_33 * solve1_0 - factor17_31 * solve2_0 - factor17_27 * solve3_0
+            - factor17_22 * solve4_0 - factor17_16 * solve5_0 - factor17_9 * solve15_0
+            - factor17_0 * solve16_0;
         out[17] = solve17_0;
     }
 
@@ -10022,64 +10013,64 @@ pub mod portable {
         let base_17 = base_15 + base_16;
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
-        let base_20 = -1.0 + base_1 + base_13;
-        let mass11_0 = 0.00084392 * trig_23 - 0.02623 * trig_22;
+        let base_20 = 1.0 - base_1 - base_13;
+        let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
         let inertia11_0 = 0.07899239999999999 + mass11_1;
-        let inertia11_1 = 0.004308479999999999 - mass11_0;
+        let inertia11_1 = 0.004308479999999999 + mass11_0;
         let mass10_0 = trig_21 * inertia11_1 + trig_20 * inertia11_0;
         let mass10_1 = trig_20 * inertia11_1 - trig_21 * inertia11_0;
-        let inertia10_0 = 7.119000000000001e-5 - mass10_1;
-        let mass9_0 = 0.10962556999999999 * trig_18 + trig_19 * inertia10_0;
-        let mass9_1 = 0.10962556999999999 * trig_19 - trig_18 * inertia10_0;
+        let inertia10_0 = -7.119000000000001e-5 + mass10_1;
+        let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_0;
+        let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_0;
         let inertia9_0 = 0.1466941519999999 - mass10_0;
         let inertia9_1 = 0.037188086000000016 + mass9_0;
-        let mass8_0 = 0.00084392 * trig_17 - 0.02623 * trig_16;
+        let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
         let inertia8_0 = 0.07899239999999999 + mass8_1;
-        let inertia8_1 = 0.004308479999999999 - mass8_0;
+        let inertia8_1 = 0.004308479999999999 + mass8_0;
         let mass7_0 = trig_15 * inertia8_1 + trig_14 * inertia8_0;
         let mass7_1 = trig_14 * inertia8_1 - trig_15 * inertia8_0;
-        let inertia7_0 = 7.119000000000001e-5 - mass7_1;
-        let mass6_0 = 0.10962556999999999 * trig_12 - trig_13 * inertia7_0;
-        let mass6_1 = 0.10962556999999999 * trig_13 + trig_12 * inertia7_0;
+        let inertia7_0 = -7.119000000000001e-5 + mass7_1;
+        let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_0;
+        let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_0;
         let inertia6_0 = -mass7_0 + inertia9_0;
-        let inertia6_1 = mass9_1 - mass6_1;
-        let inertia6_2 = -mass6_0 + inertia9_1;
-        let mass5_0 = 0.00084392 * trig_11 - 0.02623 * trig_10;
+        let inertia6_1 = -mass9_1 + mass6_1;
+        let inertia6_2 = mass6_0 - inertia9_1;
+        let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
         let inertia5_0 = 0.07899239999999999 + mass5_1;
-        let inertia5_1 = 0.004308479999999999 - mass5_0;
+        let inertia5_1 = 0.004308479999999999 + mass5_0;
         let mass4_0 = trig_9 * inertia5_1 + trig_8 * inertia5_0;
         let mass4_1 = trig_8 * inertia5_1 - trig_9 * inertia5_0;
-        let inertia4_0 = 7.119000000000001e-5 - mass4_1;
-        let mass3_0 = 0.10962556999999999 * trig_6 + trig_7 * inertia4_0;
-        let mass3_1 = 0.10962556999999999 * trig_7 - trig_6 * inertia4_0;
+        let inertia4_0 = -7.119000000000001e-5 + mass4_1;
+        let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_0;
+        let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_0;
         let inertia3_0 = -mass4_0 + inertia6_0;
-        let inertia3_1 = mass3_1 + inertia6_1;
-        let inertia3_2 = mass3_0 + inertia6_2;
-        let mass2_0 = 0.00084392 * trig_5 - 0.02623 * trig_4;
+        let inertia3_1 = -mass3_1 + inertia6_1;
+        let inertia3_2 = -mass3_0 + inertia6_2;
+        let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
         let inertia2_0 = 0.07899239999999999 + mass2_1;
-        let inertia2_1 = 0.004308479999999999 - mass2_0;
+        let inertia2_1 = 0.004308479999999999 + mass2_0;
         let mass1_0 = trig_3 * inertia2_1 + trig_2 * inertia2_0;
         let mass1_1 = trig_2 * inertia2_1 - trig_3 * inertia2_0;
-        let inertia1_0 = 7.119000000000001e-5 - mass1_1;
-        let mass0_0 = 0.10962556999999999 * trig_0 - trig_1 * inertia1_0;
-        let mass0_1 = 0.10962556999999999 * trig_1 + trig_0 * inertia1_0;
+        let inertia1_0 = -7.119000000000001e-5 + mass1_1;
+        let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_0;
+        let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_0;
         let inertia0_0 = -mass1_0 + inertia3_0;
-        let inertia0_1 = -mass0_1 + inertia3_1;
-        let inertia0_2 = -mass0_0 + inertia3_2;
+        let inertia0_1 = mass0_1 + inertia3_1;
+        let inertia0_2 = mass0_0 + inertia3_2;
         let center_0 = 0.06216199415677254 * inertia0_0;
         let center_1 = 0.06216199415677254 * inertia0_1;
         let center_2 = 0.06216199415677254 * inertia0_2;
-        let center_3 = q[0] + base_4 * center_0 - base_12 * center_1
-            - base_18 * center_2;
+        let center_3 = q[0] + base_4 * center_0 + base_12 * center_1
+            + base_18 * center_2;
         out[0] = center_3;
-        let center_4 = q[1] + base_8 * center_0 - base_14 * center_1
-            - base_19 * center_2;
+        let center_4 = q[1] + base_8 * center_0 + base_14 * center_1
+            + base_19 * center_2;
         out[1] = center_4;
-        let center_5 = q[2] + base_11 * center_0 - base_17 * center_1
+        let center_5 = q[2] + base_11 * center_0 + base_17 * center_1
             + base_20 * center_2;
         out[2] = center_5;
     }
@@ -10128,79 +10119,79 @@ pub mod portable {
         out[2] = base_18;
         let base_19 = base_15 - base_16;
         out[20] = base_19;
-        let base_20 = -1.0 + base_1 + base_13;
-        out[38] = -base_20;
-        let mass11_0 = 0.00084392 * trig_23 - 0.02623 * trig_22;
+        let base_20 = 1.0 - base_1 - base_13;
+        out[38] = base_20;
+        let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
-        let mass11_2 = trig_21 * mass11_0 - trig_20 * mass11_1;
-        let mass11_3 = trig_20 * mass11_0 + trig_21 * mass11_1;
+        let mass11_2 = trig_21 * mass11_0 + trig_20 * mass11_1;
+        let mass11_3 = trig_20 * mass11_0 - trig_21 * mass11_1;
         let mass11_4 = trig_18 * mass11_2;
         let mass11_5 = trig_19 * mass11_2;
         let inertia11_0 = 0.07899239999999999 + mass11_1;
-        let inertia11_1 = 0.004308479999999999 - mass11_0;
+        let inertia11_1 = 0.004308479999999999 + mass11_0;
         let mass10_0 = trig_21 * inertia11_1 + trig_20 * inertia11_0;
         let mass10_1 = trig_20 * inertia11_1 - trig_21 * inertia11_0;
         let mass10_2 = trig_18 * mass10_0;
         let mass10_3 = trig_19 * mass10_0;
-        let inertia10_0 = 7.119000000000001e-5 - mass10_1;
-        let mass9_0 = 0.10962556999999999 * trig_18 + trig_19 * inertia10_0;
-        let mass9_1 = 0.10962556999999999 * trig_19 - trig_18 * inertia10_0;
+        let inertia10_0 = -7.119000000000001e-5 + mass10_1;
+        let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_0;
+        let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_0;
         let inertia9_0 = 0.1466941519999999 - mass10_0;
         let inertia9_1 = 0.037188086000000016 + mass9_0;
-        let mass8_0 = 0.00084392 * trig_17 - 0.02623 * trig_16;
+        let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
-        let mass8_2 = trig_15 * mass8_0 - trig_14 * mass8_1;
-        let mass8_3 = trig_14 * mass8_0 + trig_15 * mass8_1;
+        let mass8_2 = trig_15 * mass8_0 + trig_14 * mass8_1;
+        let mass8_3 = trig_14 * mass8_0 - trig_15 * mass8_1;
         let mass8_4 = trig_12 * mass8_2;
         let mass8_5 = trig_13 * mass8_2;
         let inertia8_0 = 0.07899239999999999 + mass8_1;
-        let inertia8_1 = 0.004308479999999999 - mass8_0;
+        let inertia8_1 = 0.004308479999999999 + mass8_0;
         let mass7_0 = trig_15 * inertia8_1 + trig_14 * inertia8_0;
         let mass7_1 = trig_14 * inertia8_1 - trig_15 * inertia8_0;
         let mass7_2 = trig_12 * mass7_0;
         let mass7_3 = trig_13 * mass7_0;
-        let inertia7_0 = 7.119000000000001e-5 - mass7_1;
-        let mass6_0 = 0.10962556999999999 * trig_12 - trig_13 * inertia7_0;
-        let mass6_1 = 0.10962556999999999 * trig_13 + trig_12 * inertia7_0;
+        let inertia7_0 = -7.119000000000001e-5 + mass7_1;
+        let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_0;
+        let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_0;
         let inertia6_0 = -mass7_0 + inertia9_0;
-        let inertia6_1 = mass9_1 - mass6_1;
-        let inertia6_2 = -mass6_0 + inertia9_1;
-        let mass5_0 = 0.00084392 * trig_11 - 0.02623 * trig_10;
+        let inertia6_1 = -mass9_1 + mass6_1;
+        let inertia6_2 = mass6_0 - inertia9_1;
+        let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
-        let mass5_2 = trig_9 * mass5_0 - trig_8 * mass5_1;
-        let mass5_3 = trig_8 * mass5_0 + trig_9 * mass5_1;
+        let mass5_2 = trig_9 * mass5_0 + trig_8 * mass5_1;
+        let mass5_3 = trig_8 * mass5_0 - trig_9 * mass5_1;
         let mass5_4 = trig_6 * mass5_2;
         let mass5_5 = trig_7 * mass5_2;
         let inertia5_0 = 0.07899239999999999 + mass5_1;
-        let inertia5_1 = 0.004308479999999999 - mass5_0;
+        let inertia5_1 = 0.004308479999999999 + mass5_0;
         let mass4_0 = trig_9 * inertia5_1 + trig_8 * inertia5_0;
         let mass4_1 = trig_8 * inertia5_1 - trig_9 * inertia5_0;
         let mass4_2 = trig_6 * mass4_0;
         let mass4_3 = trig_7 * mass4_0;
-        let inertia4_0 = 7.119000000000001e-5 - mass4_1;
-        let mass3_0 = 0.10962556999999999 * trig_6 + trig_7 * inertia4_0;
-        let mass3_1 = 0.10962556999999999 * trig_7 - trig_6 * inertia4_0;
+        let inertia4_0 = -7.119000000000001e-5 + mass4_1;
+        let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_0;
+        let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_0;
         let inertia3_0 = -mass4_0 + inertia6_0;
-        let inertia3_1 = mass3_1 + inertia6_1;
-        let inertia3_2 = mass3_0 + inertia6_2;
-        let mass2_0 = 0.00084392 * trig_5 - 0.02623 * trig_4;
+        let inertia3_1 = -mass3_1 + inertia6_1;
+        let inertia3_2 = -mass3_0 + inertia6_2;
+        let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
-        let mass2_2 = trig_3 * mass2_0 - trig_2 * mass2_1;
-        let mass2_3 = trig_2 * mass2_0 + trig_3 * mass2_1;
+        let mass2_2 = trig_3 * mass2_0 + trig_2 * mass2_1;
+        let mass2_3 = trig_2 * mass2_0 - trig_3 * mass2_1;
         let mass2_4 = trig_0 * mass2_2;
         let mass2_5 = trig_1 * mass2_2;
         let inertia2_0 = 0.07899239999999999 + mass2_1;
-        let inertia2_1 = 0.004308479999999999 - mass2_0;
+        let inertia2_1 = 0.004308479999999999 + mass2_0;
         let mass1_0 = trig_3 * inertia2_1 + trig_2 * inertia2_0;
         let mass1_1 = trig_2 * inertia2_1 - trig_3 * inertia2_0;
         let mass1_2 = trig_0 * mass1_0;
         let mass1_3 = trig_1 * mass1_0;
-        let inertia1_0 = 7.119000000000001e-5 - mass1_1;
-        let mass0_0 = 0.10962556999999999 * trig_0 - trig_1 * inertia1_0;
-        let mass0_1 = 0.10962556999999999 * trig_1 + trig_0 * inertia1_0;
+        let inertia1_0 = -7.119000000000001e-5 + mass1_1;
+        let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_0;
+        let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_0;
         let inertia0_0 = -mass1_0 + inertia3_0;
-        let inertia0_1 = -mass0_1 + inertia3_1;
-        let inertia0_2 = -mass0_0 + inertia3_2;
+        let inertia0_1 = mass0_1 + inertia3_1;
+        let inertia0_2 = mass0_0 + inertia3_2;
         let center_0 = 0.06216199415677254 * base_4;
         let center_1 = 0.06216199415677254 * base_8;
         let center_2 = 0.06216199415677254 * base_11;
@@ -10210,96 +10201,96 @@ pub mod portable {
         let center_6 = 0.06216199415677254 * base_18;
         let center_7 = 0.06216199415677254 * base_19;
         let center_8 = 0.06216199415677254 * base_20;
-        let column3_0 = inertia0_2 * center_3 - inertia0_1 * center_6;
+        let column3_0 = -inertia0_2 * center_3 + inertia0_1 * center_6;
         out[3] = column3_0;
-        let column3_1 = inertia0_2 * center_4 - inertia0_1 * center_7;
+        let column3_1 = -inertia0_2 * center_4 + inertia0_1 * center_7;
         out[21] = column3_1;
-        let column3_2 = inertia0_2 * center_5 + inertia0_1 * center_8;
+        let column3_2 = -inertia0_2 * center_5 + inertia0_1 * center_8;
         out[39] = column3_2;
-        let column4_0 = inertia0_0 * center_6 + inertia0_2 * center_0;
-        out[4] = -column4_0;
-        let column4_1 = inertia0_0 * center_7 + inertia0_2 * center_1;
-        out[22] = -column4_1;
+        let column4_0 = -inertia0_0 * center_6 + inertia0_2 * center_0;
+        out[4] = column4_0;
+        let column4_1 = -inertia0_0 * center_7 + inertia0_2 * center_1;
+        out[22] = column4_1;
         let column4_2 = -inertia0_0 * center_8 + inertia0_2 * center_2;
-        out[40] = -column4_2;
-        let column5_0 = inertia0_0 * center_3 + inertia0_1 * center_0;
+        out[40] = column4_2;
+        let column5_0 = inertia0_0 * center_3 - inertia0_1 * center_0;
         out[5] = column5_0;
-        let column5_1 = inertia0_0 * center_4 + inertia0_1 * center_1;
+        let column5_1 = inertia0_0 * center_4 - inertia0_1 * center_1;
         out[23] = column5_1;
-        let column5_2 = inertia0_0 * center_5 + inertia0_1 * center_2;
+        let column5_2 = inertia0_0 * center_5 - inertia0_1 * center_2;
         out[41] = column5_2;
-        let column6_0 = mass0_0 * center_3 - mass0_1 * center_6;
-        out[6] = -column6_0;
-        let column6_1 = mass0_0 * center_4 - mass0_1 * center_7;
-        out[24] = -column6_1;
-        let column6_2 = mass0_0 * center_5 + mass0_1 * center_8;
-        out[42] = -column6_2;
+        let column6_0 = -mass0_0 * center_3 + mass0_1 * center_6;
+        out[6] = column6_0;
+        let column6_1 = -mass0_0 * center_4 + mass0_1 * center_7;
+        out[24] = column6_1;
+        let column6_2 = -mass0_0 * center_5 + mass0_1 * center_8;
+        out[42] = column6_2;
         let column7_0 = mass1_1 * center_0 - mass1_2 * center_3 + mass1_3 * center_6;
         out[7] = column7_0;
         let column7_1 = mass1_1 * center_1 - mass1_2 * center_4 + mass1_3 * center_7;
         out[25] = column7_1;
-        let column7_2 = mass1_1 * center_2 - mass1_2 * center_5 - mass1_3 * center_8;
+        let column7_2 = mass1_1 * center_2 - mass1_2 * center_5 + mass1_3 * center_8;
         out[43] = column7_2;
         let column8_0 = mass2_3 * center_0 - mass2_4 * center_3 + mass2_5 * center_6;
-        out[8] = -column8_0;
+        out[8] = column8_0;
         let column8_1 = mass2_3 * center_1 - mass2_4 * center_4 + mass2_5 * center_7;
-        out[26] = -column8_1;
-        let column8_2 = mass2_3 * center_2 - mass2_4 * center_5 - mass2_5 * center_8;
-        out[44] = -column8_2;
+        out[26] = column8_1;
+        let column8_2 = mass2_3 * center_2 - mass2_4 * center_5 + mass2_5 * center_8;
+        out[44] = column8_2;
         let column9_0 = mass3_0 * center_3 - mass3_1 * center_6;
         out[9] = column9_0;
         let column9_1 = mass3_0 * center_4 - mass3_1 * center_7;
         out[27] = column9_1;
-        let column9_2 = mass3_0 * center_5 + mass3_1 * center_8;
+        let column9_2 = mass3_0 * center_5 - mass3_1 * center_8;
         out[45] = column9_2;
         let column10_0 = mass4_1 * center_0 - mass4_2 * center_3 + mass4_3 * center_6;
         out[10] = column10_0;
         let column10_1 = mass4_1 * center_1 - mass4_2 * center_4 + mass4_3 * center_7;
         out[28] = column10_1;
-        let column10_2 = mass4_1 * center_2 - mass4_2 * center_5 - mass4_3 * center_8;
+        let column10_2 = mass4_1 * center_2 - mass4_2 * center_5 + mass4_3 * center_8;
         out[46] = column10_2;
         let column11_0 = mass5_3 * center_0 - mass5_4 * center_3 + mass5_5 * center_6;
-        out[11] = -column11_0;
+        out[11] = column11_0;
         let column11_1 = mass5_3 * center_1 - mass5_4 * center_4 + mass5_5 * center_7;
-        out[29] = -column11_1;
-        let column11_2 = mass5_3 * center_2 - mass5_4 * center_5 - mass5_5 * center_8;
-        out[47] = -column11_2;
-        let column12_0 = mass6_0 * center_3 - mass6_1 * center_6;
-        out[12] = -column12_0;
-        let column12_1 = mass6_0 * center_4 - mass6_1 * center_7;
-        out[30] = -column12_1;
-        let column12_2 = mass6_0 * center_5 + mass6_1 * center_8;
-        out[48] = -column12_2;
+        out[29] = column11_1;
+        let column11_2 = mass5_3 * center_2 - mass5_4 * center_5 + mass5_5 * center_8;
+        out[47] = column11_2;
+        let column12_0 = -mass6_0 * center_3 + mass6_1 * center_6;
+        out[12] = column12_0;
+        let column12_1 = -mass6_0 * center_4 + mass6_1 * center_7;
+        out[30] = column12_1;
+        let column12_2 = -mass6_0 * center_5 + mass6_1 * center_8;
+        out[48] = column12_2;
         let column13_0 = mass7_1 * center_0 - mass7_2 * center_3 + mass7_3 * center_6;
         out[13] = column13_0;
         let column13_1 = mass7_1 * center_1 - mass7_2 * center_4 + mass7_3 * center_7;
         out[31] = column13_1;
-        let column13_2 = mass7_1 * center_2 - mass7_2 * center_5 - mass7_3 * center_8;
+        let column13_2 = mass7_1 * center_2 - mass7_2 * center_5 + mass7_3 * center_8;
         out[49] = column13_2;
         let column14_0 = mass8_3 * center_0 - mass8_4 * center_3 + mass8_5 * center_6;
-        out[14] = -column14_0;
+        out[14] = column14_0;
         let column14_1 = mass8_3 * center_1 - mass8_4 * center_4 + mass8_5 * center_7;
-        out[32] = -column14_1;
-        let column14_2 = mass8_3 * center_2 - mass8_4 * center_5 - mass8_5 * center_8;
-        out[50] = -column14_2;
+        out[32] = column14_1;
+        let column14_2 = mass8_3 * center_2 - mass8_4 * center_5 + mass8_5 * center_8;
+        out[50] = column14_2;
         let column15_0 = mass9_0 * center_3 - mass9_1 * center_6;
         out[15] = column15_0;
         let column15_1 = mass9_0 * center_4 - mass9_1 * center_7;
         out[33] = column15_1;
-        let column15_2 = mass9_0 * center_5 + mass9_1 * center_8;
+        let column15_2 = mass9_0 * center_5 - mass9_1 * center_8;
         out[51] = column15_2;
         let column16_0 = mass10_1 * center_0 - mass10_2 * center_3 + mass10_3 * center_6;
         out[16] = column16_0;
         let column16_1 = mass10_1 * center_1 - mass10_2 * center_4 + mass10_3 * center_7;
         out[34] = column16_1;
-        let column16_2 = mass10_1 * center_2 - mass10_2 * center_5 - mass10_3 * center_8;
+        let column16_2 = mass10_1 * center_2 - mass10_2 * center_5 + mass10_3 * center_8;
         out[52] = column16_2;
         let column17_0 = mass11_3 * center_0 - mass11_4 * center_3 + mass11_5 * center_6;
-        out[17] = -column17_0;
+        out[17] = column17_0;
         let column17_1 = mass11_3 * center_1 - mass11_4 * center_4 + mass11_5 * center_7;
-        out[35] = -column17_1;
-        let column17_2 = mass11_3 * center_2 - mass11_4 * center_5 - mass11_5 * center_8;
-        out[53] = -column17_2;
+        out[35] = column17_1;
+        let column17_2 = mass11_3 * center_2 - mass11_4 * center_5 + mass11_5 * center_8;
+        out[53] = column17_2;
     }
 
     /// See [`super::contact_positions`]. Operations: 216 scalar (96 fma, 78 mul, 30 add, 12 sincos).
@@ -10338,13 +10329,13 @@ pub mod portable {
         let base_17 = base_15 + base_16;
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
-        let base_20 = -1.0 + base_1 + base_13;
-        let pose0_0 = trig_0 * base_12 - trig_1 * base_18;
+        let base_20 = 1.0 - base_1 - base_13;
+        let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
-        let pose0_2 = trig_0 * base_14 - trig_1 * base_19;
+        let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
         let pose0_3 = trig_1 * base_14 + trig_0 * base_19;
-        let pose0_4 = trig_0 * base_17 + trig_1 * base_20;
-        let pose0_5 = trig_1 * base_17 - trig_0 * base_20;
+        let pose0_4 = -trig_0 * base_17 + trig_1 * base_20;
+        let pose0_5 = trig_1 * base_17 + trig_0 * base_20;
         let pose0_6 = 0.1934 * base_4;
         let pose0_7 = 0.1934 * base_8;
         let pose0_8 = 0.1934 * base_11;
@@ -10354,98 +10345,98 @@ pub mod portable {
         let pose0_12 = pose0_7 + pose0_11;
         let pose0_13 = 0.0465 * base_17;
         let pose0_14 = pose0_8 + pose0_13;
-        let pose1_0 = -trig_2 * base_4 + trig_3 * pose0_0;
-        let pose1_1 = trig_3 * base_4 + trig_2 * pose0_0;
-        let pose1_2 = -trig_2 * base_8 + trig_3 * pose0_2;
-        let pose1_3 = trig_3 * base_8 + trig_2 * pose0_2;
-        let pose1_4 = -trig_2 * base_11 + trig_3 * pose0_4;
-        let pose1_5 = trig_3 * base_11 + trig_2 * pose0_4;
-        let pose2_0 = trig_5 * pose1_0 - trig_4 * pose1_1;
-        let pose2_1 = trig_5 * pose1_2 - trig_4 * pose1_3;
-        let pose2_2 = trig_5 * pose1_4 - trig_4 * pose1_5;
-        let pose2_3 = pose0_10 + 0.213 * pose1_0;
-        let pose2_4 = pose0_12 + 0.213 * pose1_2;
-        let pose2_5 = pose0_14 + 0.213 * pose1_4;
-        let pose3_0 = trig_6 * base_12 - trig_7 * base_18;
+        let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
+        let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
+        let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
+        let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
+        let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
+        let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
+        let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
+        let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
+        let pose2_3 = pose0_10 - 0.213 * pose1_0;
+        let pose2_4 = pose0_12 - 0.213 * pose1_2;
+        let pose2_5 = pose0_14 - 0.213 * pose1_4;
+        let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
-        let pose3_2 = trig_6 * base_14 - trig_7 * base_19;
+        let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
         let pose3_3 = trig_7 * base_14 + trig_6 * base_19;
-        let pose3_4 = trig_6 * base_17 + trig_7 * base_20;
-        let pose3_5 = trig_7 * base_17 - trig_6 * base_20;
+        let pose3_4 = -trig_6 * base_17 + trig_7 * base_20;
+        let pose3_5 = trig_7 * base_17 + trig_6 * base_20;
         let pose3_6 = pose0_6 - pose0_9;
         let pose3_7 = pose0_7 - pose0_11;
         let pose3_8 = pose0_8 - pose0_13;
-        let pose4_0 = -trig_8 * base_4 + trig_9 * pose3_0;
-        let pose4_1 = trig_9 * base_4 + trig_8 * pose3_0;
-        let pose4_2 = -trig_8 * base_8 + trig_9 * pose3_2;
-        let pose4_3 = trig_9 * base_8 + trig_8 * pose3_2;
-        let pose4_4 = -trig_8 * base_11 + trig_9 * pose3_4;
-        let pose4_5 = trig_9 * base_11 + trig_8 * pose3_4;
-        let pose5_0 = trig_11 * pose4_0 - trig_10 * pose4_1;
-        let pose5_1 = trig_11 * pose4_2 - trig_10 * pose4_3;
-        let pose5_2 = trig_11 * pose4_4 - trig_10 * pose4_5;
-        let pose5_3 = pose3_6 + 0.213 * pose4_0;
-        let pose5_4 = pose3_7 + 0.213 * pose4_2;
-        let pose5_5 = pose3_8 + 0.213 * pose4_4;
-        let pose6_0 = trig_12 * base_12 - trig_13 * base_18;
+        let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
+        let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
+        let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
+        let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
+        let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
+        let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
+        let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
+        let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
+        let pose5_3 = pose3_6 - 0.213 * pose4_0;
+        let pose5_4 = pose3_7 - 0.213 * pose4_2;
+        let pose5_5 = pose3_8 - 0.213 * pose4_4;
+        let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
-        let pose6_2 = trig_12 * base_14 - trig_13 * base_19;
+        let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
-        let pose6_4 = trig_12 * base_17 + trig_13 * base_20;
-        let pose6_5 = trig_13 * base_17 - trig_12 * base_20;
-        let pose7_0 = -trig_14 * base_4 + trig_15 * pose6_0;
-        let pose7_1 = trig_15 * base_4 + trig_14 * pose6_0;
-        let pose7_2 = -trig_14 * base_8 + trig_15 * pose6_2;
-        let pose7_3 = trig_15 * base_8 + trig_14 * pose6_2;
-        let pose7_4 = -trig_14 * base_11 + trig_15 * pose6_4;
-        let pose7_5 = trig_15 * base_11 + trig_14 * pose6_4;
-        let pose8_0 = trig_17 * pose7_0 - trig_16 * pose7_1;
-        let pose8_1 = trig_17 * pose7_2 - trig_16 * pose7_3;
-        let pose8_2 = trig_17 * pose7_4 - trig_16 * pose7_5;
-        let pose8_3 = pose3_6 - 0.213 * pose7_0;
-        let pose8_4 = pose3_7 - 0.213 * pose7_2;
-        let pose8_5 = pose3_8 - 0.213 * pose7_4;
-        let pose9_0 = trig_18 * base_12 - trig_19 * base_18;
+        let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
+        let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
+        let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
+        let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
+        let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
+        let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
+        let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
+        let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
+        let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
+        let pose8_3 = pose3_6 + 0.213 * pose7_0;
+        let pose8_4 = pose3_7 + 0.213 * pose7_2;
+        let pose8_5 = pose3_8 + 0.213 * pose7_4;
+        let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
-        let pose9_2 = trig_18 * base_14 - trig_19 * base_19;
+        let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
-        let pose9_4 = trig_18 * base_17 + trig_19 * base_20;
-        let pose9_5 = trig_19 * base_17 - trig_18 * base_20;
-        let pose10_0 = -trig_20 * base_4 + trig_21 * pose9_0;
-        let pose10_1 = trig_21 * base_4 + trig_20 * pose9_0;
-        let pose10_2 = -trig_20 * base_8 + trig_21 * pose9_2;
-        let pose10_3 = trig_21 * base_8 + trig_20 * pose9_2;
-        let pose10_4 = -trig_20 * base_11 + trig_21 * pose9_4;
-        let pose10_5 = trig_21 * base_11 + trig_20 * pose9_4;
-        let pose11_0 = trig_23 * pose10_0 - trig_22 * pose10_1;
-        let pose11_1 = trig_23 * pose10_2 - trig_22 * pose10_3;
-        let pose11_2 = trig_23 * pose10_4 - trig_22 * pose10_5;
-        let pose11_3 = pose0_10 - 0.213 * pose10_0;
-        let pose11_4 = pose0_12 - 0.213 * pose10_2;
-        let pose11_5 = pose0_14 - 0.213 * pose10_4;
-        let contact2_0 = q[0] + 0.0955 * pose0_1 + pose2_3 + 0.213 * pose2_0;
+        let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
+        let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
+        let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
+        let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
+        let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
+        let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
+        let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
+        let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
+        let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
+        let pose11_3 = pose0_10 + 0.213 * pose10_0;
+        let pose11_4 = pose0_12 + 0.213 * pose10_2;
+        let pose11_5 = pose0_14 + 0.213 * pose10_4;
+        let contact2_0 = q[0] + 0.0955 * pose0_1 + pose2_3 - 0.213 * pose2_0;
         out[0] = contact2_0;
-        let contact2_1 = q[1] + 0.0955 * pose0_3 + pose2_4 + 0.213 * pose2_1;
+        let contact2_1 = q[1] + 0.0955 * pose0_3 + pose2_4 - 0.213 * pose2_1;
         out[1] = contact2_1;
-        let contact2_2 = q[2] + 0.0955 * pose0_5 + pose2_5 + 0.213 * pose2_2;
+        let contact2_2 = q[2] + 0.0955 * pose0_5 + pose2_5 - 0.213 * pose2_2;
         out[2] = contact2_2;
-        let contact5_0 = q[0] - 0.0955 * pose3_1 + pose5_3 + 0.213 * pose5_0;
+        let contact5_0 = q[0] - 0.0955 * pose3_1 + pose5_3 - 0.213 * pose5_0;
         out[3] = contact5_0;
-        let contact5_1 = q[1] - 0.0955 * pose3_3 + pose5_4 + 0.213 * pose5_1;
+        let contact5_1 = q[1] - 0.0955 * pose3_3 + pose5_4 - 0.213 * pose5_1;
         out[4] = contact5_1;
-        let contact5_2 = q[2] - 0.0955 * pose3_5 + pose5_5 + 0.213 * pose5_2;
+        let contact5_2 = q[2] - 0.0955 * pose3_5 + pose5_5 - 0.213 * pose5_2;
         out[5] = contact5_2;
-        let contact8_0 = q[0] + 0.0955 * pose6_1 - pose8_3 + 0.213 * pose8_0;
+        let contact8_0 = q[0] + 0.0955 * pose6_1 - pose8_3 - 0.213 * pose8_0;
         out[6] = contact8_0;
-        let contact8_1 = q[1] + 0.0955 * pose6_3 - pose8_4 + 0.213 * pose8_1;
+        let contact8_1 = q[1] + 0.0955 * pose6_3 - pose8_4 - 0.213 * pose8_1;
         out[7] = contact8_1;
-        let contact8_2 = q[2] + 0.0955 * pose6_5 - pose8_5 + 0.213 * pose8_2;
+        let contact8_2 = q[2] + 0.0955 * pose6_5 - pose8_5 - 0.213 * pose8_2;
         out[8] = contact8_2;
-        let contact11_0 = q[0] - 0.0955 * pose9_1 - pose11_3 + 0.213 * pose11_0;
+        let contact11_0 = q[0] - 0.0955 * pose9_1 - pose11_3 - 0.213 * pose11_0;
         out[9] = contact11_0;
-        let contact11_1 = q[1] - 0.0955 * pose9_3 - pose11_4 + 0.213 * pose11_1;
+        let contact11_1 = q[1] - 0.0955 * pose9_3 - pose11_4 - 0.213 * pose11_1;
         out[10] = contact11_1;
-        let contact11_2 = q[2] - 0.0955 * pose9_5 - pose11_5 + 0.213 * pose11_2;
+        let contact11_2 = q[2] - 0.0955 * pose9_5 - pose11_5 - 0.213 * pose11_2;
         out[11] = contact11_2;
     }
 
@@ -10535,17 +10526,17 @@ pub mod portable {
         out[74] = base_19;
         out[128] = base_19;
         out[182] = base_19;
-        let base_20 = -1.0 + base_1 + base_13;
-        out[38] = -base_20;
-        out[92] = -base_20;
-        out[146] = -base_20;
-        out[200] = -base_20;
-        let pose0_0 = trig_0 * base_12 - trig_1 * base_18;
+        let base_20 = 1.0 - base_1 - base_13;
+        out[38] = base_20;
+        out[92] = base_20;
+        out[146] = base_20;
+        out[200] = base_20;
+        let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
-        let pose0_2 = trig_0 * base_14 - trig_1 * base_19;
+        let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
         let pose0_3 = trig_1 * base_14 + trig_0 * base_19;
-        let pose0_4 = trig_0 * base_17 + trig_1 * base_20;
-        let pose0_5 = trig_1 * base_17 - trig_0 * base_20;
+        let pose0_4 = -trig_0 * base_17 + trig_1 * base_20;
+        let pose0_5 = trig_1 * base_17 + trig_0 * base_20;
         let pose0_6 = 0.1934 * base_4;
         let pose0_7 = 0.1934 * base_8;
         let pose0_8 = 0.1934 * base_11;
@@ -10555,90 +10546,90 @@ pub mod portable {
         let pose0_12 = pose0_7 + pose0_11;
         let pose0_13 = 0.0465 * base_17;
         let pose0_14 = pose0_8 + pose0_13;
-        let pose1_0 = -trig_2 * base_4 + trig_3 * pose0_0;
-        let pose1_1 = trig_3 * base_4 + trig_2 * pose0_0;
-        let pose1_2 = -trig_2 * base_8 + trig_3 * pose0_2;
-        let pose1_3 = trig_3 * base_8 + trig_2 * pose0_2;
-        let pose1_4 = -trig_2 * base_11 + trig_3 * pose0_4;
-        let pose1_5 = trig_3 * base_11 + trig_2 * pose0_4;
-        let pose2_0 = trig_5 * pose1_0 - trig_4 * pose1_1;
-        let pose2_1 = trig_5 * pose1_2 - trig_4 * pose1_3;
-        let pose2_2 = trig_5 * pose1_4 - trig_4 * pose1_5;
+        let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
+        let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
+        let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
+        let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
+        let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
+        let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
+        let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
+        let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
         let pose2_3 = 0.213 * pose1_0;
         let pose2_4 = 0.213 * pose1_2;
         let pose2_5 = 0.213 * pose1_4;
-        let pose2_6 = pose0_10 + pose2_3;
-        let pose2_7 = pose0_12 + pose2_4;
-        let pose2_8 = pose0_14 + pose2_5;
-        let pose3_0 = trig_6 * base_12 - trig_7 * base_18;
+        let pose2_6 = pose0_10 - pose2_3;
+        let pose2_7 = pose0_12 - pose2_4;
+        let pose2_8 = pose0_14 - pose2_5;
+        let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
-        let pose3_2 = trig_6 * base_14 - trig_7 * base_19;
+        let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
         let pose3_3 = trig_7 * base_14 + trig_6 * base_19;
-        let pose3_4 = trig_6 * base_17 + trig_7 * base_20;
-        let pose3_5 = trig_7 * base_17 - trig_6 * base_20;
+        let pose3_4 = -trig_6 * base_17 + trig_7 * base_20;
+        let pose3_5 = trig_7 * base_17 + trig_6 * base_20;
         let pose3_6 = pose0_6 - pose0_9;
         let pose3_7 = pose0_7 - pose0_11;
         let pose3_8 = pose0_8 - pose0_13;
-        let pose4_0 = -trig_8 * base_4 + trig_9 * pose3_0;
-        let pose4_1 = trig_9 * base_4 + trig_8 * pose3_0;
-        let pose4_2 = -trig_8 * base_8 + trig_9 * pose3_2;
-        let pose4_3 = trig_9 * base_8 + trig_8 * pose3_2;
-        let pose4_4 = -trig_8 * base_11 + trig_9 * pose3_4;
-        let pose4_5 = trig_9 * base_11 + trig_8 * pose3_4;
-        let pose5_0 = trig_11 * pose4_0 - trig_10 * pose4_1;
-        let pose5_1 = trig_11 * pose4_2 - trig_10 * pose4_3;
-        let pose5_2 = trig_11 * pose4_4 - trig_10 * pose4_5;
+        let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
+        let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
+        let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
+        let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
+        let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
+        let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
+        let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
+        let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
         let pose5_3 = 0.213 * pose4_0;
         let pose5_4 = 0.213 * pose4_2;
         let pose5_5 = 0.213 * pose4_4;
-        let pose5_6 = pose3_6 + pose5_3;
-        let pose5_7 = pose3_7 + pose5_4;
-        let pose5_8 = pose3_8 + pose5_5;
-        let pose6_0 = trig_12 * base_12 - trig_13 * base_18;
+        let pose5_6 = pose3_6 - pose5_3;
+        let pose5_7 = pose3_7 - pose5_4;
+        let pose5_8 = pose3_8 - pose5_5;
+        let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
-        let pose6_2 = trig_12 * base_14 - trig_13 * base_19;
+        let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
-        let pose6_4 = trig_12 * base_17 + trig_13 * base_20;
-        let pose6_5 = trig_13 * base_17 - trig_12 * base_20;
-        let pose7_0 = -trig_14 * base_4 + trig_15 * pose6_0;
-        let pose7_1 = trig_15 * base_4 + trig_14 * pose6_0;
-        let pose7_2 = -trig_14 * base_8 + trig_15 * pose6_2;
-        let pose7_3 = trig_15 * base_8 + trig_14 * pose6_2;
-        let pose7_4 = -trig_14 * base_11 + trig_15 * pose6_4;
-        let pose7_5 = trig_15 * base_11 + trig_14 * pose6_4;
-        let pose8_0 = trig_17 * pose7_0 - trig_16 * pose7_1;
-        let pose8_1 = trig_17 * pose7_2 - trig_16 * pose7_3;
-        let pose8_2 = trig_17 * pose7_4 - trig_16 * pose7_5;
+        let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
+        let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
+        let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
+        let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
+        let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
+        let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
+        let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
+        let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
+        let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
         let pose8_3 = 0.213 * pose7_0;
         let pose8_4 = 0.213 * pose7_2;
         let pose8_5 = 0.213 * pose7_4;
-        let pose8_6 = pose3_6 - pose8_3;
-        let pose8_7 = pose3_7 - pose8_4;
-        let pose8_8 = pose3_8 - pose8_5;
-        let pose9_0 = trig_18 * base_12 - trig_19 * base_18;
+        let pose8_6 = pose3_6 + pose8_3;
+        let pose8_7 = pose3_7 + pose8_4;
+        let pose8_8 = pose3_8 + pose8_5;
+        let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
-        let pose9_2 = trig_18 * base_14 - trig_19 * base_19;
+        let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
-        let pose9_4 = trig_18 * base_17 + trig_19 * base_20;
-        let pose9_5 = trig_19 * base_17 - trig_18 * base_20;
-        let pose10_0 = -trig_20 * base_4 + trig_21 * pose9_0;
-        let pose10_1 = trig_21 * base_4 + trig_20 * pose9_0;
-        let pose10_2 = -trig_20 * base_8 + trig_21 * pose9_2;
-        let pose10_3 = trig_21 * base_8 + trig_20 * pose9_2;
-        let pose10_4 = -trig_20 * base_11 + trig_21 * pose9_4;
-        let pose10_5 = trig_21 * base_11 + trig_20 * pose9_4;
-        let pose11_0 = trig_23 * pose10_0 - trig_22 * pose10_1;
-        let pose11_1 = trig_23 * pose10_2 - trig_22 * pose10_3;
-        let pose11_2 = trig_23 * pose10_4 - trig_22 * pose10_5;
+        let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
+        let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
+        let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
+        let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
+        let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
+        let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
+        let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
+        let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
+        let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
         let pose11_3 = 0.213 * pose10_0;
         let pose11_4 = 0.213 * pose10_2;
         let pose11_5 = 0.213 * pose10_4;
-        let pose11_6 = pose0_10 - pose11_3;
-        let pose11_7 = pose0_12 - pose11_4;
-        let pose11_8 = pose0_14 - pose11_5;
-        let contact2_0 = 0.0955 * pose0_1 + 0.213 * pose2_0;
-        let contact2_1 = 0.0955 * pose0_3 + 0.213 * pose2_1;
-        let contact2_2 = 0.0955 * pose0_5 + 0.213 * pose2_2;
+        let pose11_6 = pose0_10 + pose11_3;
+        let pose11_7 = pose0_12 + pose11_4;
+        let pose11_8 = pose0_14 + pose11_5;
+        let contact2_0 = 0.0955 * pose0_1 - 0.213 * pose2_0;
+        let contact2_1 = 0.0955 * pose0_3 - 0.213 * pose2_1;
+        let contact2_2 = 0.0955 * pose0_5 - 0.213 * pose2_2;
         let contact2_3 = pose2_6 + contact2_0;
         let contact2_4 = pose2_7 + contact2_1;
         let contact2_5 = pose2_8 + contact2_2;
@@ -10654,10 +10645,10 @@ pub mod portable {
         out[22] = contact2_10;
         let contact2_11 = base_12 * contact2_4 - base_14 * contact2_3;
         out[40] = contact2_11;
-        let contact2_12 = base_19 * contact2_5 + base_20 * contact2_4;
+        let contact2_12 = base_19 * contact2_5 - base_20 * contact2_4;
         out[5] = contact2_12;
-        let contact2_13 = base_20 * contact2_3 + base_18 * contact2_5;
-        out[23] = -contact2_13;
+        let contact2_13 = base_20 * contact2_3 - base_18 * contact2_5;
+        out[23] = contact2_13;
         let contact2_14 = base_18 * contact2_4 - base_19 * contact2_3;
         out[41] = contact2_14;
         let contact2_15 = pose0_3 * contact2_2 - pose0_5 * contact2_1;
@@ -10666,9 +10657,9 @@ pub mod portable {
         out[26] = contact2_16;
         let contact2_17 = pose0_1 * contact2_1 - pose0_3 * contact2_0;
         out[44] = contact2_17;
-        let contact2_18 = pose2_3 + contact2_0;
-        let contact2_19 = pose2_4 + contact2_1;
-        let contact2_20 = pose2_5 + contact2_2;
+        let contact2_18 = -pose2_3 + contact2_0;
+        let contact2_19 = -pose2_4 + contact2_1;
+        let contact2_20 = -pose2_5 + contact2_2;
         let contact2_21 = pose0_3 * contact2_20 - pose0_5 * contact2_19;
         out[7] = contact2_21;
         let contact2_22 = pose0_5 * contact2_18 - pose0_1 * contact2_20;
@@ -10681,12 +10672,12 @@ pub mod portable {
         out[24] = contact2_25;
         let contact2_26 = base_4 * contact2_19 - base_8 * contact2_18;
         out[42] = contact2_26;
-        let contact5_0 = -0.0955 * pose3_1 + 0.213 * pose5_0;
-        let contact5_1 = -0.0955 * pose3_3 + 0.213 * pose5_1;
-        let contact5_2 = -0.0955 * pose3_5 + 0.213 * pose5_2;
-        let contact5_3 = pose5_6 + contact5_0;
-        let contact5_4 = pose5_7 + contact5_1;
-        let contact5_5 = pose5_8 + contact5_2;
+        let contact5_0 = 0.0955 * pose3_1 + 0.213 * pose5_0;
+        let contact5_1 = 0.0955 * pose3_3 + 0.213 * pose5_1;
+        let contact5_2 = 0.0955 * pose3_5 + 0.213 * pose5_2;
+        let contact5_3 = pose5_6 - contact5_0;
+        let contact5_4 = pose5_7 - contact5_1;
+        let contact5_5 = pose5_8 - contact5_2;
         let contact5_6 = base_8 * contact5_5 - base_11 * contact5_4;
         out[57] = contact5_6;
         let contact5_7 = base_11 * contact5_3 - base_4 * contact5_5;
@@ -10699,66 +10690,66 @@ pub mod portable {
         out[76] = contact5_10;
         let contact5_11 = base_12 * contact5_4 - base_14 * contact5_3;
         out[94] = contact5_11;
-        let contact5_12 = base_19 * contact5_5 + base_20 * contact5_4;
+        let contact5_12 = base_19 * contact5_5 - base_20 * contact5_4;
         out[59] = contact5_12;
-        let contact5_13 = base_20 * contact5_3 + base_18 * contact5_5;
-        out[77] = -contact5_13;
+        let contact5_13 = base_20 * contact5_3 - base_18 * contact5_5;
+        out[77] = contact5_13;
         let contact5_14 = base_18 * contact5_4 - base_19 * contact5_3;
         out[95] = contact5_14;
-        let contact5_15 = pose3_3 * contact5_2 - pose3_5 * contact5_1;
+        let contact5_15 = -pose3_3 * contact5_2 + pose3_5 * contact5_1;
         out[65] = contact5_15;
-        let contact5_16 = pose3_5 * contact5_0 - pose3_1 * contact5_2;
+        let contact5_16 = -pose3_5 * contact5_0 + pose3_1 * contact5_2;
         out[83] = contact5_16;
-        let contact5_17 = pose3_1 * contact5_1 - pose3_3 * contact5_0;
+        let contact5_17 = -pose3_1 * contact5_1 + pose3_3 * contact5_0;
         out[101] = contact5_17;
         let contact5_18 = pose5_3 + contact5_0;
         let contact5_19 = pose5_4 + contact5_1;
         let contact5_20 = pose5_5 + contact5_2;
-        let contact5_21 = pose3_3 * contact5_20 - pose3_5 * contact5_19;
+        let contact5_21 = -pose3_3 * contact5_20 + pose3_5 * contact5_19;
         out[64] = contact5_21;
-        let contact5_22 = pose3_5 * contact5_18 - pose3_1 * contact5_20;
+        let contact5_22 = -pose3_5 * contact5_18 + pose3_1 * contact5_20;
         out[82] = contact5_22;
-        let contact5_23 = pose3_1 * contact5_19 - pose3_3 * contact5_18;
+        let contact5_23 = -pose3_1 * contact5_19 + pose3_3 * contact5_18;
         out[100] = contact5_23;
-        let contact5_24 = base_8 * contact5_20 - base_11 * contact5_19;
+        let contact5_24 = -base_8 * contact5_20 + base_11 * contact5_19;
         out[63] = contact5_24;
-        let contact5_25 = base_11 * contact5_18 - base_4 * contact5_20;
+        let contact5_25 = -base_11 * contact5_18 + base_4 * contact5_20;
         out[81] = contact5_25;
-        let contact5_26 = base_4 * contact5_19 - base_8 * contact5_18;
+        let contact5_26 = -base_4 * contact5_19 + base_8 * contact5_18;
         out[99] = contact5_26;
-        let contact8_0 = 0.0955 * pose6_1 + 0.213 * pose8_0;
-        let contact8_1 = 0.0955 * pose6_3 + 0.213 * pose8_1;
-        let contact8_2 = 0.0955 * pose6_5 + 0.213 * pose8_2;
-        let contact8_3 = pose8_6 - contact8_0;
-        let contact8_4 = pose8_7 - contact8_1;
-        let contact8_5 = pose8_8 - contact8_2;
+        let contact8_0 = 0.0955 * pose6_1 - 0.213 * pose8_0;
+        let contact8_1 = 0.0955 * pose6_3 - 0.213 * pose8_1;
+        let contact8_2 = 0.0955 * pose6_5 - 0.213 * pose8_2;
+        let contact8_3 = -pose8_6 + contact8_0;
+        let contact8_4 = -pose8_7 + contact8_1;
+        let contact8_5 = -pose8_8 + contact8_2;
         let contact8_6 = base_8 * contact8_5 - base_11 * contact8_4;
-        out[111] = -contact8_6;
+        out[111] = contact8_6;
         let contact8_7 = base_11 * contact8_3 - base_4 * contact8_5;
-        out[129] = -contact8_7;
+        out[129] = contact8_7;
         let contact8_8 = base_4 * contact8_4 - base_8 * contact8_3;
-        out[147] = -contact8_8;
+        out[147] = contact8_8;
         let contact8_9 = base_14 * contact8_5 - base_17 * contact8_4;
-        out[112] = -contact8_9;
+        out[112] = contact8_9;
         let contact8_10 = base_17 * contact8_3 - base_12 * contact8_5;
-        out[130] = -contact8_10;
+        out[130] = contact8_10;
         let contact8_11 = base_12 * contact8_4 - base_14 * contact8_3;
-        out[148] = -contact8_11;
-        let contact8_12 = base_19 * contact8_5 + base_20 * contact8_4;
-        out[113] = -contact8_12;
-        let contact8_13 = base_20 * contact8_3 + base_18 * contact8_5;
+        out[148] = contact8_11;
+        let contact8_12 = base_19 * contact8_5 - base_20 * contact8_4;
+        out[113] = contact8_12;
+        let contact8_13 = base_20 * contact8_3 - base_18 * contact8_5;
         out[131] = contact8_13;
         let contact8_14 = base_18 * contact8_4 - base_19 * contact8_3;
-        out[149] = -contact8_14;
+        out[149] = contact8_14;
         let contact8_15 = pose6_3 * contact8_2 - pose6_5 * contact8_1;
         out[122] = contact8_15;
         let contact8_16 = pose6_5 * contact8_0 - pose6_1 * contact8_2;
         out[140] = contact8_16;
         let contact8_17 = pose6_1 * contact8_1 - pose6_3 * contact8_0;
         out[158] = contact8_17;
-        let contact8_18 = pose8_3 + contact8_0;
-        let contact8_19 = pose8_4 + contact8_1;
-        let contact8_20 = pose8_5 + contact8_2;
+        let contact8_18 = -pose8_3 + contact8_0;
+        let contact8_19 = -pose8_4 + contact8_1;
+        let contact8_20 = -pose8_5 + contact8_2;
         let contact8_21 = pose6_3 * contact8_20 - pose6_5 * contact8_19;
         out[121] = contact8_21;
         let contact8_22 = pose6_5 * contact8_18 - pose6_1 * contact8_20;
@@ -10771,50 +10762,50 @@ pub mod portable {
         out[138] = contact8_25;
         let contact8_26 = base_4 * contact8_19 - base_8 * contact8_18;
         out[156] = contact8_26;
-        let contact11_0 = -0.0955 * pose9_1 + 0.213 * pose11_0;
-        let contact11_1 = -0.0955 * pose9_3 + 0.213 * pose11_1;
-        let contact11_2 = -0.0955 * pose9_5 + 0.213 * pose11_2;
-        let contact11_3 = pose11_6 - contact11_0;
-        let contact11_4 = pose11_7 - contact11_1;
-        let contact11_5 = pose11_8 - contact11_2;
-        let contact11_6 = base_8 * contact11_5 - base_11 * contact11_4;
-        out[165] = -contact11_6;
-        let contact11_7 = base_11 * contact11_3 - base_4 * contact11_5;
-        out[183] = -contact11_7;
-        let contact11_8 = base_4 * contact11_4 - base_8 * contact11_3;
-        out[201] = -contact11_8;
-        let contact11_9 = base_14 * contact11_5 - base_17 * contact11_4;
-        out[166] = -contact11_9;
-        let contact11_10 = base_17 * contact11_3 - base_12 * contact11_5;
-        out[184] = -contact11_10;
-        let contact11_11 = base_12 * contact11_4 - base_14 * contact11_3;
-        out[202] = -contact11_11;
-        let contact11_12 = base_19 * contact11_5 + base_20 * contact11_4;
-        out[167] = -contact11_12;
-        let contact11_13 = base_20 * contact11_3 + base_18 * contact11_5;
+        let contact11_0 = 0.0955 * pose9_1 + 0.213 * pose11_0;
+        let contact11_1 = 0.0955 * pose9_3 + 0.213 * pose11_1;
+        let contact11_2 = 0.0955 * pose9_5 + 0.213 * pose11_2;
+        let contact11_3 = pose11_6 + contact11_0;
+        let contact11_4 = pose11_7 + contact11_1;
+        let contact11_5 = pose11_8 + contact11_2;
+        let contact11_6 = -base_8 * contact11_5 + base_11 * contact11_4;
+        out[165] = contact11_6;
+        let contact11_7 = -base_11 * contact11_3 + base_4 * contact11_5;
+        out[183] = contact11_7;
+        let contact11_8 = -base_4 * contact11_4 + base_8 * contact11_3;
+        out[201] = contact11_8;
+        let contact11_9 = -base_14 * contact11_5 + base_17 * contact11_4;
+        out[166] = contact11_9;
+        let contact11_10 = -base_17 * contact11_3 + base_12 * contact11_5;
+        out[184] = contact11_10;
+        let contact11_11 = -base_12 * contact11_4 + base_14 * contact11_3;
+        out[202] = contact11_11;
+        let contact11_12 = -base_19 * contact11_5 + base_20 * contact11_4;
+        out[167] = contact11_12;
+        let contact11_13 = -base_20 * contact11_3 + base_18 * contact11_5;
         out[185] = contact11_13;
-        let contact11_14 = base_18 * contact11_4 - base_19 * contact11_3;
-        out[203] = -contact11_14;
-        let contact11_15 = pose9_3 * contact11_2 - pose9_5 * contact11_1;
+        let contact11_14 = -base_18 * contact11_4 + base_19 * contact11_3;
+        out[203] = contact11_14;
+        let contact11_15 = -pose9_3 * contact11_2 + pose9_5 * contact11_1;
         out[179] = contact11_15;
-        let contact11_16 = pose9_5 * contact11_0 - pose9_1 * contact11_2;
+        let contact11_16 = -pose9_5 * contact11_0 + pose9_1 * contact11_2;
         out[197] = contact11_16;
-        let contact11_17 = pose9_1 * contact11_1 - pose9_3 * contact11_0;
+        let contact11_17 = -pose9_1 * contact11_1 + pose9_3 * contact11_0;
         out[215] = contact11_17;
         let contact11_18 = pose11_3 + contact11_0;
         let contact11_19 = pose11_4 + contact11_1;
         let contact11_20 = pose11_5 + contact11_2;
-        let contact11_21 = pose9_3 * contact11_20 - pose9_5 * contact11_19;
+        let contact11_21 = -pose9_3 * contact11_20 + pose9_5 * contact11_19;
         out[178] = contact11_21;
-        let contact11_22 = pose9_5 * contact11_18 - pose9_1 * contact11_20;
+        let contact11_22 = -pose9_5 * contact11_18 + pose9_1 * contact11_20;
         out[196] = contact11_22;
-        let contact11_23 = pose9_1 * contact11_19 - pose9_3 * contact11_18;
+        let contact11_23 = -pose9_1 * contact11_19 + pose9_3 * contact11_18;
         out[214] = contact11_23;
-        let contact11_24 = base_8 * contact11_20 - base_11 * contact11_19;
+        let contact11_24 = -base_8 * contact11_20 + base_11 * contact11_19;
         out[177] = contact11_24;
-        let contact11_25 = base_11 * contact11_18 - base_4 * contact11_20;
+        let contact11_25 = -base_11 * contact11_18 + base_4 * contact11_20;
         out[195] = contact11_25;
-        let contact11_26 = base_4 * contact11_19 - base_8 * contact11_18;
+        let contact11_26 = -base_4 * contact11_19 + base_8 * contact11_18;
         out[213] = contact11_26;
     }
 
@@ -10876,13 +10867,13 @@ pub mod portable {
         let base_17 = base_15 + base_16;
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
-        let base_20 = -1.0 + base_1 + base_13;
-        let pose0_0 = trig_0 * base_12 - trig_1 * base_18;
+        let base_20 = 1.0 - base_1 - base_13;
+        let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
-        let pose0_2 = trig_0 * base_14 - trig_1 * base_19;
+        let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
         let pose0_3 = trig_1 * base_14 + trig_0 * base_19;
-        let pose0_4 = trig_0 * base_17 + trig_1 * base_20;
-        let pose0_5 = trig_1 * base_17 - trig_0 * base_20;
+        let pose0_4 = -trig_0 * base_17 + trig_1 * base_20;
+        let pose0_5 = trig_1 * base_17 + trig_0 * base_20;
         let pose0_6 = 0.1934 * base_4;
         let pose0_7 = 0.1934 * base_8;
         let pose0_8 = 0.1934 * base_11;
@@ -10892,120 +10883,120 @@ pub mod portable {
         let pose0_12 = pose0_7 + pose0_11;
         let pose0_13 = 0.0465 * base_17;
         let pose0_14 = pose0_8 + pose0_13;
-        let pose1_0 = -trig_2 * base_4 + trig_3 * pose0_0;
-        let pose1_1 = trig_3 * base_4 + trig_2 * pose0_0;
-        let pose1_2 = -trig_2 * base_8 + trig_3 * pose0_2;
-        let pose1_3 = trig_3 * base_8 + trig_2 * pose0_2;
-        let pose1_4 = -trig_2 * base_11 + trig_3 * pose0_4;
-        let pose1_5 = trig_3 * base_11 + trig_2 * pose0_4;
-        let pose2_0 = trig_5 * pose1_0 - trig_4 * pose1_1;
-        let pose2_1 = trig_5 * pose1_2 - trig_4 * pose1_3;
-        let pose2_2 = trig_5 * pose1_4 - trig_4 * pose1_5;
+        let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
+        let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
+        let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
+        let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
+        let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
+        let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
+        let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
+        let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
         let pose2_3 = 0.213 * pose1_0;
         let pose2_4 = 0.213 * pose1_2;
         let pose2_5 = 0.213 * pose1_4;
-        let pose2_6 = pose0_10 + pose2_3;
-        let pose2_7 = pose0_12 + pose2_4;
-        let pose2_8 = pose0_14 + pose2_5;
-        let pose3_0 = trig_6 * base_12 - trig_7 * base_18;
+        let pose2_6 = pose0_10 - pose2_3;
+        let pose2_7 = pose0_12 - pose2_4;
+        let pose2_8 = pose0_14 - pose2_5;
+        let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
-        let pose3_2 = trig_6 * base_14 - trig_7 * base_19;
+        let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
         let pose3_3 = trig_7 * base_14 + trig_6 * base_19;
-        let pose3_4 = trig_6 * base_17 + trig_7 * base_20;
-        let pose3_5 = trig_7 * base_17 - trig_6 * base_20;
+        let pose3_4 = -trig_6 * base_17 + trig_7 * base_20;
+        let pose3_5 = trig_7 * base_17 + trig_6 * base_20;
         let pose3_6 = pose0_6 - pose0_9;
         let pose3_7 = pose0_7 - pose0_11;
         let pose3_8 = pose0_8 - pose0_13;
-        let pose4_0 = -trig_8 * base_4 + trig_9 * pose3_0;
-        let pose4_1 = trig_9 * base_4 + trig_8 * pose3_0;
-        let pose4_2 = -trig_8 * base_8 + trig_9 * pose3_2;
-        let pose4_3 = trig_9 * base_8 + trig_8 * pose3_2;
-        let pose4_4 = -trig_8 * base_11 + trig_9 * pose3_4;
-        let pose4_5 = trig_9 * base_11 + trig_8 * pose3_4;
-        let pose5_0 = trig_11 * pose4_0 - trig_10 * pose4_1;
-        let pose5_1 = trig_11 * pose4_2 - trig_10 * pose4_3;
-        let pose5_2 = trig_11 * pose4_4 - trig_10 * pose4_5;
+        let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
+        let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
+        let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
+        let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
+        let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
+        let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
+        let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
+        let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
         let pose5_3 = 0.213 * pose4_0;
         let pose5_4 = 0.213 * pose4_2;
         let pose5_5 = 0.213 * pose4_4;
-        let pose5_6 = pose3_6 + pose5_3;
-        let pose5_7 = pose3_7 + pose5_4;
-        let pose5_8 = pose3_8 + pose5_5;
-        let pose6_0 = trig_12 * base_12 - trig_13 * base_18;
+        let pose5_6 = pose3_6 - pose5_3;
+        let pose5_7 = pose3_7 - pose5_4;
+        let pose5_8 = pose3_8 - pose5_5;
+        let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
-        let pose6_2 = trig_12 * base_14 - trig_13 * base_19;
+        let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
-        let pose6_4 = trig_12 * base_17 + trig_13 * base_20;
-        let pose6_5 = trig_13 * base_17 - trig_12 * base_20;
-        let pose7_0 = -trig_14 * base_4 + trig_15 * pose6_0;
-        let pose7_1 = trig_15 * base_4 + trig_14 * pose6_0;
-        let pose7_2 = -trig_14 * base_8 + trig_15 * pose6_2;
-        let pose7_3 = trig_15 * base_8 + trig_14 * pose6_2;
-        let pose7_4 = -trig_14 * base_11 + trig_15 * pose6_4;
-        let pose7_5 = trig_15 * base_11 + trig_14 * pose6_4;
-        let pose8_0 = trig_17 * pose7_0 - trig_16 * pose7_1;
-        let pose8_1 = trig_17 * pose7_2 - trig_16 * pose7_3;
-        let pose8_2 = trig_17 * pose7_4 - trig_16 * pose7_5;
+        let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
+        let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
+        let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
+        let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
+        let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
+        let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
+        let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
+        let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
+        let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
         let pose8_3 = 0.213 * pose7_0;
         let pose8_4 = 0.213 * pose7_2;
         let pose8_5 = 0.213 * pose7_4;
-        let pose8_6 = pose3_6 - pose8_3;
-        let pose8_7 = pose3_7 - pose8_4;
-        let pose8_8 = pose3_8 - pose8_5;
-        let pose9_0 = trig_18 * base_12 - trig_19 * base_18;
+        let pose8_6 = pose3_6 + pose8_3;
+        let pose8_7 = pose3_7 + pose8_4;
+        let pose8_8 = pose3_8 + pose8_5;
+        let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
-        let pose9_2 = trig_18 * base_14 - trig_19 * base_19;
+        let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
-        let pose9_4 = trig_18 * base_17 + trig_19 * base_20;
-        let pose9_5 = trig_19 * base_17 - trig_18 * base_20;
-        let pose10_0 = -trig_20 * base_4 + trig_21 * pose9_0;
-        let pose10_1 = trig_21 * base_4 + trig_20 * pose9_0;
-        let pose10_2 = -trig_20 * base_8 + trig_21 * pose9_2;
-        let pose10_3 = trig_21 * base_8 + trig_20 * pose9_2;
-        let pose10_4 = -trig_20 * base_11 + trig_21 * pose9_4;
-        let pose10_5 = trig_21 * base_11 + trig_20 * pose9_4;
-        let pose11_0 = trig_23 * pose10_0 - trig_22 * pose10_1;
-        let pose11_1 = trig_23 * pose10_2 - trig_22 * pose10_3;
-        let pose11_2 = trig_23 * pose10_4 - trig_22 * pose10_5;
+        let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
+        let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
+        let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
+        let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
+        let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
+        let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
+        let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
+        let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
+        let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
         let pose11_3 = 0.213 * pose10_0;
         let pose11_4 = 0.213 * pose10_2;
         let pose11_5 = 0.213 * pose10_4;
-        let pose11_6 = pose0_10 - pose11_3;
-        let pose11_7 = pose0_12 - pose11_4;
-        let pose11_8 = pose0_14 - pose11_5;
-        let contact2_0 = 0.0955 * pose0_1 + 0.213 * pose2_0;
-        let contact2_1 = 0.0955 * pose0_3 + 0.213 * pose2_1;
-        let contact2_2 = 0.0955 * pose0_5 + 0.213 * pose2_2;
+        let pose11_6 = pose0_10 + pose11_3;
+        let pose11_7 = pose0_12 + pose11_4;
+        let pose11_8 = pose0_14 + pose11_5;
+        let contact2_0 = 0.0955 * pose0_1 - 0.213 * pose2_0;
+        let contact2_1 = 0.0955 * pose0_3 - 0.213 * pose2_1;
+        let contact2_2 = 0.0955 * pose0_5 - 0.213 * pose2_2;
         let contact2_3 = pose2_6 + contact2_0;
         let contact2_4 = pose2_7 + contact2_1;
         let contact2_5 = pose2_8 + contact2_2;
-        let contact2_6 = pose2_3 + contact2_0;
-        let contact2_7 = pose2_4 + contact2_1;
-        let contact2_8 = pose2_5 + contact2_2;
-        let contact5_0 = -0.0955 * pose3_1 + 0.213 * pose5_0;
-        let contact5_1 = -0.0955 * pose3_3 + 0.213 * pose5_1;
-        let contact5_2 = -0.0955 * pose3_5 + 0.213 * pose5_2;
-        let contact5_3 = pose5_6 + contact5_0;
-        let contact5_4 = pose5_7 + contact5_1;
-        let contact5_5 = pose5_8 + contact5_2;
+        let contact2_6 = -pose2_3 + contact2_0;
+        let contact2_7 = -pose2_4 + contact2_1;
+        let contact2_8 = -pose2_5 + contact2_2;
+        let contact5_0 = 0.0955 * pose3_1 + 0.213 * pose5_0;
+        let contact5_1 = 0.0955 * pose3_3 + 0.213 * pose5_1;
+        let contact5_2 = 0.0955 * pose3_5 + 0.213 * pose5_2;
+        let contact5_3 = pose5_6 - contact5_0;
+        let contact5_4 = pose5_7 - contact5_1;
+        let contact5_5 = pose5_8 - contact5_2;
         let contact5_6 = pose5_3 + contact5_0;
         let contact5_7 = pose5_4 + contact5_1;
         let contact5_8 = pose5_5 + contact5_2;
-        let contact8_0 = 0.0955 * pose6_1 + 0.213 * pose8_0;
-        let contact8_1 = 0.0955 * pose6_3 + 0.213 * pose8_1;
-        let contact8_2 = 0.0955 * pose6_5 + 0.213 * pose8_2;
-        let contact8_3 = pose8_6 - contact8_0;
-        let contact8_4 = pose8_7 - contact8_1;
-        let contact8_5 = pose8_8 - contact8_2;
-        let contact8_6 = pose8_3 + contact8_0;
-        let contact8_7 = pose8_4 + contact8_1;
-        let contact8_8 = pose8_5 + contact8_2;
-        let contact11_0 = -0.0955 * pose9_1 + 0.213 * pose11_0;
-        let contact11_1 = -0.0955 * pose9_3 + 0.213 * pose11_1;
-        let contact11_2 = -0.0955 * pose9_5 + 0.213 * pose11_2;
-        let contact11_3 = pose11_6 - contact11_0;
-        let contact11_4 = pose11_7 - contact11_1;
-        let contact11_5 = pose11_8 - contact11_2;
+        let contact8_0 = 0.0955 * pose6_1 - 0.213 * pose8_0;
+        let contact8_1 = 0.0955 * pose6_3 - 0.213 * pose8_1;
+        let contact8_2 = 0.0955 * pose6_5 - 0.213 * pose8_2;
+        let contact8_3 = -pose8_6 + contact8_0;
+        let contact8_4 = -pose8_7 + contact8_1;
+        let contact8_5 = -pose8_8 + contact8_2;
+        let contact8_6 = -pose8_3 + contact8_0;
+        let contact8_7 = -pose8_4 + contact8_1;
+        let contact8_8 = -pose8_5 + contact8_2;
+        let contact11_0 = 0.0955 * pose9_1 + 0.213 * pose11_0;
+        let contact11_1 = 0.0955 * pose9_3 + 0.213 * pose11_1;
+        let contact11_2 = 0.0955 * pose9_5 + 0.213 * pose11_2;
+        let contact11_3 = pose11_6 + contact11_0;
+        let contact11_4 = pose11_7 + contact11_1;
+        let contact11_5 = pose11_8 + contact11_2;
         let contact11_6 = pose11_3 + contact11_0;
         let contact11_7 = pose11_4 + contact11_1;
         let contact11_8 = pose11_5 + contact11_2;
@@ -11051,20 +11042,20 @@ pub mod portable {
         out[162] = -rate_35;
         let rate_36 = 2.0 * rate_3;
         let rate_37 = base_5 * rate_4 + q[4] * rate_36;
-        let rate_38 = base_2 * rate_6 - q[6] * rate_33;
-        let rate_39 = rate_37 - rate_38;
+        let rate_38 = -base_2 * rate_6 + q[6] * rate_33;
+        let rate_39 = rate_37 + rate_38;
         out[18] = rate_39;
         out[72] = rate_39;
         out[126] = rate_39;
         out[180] = rate_39;
         let rate_40 = base_5 * rate_5 + q[5] * rate_36;
-        let rate_41 = base_0 * rate_6 - q[6] * rate_31;
-        let rate_42 = rate_40 + rate_41;
+        let rate_41 = -base_0 * rate_6 + q[6] * rate_31;
+        let rate_42 = rate_40 - rate_41;
         out[36] = rate_42;
         out[90] = rate_42;
         out[144] = rate_42;
         out[198] = rate_42;
-        let rate_43 = rate_37 + rate_38;
+        let rate_43 = rate_37 - rate_38;
         out[1] = rate_43;
         out[55] = rate_43;
         out[109] = rate_43;
@@ -11076,18 +11067,18 @@ pub mod portable {
         out[127] = -rate_45;
         out[181] = -rate_45;
         let rate_46 = base_0 * rate_5 + q[5] * rate_31;
-        let rate_47 = base_5 * rate_6 - q[6] * rate_36;
-        let rate_48 = rate_46 - rate_47;
+        let rate_47 = -base_5 * rate_6 + q[6] * rate_36;
+        let rate_48 = rate_46 + rate_47;
         out[37] = rate_48;
         out[91] = rate_48;
         out[145] = rate_48;
         out[199] = rate_48;
-        let rate_49 = rate_40 - rate_41;
+        let rate_49 = rate_40 + rate_41;
         out[2] = rate_49;
         out[56] = rate_49;
         out[110] = rate_49;
         out[164] = rate_49;
-        let rate_50 = rate_46 + rate_47;
+        let rate_50 = rate_46 - rate_47;
         out[20] = rate_50;
         out[74] = rate_50;
         out[128] = rate_50;
@@ -11099,145 +11090,145 @@ pub mod portable {
         out[200] = -rate_51;
         let rate0_0 = trig_0 * rate_43 - trig_1 * rate_49 + base_12 * rate_7
             + base_18 * rate_8;
-        let rate0_1 = -trig_1 * rate_43 - trig_0 * rate_49 + base_12 * rate_8
-            - base_18 * rate_7;
+        let rate0_1 = trig_1 * rate_43 + trig_0 * rate_49 - base_12 * rate_8
+            + base_18 * rate_7;
         let rate0_2 = -trig_0 * rate_45 - trig_1 * rate_50 + base_14 * rate_7
             + base_19 * rate_8;
-        let rate0_3 = trig_1 * rate_45 - trig_0 * rate_50 + base_14 * rate_8
-            - base_19 * rate_7;
+        let rate0_3 = -trig_1 * rate_45 + trig_0 * rate_50 - base_14 * rate_8
+            + base_19 * rate_7;
         let rate0_4 = trig_0 * rate_48 + trig_1 * rate_51 + base_17 * rate_7
-            - base_20 * rate_8;
-        let rate0_5 = -trig_1 * rate_48 + trig_0 * rate_51 + base_17 * rate_8
+            + base_20 * rate_8;
+        let rate0_5 = trig_1 * rate_48 - trig_0 * rate_51 - base_17 * rate_8
             + base_20 * rate_7;
         let rate0_6 = 0.1934 * rate_35;
         let rate0_7 = 0.1934 * rate_39;
         let rate0_8 = 0.1934 * rate_42;
         let rate0_9 = 0.0465 * rate_43;
-        let rate0_10 = rate0_6 - rate0_9;
+        let rate0_10 = -rate0_6 + rate0_9;
         let rate0_11 = 0.0465 * rate_45;
         let rate0_12 = rate0_7 - rate0_11;
         let rate0_13 = 0.0465 * rate_48;
         let rate0_14 = rate0_8 + rate0_13;
-        let rate1_0 = -trig_2 * rate_35 + base_4 * rate_9 + pose0_0 * rate_10
-            - trig_3 * rate0_0;
-        let rate1_1 = -trig_3 * rate_35 - base_4 * rate_10 + pose0_0 * rate_9
+        let rate1_0 = trig_2 * rate_35 - base_4 * rate_9 + pose0_0 * rate_10
+            + trig_3 * rate0_0;
+        let rate1_1 = -trig_3 * rate_35 - base_4 * rate_10 - pose0_0 * rate_9
             + trig_2 * rate0_0;
-        let rate1_2 = trig_2 * rate_39 + base_8 * rate_9 + pose0_2 * rate_10
-            - trig_3 * rate0_2;
-        let rate1_3 = trig_3 * rate_39 - base_8 * rate_10 + pose0_2 * rate_9
+        let rate1_2 = -trig_2 * rate_39 - base_8 * rate_9 + pose0_2 * rate_10
+            + trig_3 * rate0_2;
+        let rate1_3 = trig_3 * rate_39 - base_8 * rate_10 - pose0_2 * rate_9
             + trig_2 * rate0_2;
-        let rate1_4 = trig_2 * rate_42 + base_11 * rate_9 + pose0_4 * rate_10
-            - trig_3 * rate0_4;
-        let rate1_5 = trig_3 * rate_42 - base_11 * rate_10 + pose0_4 * rate_9
+        let rate1_4 = -trig_2 * rate_42 - base_11 * rate_9 + pose0_4 * rate_10
+            + trig_3 * rate0_4;
+        let rate1_5 = trig_3 * rate_42 - base_11 * rate_10 - pose0_4 * rate_9
             + trig_2 * rate0_4;
-        let rate2_0 = pose1_0 * rate_12 + pose1_1 * rate_11 + trig_5 * rate1_0
-            + trig_4 * rate1_1;
-        let rate2_1 = pose1_2 * rate_12 + pose1_3 * rate_11 + trig_5 * rate1_2
-            + trig_4 * rate1_3;
-        let rate2_2 = pose1_4 * rate_12 + pose1_5 * rate_11 + trig_5 * rate1_4
-            + trig_4 * rate1_5;
+        let rate2_0 = pose1_0 * rate_12 - pose1_1 * rate_11 + trig_5 * rate1_0
+            - trig_4 * rate1_1;
+        let rate2_1 = pose1_2 * rate_12 - pose1_3 * rate_11 + trig_5 * rate1_2
+            - trig_4 * rate1_3;
+        let rate2_2 = pose1_4 * rate_12 - pose1_5 * rate_11 + trig_5 * rate1_4
+            - trig_4 * rate1_5;
         let rate2_3 = 0.213 * rate1_0;
         let rate2_4 = 0.213 * rate1_2;
         let rate2_5 = 0.213 * rate1_4;
         let rate3_0 = trig_6 * rate_43 - trig_7 * rate_49 + base_12 * rate_13
             + base_18 * rate_14;
-        let rate3_1 = -trig_7 * rate_43 - trig_6 * rate_49 + base_12 * rate_14
-            - base_18 * rate_13;
+        let rate3_1 = trig_7 * rate_43 + trig_6 * rate_49 - base_12 * rate_14
+            + base_18 * rate_13;
         let rate3_2 = -trig_6 * rate_45 - trig_7 * rate_50 + base_14 * rate_13
             + base_19 * rate_14;
-        let rate3_3 = trig_7 * rate_45 - trig_6 * rate_50 + base_14 * rate_14
-            - base_19 * rate_13;
+        let rate3_3 = -trig_7 * rate_45 + trig_6 * rate_50 - base_14 * rate_14
+            + base_19 * rate_13;
         let rate3_4 = trig_6 * rate_48 + trig_7 * rate_51 + base_17 * rate_13
-            - base_20 * rate_14;
-        let rate3_5 = -trig_7 * rate_48 + trig_6 * rate_51 + base_17 * rate_14
+            + base_20 * rate_14;
+        let rate3_5 = trig_7 * rate_48 - trig_6 * rate_51 - base_17 * rate_14
             + base_20 * rate_13;
         let rate3_6 = rate0_6 + rate0_9;
         let rate3_7 = rate0_7 + rate0_11;
         let rate3_8 = rate0_8 - rate0_13;
-        let rate4_0 = -trig_8 * rate_35 + base_4 * rate_15 + pose3_0 * rate_16
-            - trig_9 * rate3_0;
-        let rate4_1 = -trig_9 * rate_35 - base_4 * rate_16 + pose3_0 * rate_15
+        let rate4_0 = trig_8 * rate_35 - base_4 * rate_15 + pose3_0 * rate_16
+            + trig_9 * rate3_0;
+        let rate4_1 = -trig_9 * rate_35 - base_4 * rate_16 - pose3_0 * rate_15
             + trig_8 * rate3_0;
-        let rate4_2 = trig_8 * rate_39 + base_8 * rate_15 + pose3_2 * rate_16
-            - trig_9 * rate3_2;
-        let rate4_3 = trig_9 * rate_39 - base_8 * rate_16 + pose3_2 * rate_15
+        let rate4_2 = -trig_8 * rate_39 - base_8 * rate_15 + pose3_2 * rate_16
+            + trig_9 * rate3_2;
+        let rate4_3 = trig_9 * rate_39 - base_8 * rate_16 - pose3_2 * rate_15
             + trig_8 * rate3_2;
-        let rate4_4 = trig_8 * rate_42 + base_11 * rate_15 + pose3_4 * rate_16
-            - trig_9 * rate3_4;
-        let rate4_5 = trig_9 * rate_42 - base_11 * rate_16 + pose3_4 * rate_15
+        let rate4_4 = -trig_8 * rate_42 - base_11 * rate_15 + pose3_4 * rate_16
+            + trig_9 * rate3_4;
+        let rate4_5 = trig_9 * rate_42 - base_11 * rate_16 - pose3_4 * rate_15
             + trig_8 * rate3_4;
-        let rate5_0 = pose4_0 * rate_18 + pose4_1 * rate_17 + trig_11 * rate4_0
-            + trig_10 * rate4_1;
-        let rate5_1 = pose4_2 * rate_18 + pose4_3 * rate_17 + trig_11 * rate4_2
-            + trig_10 * rate4_3;
-        let rate5_2 = pose4_4 * rate_18 + pose4_5 * rate_17 + trig_11 * rate4_4
-            + trig_10 * rate4_5;
+        let rate5_0 = pose4_0 * rate_18 - pose4_1 * rate_17 + trig_11 * rate4_0
+            - trig_10 * rate4_1;
+        let rate5_1 = pose4_2 * rate_18 - pose4_3 * rate_17 + trig_11 * rate4_2
+            - trig_10 * rate4_3;
+        let rate5_2 = pose4_4 * rate_18 - pose4_5 * rate_17 + trig_11 * rate4_4
+            - trig_10 * rate4_5;
         let rate5_3 = 0.213 * rate4_0;
         let rate5_4 = 0.213 * rate4_2;
         let rate5_5 = 0.213 * rate4_4;
         let rate6_0 = trig_12 * rate_43 - trig_13 * rate_49 + base_12 * rate_19
             + base_18 * rate_20;
-        let rate6_1 = -trig_13 * rate_43 - trig_12 * rate_49 + base_12 * rate_20
-            - base_18 * rate_19;
+        let rate6_1 = trig_13 * rate_43 + trig_12 * rate_49 - base_12 * rate_20
+            + base_18 * rate_19;
         let rate6_2 = -trig_12 * rate_45 - trig_13 * rate_50 + base_14 * rate_19
             + base_19 * rate_20;
-        let rate6_3 = trig_13 * rate_45 - trig_12 * rate_50 + base_14 * rate_20
-            - base_19 * rate_19;
+        let rate6_3 = -trig_13 * rate_45 + trig_12 * rate_50 - base_14 * rate_20
+            + base_19 * rate_19;
         let rate6_4 = trig_12 * rate_48 + trig_13 * rate_51 + base_17 * rate_19
-            - base_20 * rate_20;
-        let rate6_5 = -trig_13 * rate_48 + trig_12 * rate_51 + base_17 * rate_20
+            + base_20 * rate_20;
+        let rate6_5 = trig_13 * rate_48 - trig_12 * rate_51 - base_17 * rate_20
             + base_20 * rate_19;
-        let rate7_0 = -trig_14 * rate_35 + base_4 * rate_21 + pose6_0 * rate_22
-            - trig_15 * rate6_0;
-        let rate7_1 = -trig_15 * rate_35 - base_4 * rate_22 + pose6_0 * rate_21
+        let rate7_0 = trig_14 * rate_35 - base_4 * rate_21 + pose6_0 * rate_22
+            + trig_15 * rate6_0;
+        let rate7_1 = -trig_15 * rate_35 - base_4 * rate_22 - pose6_0 * rate_21
             + trig_14 * rate6_0;
-        let rate7_2 = trig_14 * rate_39 + base_8 * rate_21 + pose6_2 * rate_22
-            - trig_15 * rate6_2;
-        let rate7_3 = trig_15 * rate_39 - base_8 * rate_22 + pose6_2 * rate_21
+        let rate7_2 = -trig_14 * rate_39 - base_8 * rate_21 + pose6_2 * rate_22
+            + trig_15 * rate6_2;
+        let rate7_3 = trig_15 * rate_39 - base_8 * rate_22 - pose6_2 * rate_21
             + trig_14 * rate6_2;
-        let rate7_4 = trig_14 * rate_42 + base_11 * rate_21 + pose6_4 * rate_22
-            - trig_15 * rate6_4;
-        let rate7_5 = trig_15 * rate_42 - base_11 * rate_22 + pose6_4 * rate_21
+        let rate7_4 = -trig_14 * rate_42 - base_11 * rate_21 + pose6_4 * rate_22
+            + trig_15 * rate6_4;
+        let rate7_5 = trig_15 * rate_42 - base_11 * rate_22 - pose6_4 * rate_21
             + trig_14 * rate6_4;
-        let rate8_0 = pose7_0 * rate_24 + pose7_1 * rate_23 + trig_17 * rate7_0
-            + trig_16 * rate7_1;
-        let rate8_1 = pose7_2 * rate_24 + pose7_3 * rate_23 + trig_17 * rate7_2
-            + trig_16 * rate7_3;
-        let rate8_2 = pose7_4 * rate_24 + pose7_5 * rate_23 + trig_17 * rate7_4
-            + trig_16 * rate7_5;
+        let rate8_0 = pose7_0 * rate_24 - pose7_1 * rate_23 + trig_17 * rate7_0
+            - trig_16 * rate7_1;
+        let rate8_1 = pose7_2 * rate_24 - pose7_3 * rate_23 + trig_17 * rate7_2
+            - trig_16 * rate7_3;
+        let rate8_2 = pose7_4 * rate_24 - pose7_5 * rate_23 + trig_17 * rate7_4
+            - trig_16 * rate7_5;
         let rate8_3 = 0.213 * rate7_0;
         let rate8_4 = 0.213 * rate7_2;
         let rate8_5 = 0.213 * rate7_4;
         let rate9_0 = trig_18 * rate_43 - trig_19 * rate_49 + base_12 * rate_25
             + base_18 * rate_26;
-        let rate9_1 = -trig_19 * rate_43 - trig_18 * rate_49 + base_12 * rate_26
-            - base_18 * rate_25;
+        let rate9_1 = trig_19 * rate_43 + trig_18 * rate_49 - base_12 * rate_26
+            + base_18 * rate_25;
         let rate9_2 = -trig_18 * rate_45 - trig_19 * rate_50 + base_14 * rate_25
             + base_19 * rate_26;
-        let rate9_3 = trig_19 * rate_45 - trig_18 * rate_50 + base_14 * rate_26
-            - base_19 * rate_25;
+        let rate9_3 = -trig_19 * rate_45 + trig_18 * rate_50 - base_14 * rate_26
+            + base_19 * rate_25;
         let rate9_4 = trig_18 * rate_48 + trig_19 * rate_51 + base_17 * rate_25
-            - base_20 * rate_26;
-        let rate9_5 = -trig_19 * rate_48 + trig_18 * rate_51 + base_17 * rate_26
+            + base_20 * rate_26;
+        let rate9_5 = trig_19 * rate_48 - trig_18 * rate_51 - base_17 * rate_26
             + base_20 * rate_25;
-        let rate10_0 = -trig_20 * rate_35 + base_4 * rate_27 + pose9_0 * rate_28
-            - trig_21 * rate9_0;
-        let rate10_1 = -trig_21 * rate_35 - base_4 * rate_28 + pose9_0 * rate_27
+        let rate10_0 = trig_20 * rate_35 - base_4 * rate_27 + pose9_0 * rate_28
+            + trig_21 * rate9_0;
+        let rate10_1 = -trig_21 * rate_35 - base_4 * rate_28 - pose9_0 * rate_27
             + trig_20 * rate9_0;
-        let rate10_2 = trig_20 * rate_39 + base_8 * rate_27 + pose9_2 * rate_28
-            - trig_21 * rate9_2;
-        let rate10_3 = trig_21 * rate_39 - base_8 * rate_28 + pose9_2 * rate_27
+        let rate10_2 = -trig_20 * rate_39 - base_8 * rate_27 + pose9_2 * rate_28
+            + trig_21 * rate9_2;
+        let rate10_3 = trig_21 * rate_39 - base_8 * rate_28 - pose9_2 * rate_27
             + trig_20 * rate9_2;
-        let rate10_4 = trig_20 * rate_42 + base_11 * rate_27 + pose9_4 * rate_28
-            - trig_21 * rate9_4;
-        let rate10_5 = trig_21 * rate_42 - base_11 * rate_28 + pose9_4 * rate_27
+        let rate10_4 = -trig_20 * rate_42 - base_11 * rate_27 + pose9_4 * rate_28
+            + trig_21 * rate9_4;
+        let rate10_5 = trig_21 * rate_42 - base_11 * rate_28 - pose9_4 * rate_27
             + trig_20 * rate9_4;
-        let rate11_0 = pose10_0 * rate_30 + pose10_1 * rate_29 + trig_23 * rate10_0
-            + trig_22 * rate10_1;
-        let rate11_1 = pose10_2 * rate_30 + pose10_3 * rate_29 + trig_23 * rate10_2
-            + trig_22 * rate10_3;
-        let rate11_2 = pose10_4 * rate_30 + pose10_5 * rate_29 + trig_23 * rate10_4
-            + trig_22 * rate10_5;
+        let rate11_0 = pose10_0 * rate_30 - pose10_1 * rate_29 + trig_23 * rate10_0
+            - trig_22 * rate10_1;
+        let rate11_1 = pose10_2 * rate_30 - pose10_3 * rate_29 + trig_23 * rate10_2
+            - trig_22 * rate10_3;
+        let rate11_2 = pose10_4 * rate_30 - pose10_5 * rate_29 + trig_23 * rate10_4
+            - trig_22 * rate10_5;
         let rate11_3 = 0.213 * rate10_0;
         let rate11_4 = 0.213 * rate10_2;
         let rate11_5 = 0.213 * rate10_4;
@@ -11245,254 +11236,254 @@ pub mod portable {
         let rate2_7 = 0.0955 * rate0_3 + 0.213 * rate2_1;
         let rate2_8 = 0.0955 * rate0_5 + 0.213 * rate2_2;
         let rate2_9 = rate0_10 + rate2_3 + rate2_6;
-        let rate2_10 = rate0_12 - rate2_4 - rate2_7;
-        let rate2_11 = rate0_14 - rate2_5 - rate2_8;
+        let rate2_10 = rate0_12 + rate2_4 + rate2_7;
+        let rate2_11 = rate0_14 + rate2_5 + rate2_8;
         let rate2_12 = contact2_5 * rate_39 - contact2_4 * rate_42 + base_8 * rate2_11
             - base_11 * rate2_10;
         out[3] = rate2_12;
-        let rate2_13 = contact2_3 * rate_42 + contact2_5 * rate_35 - base_11 * rate2_9
+        let rate2_13 = contact2_3 * rate_42 + contact2_5 * rate_35 + base_11 * rate2_9
             - base_4 * rate2_11;
         out[21] = rate2_13;
-        let rate2_14 = contact2_4 * rate_35 + contact2_3 * rate_39 - base_4 * rate2_10
+        let rate2_14 = -contact2_4 * rate_35 - contact2_3 * rate_39 + base_4 * rate2_10
             - base_8 * rate2_9;
-        out[39] = -rate2_14;
-        let rate2_15 = contact2_5 * rate_45 + contact2_4 * rate_48 - base_14 * rate2_11
-            + base_17 * rate2_10;
-        out[4] = -rate2_15;
-        let rate2_16 = contact2_3 * rate_48 - contact2_5 * rate_43 - base_17 * rate2_9
+        out[39] = rate2_14;
+        let rate2_15 = -contact2_5 * rate_45 - contact2_4 * rate_48 + base_14 * rate2_11
+            - base_17 * rate2_10;
+        out[4] = rate2_15;
+        let rate2_16 = contact2_3 * rate_48 - contact2_5 * rate_43 + base_17 * rate2_9
             - base_12 * rate2_11;
         out[22] = rate2_16;
         let rate2_17 = contact2_4 * rate_43 + contact2_3 * rate_45 + base_12 * rate2_10
-            + base_14 * rate2_9;
+            - base_14 * rate2_9;
         out[40] = rate2_17;
         let rate2_18 = contact2_5 * rate_50 + contact2_4 * rate_51 + base_19 * rate2_11
-            + base_20 * rate2_10;
+            - base_20 * rate2_10;
         out[5] = rate2_18;
         let rate2_19 = contact2_3 * rate_51 + contact2_5 * rate_49 - base_20 * rate2_9
             + base_18 * rate2_11;
         out[23] = -rate2_19;
         let rate2_20 = contact2_4 * rate_49 - contact2_3 * rate_50 + base_18 * rate2_10
-            + base_19 * rate2_9;
+            - base_19 * rate2_9;
         out[41] = rate2_20;
         let rate2_21 = contact2_2 * rate0_3 - contact2_1 * rate0_5 + pose0_3 * rate2_8
             - pose0_5 * rate2_7;
-        out[8] = -rate2_21;
+        out[8] = rate2_21;
         let rate2_22 = contact2_0 * rate0_5 - contact2_2 * rate0_1 + pose0_5 * rate2_6
             - pose0_1 * rate2_8;
-        out[26] = -rate2_22;
+        out[26] = rate2_22;
         let rate2_23 = contact2_1 * rate0_1 - contact2_0 * rate0_3 + pose0_1 * rate2_7
             - pose0_3 * rate2_6;
-        out[44] = -rate2_23;
+        out[44] = rate2_23;
         let rate2_24 = rate2_3 + rate2_6;
         let rate2_25 = rate2_4 + rate2_7;
         let rate2_26 = rate2_5 + rate2_8;
         let rate2_27 = contact2_8 * rate0_3 - contact2_7 * rate0_5 + pose0_3 * rate2_26
             - pose0_5 * rate2_25;
-        out[7] = -rate2_27;
+        out[7] = rate2_27;
         let rate2_28 = contact2_6 * rate0_5 - contact2_8 * rate0_1 + pose0_5 * rate2_24
             - pose0_1 * rate2_26;
-        out[25] = -rate2_28;
+        out[25] = rate2_28;
         let rate2_29 = contact2_7 * rate0_1 - contact2_6 * rate0_3 + pose0_1 * rate2_25
             - pose0_3 * rate2_24;
-        out[43] = -rate2_29;
-        let rate2_30 = contact2_8 * rate_39 - contact2_7 * rate_42 - base_8 * rate2_26
-            + base_11 * rate2_25;
+        out[43] = rate2_29;
+        let rate2_30 = contact2_8 * rate_39 - contact2_7 * rate_42 + base_8 * rate2_26
+            - base_11 * rate2_25;
         out[6] = rate2_30;
-        let rate2_31 = contact2_6 * rate_42 + contact2_8 * rate_35 - base_11 * rate2_24
-            + base_4 * rate2_26;
+        let rate2_31 = contact2_6 * rate_42 + contact2_8 * rate_35 + base_11 * rate2_24
+            - base_4 * rate2_26;
         out[24] = rate2_31;
-        let rate2_32 = contact2_7 * rate_35 + contact2_6 * rate_39 + base_4 * rate2_25
+        let rate2_32 = -contact2_7 * rate_35 - contact2_6 * rate_39 + base_4 * rate2_25
             - base_8 * rate2_24;
-        out[42] = -rate2_32;
+        out[42] = rate2_32;
         let rate5_6 = -0.0955 * rate3_1 + 0.213 * rate5_0;
         let rate5_7 = -0.0955 * rate3_3 + 0.213 * rate5_1;
         let rate5_8 = -0.0955 * rate3_5 + 0.213 * rate5_2;
-        let rate5_9 = rate3_6 + rate5_3 + rate5_6;
-        let rate5_10 = rate3_7 - rate5_4 - rate5_7;
-        let rate5_11 = rate3_8 - rate5_5 - rate5_8;
+        let rate5_9 = -rate3_6 + rate5_3 + rate5_6;
+        let rate5_10 = rate3_7 + rate5_4 + rate5_7;
+        let rate5_11 = rate3_8 + rate5_5 + rate5_8;
         let rate5_12 = contact5_5 * rate_39 - contact5_4 * rate_42 + base_8 * rate5_11
             - base_11 * rate5_10;
         out[57] = rate5_12;
-        let rate5_13 = contact5_3 * rate_42 + contact5_5 * rate_35 - base_11 * rate5_9
+        let rate5_13 = contact5_3 * rate_42 + contact5_5 * rate_35 + base_11 * rate5_9
             - base_4 * rate5_11;
         out[75] = rate5_13;
-        let rate5_14 = contact5_4 * rate_35 + contact5_3 * rate_39 - base_4 * rate5_10
+        let rate5_14 = -contact5_4 * rate_35 - contact5_3 * rate_39 + base_4 * rate5_10
             - base_8 * rate5_9;
-        out[93] = -rate5_14;
-        let rate5_15 = contact5_5 * rate_45 + contact5_4 * rate_48 - base_14 * rate5_11
-            + base_17 * rate5_10;
-        out[58] = -rate5_15;
-        let rate5_16 = contact5_3 * rate_48 - contact5_5 * rate_43 - base_17 * rate5_9
+        out[93] = rate5_14;
+        let rate5_15 = -contact5_5 * rate_45 - contact5_4 * rate_48 + base_14 * rate5_11
+            - base_17 * rate5_10;
+        out[58] = rate5_15;
+        let rate5_16 = contact5_3 * rate_48 - contact5_5 * rate_43 + base_17 * rate5_9
             - base_12 * rate5_11;
         out[76] = rate5_16;
         let rate5_17 = contact5_4 * rate_43 + contact5_3 * rate_45 + base_12 * rate5_10
-            + base_14 * rate5_9;
+            - base_14 * rate5_9;
         out[94] = rate5_17;
         let rate5_18 = contact5_5 * rate_50 + contact5_4 * rate_51 + base_19 * rate5_11
-            + base_20 * rate5_10;
+            - base_20 * rate5_10;
         out[59] = rate5_18;
         let rate5_19 = contact5_3 * rate_51 + contact5_5 * rate_49 - base_20 * rate5_9
             + base_18 * rate5_11;
         out[77] = -rate5_19;
         let rate5_20 = contact5_4 * rate_49 - contact5_3 * rate_50 + base_18 * rate5_10
-            + base_19 * rate5_9;
+            - base_19 * rate5_9;
         out[95] = rate5_20;
-        let rate5_21 = contact5_2 * rate3_3 - contact5_1 * rate3_5 + pose3_3 * rate5_8
+        let rate5_21 = -contact5_2 * rate3_3 + contact5_1 * rate3_5 + pose3_3 * rate5_8
             - pose3_5 * rate5_7;
-        out[65] = -rate5_21;
-        let rate5_22 = contact5_0 * rate3_5 - contact5_2 * rate3_1 + pose3_5 * rate5_6
+        out[65] = rate5_21;
+        let rate5_22 = -contact5_0 * rate3_5 + contact5_2 * rate3_1 + pose3_5 * rate5_6
             - pose3_1 * rate5_8;
-        out[83] = -rate5_22;
-        let rate5_23 = contact5_1 * rate3_1 - contact5_0 * rate3_3 + pose3_1 * rate5_7
+        out[83] = rate5_22;
+        let rate5_23 = -contact5_1 * rate3_1 + contact5_0 * rate3_3 + pose3_1 * rate5_7
             - pose3_3 * rate5_6;
-        out[101] = -rate5_23;
+        out[101] = rate5_23;
         let rate5_24 = rate5_3 + rate5_6;
         let rate5_25 = rate5_4 + rate5_7;
         let rate5_26 = rate5_5 + rate5_8;
-        let rate5_27 = contact5_8 * rate3_3 - contact5_7 * rate3_5 + pose3_3 * rate5_26
+        let rate5_27 = -contact5_8 * rate3_3 + contact5_7 * rate3_5 + pose3_3 * rate5_26
             - pose3_5 * rate5_25;
-        out[64] = -rate5_27;
-        let rate5_28 = contact5_6 * rate3_5 - contact5_8 * rate3_1 + pose3_5 * rate5_24
+        out[64] = rate5_27;
+        let rate5_28 = -contact5_6 * rate3_5 + contact5_8 * rate3_1 + pose3_5 * rate5_24
             - pose3_1 * rate5_26;
-        out[82] = -rate5_28;
-        let rate5_29 = contact5_7 * rate3_1 - contact5_6 * rate3_3 + pose3_1 * rate5_25
+        out[82] = rate5_28;
+        let rate5_29 = -contact5_7 * rate3_1 + contact5_6 * rate3_3 + pose3_1 * rate5_25
             - pose3_3 * rate5_24;
-        out[100] = -rate5_29;
-        let rate5_30 = contact5_8 * rate_39 - contact5_7 * rate_42 - base_8 * rate5_26
-            + base_11 * rate5_25;
+        out[100] = rate5_29;
+        let rate5_30 = -contact5_8 * rate_39 + contact5_7 * rate_42 + base_8 * rate5_26
+            - base_11 * rate5_25;
         out[63] = rate5_30;
-        let rate5_31 = contact5_6 * rate_42 + contact5_8 * rate_35 - base_11 * rate5_24
-            + base_4 * rate5_26;
+        let rate5_31 = -contact5_6 * rate_42 - contact5_8 * rate_35 + base_11 * rate5_24
+            - base_4 * rate5_26;
         out[81] = rate5_31;
         let rate5_32 = contact5_7 * rate_35 + contact5_6 * rate_39 + base_4 * rate5_25
             - base_8 * rate5_24;
-        out[99] = -rate5_32;
+        out[99] = rate5_32;
         let rate8_6 = 0.0955 * rate6_1 + 0.213 * rate8_0;
         let rate8_7 = 0.0955 * rate6_3 + 0.213 * rate8_1;
         let rate8_8 = 0.0955 * rate6_5 + 0.213 * rate8_2;
-        let rate8_9 = rate3_6 - rate8_3 - rate8_6;
-        let rate8_10 = rate3_7 + rate8_4 + rate8_7;
-        let rate8_11 = rate3_8 + rate8_5 + rate8_8;
-        let rate8_12 = contact8_5 * rate_39 - contact8_4 * rate_42 + base_8 * rate8_11
+        let rate8_9 = rate3_6 + rate8_3 + rate8_6;
+        let rate8_10 = rate3_7 - rate8_4 - rate8_7;
+        let rate8_11 = rate3_8 - rate8_5 - rate8_8;
+        let rate8_12 = -contact8_5 * rate_39 + contact8_4 * rate_42 + base_8 * rate8_11
             - base_11 * rate8_10;
         out[111] = -rate8_12;
-        let rate8_13 = contact8_3 * rate_42 + contact8_5 * rate_35 - base_11 * rate8_9
-            - base_4 * rate8_11;
-        out[129] = -rate8_13;
-        let rate8_14 = contact8_4 * rate_35 + contact8_3 * rate_39 - base_4 * rate8_10
-            - base_8 * rate8_9;
-        out[147] = rate8_14;
-        let rate8_15 = contact8_5 * rate_45 + contact8_4 * rate_48 - base_14 * rate8_11
-            + base_17 * rate8_10;
-        out[112] = rate8_15;
-        let rate8_16 = contact8_3 * rate_48 - contact8_5 * rate_43 - base_17 * rate8_9
+        let rate8_13 = contact8_3 * rate_42 + contact8_5 * rate_35 + base_11 * rate8_9
+            + base_4 * rate8_11;
+        out[129] = rate8_13;
+        let rate8_14 = contact8_4 * rate_35 + contact8_3 * rate_39 + base_4 * rate8_10
+            + base_8 * rate8_9;
+        out[147] = -rate8_14;
+        let rate8_15 = contact8_5 * rate_45 + contact8_4 * rate_48 + base_14 * rate8_11
+            - base_17 * rate8_10;
+        out[112] = -rate8_15;
+        let rate8_16 = -contact8_3 * rate_48 + contact8_5 * rate_43 - base_17 * rate8_9
             - base_12 * rate8_11;
         out[130] = -rate8_16;
-        let rate8_17 = contact8_4 * rate_43 + contact8_3 * rate_45 + base_12 * rate8_10
+        let rate8_17 = -contact8_4 * rate_43 - contact8_3 * rate_45 + base_12 * rate8_10
             + base_14 * rate8_9;
         out[148] = -rate8_17;
-        let rate8_18 = contact8_5 * rate_50 + contact8_4 * rate_51 + base_19 * rate8_11
-            + base_20 * rate8_10;
+        let rate8_18 = -contact8_5 * rate_50 - contact8_4 * rate_51 + base_19 * rate8_11
+            - base_20 * rate8_10;
         out[113] = -rate8_18;
-        let rate8_19 = contact8_3 * rate_51 + contact8_5 * rate_49 - base_20 * rate8_9
+        let rate8_19 = -contact8_3 * rate_51 - contact8_5 * rate_49 + base_20 * rate8_9
             + base_18 * rate8_11;
         out[131] = rate8_19;
-        let rate8_20 = contact8_4 * rate_49 - contact8_3 * rate_50 + base_18 * rate8_10
+        let rate8_20 = -contact8_4 * rate_49 + contact8_3 * rate_50 + base_18 * rate8_10
             + base_19 * rate8_9;
         out[149] = -rate8_20;
         let rate8_21 = contact8_2 * rate6_3 - contact8_1 * rate6_5 + pose6_3 * rate8_8
             - pose6_5 * rate8_7;
-        out[122] = -rate8_21;
+        out[122] = rate8_21;
         let rate8_22 = contact8_0 * rate6_5 - contact8_2 * rate6_1 + pose6_5 * rate8_6
             - pose6_1 * rate8_8;
-        out[140] = -rate8_22;
+        out[140] = rate8_22;
         let rate8_23 = contact8_1 * rate6_1 - contact8_0 * rate6_3 + pose6_1 * rate8_7
             - pose6_3 * rate8_6;
-        out[158] = -rate8_23;
+        out[158] = rate8_23;
         let rate8_24 = rate8_3 + rate8_6;
         let rate8_25 = rate8_4 + rate8_7;
         let rate8_26 = rate8_5 + rate8_8;
         let rate8_27 = contact8_8 * rate6_3 - contact8_7 * rate6_5 + pose6_3 * rate8_26
             - pose6_5 * rate8_25;
-        out[121] = -rate8_27;
+        out[121] = rate8_27;
         let rate8_28 = contact8_6 * rate6_5 - contact8_8 * rate6_1 + pose6_5 * rate8_24
             - pose6_1 * rate8_26;
-        out[139] = -rate8_28;
+        out[139] = rate8_28;
         let rate8_29 = contact8_7 * rate6_1 - contact8_6 * rate6_3 + pose6_1 * rate8_25
             - pose6_3 * rate8_24;
-        out[157] = -rate8_29;
-        let rate8_30 = contact8_8 * rate_39 - contact8_7 * rate_42 - base_8 * rate8_26
-            + base_11 * rate8_25;
+        out[157] = rate8_29;
+        let rate8_30 = contact8_8 * rate_39 - contact8_7 * rate_42 + base_8 * rate8_26
+            - base_11 * rate8_25;
         out[120] = rate8_30;
-        let rate8_31 = contact8_6 * rate_42 + contact8_8 * rate_35 - base_11 * rate8_24
-            + base_4 * rate8_26;
+        let rate8_31 = contact8_6 * rate_42 + contact8_8 * rate_35 + base_11 * rate8_24
+            - base_4 * rate8_26;
         out[138] = rate8_31;
-        let rate8_32 = contact8_7 * rate_35 + contact8_6 * rate_39 + base_4 * rate8_25
+        let rate8_32 = -contact8_7 * rate_35 - contact8_6 * rate_39 + base_4 * rate8_25
             - base_8 * rate8_24;
-        out[156] = -rate8_32;
+        out[156] = rate8_32;
         let rate11_6 = -0.0955 * rate9_1 + 0.213 * rate11_0;
         let rate11_7 = -0.0955 * rate9_3 + 0.213 * rate11_1;
         let rate11_8 = -0.0955 * rate9_5 + 0.213 * rate11_2;
         let rate11_9 = rate0_10 - rate11_3 - rate11_6;
-        let rate11_10 = rate0_12 + rate11_4 + rate11_7;
-        let rate11_11 = rate0_14 + rate11_5 + rate11_8;
+        let rate11_10 = rate0_12 - rate11_4 - rate11_7;
+        let rate11_11 = rate0_14 - rate11_5 - rate11_8;
         let rate11_12 = contact11_5 * rate_39 - contact11_4 * rate_42
             + base_8 * rate11_11 - base_11 * rate11_10;
         out[165] = -rate11_12;
         let rate11_13 = contact11_3 * rate_42 + contact11_5 * rate_35
-            - base_11 * rate11_9 - base_4 * rate11_11;
+            + base_11 * rate11_9 - base_4 * rate11_11;
         out[183] = -rate11_13;
-        let rate11_14 = contact11_4 * rate_35 + contact11_3 * rate_39
-            - base_4 * rate11_10 - base_8 * rate11_9;
-        out[201] = rate11_14;
-        let rate11_15 = contact11_5 * rate_45 + contact11_4 * rate_48
-            - base_14 * rate11_11 + base_17 * rate11_10;
-        out[166] = rate11_15;
+        let rate11_14 = -contact11_4 * rate_35 - contact11_3 * rate_39
+            + base_4 * rate11_10 - base_8 * rate11_9;
+        out[201] = -rate11_14;
+        let rate11_15 = -contact11_5 * rate_45 - contact11_4 * rate_48
+            + base_14 * rate11_11 - base_17 * rate11_10;
+        out[166] = -rate11_15;
         let rate11_16 = contact11_3 * rate_48 - contact11_5 * rate_43
-            - base_17 * rate11_9 - base_12 * rate11_11;
+            + base_17 * rate11_9 - base_12 * rate11_11;
         out[184] = -rate11_16;
         let rate11_17 = contact11_4 * rate_43 + contact11_3 * rate_45
-            + base_12 * rate11_10 + base_14 * rate11_9;
+            + base_12 * rate11_10 - base_14 * rate11_9;
         out[202] = -rate11_17;
         let rate11_18 = contact11_5 * rate_50 + contact11_4 * rate_51
-            + base_19 * rate11_11 + base_20 * rate11_10;
+            + base_19 * rate11_11 - base_20 * rate11_10;
         out[167] = -rate11_18;
         let rate11_19 = contact11_3 * rate_51 + contact11_5 * rate_49
             - base_20 * rate11_9 + base_18 * rate11_11;
         out[185] = rate11_19;
         let rate11_20 = contact11_4 * rate_49 - contact11_3 * rate_50
-            + base_18 * rate11_10 + base_19 * rate11_9;
+            + base_18 * rate11_10 - base_19 * rate11_9;
         out[203] = -rate11_20;
-        let rate11_21 = contact11_2 * rate9_3 - contact11_1 * rate9_5
+        let rate11_21 = -contact11_2 * rate9_3 + contact11_1 * rate9_5
             + pose9_3 * rate11_8 - pose9_5 * rate11_7;
-        out[179] = -rate11_21;
-        let rate11_22 = contact11_0 * rate9_5 - contact11_2 * rate9_1
+        out[179] = rate11_21;
+        let rate11_22 = -contact11_0 * rate9_5 + contact11_2 * rate9_1
             + pose9_5 * rate11_6 - pose9_1 * rate11_8;
-        out[197] = -rate11_22;
-        let rate11_23 = contact11_1 * rate9_1 - contact11_0 * rate9_3
+        out[197] = rate11_22;
+        let rate11_23 = -contact11_1 * rate9_1 + contact11_0 * rate9_3
             + pose9_1 * rate11_7 - pose9_3 * rate11_6;
-        out[215] = -rate11_23;
+        out[215] = rate11_23;
         let rate11_24 = rate11_3 + rate11_6;
         let rate11_25 = rate11_4 + rate11_7;
         let rate11_26 = rate11_5 + rate11_8;
-        let rate11_27 = contact11_8 * rate9_3 - contact11_7 * rate9_5
+        let rate11_27 = -contact11_8 * rate9_3 + contact11_7 * rate9_5
             + pose9_3 * rate11_26 - pose9_5 * rate11_25;
-        out[178] = -rate11_27;
-        let rate11_28 = contact11_6 * rate9_5 - contact11_8 * rate9_1
+        out[178] = rate11_27;
+        let rate11_28 = -contact11_6 * rate9_5 + contact11_8 * rate9_1
             + pose9_5 * rate11_24 - pose9_1 * rate11_26;
-        out[196] = -rate11_28;
-        let rate11_29 = contact11_7 * rate9_1 - contact11_6 * rate9_3
+        out[196] = rate11_28;
+        let rate11_29 = -contact11_7 * rate9_1 + contact11_6 * rate9_3
             + pose9_1 * rate11_25 - pose9_3 * rate11_24;
-        out[214] = -rate11_29;
-        let rate11_30 = contact11_8 * rate_39 - contact11_7 * rate_42
-            - base_8 * rate11_26 + base_11 * rate11_25;
+        out[214] = rate11_29;
+        let rate11_30 = -contact11_8 * rate_39 + contact11_7 * rate_42
+            + base_8 * rate11_26 - base_11 * rate11_25;
         out[177] = rate11_30;
-        let rate11_31 = contact11_6 * rate_42 + contact11_8 * rate_35
-            - base_11 * rate11_24 + base_4 * rate11_26;
+        let rate11_31 = -contact11_6 * rate_42 - contact11_8 * rate_35
+            + base_11 * rate11_24 - base_4 * rate11_26;
         out[195] = rate11_31;
         let rate11_32 = contact11_7 * rate_35 + contact11_6 * rate_39
             + base_4 * rate11_25 - base_8 * rate11_24;
-        out[213] = -rate11_32;
+        out[213] = rate11_32;
     }
 
     /// See [`super::base_pose`]. Operations: 28 scalar (6 fma, 12 mul, 6 add, 1 sincos, 3 atan2).
@@ -11568,8 +11559,8 @@ pub mod portable {
         out[2] = base_18;
         let base_19 = base_15 - base_16;
         out[20] = base_19;
-        let base_20 = -1.0 + base_1 + base_13;
-        out[38] = -base_20;
+        let base_20 = 1.0 - base_1 - base_13;
+        out[38] = base_20;
         let angles_0 = atan2(base_8, base_4);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = base_4 * angles_2 + base_8 * angles_1;
@@ -11640,25 +11631,25 @@ pub mod portable {
         out[0] = -rate_11;
         let rate_12 = 2.0 * rate_3;
         let rate_13 = base_4 * rate_4 + q[4] * rate_12;
-        let rate_14 = base_1 * rate_6 - q[6] * rate_9;
-        let rate_15 = rate_13 - rate_14;
+        let rate_14 = -base_1 * rate_6 + q[6] * rate_9;
+        let rate_15 = rate_13 + rate_14;
         out[18] = rate_15;
         let rate_16 = base_4 * rate_5 + q[5] * rate_12;
-        let rate_17 = base_0 * rate_6 - q[6] * rate_7;
-        let rate_18 = rate_16 + rate_17;
+        let rate_17 = -base_0 * rate_6 + q[6] * rate_7;
+        let rate_18 = rate_16 - rate_17;
         out[36] = rate_18;
-        let rate_19 = rate_13 + rate_14;
+        let rate_19 = rate_13 - rate_14;
         out[1] = rate_19;
         let rate_20 = base_4 * rate_3 + q[3] * rate_12;
         let rate_21 = rate_10 + rate_20;
         out[19] = -rate_21;
         let rate_22 = base_0 * rate_5 + q[5] * rate_7;
-        let rate_23 = base_4 * rate_6 - q[6] * rate_12;
-        let rate_24 = rate_22 - rate_23;
+        let rate_23 = -base_4 * rate_6 + q[6] * rate_12;
+        let rate_24 = rate_22 + rate_23;
         out[37] = rate_24;
-        let rate_25 = rate_16 - rate_17;
+        let rate_25 = rate_16 + rate_17;
         out[2] = rate_25;
-        let rate_26 = rate_22 + rate_23;
+        let rate_26 = rate_22 - rate_23;
         out[20] = rate_26;
         let rate_27 = rate_8 + rate_20;
         out[38] = -rate_27;
@@ -11668,8 +11659,8 @@ pub mod portable {
         let rate_31 = rate_28 * rate_30;
         let rate_32 = angles_2 * rate_31;
         let rate_33 = angles_1 * rate_31;
-        let rate_34 = angles_2 * rate_11 - angles_1 * rate_15 + base_3 * rate_33
-            - base_7 * rate_32;
+        let rate_34 = -angles_2 * rate_11 + angles_1 * rate_15 - base_3 * rate_33
+            + base_7 * rate_32;
         let rate_35 = angles_1 * rate_25 - angles_2 * rate_26 + base_13 * rate_32
             + base_14 * rate_33;
         out[77] = -rate_35;
@@ -11678,9 +11669,9 @@ pub mod portable {
         out[76] = -rate_36;
         let rate_37 = angles_6 * angles_6;
         let rate_38 = rate_34 * rate_37;
-        let rate_39 = angles_6 * rate_35 + angles_4 * rate_38;
+        let rate_39 = angles_6 * rate_35 - angles_4 * rate_38;
         out[94] = rate_39;
-        let rate_40 = angles_6 * rate_36 - angles_5 * rate_38;
+        let rate_40 = angles_6 * rate_36 + angles_5 * rate_38;
         out[95] = -rate_40;
         let rate_41 = angles_7 * rate_18 + base_10 * rate_39;
         out[58] = -rate_41;
@@ -11841,15 +11832,15 @@ pub mod portable {
         contact_jacobian_base[25] = base_19;
         contact_jacobian_base[43] = base_19;
         contact_jacobian_base[61] = base_19;
-        let base_20 = -1.0 + base_1 + base_13;
-        base_axes[8] = -base_20;
-        contact_jacobian_base[8] = -base_20;
-        contact_jacobian_base[26] = -base_20;
-        contact_jacobian_base[44] = -base_20;
-        contact_jacobian_base[62] = -base_20;
+        let base_20 = 1.0 - base_1 - base_13;
+        base_axes[8] = base_20;
+        contact_jacobian_base[8] = base_20;
+        contact_jacobian_base[26] = base_20;
+        contact_jacobian_base[44] = base_20;
+        contact_jacobian_base[62] = base_20;
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_11;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_17;
-        let motion_2 = v[1] * v[3] - v[0] * v[4] - 9.81 * base_20;
+        let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_20;
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
         let motion_5 = motion_3 + motion_4;
@@ -11861,7 +11852,7 @@ pub mod portable {
         let motion_11 = motion_3 + motion_8;
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
-        let force_2 = motion_3 - motion_8;
+        let force_2 = -motion_3 + motion_8;
         let force_3 = -0.037188086000000016 * motion_7 - 0.1466941519999999 * motion_5
             + 16.087000000000003 * motion_0;
         let force_4 = 0.1466941519999999 * motion_6 - 0.037188086000000016 * motion_10
@@ -11871,27 +11862,28 @@ pub mod portable {
         let force_6 = 0.02854317528052408 * motion_10 + 0.0022836892716319997 * motion_6
             - 0.00012165999999999913 * motion_7 - 3.12e-5 * force_0
             + 0.037188086000000016 * motion_1;
-        let force_7 = 0.41768617650134804 * motion_7 - 0.00012165999999999913 * motion_10
-            - 3.12e-5 * motion_6 - 0.0022836892716319997 * force_1
-            + 0.037188086000000016 * motion_0 + 0.1466941519999999 * motion_2;
+        let force_7 = -0.41768617650134804 * motion_7
+            + 0.00012165999999999913 * motion_10 + 3.12e-5 * motion_6
+            + 0.0022836892716319997 * force_1 - 0.037188086000000016 * motion_0
+            - 0.1466941519999999 * motion_2;
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
-            - 0.0022836892716319997 * motion_10 - 0.00012165999999999913 * force_2
+            - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
-        let motion0_0 = trig_0 * v[4] - trig_1 * v[5];
+        let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
         let motion0_3 = 0.1934 * motion_6;
         let motion0_4 = 0.1934 * motion_7;
         let motion0_5 = 0.0465 * motion_6;
-        let motion0_6 = -motion0_5 + motion0_2;
+        let motion0_6 = motion0_5 - motion0_2;
         let motion0_7 = 0.0465 * motion_9;
         let motion0_8 = motion0_3 - motion0_7;
         let motion0_9 = 0.0465 * motion_10;
         let motion0_10 = motion0_4 + motion0_9;
-        let motion0_11 = motion_0 - motion0_6;
+        let motion0_11 = motion_0 + motion0_6;
         let motion0_12 = motion_1 + motion0_8;
         let motion0_13 = motion0_10 + motion_2;
-        let motion0_14 = trig_0 * motion0_12 - trig_1 * motion0_13;
+        let motion0_14 = -trig_0 * motion0_12 + trig_1 * motion0_13;
         let motion0_15 = trig_1 * motion0_12 + trig_0 * motion0_13;
         let motion0_16 = v[6] * motion0_1;
         let motion0_17 = v[6] * motion0_0;
@@ -11906,33 +11898,33 @@ pub mod portable {
         let motion0_26 = motion0_1 * motion0_18;
         let motion0_27 = motion0_17 + motion0_23;
         let motion0_28 = motion0_16 + motion0_26;
-        let motion0_29 = motion0_17 - motion0_23;
+        let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
-        let force0_2 = motion0_19 - motion0_24;
-        let force0_3 = -0.10962556999999999 * motion0_22
+        let force0_2 = -motion0_19 + motion0_24;
+        let force0_3 = 0.10962556999999999 * motion0_22
             + 7.119000000000001e-5 * motion0_21;
         let force0_4 = 7.119000000000001e-5 * motion0_22
-            - 0.10962556999999999 * motion0_25;
-        let force0_5 = 7.119000000000001e-5 * motion0_27
+            + 0.10962556999999999 * motion0_25;
+        let force0_5 = -7.119000000000001e-5 * motion0_27
             + 0.10962556999999999 * motion0_28;
         let force0_6 = 0.10962556999999999 * motion0_11 + 0.0288048301571 * motion0_16
-            + 0.029684687106999997 * motion0_26 - 7.255739999999998e-7 * motion0_22
-            + 4.0927280000000006e-6 * force0_0 - 1.2818913999999999e-6 * motion0_27;
+            + 0.029684687106999997 * motion0_26 + 7.255739999999998e-7 * motion0_22
+            + 4.0927280000000006e-6 * force0_0 + 1.2818913999999999e-6 * motion0_27;
         let force0_7 = 7.119000000000001e-5 * motion0_11
-            + 0.0008798569498999972 * motion0_23 + 4.0927280000000006e-6 * motion0_22
+            - 0.0008798569498999972 * motion0_23 - 4.0927280000000006e-6 * motion0_22
             + 7.255739999999998e-7 * force0_1 - 1.2818913999999999e-6 * motion0_28;
-        let force0_8 = -7.119000000000001e-5 * motion0_15
+        let force0_8 = 7.119000000000001e-5 * motion0_15
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
-            + 4.0927280000000006e-6 * motion0_29 + 7.255739999999998e-7 * motion0_30
+            - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
-        let motion1_0 = -trig_2 * motion0_18 + trig_3 * motion0_0;
-        let motion1_1 = trig_3 * motion0_18 + trig_2 * motion0_0;
-        let motion1_2 = -trig_2 * motion0_11 + trig_3 * motion0_14;
-        let motion1_3 = trig_3 * motion0_11 + trig_2 * motion0_14;
-        let motion1_4 = trig_3 * motion0_16 - v[7] * motion1_1;
-        let motion1_5 = trig_2 * motion0_16 + v[7] * motion1_0;
+        let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
+        let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
+        let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
+        let motion1_3 = trig_3 * motion0_11 - trig_2 * motion0_14;
+        let motion1_4 = -trig_3 * motion0_16 + v[7] * motion1_1;
+        let motion1_5 = trig_2 * motion0_16 - v[7] * motion1_0;
         let motion1_6 = v[7] + motion0_1;
         let motion1_7 = motion1_1 * motion1_1;
         let motion1_8 = motion1_6 * motion1_6;
@@ -11943,39 +11935,39 @@ pub mod portable {
         let motion1_13 = motion1_8 + motion1_12;
         let motion1_14 = motion1_1 * motion1_6;
         let motion1_15 = motion0_17 + motion1_10;
-        let motion1_16 = motion1_11 + motion1_5;
-        let motion1_17 = motion0_17 - motion1_10;
-        let motion1_18 = -motion1_14 + motion1_4;
-        let motion1_19 = -motion1_11 + motion1_5;
-        let motion1_20 = motion1_14 + motion1_4;
+        let motion1_16 = motion1_11 - motion1_5;
+        let motion1_17 = -motion0_17 + motion1_10;
+        let motion1_18 = motion1_14 + motion1_4;
+        let motion1_19 = motion1_11 + motion1_5;
+        let motion1_20 = motion1_14 - motion1_4;
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
-        let force1_2 = motion1_7 - motion1_12;
+        let force1_2 = -motion1_7 + motion1_12;
         let force1_3 = -0.004308479999999999 * motion1_17
             + 0.07899239999999999 * motion1_9;
-        let force1_4 = 0.07899239999999999 * motion1_15
+        let force1_4 = -0.07899239999999999 * motion1_15
             + 0.004308479999999999 * motion1_13;
         let force1_5 = 0.07899239999999999 * motion1_16
             + 0.004308479999999999 * motion1_18;
         let force1_6 = -0.004308479999999999 * motion0_15 + 0.0159613637952 * motion1_14
-            + 0.014827294364799999 * motion1_4 - 0.007479742329999999 * motion1_15
-            - 0.000429887296 * motion1_16 + 0.00040258073599999997 * force1_0;
+            - 0.014827294364799999 * motion1_4 + 0.007479742329999999 * motion1_15
+            + 0.000429887296 * motion1_16 + 0.00040258073599999997 * force1_0;
         let force1_7 = 0.07899239999999999 * motion0_15
-            + 0.030788658159999996 * motion1_11 - 0.00040258073599999997 * motion1_17
-            + 0.000429887296 * motion1_18 + 0.007479742329999999 * force1_1;
-        let force1_8 = 0.0159613637952 * motion0_17 + 0.07899239999999999 * motion1_3
+            - 0.030788658159999996 * motion1_11 - 0.00040258073599999997 * motion1_17
+            - 0.000429887296 * motion1_18 + 0.007479742329999999 * force1_1;
+        let force1_8 = 0.0159613637952 * motion0_17 - 0.07899239999999999 * motion1_3
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
-            - 0.00040258073599999997 * motion1_19 + 0.007479742329999999 * motion1_20
+            + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
-        let motion2_0 = trig_5 * motion1_0 - trig_4 * motion1_1;
-        let motion2_1 = trig_4 * motion1_0 + trig_5 * motion1_1;
-        let motion2_2 = motion1_2 - 0.213 * motion1_9;
-        let motion2_3 = motion1_3 + 0.213 * motion1_15;
-        let motion2_4 = motion0_15 + 0.213 * motion1_16;
-        let motion2_5 = -trig_4 * motion2_3 + trig_5 * motion2_2;
-        let motion2_6 = trig_5 * motion2_3 + trig_4 * motion2_2;
-        let motion2_7 = trig_5 * motion1_4 - trig_4 * motion1_5 - v[8] * motion2_1;
-        let motion2_8 = trig_4 * motion1_4 + trig_5 * motion1_5 + v[8] * motion2_0;
+        let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
+        let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
+        let motion2_2 = motion1_2 + 0.213 * motion1_9;
+        let motion2_3 = motion1_3 - 0.213 * motion1_15;
+        let motion2_4 = motion0_15 - 0.213 * motion1_16;
+        let motion2_5 = trig_4 * motion2_3 + trig_5 * motion2_2;
+        let motion2_6 = trig_5 * motion2_3 - trig_4 * motion2_2;
+        let motion2_7 = trig_5 * motion1_4 + trig_4 * motion1_5 + v[8] * motion2_1;
+        let motion2_8 = -trig_4 * motion1_4 + trig_5 * motion1_5 - v[8] * motion2_0;
         let motion2_9 = v[8] + motion1_6;
         let motion2_10 = motion2_1 * motion2_1;
         let motion2_11 = motion2_9 * motion2_9;
@@ -11987,29 +11979,29 @@ pub mod portable {
         let motion2_17 = motion2_1 * motion2_9;
         let motion2_18 = motion2_10 + motion2_15;
         let motion2_19 = motion0_17 + motion2_13;
-        let motion2_20 = motion2_14 + motion2_8;
-        let motion2_21 = motion0_17 - motion2_13;
-        let motion2_22 = -motion2_17 + motion2_7;
-        let motion2_23 = -motion2_14 + motion2_8;
-        let motion2_24 = motion2_17 + motion2_7;
+        let motion2_20 = motion2_14 - motion2_8;
+        let motion2_21 = -motion0_17 + motion2_13;
+        let motion2_22 = motion2_17 + motion2_7;
+        let motion2_23 = motion2_14 + motion2_8;
+        let motion2_24 = motion2_17 - motion2_7;
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
-        let force2_2 = motion2_10 - motion2_15;
+        let force2_2 = -motion2_10 + motion2_15;
         let force2_3 = 0.02623 * motion2_12 + 0.00084392 * motion2_21;
-        let force2_4 = 0.02623 * motion2_19 - 0.00084392 * motion2_16;
-        let force2_5 = 0.02623 * motion2_20 - 0.00084392 * motion2_22;
-        let force2_6 = 0.0049656346815999996 * motion2_17 - 0.00249597775 * motion2_19
+        let force2_4 = 0.02623 * motion2_19 + 0.00084392 * motion2_16;
+        let force2_5 = -0.02623 * motion2_20 + 0.00084392 * motion2_22;
+        let force2_6 = 0.0049656346815999996 * motion2_17 + 0.00249597775 * motion2_19
             - 7.9431538e-5 * force2_0 + 0.00084392 * motion2_4
-            + 0.0048938853184 * motion2_7 + 0.00011425079999999999 * motion2_20;
-        let force2_7 = 0.00985952 * motion2_14 + 7.9431538e-5 * motion2_21
+            - 0.0048938853184 * motion2_7 - 0.00011425079999999999 * motion2_20;
+        let force2_7 = -0.00985952 * motion2_14 + 7.9431538e-5 * motion2_21
             + 0.00249597775 * force2_1 + 0.02623 * motion2_4
-            - 0.00011425079999999999 * motion2_22;
+            + 0.00011425079999999999 * motion2_22;
         let force2_8 = 0.0049656346815999996 * motion0_17 + 0.0048938853184 * motion2_13
-            + 0.00011425079999999999 * force2_2 + 0.02623 * motion2_6
-            - 0.00084392 * motion2_5 + 7.9431538e-5 * motion2_23
-            + 0.00249597775 * motion2_24;
-        bias_limb[2] = -force2_8;
-        let motion3_0 = trig_6 * v[4] - trig_7 * v[5];
+            + 0.00011425079999999999 * force2_2 - 0.02623 * motion2_6
+            - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_23
+            - 0.00249597775 * motion2_24;
+        bias_limb[2] = force2_8;
+        let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
         let motion3_3 = motion0_3 + motion0_7;
@@ -12017,7 +12009,7 @@ pub mod portable {
         let motion3_5 = motion_0 - motion3_2;
         let motion3_6 = motion_1 + motion3_3;
         let motion3_7 = motion3_4 + motion_2;
-        let motion3_8 = trig_6 * motion3_6 - trig_7 * motion3_7;
+        let motion3_8 = -trig_6 * motion3_6 + trig_7 * motion3_7;
         let motion3_9 = trig_7 * motion3_6 + trig_6 * motion3_7;
         let motion3_10 = v[9] * motion3_1;
         let motion3_11 = v[9] * motion3_0;
@@ -12032,33 +12024,32 @@ pub mod portable {
         let motion3_20 = motion3_1 * motion3_12;
         let motion3_21 = motion3_11 + motion3_17;
         let motion3_22 = motion3_10 + motion3_20;
-        let motion3_23 = motion3_11 - motion3_17;
+        let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
-        let force3_2 = motion3_13 - motion3_18;
-        let force3_3 = 0.10962556999999999 * motion3_16
+        let force3_2 = -motion3_13 + motion3_18;
+        let force3_3 = -0.10962556999999999 * motion3_16
             + 7.119000000000001e-5 * motion3_15;
         let force3_4 = 7.119000000000001e-5 * motion3_16
-            + 0.10962556999999999 * motion3_19;
+            - 0.10962556999999999 * motion3_19;
         let force3_5 = 7.119000000000001e-5 * motion3_21
-            - 0.10962556999999999 * motion3_22;
-        let force3_6 = -0.10962556999999999 * motion3_5 + 0.0288048301571 * motion3_10
-            + 0.029684687106999997 * motion3_20 - 7.255739999999998e-7 * motion3_16
-            - 4.0927280000000006e-6 * force3_0 + 1.2818913999999999e-6 * motion3_21;
+            + 0.10962556999999999 * motion3_22;
+        let force3_6 = 0.10962556999999999 * motion3_5 - 0.0288048301571 * motion3_10
+            - 0.029684687106999997 * motion3_20 - 7.255739999999998e-7 * motion3_16
+            + 4.0927280000000006e-6 * force3_0 + 1.2818913999999999e-6 * motion3_21;
         let force3_7 = 7.119000000000001e-5 * motion3_5
-            + 0.0008798569498999972 * motion3_17 - 4.0927280000000006e-6 * motion3_16
+            - 0.0008798569498999972 * motion3_17 + 4.0927280000000006e-6 * motion3_16
             + 7.255739999999998e-7 * force3_1 + 1.2818913999999999e-6 * motion3_22;
-        let force3_8 = -7.119000000000001e-5 * motion3_9
-            - 0.10962556999999999 * motion3_8 + 0.0288048301571 * motion3_16
-            - 4.0927280000000006e-6 * motion3_23 + 7.255739999999998e-7 * motion3_24
-            - 1.2818913999999999e-6 * force3_2;
-        let motion4_0 = -trig_8 * motion3_12 + trig_9 * motion3_0;
-        let motion4_1 = trig_9 * motion3_12 + trig_8 * motion3_0;
-        let motion4_2 = -trig_8 * motion3_5 + trig_9 * motion3_8;
-        let motion4_3 = trig_9 * motion3_5 + trig_8 * motion3_8;
-        let motion4_4 = trig_9 * motion3_10 - v[10] * motion4_1;
-        let motion4_5 = trig_8 * motion3_10 + v[10] * motion4_0;
+        let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
+            + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
+            - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
+        let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
+        let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
+        let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
+        let motion4_3 = trig_9 * motion3_5 - trig_8 * motion3_8;
+        let motion4_4 = -trig_9 * motion3_10 + v[10] * motion4_1;
+        let motion4_5 = trig_8 * motion3_10 - v[10] * motion4_0;
         let motion4_6 = v[10] + motion3_1;
         let motion4_7 = motion4_1 * motion4_1;
         let motion4_8 = motion4_6 * motion4_6;
@@ -12069,39 +12060,39 @@ pub mod portable {
         let motion4_13 = motion4_8 + motion4_12;
         let motion4_14 = motion4_1 * motion4_6;
         let motion4_15 = motion3_11 + motion4_10;
-        let motion4_16 = motion4_11 + motion4_5;
-        let motion4_17 = motion3_11 - motion4_10;
-        let motion4_18 = -motion4_14 + motion4_4;
-        let motion4_19 = -motion4_11 + motion4_5;
-        let motion4_20 = motion4_14 + motion4_4;
+        let motion4_16 = motion4_11 - motion4_5;
+        let motion4_17 = -motion3_11 + motion4_10;
+        let motion4_18 = motion4_14 + motion4_4;
+        let motion4_19 = motion4_11 + motion4_5;
+        let motion4_20 = motion4_14 - motion4_4;
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
-        let force4_2 = motion4_7 - motion4_12;
+        let force4_2 = -motion4_7 + motion4_12;
         let force4_3 = -0.004308479999999999 * motion4_17
             + 0.07899239999999999 * motion4_9;
-        let force4_4 = 0.07899239999999999 * motion4_15
+        let force4_4 = -0.07899239999999999 * motion4_15
             + 0.004308479999999999 * motion4_13;
         let force4_5 = 0.07899239999999999 * motion4_16
             + 0.004308479999999999 * motion4_18;
         let force4_6 = -0.004308479999999999 * motion3_9 + 0.0159613637952 * motion4_14
-            + 0.014827294364799999 * motion4_4 + 0.007479742329999999 * motion4_15
-            - 0.000429887296 * motion4_16 - 0.00040258073599999997 * force4_0;
+            - 0.014827294364799999 * motion4_4 - 0.007479742329999999 * motion4_15
+            + 0.000429887296 * motion4_16 - 0.00040258073599999997 * force4_0;
         let force4_7 = 0.07899239999999999 * motion3_9
-            + 0.030788658159999996 * motion4_11 + 0.00040258073599999997 * motion4_17
-            + 0.000429887296 * motion4_18 - 0.007479742329999999 * force4_1;
-        let force4_8 = 0.0159613637952 * motion3_11 + 0.07899239999999999 * motion4_3
+            - 0.030788658159999996 * motion4_11 + 0.00040258073599999997 * motion4_17
+            - 0.000429887296 * motion4_18 - 0.007479742329999999 * force4_1;
+        let force4_8 = 0.0159613637952 * motion3_11 - 0.07899239999999999 * motion4_3
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
-            + 0.00040258073599999997 * motion4_19 - 0.007479742329999999 * motion4_20
+            - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
-        let motion5_0 = trig_11 * motion4_0 - trig_10 * motion4_1;
-        let motion5_1 = trig_10 * motion4_0 + trig_11 * motion4_1;
-        let motion5_2 = motion4_2 - 0.213 * motion4_9;
-        let motion5_3 = motion4_3 + 0.213 * motion4_15;
-        let motion5_4 = motion3_9 + 0.213 * motion4_16;
-        let motion5_5 = -trig_10 * motion5_3 + trig_11 * motion5_2;
-        let motion5_6 = trig_11 * motion5_3 + trig_10 * motion5_2;
-        let motion5_7 = trig_11 * motion4_4 - trig_10 * motion4_5 - v[11] * motion5_1;
-        let motion5_8 = trig_10 * motion4_4 + trig_11 * motion4_5 + v[11] * motion5_0;
+        let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
+        let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
+        let motion5_2 = motion4_2 + 0.213 * motion4_9;
+        let motion5_3 = motion4_3 - 0.213 * motion4_15;
+        let motion5_4 = motion3_9 - 0.213 * motion4_16;
+        let motion5_5 = trig_10 * motion5_3 + trig_11 * motion5_2;
+        let motion5_6 = trig_11 * motion5_3 - trig_10 * motion5_2;
+        let motion5_7 = trig_11 * motion4_4 + trig_10 * motion4_5 + v[11] * motion5_1;
+        let motion5_8 = -trig_10 * motion4_4 + trig_11 * motion4_5 - v[11] * motion5_0;
         let motion5_9 = v[11] + motion4_6;
         let motion5_10 = motion5_1 * motion5_1;
         let motion5_11 = motion5_9 * motion5_9;
@@ -12113,34 +12104,34 @@ pub mod portable {
         let motion5_17 = motion5_1 * motion5_9;
         let motion5_18 = motion5_10 + motion5_15;
         let motion5_19 = motion3_11 + motion5_13;
-        let motion5_20 = motion5_14 + motion5_8;
-        let motion5_21 = motion3_11 - motion5_13;
-        let motion5_22 = -motion5_17 + motion5_7;
-        let motion5_23 = -motion5_14 + motion5_8;
-        let motion5_24 = motion5_17 + motion5_7;
+        let motion5_20 = motion5_14 - motion5_8;
+        let motion5_21 = -motion3_11 + motion5_13;
+        let motion5_22 = motion5_17 + motion5_7;
+        let motion5_23 = motion5_14 + motion5_8;
+        let motion5_24 = motion5_17 - motion5_7;
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
-        let force5_2 = motion5_10 - motion5_15;
+        let force5_2 = -motion5_10 + motion5_15;
         let force5_3 = 0.02623 * motion5_12 + 0.00084392 * motion5_21;
-        let force5_4 = 0.02623 * motion5_19 - 0.00084392 * motion5_16;
-        let force5_5 = 0.02623 * motion5_20 - 0.00084392 * motion5_22;
-        let force5_6 = 0.0049656346815999996 * motion5_17 + 0.00249597775 * motion5_19
+        let force5_4 = 0.02623 * motion5_19 + 0.00084392 * motion5_16;
+        let force5_5 = -0.02623 * motion5_20 + 0.00084392 * motion5_22;
+        let force5_6 = 0.0049656346815999996 * motion5_17 - 0.00249597775 * motion5_19
             + 7.9431538e-5 * force5_0 + 0.00084392 * motion5_4
-            + 0.0048938853184 * motion5_7 + 0.00011425079999999999 * motion5_20;
-        let force5_7 = 0.00985952 * motion5_14 - 7.9431538e-5 * motion5_21
+            - 0.0048938853184 * motion5_7 - 0.00011425079999999999 * motion5_20;
+        let force5_7 = -0.00985952 * motion5_14 - 7.9431538e-5 * motion5_21
             - 0.00249597775 * force5_1 + 0.02623 * motion5_4
-            - 0.00011425079999999999 * motion5_22;
+            + 0.00011425079999999999 * motion5_22;
         let force5_8 = 0.0049656346815999996 * motion3_11 + 0.0048938853184 * motion5_13
-            + 0.00011425079999999999 * force5_2 + 0.02623 * motion5_6
-            - 0.00084392 * motion5_5 - 7.9431538e-5 * motion5_23
-            - 0.00249597775 * motion5_24;
-        bias_limb[5] = -force5_8;
-        let motion6_0 = trig_12 * v[4] - trig_13 * v[5];
+            + 0.00011425079999999999 * force5_2 - 0.02623 * motion5_6
+            - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_23
+            + 0.00249597775 * motion5_24;
+        bias_limb[5] = force5_8;
+        let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
         let motion6_3 = motion_1 - motion3_3;
         let motion6_4 = -motion3_4 + motion_2;
-        let motion6_5 = trig_12 * motion6_3 - trig_13 * motion6_4;
+        let motion6_5 = -trig_12 * motion6_3 + trig_13 * motion6_4;
         let motion6_6 = trig_13 * motion6_3 + trig_12 * motion6_4;
         let motion6_7 = v[12] * motion6_1;
         let motion6_8 = v[12] * motion6_0;
@@ -12155,33 +12146,32 @@ pub mod portable {
         let motion6_17 = motion6_1 * motion6_9;
         let motion6_18 = motion6_8 + motion6_14;
         let motion6_19 = motion6_7 + motion6_17;
-        let motion6_20 = motion6_8 - motion6_14;
+        let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
-        let force6_2 = motion6_10 - motion6_15;
-        let force6_3 = -0.10962556999999999 * motion6_13
+        let force6_2 = -motion6_10 + motion6_15;
+        let force6_3 = 0.10962556999999999 * motion6_13
             + 7.119000000000001e-5 * motion6_12;
         let force6_4 = 7.119000000000001e-5 * motion6_13
-            - 0.10962556999999999 * motion6_16;
-        let force6_5 = 7.119000000000001e-5 * motion6_18
+            + 0.10962556999999999 * motion6_16;
+        let force6_5 = -7.119000000000001e-5 * motion6_18
             + 0.10962556999999999 * motion6_19;
-        let force6_6 = 0.10962556999999999 * motion6_2 + 0.0288048301571 * motion6_7
-            + 0.029684687106999997 * motion6_17 + 7.255739999999998e-7 * motion6_13
-            - 4.0927280000000006e-6 * force6_0 - 1.2818913999999999e-6 * motion6_18;
+        let force6_6 = -0.10962556999999999 * motion6_2 - 0.0288048301571 * motion6_7
+            - 0.029684687106999997 * motion6_17 + 7.255739999999998e-7 * motion6_13
+            + 4.0927280000000006e-6 * force6_0 - 1.2818913999999999e-6 * motion6_18;
         let force6_7 = 7.119000000000001e-5 * motion6_2
-            + 0.0008798569498999972 * motion6_14 - 4.0927280000000006e-6 * motion6_13
+            - 0.0008798569498999972 * motion6_14 + 4.0927280000000006e-6 * motion6_13
             - 7.255739999999998e-7 * force6_1 - 1.2818913999999999e-6 * motion6_19;
-        let force6_8 = -7.119000000000001e-5 * motion6_6
-            + 0.10962556999999999 * motion6_5 + 0.0288048301571 * motion6_13
-            - 4.0927280000000006e-6 * motion6_20 - 7.255739999999998e-7 * motion6_21
-            + 1.2818913999999999e-6 * force6_2;
-        let motion7_0 = -trig_14 * motion6_9 + trig_15 * motion6_0;
-        let motion7_1 = trig_15 * motion6_9 + trig_14 * motion6_0;
-        let motion7_2 = -trig_14 * motion6_2 + trig_15 * motion6_5;
-        let motion7_3 = trig_15 * motion6_2 + trig_14 * motion6_5;
-        let motion7_4 = trig_15 * motion6_7 - v[13] * motion7_1;
-        let motion7_5 = trig_14 * motion6_7 + v[13] * motion7_0;
+        let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
+            + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
+            + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
+        let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
+        let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
+        let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
+        let motion7_3 = trig_15 * motion6_2 - trig_14 * motion6_5;
+        let motion7_4 = -trig_15 * motion6_7 + v[13] * motion7_1;
+        let motion7_5 = trig_14 * motion6_7 - v[13] * motion7_0;
         let motion7_6 = v[13] + motion6_1;
         let motion7_7 = motion7_1 * motion7_1;
         let motion7_8 = motion7_6 * motion7_6;
@@ -12192,39 +12182,39 @@ pub mod portable {
         let motion7_13 = motion7_8 + motion7_12;
         let motion7_14 = motion7_1 * motion7_6;
         let motion7_15 = motion6_8 + motion7_10;
-        let motion7_16 = motion7_11 + motion7_5;
-        let motion7_17 = motion6_8 - motion7_10;
-        let motion7_18 = -motion7_14 + motion7_4;
-        let motion7_19 = -motion7_11 + motion7_5;
-        let motion7_20 = motion7_14 + motion7_4;
+        let motion7_16 = motion7_11 - motion7_5;
+        let motion7_17 = -motion6_8 + motion7_10;
+        let motion7_18 = motion7_14 + motion7_4;
+        let motion7_19 = motion7_11 + motion7_5;
+        let motion7_20 = motion7_14 - motion7_4;
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
-        let force7_2 = motion7_7 - motion7_12;
+        let force7_2 = -motion7_7 + motion7_12;
         let force7_3 = -0.004308479999999999 * motion7_17
             + 0.07899239999999999 * motion7_9;
-        let force7_4 = 0.07899239999999999 * motion7_15
+        let force7_4 = -0.07899239999999999 * motion7_15
             + 0.004308479999999999 * motion7_13;
         let force7_5 = 0.07899239999999999 * motion7_16
             + 0.004308479999999999 * motion7_18;
         let force7_6 = -0.004308479999999999 * motion6_6 + 0.0159613637952 * motion7_14
-            + 0.014827294364799999 * motion7_4 - 0.007479742329999999 * motion7_15
-            - 0.000429887296 * motion7_16 + 0.00040258073599999997 * force7_0;
+            - 0.014827294364799999 * motion7_4 + 0.007479742329999999 * motion7_15
+            + 0.000429887296 * motion7_16 + 0.00040258073599999997 * force7_0;
         let force7_7 = 0.07899239999999999 * motion6_6
-            + 0.030788658159999996 * motion7_11 - 0.00040258073599999997 * motion7_17
-            + 0.000429887296 * motion7_18 + 0.007479742329999999 * force7_1;
-        let force7_8 = 0.0159613637952 * motion6_8 + 0.07899239999999999 * motion7_3
+            - 0.030788658159999996 * motion7_11 - 0.00040258073599999997 * motion7_17
+            - 0.000429887296 * motion7_18 + 0.007479742329999999 * force7_1;
+        let force7_8 = 0.0159613637952 * motion6_8 - 0.07899239999999999 * motion7_3
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
-            - 0.00040258073599999997 * motion7_19 + 0.007479742329999999 * motion7_20
+            + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
-        let motion8_0 = trig_17 * motion7_0 - trig_16 * motion7_1;
-        let motion8_1 = trig_16 * motion7_0 + trig_17 * motion7_1;
-        let motion8_2 = motion7_2 - 0.213 * motion7_9;
-        let motion8_3 = motion7_3 + 0.213 * motion7_15;
-        let motion8_4 = motion6_6 + 0.213 * motion7_16;
-        let motion8_5 = -trig_16 * motion8_3 + trig_17 * motion8_2;
-        let motion8_6 = trig_17 * motion8_3 + trig_16 * motion8_2;
-        let motion8_7 = trig_17 * motion7_4 - trig_16 * motion7_5 - v[14] * motion8_1;
-        let motion8_8 = trig_16 * motion7_4 + trig_17 * motion7_5 + v[14] * motion8_0;
+        let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
+        let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
+        let motion8_2 = motion7_2 + 0.213 * motion7_9;
+        let motion8_3 = motion7_3 - 0.213 * motion7_15;
+        let motion8_4 = motion6_6 - 0.213 * motion7_16;
+        let motion8_5 = trig_16 * motion8_3 + trig_17 * motion8_2;
+        let motion8_6 = trig_17 * motion8_3 - trig_16 * motion8_2;
+        let motion8_7 = trig_17 * motion7_4 + trig_16 * motion7_5 + v[14] * motion8_1;
+        let motion8_8 = -trig_16 * motion7_4 + trig_17 * motion7_5 - v[14] * motion8_0;
         let motion8_9 = v[14] + motion7_6;
         let motion8_10 = motion8_1 * motion8_1;
         let motion8_11 = motion8_9 * motion8_9;
@@ -12236,34 +12226,34 @@ pub mod portable {
         let motion8_17 = motion8_1 * motion8_9;
         let motion8_18 = motion8_10 + motion8_15;
         let motion8_19 = motion6_8 + motion8_13;
-        let motion8_20 = motion8_14 + motion8_8;
-        let motion8_21 = motion6_8 - motion8_13;
-        let motion8_22 = -motion8_17 + motion8_7;
-        let motion8_23 = -motion8_14 + motion8_8;
-        let motion8_24 = motion8_17 + motion8_7;
+        let motion8_20 = motion8_14 - motion8_8;
+        let motion8_21 = -motion6_8 + motion8_13;
+        let motion8_22 = motion8_17 + motion8_7;
+        let motion8_23 = motion8_14 + motion8_8;
+        let motion8_24 = motion8_17 - motion8_7;
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
-        let force8_2 = motion8_10 - motion8_15;
+        let force8_2 = -motion8_10 + motion8_15;
         let force8_3 = 0.02623 * motion8_12 + 0.00084392 * motion8_21;
-        let force8_4 = 0.02623 * motion8_19 - 0.00084392 * motion8_16;
-        let force8_5 = 0.02623 * motion8_20 - 0.00084392 * motion8_22;
-        let force8_6 = 0.0049656346815999996 * motion8_17 - 0.00249597775 * motion8_19
+        let force8_4 = 0.02623 * motion8_19 + 0.00084392 * motion8_16;
+        let force8_5 = -0.02623 * motion8_20 + 0.00084392 * motion8_22;
+        let force8_6 = 0.0049656346815999996 * motion8_17 + 0.00249597775 * motion8_19
             - 7.9431538e-5 * force8_0 + 0.00084392 * motion8_4
-            + 0.0048938853184 * motion8_7 + 0.00011425079999999999 * motion8_20;
-        let force8_7 = 0.00985952 * motion8_14 + 7.9431538e-5 * motion8_21
+            - 0.0048938853184 * motion8_7 - 0.00011425079999999999 * motion8_20;
+        let force8_7 = -0.00985952 * motion8_14 + 7.9431538e-5 * motion8_21
             + 0.00249597775 * force8_1 + 0.02623 * motion8_4
-            - 0.00011425079999999999 * motion8_22;
+            + 0.00011425079999999999 * motion8_22;
         let force8_8 = 0.0049656346815999996 * motion6_8 + 0.0048938853184 * motion8_13
-            + 0.00011425079999999999 * force8_2 + 0.02623 * motion8_6
-            - 0.00084392 * motion8_5 + 7.9431538e-5 * motion8_23
-            + 0.00249597775 * motion8_24;
-        bias_limb[8] = -force8_8;
-        let motion9_0 = trig_18 * v[4] - trig_19 * v[5];
+            + 0.00011425079999999999 * force8_2 - 0.02623 * motion8_6
+            - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_23
+            - 0.00249597775 * motion8_24;
+        bias_limb[8] = force8_8;
+        let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
-        let motion9_2 = motion_0 + motion0_6;
+        let motion9_2 = motion_0 - motion0_6;
         let motion9_3 = motion_1 - motion0_8;
         let motion9_4 = -motion0_10 + motion_2;
-        let motion9_5 = trig_18 * motion9_3 - trig_19 * motion9_4;
+        let motion9_5 = -trig_18 * motion9_3 + trig_19 * motion9_4;
         let motion9_6 = trig_19 * motion9_3 + trig_18 * motion9_4;
         let motion9_7 = v[15] * motion9_1;
         let motion9_8 = v[15] * motion9_0;
@@ -12278,33 +12268,32 @@ pub mod portable {
         let motion9_17 = motion9_1 * motion9_9;
         let motion9_18 = motion9_8 + motion9_14;
         let motion9_19 = motion9_7 + motion9_17;
-        let motion9_20 = motion9_8 - motion9_14;
+        let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
-        let force9_2 = motion9_10 - motion9_15;
-        let force9_3 = 0.10962556999999999 * motion9_13
+        let force9_2 = -motion9_10 + motion9_15;
+        let force9_3 = -0.10962556999999999 * motion9_13
             + 7.119000000000001e-5 * motion9_12;
         let force9_4 = 7.119000000000001e-5 * motion9_13
-            + 0.10962556999999999 * motion9_16;
+            - 0.10962556999999999 * motion9_16;
         let force9_5 = 7.119000000000001e-5 * motion9_18
-            - 0.10962556999999999 * motion9_19;
-        let force9_6 = -0.10962556999999999 * motion9_2 + 0.0288048301571 * motion9_7
-            + 0.029684687106999997 * motion9_17 + 7.255739999999998e-7 * motion9_13
-            + 4.0927280000000006e-6 * force9_0 + 1.2818913999999999e-6 * motion9_18;
+            + 0.10962556999999999 * motion9_19;
+        let force9_6 = 0.10962556999999999 * motion9_2 - 0.0288048301571 * motion9_7
+            - 0.029684687106999997 * motion9_17 + 7.255739999999998e-7 * motion9_13
+            - 4.0927280000000006e-6 * force9_0 + 1.2818913999999999e-6 * motion9_18;
         let force9_7 = 7.119000000000001e-5 * motion9_2
-            + 0.0008798569498999972 * motion9_14 + 4.0927280000000006e-6 * motion9_13
+            - 0.0008798569498999972 * motion9_14 - 4.0927280000000006e-6 * motion9_13
             - 7.255739999999998e-7 * force9_1 + 1.2818913999999999e-6 * motion9_19;
-        let force9_8 = -7.119000000000001e-5 * motion9_6
-            - 0.10962556999999999 * motion9_5 + 0.0288048301571 * motion9_13
-            + 4.0927280000000006e-6 * motion9_20 - 7.255739999999998e-7 * motion9_21
-            - 1.2818913999999999e-6 * force9_2;
-        let motion10_0 = -trig_20 * motion9_9 + trig_21 * motion9_0;
-        let motion10_1 = trig_21 * motion9_9 + trig_20 * motion9_0;
-        let motion10_2 = -trig_20 * motion9_2 + trig_21 * motion9_5;
-        let motion10_3 = trig_21 * motion9_2 + trig_20 * motion9_5;
-        let motion10_4 = trig_21 * motion9_7 - v[16] * motion10_1;
-        let motion10_5 = trig_20 * motion9_7 + v[16] * motion10_0;
+        let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
+            + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
+            + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
+        let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
+        let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
+        let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
+        let motion10_3 = trig_21 * motion9_2 - trig_20 * motion9_5;
+        let motion10_4 = -trig_21 * motion9_7 + v[16] * motion10_1;
+        let motion10_5 = trig_20 * motion9_7 - v[16] * motion10_0;
         let motion10_6 = v[16] + motion9_1;
         let motion10_7 = motion10_1 * motion10_1;
         let motion10_8 = motion10_6 * motion10_6;
@@ -12315,41 +12304,41 @@ pub mod portable {
         let motion10_13 = motion10_8 + motion10_12;
         let motion10_14 = motion10_1 * motion10_6;
         let motion10_15 = motion9_8 + motion10_10;
-        let motion10_16 = motion10_11 + motion10_5;
-        let motion10_17 = motion9_8 - motion10_10;
-        let motion10_18 = -motion10_14 + motion10_4;
-        let motion10_19 = -motion10_11 + motion10_5;
-        let motion10_20 = motion10_14 + motion10_4;
+        let motion10_16 = motion10_11 - motion10_5;
+        let motion10_17 = -motion9_8 + motion10_10;
+        let motion10_18 = motion10_14 + motion10_4;
+        let motion10_19 = motion10_11 + motion10_5;
+        let motion10_20 = motion10_14 - motion10_4;
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
-        let force10_2 = motion10_7 - motion10_12;
+        let force10_2 = -motion10_7 + motion10_12;
         let force10_3 = -0.004308479999999999 * motion10_17
             + 0.07899239999999999 * motion10_9;
-        let force10_4 = 0.07899239999999999 * motion10_15
+        let force10_4 = -0.07899239999999999 * motion10_15
             + 0.004308479999999999 * motion10_13;
         let force10_5 = 0.07899239999999999 * motion10_16
             + 0.004308479999999999 * motion10_18;
         let force10_6 = -0.004308479999999999 * motion9_6 + 0.0159613637952 * motion10_14
-            + 0.014827294364799999 * motion10_4 + 0.007479742329999999 * motion10_15
-            - 0.000429887296 * motion10_16 - 0.00040258073599999997 * force10_0;
+            - 0.014827294364799999 * motion10_4 - 0.007479742329999999 * motion10_15
+            + 0.000429887296 * motion10_16 - 0.00040258073599999997 * force10_0;
         let force10_7 = 0.07899239999999999 * motion9_6
-            + 0.030788658159999996 * motion10_11 + 0.00040258073599999997 * motion10_17
-            + 0.000429887296 * motion10_18 - 0.007479742329999999 * force10_1;
-        let force10_8 = 0.0159613637952 * motion9_8 + 0.07899239999999999 * motion10_3
+            - 0.030788658159999996 * motion10_11 + 0.00040258073599999997 * motion10_17
+            - 0.000429887296 * motion10_18 - 0.007479742329999999 * force10_1;
+        let force10_8 = 0.0159613637952 * motion9_8 - 0.07899239999999999 * motion10_3
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
-            + 0.00040258073599999997 * motion10_19 - 0.007479742329999999 * motion10_20
+            - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
-        let motion11_0 = trig_23 * motion10_0 - trig_22 * motion10_1;
-        let motion11_1 = trig_22 * motion10_0 + trig_23 * motion10_1;
-        let motion11_2 = motion10_2 - 0.213 * motion10_9;
-        let motion11_3 = motion10_3 + 0.213 * motion10_15;
-        let motion11_4 = motion9_6 + 0.213 * motion10_16;
-        let motion11_5 = -trig_22 * motion11_3 + trig_23 * motion11_2;
-        let motion11_6 = trig_23 * motion11_3 + trig_22 * motion11_2;
-        let motion11_7 = trig_23 * motion10_4 - trig_22 * motion10_5
-            - v[17] * motion11_1;
-        let motion11_8 = trig_22 * motion10_4 + trig_23 * motion10_5
-            + v[17] * motion11_0;
+        let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
+        let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
+        let motion11_2 = motion10_2 + 0.213 * motion10_9;
+        let motion11_3 = motion10_3 - 0.213 * motion10_15;
+        let motion11_4 = motion9_6 - 0.213 * motion10_16;
+        let motion11_5 = trig_22 * motion11_3 + trig_23 * motion11_2;
+        let motion11_6 = trig_23 * motion11_3 - trig_22 * motion11_2;
+        let motion11_7 = trig_23 * motion10_4 + trig_22 * motion10_5
+            + v[17] * motion11_1;
+        let motion11_8 = -trig_22 * motion10_4 + trig_23 * motion10_5
+            - v[17] * motion11_0;
         let motion11_9 = v[17] + motion10_6;
         let motion11_10 = motion11_1 * motion11_1;
         let motion11_11 = motion11_9 * motion11_9;
@@ -12361,222 +12350,222 @@ pub mod portable {
         let motion11_17 = motion11_1 * motion11_9;
         let motion11_18 = motion11_10 + motion11_15;
         let motion11_19 = motion9_8 + motion11_13;
-        let motion11_20 = motion11_14 + motion11_8;
-        let motion11_21 = motion9_8 - motion11_13;
-        let motion11_22 = -motion11_17 + motion11_7;
-        let motion11_23 = -motion11_14 + motion11_8;
-        let motion11_24 = motion11_17 + motion11_7;
+        let motion11_20 = motion11_14 - motion11_8;
+        let motion11_21 = -motion9_8 + motion11_13;
+        let motion11_22 = motion11_17 + motion11_7;
+        let motion11_23 = motion11_14 + motion11_8;
+        let motion11_24 = motion11_17 - motion11_7;
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
-        let force11_2 = motion11_10 - motion11_15;
+        let force11_2 = -motion11_10 + motion11_15;
         let force11_3 = 0.02623 * motion11_12 + 0.00084392 * motion11_21;
-        let force11_4 = 0.02623 * motion11_19 - 0.00084392 * motion11_16;
-        let force11_5 = 0.02623 * motion11_20 - 0.00084392 * motion11_22;
-        let force11_6 = 0.0049656346815999996 * motion11_17 + 0.00249597775 * motion11_19
+        let force11_4 = 0.02623 * motion11_19 + 0.00084392 * motion11_16;
+        let force11_5 = -0.02623 * motion11_20 + 0.00084392 * motion11_22;
+        let force11_6 = 0.0049656346815999996 * motion11_17 - 0.00249597775 * motion11_19
             + 7.9431538e-5 * force11_0 + 0.00084392 * motion11_4
-            + 0.0048938853184 * motion11_7 + 0.00011425079999999999 * motion11_20;
-        let force11_7 = 0.00985952 * motion11_14 - 7.9431538e-5 * motion11_21
+            - 0.0048938853184 * motion11_7 - 0.00011425079999999999 * motion11_20;
+        let force11_7 = -0.00985952 * motion11_14 - 7.9431538e-5 * motion11_21
             - 0.00249597775 * force11_1 + 0.02623 * motion11_4
-            - 0.00011425079999999999 * motion11_22;
+            + 0.00011425079999999999 * motion11_22;
         let force11_8 = 0.0049656346815999996 * motion9_8 + 0.0048938853184 * motion11_13
-            + 0.00011425079999999999 * force11_2 + 0.02623 * motion11_6
-            - 0.00084392 * motion11_5 - 7.9431538e-5 * motion11_23
-            - 0.00249597775 * motion11_24;
-        bias_limb[11] = -force11_8;
-        let load11_0 = trig_22 * force11_3 + trig_23 * force11_4;
-        let load11_1 = force10_3 + trig_23 * force11_3 - trig_22 * force11_4;
+            + 0.00011425079999999999 * force11_2 - 0.02623 * motion11_6
+            - 0.00084392 * motion11_5 + 7.9431538e-5 * motion11_23
+            + 0.00249597775 * motion11_24;
+        bias_limb[11] = force11_8;
+        let load11_0 = trig_22 * force11_3 - trig_23 * force11_4;
+        let load11_1 = force10_3 + trig_23 * force11_3 + trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
-        let load11_3 = force10_5 + force11_5;
+        let load11_3 = -force10_5 + force11_5;
         let load11_4 = force10_6 - trig_22 * force11_7 + trig_23 * force11_6;
         let load11_5 = force10_7 + trig_23 * force11_7 + 0.213 * force11_5
             + trig_22 * force11_6;
-        let load11_6 = force10_8 + 0.213 * load11_0 + force11_8;
-        bias_limb[10] = -load11_6;
+        let load11_6 = force10_8 - 0.213 * load11_0 + force11_8;
+        bias_limb[10] = load11_6;
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
-        let load10_1 = force9_4 + load11_3;
-        let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
-        let load10_3 = force9_6 - trig_21 * load11_4 + trig_20 * load11_5;
-        let load10_4 = force9_7 + load11_6;
-        let load10_5 = force9_8 - trig_20 * load11_4 - trig_21 * load11_5;
-        bias_limb[9] = -load10_5;
-        let load9_0 = trig_18 * load10_0 - trig_19 * load10_1;
-        let load9_1 = trig_19 * load10_0 + trig_18 * load10_1;
+        let load10_1 = force9_4 - load11_3;
+        let load10_2 = -force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
+        let load10_3 = force9_6 + trig_21 * load11_4 - trig_20 * load11_5;
+        let load10_4 = force9_7 - load11_6;
+        let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
+        bias_limb[9] = load10_5;
+        let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
+        let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
         let load9_3 = force_4 - load9_0;
         let load9_4 = force_5 + load9_1;
-        let load9_5 = force_6 - load10_5 - 0.0465 * load9_1;
-        let load9_6 = force_7 - trig_18 * load10_3 + trig_19 * load10_4
-            - 0.1934 * load9_1;
-        let load9_7 = force_8 + 0.0465 * load10_2 - trig_19 * load10_3
+        let load9_5 = force_6 + load10_5 - 0.0465 * load9_1;
+        let load9_6 = force_7 - trig_18 * load10_3 - trig_19 * load10_4
+            + 0.1934 * load9_1;
+        let load9_7 = force_8 + 0.0465 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.1934 * load9_0;
-        let load8_0 = trig_16 * force8_3 + trig_17 * force8_4;
-        let load8_1 = force7_3 + trig_17 * force8_3 - trig_16 * force8_4;
+        let load8_0 = trig_16 * force8_3 - trig_17 * force8_4;
+        let load8_1 = force7_3 + trig_17 * force8_3 + trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
-        let load8_3 = force7_5 + force8_5;
+        let load8_3 = -force7_5 + force8_5;
         let load8_4 = force7_6 - trig_16 * force8_7 + trig_17 * force8_6;
         let load8_5 = force7_7 + trig_17 * force8_7 + 0.213 * force8_5
             + trig_16 * force8_6;
-        let load8_6 = force7_8 + 0.213 * load8_0 + force8_8;
-        bias_limb[7] = -load8_6;
+        let load8_6 = force7_8 - 0.213 * load8_0 + force8_8;
+        bias_limb[7] = load8_6;
         let load7_0 = force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
-        let load7_1 = force6_4 + load8_3;
+        let load7_1 = force6_4 - load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
-        let load7_3 = force6_6 - trig_15 * load8_4 + trig_14 * load8_5;
-        let load7_4 = force6_7 + load8_6;
-        let load7_5 = force6_8 - trig_14 * load8_4 - trig_15 * load8_5;
-        bias_limb[6] = -load7_5;
-        let load6_0 = trig_12 * load7_0 - trig_13 * load7_1;
-        let load6_1 = trig_13 * load7_0 + trig_12 * load7_1;
+        let load7_3 = force6_6 + trig_15 * load8_4 - trig_14 * load8_5;
+        let load7_4 = force6_7 - load8_6;
+        let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
+        bias_limb[6] = load7_5;
+        let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
+        let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
         let load6_3 = -load6_0 + load9_3;
         let load6_4 = load6_1 + load9_4;
-        let load6_5 = -load7_5 + 0.0465 * load6_1 + load9_5;
-        let load6_6 = load9_6 - trig_12 * load7_3 + trig_13 * load7_4 - 0.1934 * load6_1;
-        let load6_7 = load9_7 - 0.0465 * load7_2 - trig_13 * load7_3 - trig_12 * load7_4
+        let load6_5 = load7_5 + 0.0465 * load6_1 + load9_5;
+        let load6_6 = load9_6 - trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
+        let load6_7 = load9_7 - 0.0465 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.1934 * load6_0;
-        let load5_0 = trig_10 * force5_3 + trig_11 * force5_4;
-        let load5_1 = force4_3 + trig_11 * force5_3 - trig_10 * force5_4;
+        let load5_0 = trig_10 * force5_3 - trig_11 * force5_4;
+        let load5_1 = force4_3 + trig_11 * force5_3 + trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
-        let load5_3 = force4_5 + force5_5;
+        let load5_3 = -force4_5 + force5_5;
         let load5_4 = force4_6 - trig_10 * force5_7 + trig_11 * force5_6;
         let load5_5 = force4_7 + trig_11 * force5_7 + 0.213 * force5_5
             + trig_10 * force5_6;
-        let load5_6 = force4_8 + 0.213 * load5_0 + force5_8;
-        bias_limb[4] = -load5_6;
+        let load5_6 = force4_8 - 0.213 * load5_0 + force5_8;
+        bias_limb[4] = load5_6;
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
-        let load4_1 = force3_4 + load5_3;
-        let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
-        let load4_3 = force3_6 - trig_9 * load5_4 + trig_8 * load5_5;
-        let load4_4 = force3_7 + load5_6;
-        let load4_5 = force3_8 - trig_8 * load5_4 - trig_9 * load5_5;
-        bias_limb[3] = -load4_5;
-        let load3_0 = trig_6 * load4_0 - trig_7 * load4_1;
-        let load3_1 = trig_7 * load4_0 + trig_6 * load4_1;
+        let load4_1 = force3_4 - load5_3;
+        let load4_2 = -force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
+        let load4_3 = force3_6 + trig_9 * load5_4 - trig_8 * load5_5;
+        let load4_4 = force3_7 - load5_6;
+        let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
+        bias_limb[3] = load4_5;
+        let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
+        let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
         let load3_3 = -load3_0 + load6_3;
         let load3_4 = load3_1 + load6_4;
-        let load3_5 = -load4_5 - 0.0465 * load3_1 + load6_5;
-        let load3_6 = load6_6 - trig_6 * load4_3 + trig_7 * load4_4 + 0.1934 * load3_1;
-        let load3_7 = load6_7 + 0.0465 * load4_2 - trig_7 * load4_3 - trig_6 * load4_4
+        let load3_5 = load4_5 - 0.0465 * load3_1 + load6_5;
+        let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
+        let load3_7 = load6_7 + 0.0465 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.1934 * load3_0;
-        let load2_0 = trig_4 * force2_3 + trig_5 * force2_4;
-        let load2_1 = force1_3 + trig_5 * force2_3 - trig_4 * force2_4;
+        let load2_0 = trig_4 * force2_3 - trig_5 * force2_4;
+        let load2_1 = force1_3 + trig_5 * force2_3 + trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
-        let load2_3 = force1_5 + force2_5;
+        let load2_3 = -force1_5 + force2_5;
         let load2_4 = force1_6 - trig_4 * force2_7 + trig_5 * force2_6;
         let load2_5 = force1_7 + trig_5 * force2_7 + 0.213 * force2_5
             + trig_4 * force2_6;
-        let load2_6 = force1_8 + 0.213 * load2_0 + force2_8;
-        bias_limb[1] = -load2_6;
+        let load2_6 = force1_8 - 0.213 * load2_0 + force2_8;
+        bias_limb[1] = load2_6;
         let load1_0 = force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
-        let load1_1 = force0_4 + load2_3;
+        let load1_1 = force0_4 - load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
-        let load1_3 = force0_6 - trig_3 * load2_4 + trig_2 * load2_5;
-        let load1_4 = force0_7 + load2_6;
-        let load1_5 = force0_8 - trig_2 * load2_4 - trig_3 * load2_5;
-        bias_limb[0] = -load1_5;
-        let load0_0 = trig_0 * load1_0 - trig_1 * load1_1;
-        let load0_1 = trig_1 * load1_0 + trig_0 * load1_1;
+        let load1_3 = -force0_6 + trig_3 * load2_4 - trig_2 * load2_5;
+        let load1_4 = force0_7 - load2_6;
+        let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
+        bias_limb[0] = load1_5;
+        let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
+        let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
         bias_base[0] = load0_2;
         let load0_3 = -load0_0 + load3_3;
         bias_base[1] = load0_3;
         let load0_4 = load0_1 + load3_4;
         bias_base[2] = load0_4;
-        let load0_5 = -load1_5 + 0.0465 * load0_1 + load3_5;
+        let load0_5 = load1_5 + 0.0465 * load0_1 + load3_5;
         bias_base[3] = load0_5;
-        let load0_6 = load3_6 - trig_0 * load1_3 + trig_1 * load1_4 + 0.1934 * load0_1;
-        bias_base[4] = -load0_6;
-        let load0_7 = load3_7 - 0.0465 * load1_2 - trig_1 * load1_3 - trig_0 * load1_4
+        let load0_6 = load3_6 - trig_0 * load1_3 - trig_1 * load1_4 - 0.1934 * load0_1;
+        bias_base[4] = load0_6;
+        let load0_7 = load3_7 - 0.0465 * load1_2 + trig_1 * load1_3 - trig_0 * load1_4
             - 0.1934 * load0_0;
         bias_base[5] = load0_7;
-        let mass11_0 = 0.00084392 * trig_23 - 0.02623 * trig_22;
+        let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
         let mass11_2 = 0.00249597775 * trig_23 + 7.9431538e-5 * trig_22;
-        let mass11_3 = 0.00249597775 * trig_22 - 7.9431538e-5 * trig_23;
+        let mass11_3 = -0.00249597775 * trig_22 + 7.9431538e-5 * trig_23;
         let mass11_4 = 0.0049656346815999996 + 0.213 * mass11_1;
         mass_limb[32] = mass11_4;
         mass_limb[34] = mass11_4;
-        let mass11_5 = trig_21 * mass11_0 - trig_20 * mass11_1;
-        let mass11_6 = trig_20 * mass11_0 + trig_21 * mass11_1;
-        mass_coupling[66] = -mass11_6;
-        let mass11_7 = trig_21 * mass11_2 - trig_20 * mass11_3;
-        let mass11_8 = trig_20 * mass11_2 + trig_21 * mass11_3;
-        mass_limb[29] = -mass11_8;
-        mass_limb[33] = -mass11_8;
+        let mass11_5 = trig_21 * mass11_0 + trig_20 * mass11_1;
+        let mass11_6 = trig_20 * mass11_0 - trig_21 * mass11_1;
+        mass_coupling[66] = mass11_6;
+        let mass11_7 = trig_21 * mass11_2 + trig_20 * mass11_3;
+        let mass11_8 = -trig_20 * mass11_2 + trig_21 * mass11_3;
+        mass_limb[29] = mass11_8;
+        mass_limb[33] = mass11_8;
         let mass11_9 = trig_18 * mass11_5;
-        mass_coupling[67] = mass11_9;
+        mass_coupling[67] = -mass11_9;
         let mass11_10 = trig_19 * mass11_5;
-        mass_coupling[68] = -mass11_10;
+        mass_coupling[68] = mass11_10;
         let mass11_11 = mass11_8 - 0.0465 * mass11_10;
-        mass_coupling[69] = -mass11_11;
-        let mass11_12 = trig_19 * mass11_4 + trig_18 * mass11_7 - 0.1934 * mass11_10;
+        mass_coupling[69] = mass11_11;
+        let mass11_12 = trig_19 * mass11_4 + trig_18 * mass11_7 + 0.1934 * mass11_10;
         mass_coupling[70] = mass11_12;
-        let mass11_13 = -trig_18 * mass11_4 + trig_19 * mass11_7 + 0.0465 * mass11_6
+        let mass11_13 = trig_18 * mass11_4 - trig_19 * mass11_7 + 0.0465 * mass11_6
             + 0.1934 * mass11_9;
-        mass_coupling[71] = -mass11_13;
+        mass_coupling[71] = mass11_13;
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
-        let inertia11_2 = 0.0048938853184 * inertia11_0
-            - 0.00022850159999999997 * inertia11_1;
+        let inertia11_2 = -0.0048938853184 * inertia11_0
+            + 0.00022850159999999997 * inertia11_1;
         let inertia11_3 = 0.426 * mass11_1;
-        let inertia11_4 = inertia11_2 - inertia11_3;
+        let inertia11_4 = inertia11_2 + inertia11_3;
         let inertia11_5 = 0.07899239999999999 + mass11_1;
-        let inertia11_6 = 0.004308479999999999 - mass11_0;
-        let inertia11_7 = 0.0197211796832 - inertia11_2;
-        let inertia11_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia11_1 + 0.00022850159999999997 * inertia11_0
+        let inertia11_6 = 0.004308479999999999 + mass11_0;
+        let inertia11_7 = 0.0197211796832 + inertia11_2;
+        let inertia11_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia11_1 - 0.00022850159999999997 * inertia11_0
             - 0.213 * mass11_0;
         let inertia11_9 = 0.007479742329999999 + mass11_2;
-        let inertia11_10 = 0.00040258073599999997 + mass11_3;
+        let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
         mass_limb[31] = inertia11_11;
         let mass10_0 = trig_21 * inertia11_6 + trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 - trig_21 * inertia11_5;
         mass_coupling[60] = mass10_1;
-        let mass10_2 = trig_21 * inertia11_9 - trig_20 * inertia11_10;
-        let mass10_3 = trig_20 * inertia11_9 + trig_21 * inertia11_10;
-        mass_limb[28] = -mass10_3;
-        mass_limb[30] = -mass10_3;
+        let mass10_2 = trig_21 * inertia11_9 + trig_20 * inertia11_10;
+        let mass10_3 = -trig_20 * inertia11_9 + trig_21 * inertia11_10;
+        mass_limb[28] = mass10_3;
+        mass_limb[30] = mass10_3;
         let mass10_4 = trig_18 * mass10_0;
         mass_coupling[61] = -mass10_4;
         let mass10_5 = trig_19 * mass10_0;
         mass_coupling[62] = mass10_5;
-        let mass10_6 = mass10_3 + 0.0465 * mass10_5;
-        mass_coupling[63] = -mass10_6;
+        let mass10_6 = mass10_3 - 0.0465 * mass10_5;
+        mass_coupling[63] = mass10_6;
         let mass10_7 = trig_19 * inertia11_11 + trig_18 * mass10_2 + 0.1934 * mass10_5;
         mass_coupling[64] = mass10_7;
-        let mass10_8 = -trig_18 * inertia11_11 + trig_19 * mass10_2 - 0.0465 * mass10_1
-            - 0.1934 * mass10_4;
-        mass_coupling[65] = -mass10_8;
+        let mass10_8 = trig_18 * inertia11_11 - trig_19 * mass10_2 + 0.0465 * mass10_1
+            + 0.1934 * mass10_4;
+        mass_coupling[65] = mass10_8;
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
-        let inertia10_2 = -inertia11_7 + inertia11_4;
+        let inertia10_2 = inertia11_7 + inertia11_4;
         let inertia10_3 = 2.0 * inertia11_8;
-        let inertia10_4 = -inertia10_1 * inertia10_3 + inertia10_0 * inertia10_2;
-        let inertia10_5 = 7.119000000000001e-5 - mass10_1;
+        let inertia10_4 = inertia10_1 * inertia10_3 - inertia10_0 * inertia10_2;
+        let inertia10_5 = -7.119000000000001e-5 + mass10_1;
         let inertia10_6 = 0.0288048301571 - inertia11_7 - inertia10_4;
-        let inertia10_7 = 1.2818913999999999e-6 - mass10_2;
-        let inertia10_8 = 7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
+        let inertia10_7 = -1.2818913999999999e-6 + mass10_2;
+        let inertia10_8 = -7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
             - inertia10_1 * inertia10_2;
-        let inertia10_9 = 4.0927280000000006e-6 - mass10_3;
-        let inertia10_10 = 0.029684687106999997 - inertia11_4 + inertia10_4;
+        let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
+        let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
         mass_limb[27] = inertia10_10;
-        let mass9_0 = 0.10962556999999999 * trig_18 + trig_19 * inertia10_5;
+        let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
         mass_coupling[55] = mass9_0;
-        let mass9_1 = 0.10962556999999999 * trig_19 - trig_18 * inertia10_5;
+        let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_5;
         mass_coupling[56] = -mass9_1;
-        let mass9_2 = trig_19 * inertia10_9 + trig_18 * inertia10_8;
+        let mass9_2 = trig_19 * inertia10_9 - trig_18 * inertia10_8;
         let mass9_3 = 0.1934 * mass9_1;
         let mass9_4 = inertia10_10 + 0.0465 * mass9_1;
         mass_coupling[57] = mass9_4;
         let mass9_5 = mass9_2 - mass9_3;
         mass_coupling[58] = mass9_5;
-        let mass9_6 = -trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.1934 * mass9_0;
-        mass_coupling[59] = -mass9_6;
+        let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 - 0.1934 * mass9_0;
+        mass_coupling[59] = mass9_6;
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
-        let inertia9_2 = inertia11_11 - inertia10_6;
+        let inertia9_2 = -inertia11_11 + inertia10_6;
         let inertia9_3 = 2.0 * inertia10_7;
         let inertia9_4 = -inertia9_1 * inertia9_3 + inertia9_0 * inertia9_2;
         let inertia9_5 = 0.093 * mass9_1;
@@ -12585,48 +12574,48 @@ pub mod portable {
         let inertia9_8 = 0.037188086000000016 + mass9_0;
         let inertia9_9 = 0.044972709219476 + inertia10_10 + inertia9_5;
         let inertia9_10 = 0.00012165999999999913 - 0.0465 * mass10_0 + mass9_2 - mass9_3;
-        let inertia9_11 = 0.0022836892716319997 - mass9_6;
-        let inertia9_12 = 0.43411571044029995 + inertia9_6 + inertia10_6 + inertia9_4;
-        let inertia9_13 = 3.12e-5 + inertia10_7 - inertia9_0 * inertia9_3
-            + 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
+        let inertia9_11 = 0.0022836892716319997 + mass9_6;
+        let inertia9_12 = 0.43411571044029995 + inertia9_6 + inertia10_6 - inertia9_4;
+        let inertia9_13 = -3.12e-5 + inertia10_7 - inertia9_0 * inertia9_3
+            - 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_14 = 0.46265888572082403 + inertia11_11 + inertia9_6 + inertia9_5
-            - inertia9_4;
-        let mass8_0 = 0.00084392 * trig_17 - 0.02623 * trig_16;
+            + inertia9_4;
+        let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
         let mass8_2 = 0.00249597775 * trig_17 + 7.9431538e-5 * trig_16;
         let mass8_3 = 0.00249597775 * trig_16 - 7.9431538e-5 * trig_17;
         let mass8_4 = 0.0049656346815999996 + 0.213 * mass8_1;
         mass_limb[23] = mass8_4;
         mass_limb[25] = mass8_4;
-        let mass8_5 = trig_15 * mass8_0 - trig_14 * mass8_1;
-        let mass8_6 = trig_14 * mass8_0 + trig_15 * mass8_1;
-        mass_coupling[48] = -mass8_6;
+        let mass8_5 = trig_15 * mass8_0 + trig_14 * mass8_1;
+        let mass8_6 = trig_14 * mass8_0 - trig_15 * mass8_1;
+        mass_coupling[48] = mass8_6;
         let mass8_7 = trig_15 * mass8_2 - trig_14 * mass8_3;
         let mass8_8 = trig_14 * mass8_2 + trig_15 * mass8_3;
         mass_limb[20] = mass8_8;
         mass_limb[24] = mass8_8;
         let mass8_9 = trig_12 * mass8_5;
-        mass_coupling[49] = mass8_9;
+        mass_coupling[49] = -mass8_9;
         let mass8_10 = trig_13 * mass8_5;
-        mass_coupling[50] = -mass8_10;
-        let mass8_11 = mass8_8 - 0.0465 * mass8_10;
+        mass_coupling[50] = mass8_10;
+        let mass8_11 = mass8_8 + 0.0465 * mass8_10;
         mass_coupling[51] = mass8_11;
-        let mass8_12 = -trig_13 * mass8_4 + trig_12 * mass8_7 + 0.1934 * mass8_10;
-        mass_coupling[52] = -mass8_12;
-        let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 + 0.0465 * mass8_6
-            - 0.1934 * mass8_9;
+        let mass8_12 = trig_13 * mass8_4 - trig_12 * mass8_7 + 0.1934 * mass8_10;
+        mass_coupling[52] = mass8_12;
+        let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 - 0.0465 * mass8_6
+            + 0.1934 * mass8_9;
         mass_coupling[53] = mass8_13;
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
-        let inertia8_2 = 0.0048938853184 * inertia8_0
-            - 0.00022850159999999997 * inertia8_1;
+        let inertia8_2 = -0.0048938853184 * inertia8_0
+            + 0.00022850159999999997 * inertia8_1;
         let inertia8_3 = 0.426 * mass8_1;
-        let inertia8_4 = inertia8_2 - inertia8_3;
+        let inertia8_4 = inertia8_2 + inertia8_3;
         let inertia8_5 = 0.07899239999999999 + mass8_1;
-        let inertia8_6 = 0.004308479999999999 - mass8_0;
-        let inertia8_7 = 0.0197211796832 - inertia8_2;
-        let inertia8_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia8_1 + 0.00022850159999999997 * inertia8_0
+        let inertia8_6 = 0.004308479999999999 + mass8_0;
+        let inertia8_7 = 0.0197211796832 + inertia8_2;
+        let inertia8_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia8_1 - 0.00022850159999999997 * inertia8_0
             - 0.213 * mass8_0;
         let inertia8_9 = 0.007479742329999999 + mass8_2;
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
@@ -12645,192 +12634,192 @@ pub mod portable {
         mass_coupling[44] = mass7_5;
         let mass7_6 = mass7_3 + 0.0465 * mass7_5;
         mass_coupling[45] = mass7_6;
-        let mass7_7 = -trig_13 * inertia8_11 + trig_12 * mass7_2 - 0.1934 * mass7_5;
-        mass_coupling[46] = -mass7_7;
+        let mass7_7 = trig_13 * inertia8_11 - trig_12 * mass7_2 + 0.1934 * mass7_5;
+        mass_coupling[46] = mass7_7;
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 - 0.0465 * mass7_1
             + 0.1934 * mass7_4;
         mass_coupling[47] = mass7_8;
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
-        let inertia7_2 = -inertia8_7 + inertia8_4;
+        let inertia7_2 = inertia8_7 + inertia8_4;
         let inertia7_3 = 2.0 * inertia8_8;
-        let inertia7_4 = -inertia7_1 * inertia7_3 + inertia7_0 * inertia7_2;
-        let inertia7_5 = 7.119000000000001e-5 - mass7_1;
+        let inertia7_4 = inertia7_1 * inertia7_3 - inertia7_0 * inertia7_2;
+        let inertia7_5 = -7.119000000000001e-5 + mass7_1;
         let inertia7_6 = 0.0288048301571 - inertia8_7 - inertia7_4;
         let inertia7_7 = 1.2818913999999999e-6 - mass7_2;
-        let inertia7_8 = 7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
+        let inertia7_8 = -7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
             - inertia7_1 * inertia7_2;
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
-        let inertia7_10 = 0.029684687106999997 - inertia8_4 + inertia7_4;
+        let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
         mass_limb[18] = inertia7_10;
-        let mass6_0 = 0.10962556999999999 * trig_12 - trig_13 * inertia7_5;
+        let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
         mass_coupling[37] = -mass6_0;
-        let mass6_1 = 0.10962556999999999 * trig_13 + trig_12 * inertia7_5;
+        let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_5;
         mass_coupling[38] = mass6_1;
-        let mass6_2 = -trig_13 * inertia7_9 + trig_12 * inertia7_8;
+        let mass6_2 = trig_13 * inertia7_9 + trig_12 * inertia7_8;
         let mass6_3 = 0.1934 * mass6_1;
         let mass6_4 = inertia7_10 + 0.0465 * mass6_1;
         mass_coupling[39] = mass6_4;
-        let mass6_5 = mass6_2 + mass6_3;
+        let mass6_5 = -mass6_2 + mass6_3;
         mass_coupling[40] = mass6_5;
-        let mass6_6 = trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.1934 * mass6_0;
-        mass_coupling[41] = -mass6_6;
+        let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 + 0.1934 * mass6_0;
+        mass_coupling[41] = mass6_6;
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
-        let inertia6_2 = inertia8_11 - inertia7_6;
+        let inertia6_2 = -inertia8_11 + inertia7_6;
         let inertia6_3 = 2.0 * inertia7_7;
-        let inertia6_4 = inertia6_1 * inertia6_3 + inertia6_0 * inertia6_2;
+        let inertia6_4 = -inertia6_1 * inertia6_3 + inertia6_0 * inertia6_2;
         let inertia6_5 = 0.093 * mass6_1;
         let inertia6_6 = 0.3868 * mass7_0;
         let inertia6_7 = -mass7_0 + inertia9_7;
-        let inertia6_8 = mass9_1 - mass6_1;
-        let inertia6_9 = -mass6_0 + inertia9_8;
+        let inertia6_8 = -mass9_1 + mass6_1;
+        let inertia6_9 = mass6_0 - inertia9_8;
         let inertia6_10 = inertia7_10 + inertia6_5 + inertia9_9;
-        let inertia6_11 = mass6_2 + 0.0465 * mass7_0 + mass6_3 + inertia9_10;
-        let inertia6_12 = -mass6_6 + inertia9_11;
-        let inertia6_13 = inertia6_6 + inertia7_6 + inertia6_4 + inertia9_12;
-        let inertia6_14 = -inertia7_7 + inertia6_0 * inertia6_3 + 0.0465 * mass6_0
+        let inertia6_11 = -mass6_2 + 0.0465 * mass7_0 + mass6_3 + inertia9_10;
+        let inertia6_12 = mass6_6 + inertia9_11;
+        let inertia6_13 = inertia6_6 + inertia7_6 - inertia6_4 + inertia9_12;
+        let inertia6_14 = inertia7_7 - inertia6_0 * inertia6_3 - 0.0465 * mass6_0
             - inertia6_1 * inertia6_2 + inertia9_13;
-        let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 - inertia6_4
+        let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_14;
-        let mass5_0 = 0.00084392 * trig_11 - 0.02623 * trig_10;
+        let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
         let mass5_2 = 0.00249597775 * trig_11 + 7.9431538e-5 * trig_10;
-        let mass5_3 = 0.00249597775 * trig_10 - 7.9431538e-5 * trig_11;
+        let mass5_3 = -0.00249597775 * trig_10 + 7.9431538e-5 * trig_11;
         let mass5_4 = 0.0049656346815999996 + 0.213 * mass5_1;
         mass_limb[14] = mass5_4;
         mass_limb[16] = mass5_4;
-        let mass5_5 = trig_9 * mass5_0 - trig_8 * mass5_1;
-        let mass5_6 = trig_8 * mass5_0 + trig_9 * mass5_1;
-        mass_coupling[30] = -mass5_6;
-        let mass5_7 = trig_9 * mass5_2 - trig_8 * mass5_3;
-        let mass5_8 = trig_8 * mass5_2 + trig_9 * mass5_3;
-        mass_limb[11] = -mass5_8;
-        mass_limb[15] = -mass5_8;
+        let mass5_5 = trig_9 * mass5_0 + trig_8 * mass5_1;
+        let mass5_6 = trig_8 * mass5_0 - trig_9 * mass5_1;
+        mass_coupling[30] = mass5_6;
+        let mass5_7 = trig_9 * mass5_2 + trig_8 * mass5_3;
+        let mass5_8 = -trig_8 * mass5_2 + trig_9 * mass5_3;
+        mass_limb[11] = mass5_8;
+        mass_limb[15] = mass5_8;
         let mass5_9 = trig_6 * mass5_5;
-        mass_coupling[31] = mass5_9;
+        mass_coupling[31] = -mass5_9;
         let mass5_10 = trig_7 * mass5_5;
-        mass_coupling[32] = -mass5_10;
+        mass_coupling[32] = mass5_10;
         let mass5_11 = mass5_8 - 0.0465 * mass5_10;
-        mass_coupling[33] = -mass5_11;
-        let mass5_12 = trig_7 * mass5_4 + trig_6 * mass5_7 + 0.1934 * mass5_10;
+        mass_coupling[33] = mass5_11;
+        let mass5_12 = trig_7 * mass5_4 + trig_6 * mass5_7 - 0.1934 * mass5_10;
         mass_coupling[34] = mass5_12;
-        let mass5_13 = -trig_6 * mass5_4 + trig_7 * mass5_7 + 0.0465 * mass5_6
+        let mass5_13 = trig_6 * mass5_4 - trig_7 * mass5_7 + 0.0465 * mass5_6
             - 0.1934 * mass5_9;
-        mass_coupling[35] = -mass5_13;
+        mass_coupling[35] = mass5_13;
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
-        let inertia5_2 = 0.0048938853184 * inertia5_0
-            - 0.00022850159999999997 * inertia5_1;
+        let inertia5_2 = -0.0048938853184 * inertia5_0
+            + 0.00022850159999999997 * inertia5_1;
         let inertia5_3 = 0.426 * mass5_1;
-        let inertia5_4 = inertia5_2 - inertia5_3;
+        let inertia5_4 = inertia5_2 + inertia5_3;
         let inertia5_5 = 0.07899239999999999 + mass5_1;
-        let inertia5_6 = 0.004308479999999999 - mass5_0;
-        let inertia5_7 = 0.0197211796832 - inertia5_2;
-        let inertia5_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia5_1 + 0.00022850159999999997 * inertia5_0
+        let inertia5_6 = 0.004308479999999999 + mass5_0;
+        let inertia5_7 = 0.0197211796832 + inertia5_2;
+        let inertia5_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia5_1 - 0.00022850159999999997 * inertia5_0
             - 0.213 * mass5_0;
         let inertia5_9 = 0.007479742329999999 + mass5_2;
-        let inertia5_10 = 0.00040258073599999997 + mass5_3;
+        let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
         mass_limb[13] = inertia5_11;
         let mass4_0 = trig_9 * inertia5_6 + trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 - trig_9 * inertia5_5;
         mass_coupling[24] = mass4_1;
-        let mass4_2 = trig_9 * inertia5_9 - trig_8 * inertia5_10;
-        let mass4_3 = trig_8 * inertia5_9 + trig_9 * inertia5_10;
-        mass_limb[10] = -mass4_3;
-        mass_limb[12] = -mass4_3;
+        let mass4_2 = trig_9 * inertia5_9 + trig_8 * inertia5_10;
+        let mass4_3 = -trig_8 * inertia5_9 + trig_9 * inertia5_10;
+        mass_limb[10] = mass4_3;
+        mass_limb[12] = mass4_3;
         let mass4_4 = trig_6 * mass4_0;
         mass_coupling[25] = -mass4_4;
         let mass4_5 = trig_7 * mass4_0;
         mass_coupling[26] = mass4_5;
-        let mass4_6 = mass4_3 + 0.0465 * mass4_5;
-        mass_coupling[27] = -mass4_6;
+        let mass4_6 = mass4_3 - 0.0465 * mass4_5;
+        mass_coupling[27] = mass4_6;
         let mass4_7 = trig_7 * inertia5_11 + trig_6 * mass4_2 - 0.1934 * mass4_5;
         mass_coupling[28] = mass4_7;
-        let mass4_8 = -trig_6 * inertia5_11 + trig_7 * mass4_2 - 0.0465 * mass4_1
-            + 0.1934 * mass4_4;
-        mass_coupling[29] = -mass4_8;
+        let mass4_8 = trig_6 * inertia5_11 - trig_7 * mass4_2 + 0.0465 * mass4_1
+            - 0.1934 * mass4_4;
+        mass_coupling[29] = mass4_8;
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
-        let inertia4_2 = -inertia5_7 + inertia5_4;
+        let inertia4_2 = inertia5_7 + inertia5_4;
         let inertia4_3 = 2.0 * inertia5_8;
-        let inertia4_4 = -inertia4_1 * inertia4_3 + inertia4_0 * inertia4_2;
-        let inertia4_5 = 7.119000000000001e-5 - mass4_1;
+        let inertia4_4 = inertia4_1 * inertia4_3 - inertia4_0 * inertia4_2;
+        let inertia4_5 = -7.119000000000001e-5 + mass4_1;
         let inertia4_6 = 0.0288048301571 - inertia5_7 - inertia4_4;
-        let inertia4_7 = 1.2818913999999999e-6 - mass4_2;
-        let inertia4_8 = 7.255739999999998e-7 - inertia5_8 + inertia4_0 * inertia4_3
-            + inertia4_1 * inertia4_2;
-        let inertia4_9 = 4.0927280000000006e-6 + mass4_3;
-        let inertia4_10 = 0.029684687106999997 - inertia5_4 + inertia4_4;
+        let inertia4_7 = -1.2818913999999999e-6 + mass4_2;
+        let inertia4_8 = 7.255739999999998e-7 + inertia5_8 - inertia4_0 * inertia4_3
+            - inertia4_1 * inertia4_2;
+        let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
+        let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
         mass_limb[9] = inertia4_10;
-        let mass3_0 = 0.10962556999999999 * trig_6 + trig_7 * inertia4_5;
+        let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
         mass_coupling[19] = mass3_0;
-        let mass3_1 = 0.10962556999999999 * trig_7 - trig_6 * inertia4_5;
+        let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_5;
         mass_coupling[20] = -mass3_1;
         let mass3_2 = trig_7 * inertia4_9 + trig_6 * inertia4_8;
         let mass3_3 = 0.1934 * mass3_1;
         let mass3_4 = inertia4_10 + 0.0465 * mass3_1;
         mass_coupling[21] = mass3_4;
-        let mass3_5 = mass3_2 - mass3_3;
-        mass_coupling[22] = -mass3_5;
+        let mass3_5 = -mass3_2 + mass3_3;
+        mass_coupling[22] = mass3_5;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 + 0.1934 * mass3_0;
         mass_coupling[23] = mass3_6;
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
-        let inertia3_2 = inertia5_11 - inertia4_6;
+        let inertia3_2 = -inertia5_11 + inertia4_6;
         let inertia3_3 = 2.0 * inertia4_7;
         let inertia3_4 = -inertia3_1 * inertia3_3 + inertia3_0 * inertia3_2;
         let inertia3_5 = 0.093 * mass3_1;
         let inertia3_6 = 0.3868 * mass4_0;
         let inertia3_7 = -mass4_0 + inertia6_7;
-        let inertia3_8 = mass3_1 + inertia6_8;
-        let inertia3_9 = mass3_0 + inertia6_9;
+        let inertia3_8 = -mass3_1 + inertia6_8;
+        let inertia3_9 = -mass3_0 + inertia6_9;
         let inertia3_10 = inertia4_10 + inertia3_5 + inertia6_10;
         let inertia3_11 = -mass3_2 - 0.0465 * mass4_0 + mass3_3 + inertia6_11;
         let inertia3_12 = mass3_6 + inertia6_12;
-        let inertia3_13 = -inertia3_6 + inertia4_6 + inertia3_4 + inertia6_13;
-        let inertia3_14 = inertia4_7 - inertia3_0 * inertia3_3 + 0.0465 * mass3_0
+        let inertia3_13 = -inertia3_6 + inertia4_6 - inertia3_4 + inertia6_13;
+        let inertia3_14 = inertia4_7 - inertia3_0 * inertia3_3 - 0.0465 * mass3_0
             - inertia3_1 * inertia3_2 + inertia6_14;
-        let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 - inertia3_4
+        let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
-        let mass2_0 = 0.00084392 * trig_5 - 0.02623 * trig_4;
+        let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
         let mass2_2 = 0.00249597775 * trig_5 + 7.9431538e-5 * trig_4;
         let mass2_3 = 0.00249597775 * trig_4 - 7.9431538e-5 * trig_5;
         let mass2_4 = 0.0049656346815999996 + 0.213 * mass2_1;
         mass_limb[5] = mass2_4;
         mass_limb[7] = mass2_4;
-        let mass2_5 = trig_3 * mass2_0 - trig_2 * mass2_1;
-        let mass2_6 = trig_2 * mass2_0 + trig_3 * mass2_1;
-        mass_coupling[12] = -mass2_6;
+        let mass2_5 = trig_3 * mass2_0 + trig_2 * mass2_1;
+        let mass2_6 = trig_2 * mass2_0 - trig_3 * mass2_1;
+        mass_coupling[12] = mass2_6;
         let mass2_7 = trig_3 * mass2_2 - trig_2 * mass2_3;
         let mass2_8 = trig_2 * mass2_2 + trig_3 * mass2_3;
         mass_limb[2] = mass2_8;
         mass_limb[6] = mass2_8;
         let mass2_9 = trig_0 * mass2_5;
-        mass_coupling[13] = mass2_9;
+        mass_coupling[13] = -mass2_9;
         let mass2_10 = trig_1 * mass2_5;
-        mass_coupling[14] = -mass2_10;
-        let mass2_11 = mass2_8 - 0.0465 * mass2_10;
+        mass_coupling[14] = mass2_10;
+        let mass2_11 = mass2_8 + 0.0465 * mass2_10;
         mass_coupling[15] = mass2_11;
-        let mass2_12 = -trig_1 * mass2_4 + trig_0 * mass2_7 - 0.1934 * mass2_10;
-        mass_coupling[16] = -mass2_12;
-        let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 + 0.0465 * mass2_6
-            + 0.1934 * mass2_9;
+        let mass2_12 = trig_1 * mass2_4 - trig_0 * mass2_7 - 0.1934 * mass2_10;
+        mass_coupling[16] = mass2_12;
+        let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 - 0.0465 * mass2_6
+            - 0.1934 * mass2_9;
         mass_coupling[17] = mass2_13;
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
-        let inertia2_2 = 0.0048938853184 * inertia2_0
-            - 0.00022850159999999997 * inertia2_1;
+        let inertia2_2 = -0.0048938853184 * inertia2_0
+            + 0.00022850159999999997 * inertia2_1;
         let inertia2_3 = 0.426 * mass2_1;
-        let inertia2_4 = inertia2_2 - inertia2_3;
+        let inertia2_4 = inertia2_2 + inertia2_3;
         let inertia2_5 = 0.07899239999999999 + mass2_1;
-        let inertia2_6 = 0.004308479999999999 - mass2_0;
-        let inertia2_7 = 0.0197211796832 - inertia2_2;
-        let inertia2_8 = 0.000429887296 - 0.00011425079999999999
-            + 0.0048938853184 * inertia2_1 + 0.00022850159999999997 * inertia2_0
+        let inertia2_6 = 0.004308479999999999 + mass2_0;
+        let inertia2_7 = 0.0197211796832 + inertia2_2;
+        let inertia2_8 = -0.000429887296 + 0.00011425079999999999
+            - 0.0048938853184 * inertia2_1 - 0.00022850159999999997 * inertia2_0
             - 0.213 * mass2_0;
         let inertia2_9 = 0.007479742329999999 + mass2_2;
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
@@ -12849,41 +12838,41 @@ pub mod portable {
         mass_coupling[8] = mass1_5;
         let mass1_6 = mass1_3 + 0.0465 * mass1_5;
         mass_coupling[9] = mass1_6;
-        let mass1_7 = -trig_1 * inertia2_11 + trig_0 * mass1_2 + 0.1934 * mass1_5;
-        mass_coupling[10] = -mass1_7;
+        let mass1_7 = trig_1 * inertia2_11 - trig_0 * mass1_2 - 0.1934 * mass1_5;
+        mass_coupling[10] = mass1_7;
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 - 0.0465 * mass1_1
             - 0.1934 * mass1_4;
         mass_coupling[11] = mass1_8;
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
-        let inertia1_2 = -inertia2_7 + inertia2_4;
+        let inertia1_2 = inertia2_7 + inertia2_4;
         let inertia1_3 = 2.0 * inertia2_8;
-        let inertia1_4 = -inertia1_1 * inertia1_3 + inertia1_0 * inertia1_2;
-        let inertia1_5 = 7.119000000000001e-5 - mass1_1;
+        let inertia1_4 = inertia1_1 * inertia1_3 - inertia1_0 * inertia1_2;
+        let inertia1_5 = -7.119000000000001e-5 + mass1_1;
         let inertia1_6 = 0.0288048301571 - inertia2_7 - inertia1_4;
         let inertia1_7 = 1.2818913999999999e-6 - mass1_2;
-        let inertia1_8 = 7.255739999999998e-7 - inertia2_8 + inertia1_0 * inertia1_3
-            + inertia1_1 * inertia1_2;
+        let inertia1_8 = 7.255739999999998e-7 + inertia2_8 - inertia1_0 * inertia1_3
+            - inertia1_1 * inertia1_2;
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
-        let inertia1_10 = 0.029684687106999997 - inertia2_4 + inertia1_4;
+        let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
         mass_limb[0] = inertia1_10;
-        let mass0_0 = 0.10962556999999999 * trig_0 - trig_1 * inertia1_5;
+        let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;
         mass_coupling[1] = -mass0_0;
-        let mass0_1 = 0.10962556999999999 * trig_1 + trig_0 * inertia1_5;
+        let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_5;
         mass_coupling[2] = mass0_1;
-        let mass0_2 = -trig_1 * inertia1_9 + trig_0 * inertia1_8;
+        let mass0_2 = trig_1 * inertia1_9 - trig_0 * inertia1_8;
         let mass0_3 = 0.1934 * mass0_1;
         let mass0_4 = inertia1_10 + 0.0465 * mass0_1;
         mass_coupling[3] = mass0_4;
-        let mass0_5 = mass0_2 + mass0_3;
-        mass_coupling[4] = -mass0_5;
+        let mass0_5 = mass0_2 - mass0_3;
+        mass_coupling[4] = mass0_5;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 - 0.1934 * mass0_0;
         mass_coupling[5] = mass0_6;
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
-        let inertia0_2 = inertia2_11 - inertia1_6;
+        let inertia0_2 = -inertia2_11 + inertia1_6;
         let inertia0_3 = 2.0 * inertia1_7;
-        let inertia0_4 = inertia0_1 * inertia0_3 + inertia0_0 * inertia0_2;
+        let inertia0_4 = -inertia0_1 * inertia0_3 + inertia0_0 * inertia0_2;
         let inertia0_5 = 0.093 * mass0_1;
         let inertia0_6 = 0.3868 * mass1_0;
         let inertia0_7 = -mass1_0 + inertia3_7;
@@ -12891,71 +12880,71 @@ pub mod portable {
         mass_base[16] = -inertia0_7;
         mass_base[26] = -inertia0_7;
         mass_base[31] = inertia0_7;
-        let inertia0_8 = -mass0_1 + inertia3_8;
-        mass_base[5] = inertia0_8;
-        mass_base[15] = -inertia0_8;
-        mass_base[20] = -inertia0_8;
-        mass_base[30] = inertia0_8;
-        let inertia0_9 = -mass0_0 + inertia3_9;
-        mass_base[4] = -inertia0_9;
-        mass_base[9] = inertia0_9;
-        mass_base[19] = inertia0_9;
-        mass_base[24] = -inertia0_9;
+        let inertia0_8 = mass0_1 + inertia3_8;
+        mass_base[5] = -inertia0_8;
+        mass_base[15] = inertia0_8;
+        mass_base[20] = inertia0_8;
+        mass_base[30] = -inertia0_8;
+        let inertia0_9 = mass0_0 + inertia3_9;
+        mass_base[4] = inertia0_9;
+        mass_base[9] = -inertia0_9;
+        mass_base[19] = -inertia0_9;
+        mass_base[24] = inertia0_9;
         let inertia0_10 = inertia1_10 + inertia0_5 + inertia3_10;
         mass_base[21] = inertia0_10;
-        let inertia0_11 = -mass0_2 + 0.0465 * mass1_0 - mass0_3 + inertia3_11;
+        let inertia0_11 = mass0_2 + 0.0465 * mass1_0 - mass0_3 + inertia3_11;
         mass_base[22] = inertia0_11;
         mass_base[27] = inertia0_11;
         let inertia0_12 = mass0_6 + inertia3_12;
         mass_base[23] = inertia0_12;
         mass_base[33] = inertia0_12;
-        let inertia0_13 = -inertia0_6 + inertia1_6 + inertia0_4 + inertia3_13;
+        let inertia0_13 = -inertia0_6 + inertia1_6 - inertia0_4 + inertia3_13;
         mass_base[28] = inertia0_13;
-        let inertia0_14 = -inertia1_7 + inertia0_0 * inertia0_3 + 0.0465 * mass0_0
+        let inertia0_14 = inertia1_7 - inertia0_0 * inertia0_3 - 0.0465 * mass0_0
             - inertia0_1 * inertia0_2 + inertia3_14;
-        mass_base[29] = -inertia0_14;
-        mass_base[34] = -inertia0_14;
-        let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 - inertia0_4
+        mass_base[29] = inertia0_14;
+        mass_base[34] = inertia0_14;
+        let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
         mass_base[35] = inertia0_15;
         let center_0 = 0.06216199415677254 * inertia0_7;
         let center_1 = 0.06216199415677254 * inertia0_8;
         let center_2 = 0.06216199415677254 * inertia0_9;
-        let center_3 = q[0] + base_4 * center_0 - base_12 * center_1
-            - base_18 * center_2;
+        let center_3 = q[0] + base_4 * center_0 + base_12 * center_1
+            + base_18 * center_2;
         center_of_mass[0] = center_3;
-        let center_4 = q[1] + base_8 * center_0 - base_14 * center_1
-            - base_19 * center_2;
+        let center_4 = q[1] + base_8 * center_0 + base_14 * center_1
+            + base_19 * center_2;
         center_of_mass[1] = center_4;
-        let center_5 = q[2] + base_11 * center_0 - base_17 * center_1
+        let center_5 = q[2] + base_11 * center_0 + base_17 * center_1
             + base_20 * center_2;
         center_of_mass[2] = center_5;
-        let center_6 = 16.087000000000003 * v[0] - v[17] * mass11_6 - v[14] * mass8_6
-            - v[11] * mass5_6 - v[8] * mass2_6 + v[16] * mass10_1 + v[13] * mass7_1
-            + v[10] * mass4_1 + v[7] * mass1_1 - v[4] * inertia0_9 + v[5] * inertia0_8;
-        let center_7 = 16.087000000000003 * v[1] + v[17] * mass11_9 + v[14] * mass8_9
-            + v[11] * mass5_9 + v[8] * mass2_9 - v[16] * mass10_4 - v[13] * mass7_4
+        let center_6 = 16.087000000000003 * v[0] + v[17] * mass11_6 + v[14] * mass8_6
+            + v[11] * mass5_6 + v[8] * mass2_6 + v[16] * mass10_1 + v[13] * mass7_1
+            + v[10] * mass4_1 + v[7] * mass1_1 + v[4] * inertia0_9 - v[5] * inertia0_8;
+        let center_7 = 16.087000000000003 * v[1] - v[17] * mass11_9 - v[14] * mass8_9
+            - v[11] * mass5_9 - v[8] * mass2_9 - v[16] * mass10_4 - v[13] * mass7_4
             - v[10] * mass4_4 - v[7] * mass1_4 + v[15] * mass9_0 - v[12] * mass6_0
-            + v[9] * mass3_0 - v[6] * mass0_0 + v[5] * inertia0_7 + v[3] * inertia0_9;
-        let center_8 = 16.087000000000003 * v[2] - v[17] * mass11_10 - v[14] * mass8_10
-            - v[11] * mass5_10 - v[8] * mass2_10 + v[16] * mass10_5 + v[13] * mass7_5
+            + v[9] * mass3_0 - v[6] * mass0_0 + v[5] * inertia0_7 - v[3] * inertia0_9;
+        let center_8 = 16.087000000000003 * v[2] + v[17] * mass11_10 + v[14] * mass8_10
+            + v[11] * mass5_10 + v[8] * mass2_10 + v[16] * mass10_5 + v[13] * mass7_5
             + v[10] * mass4_5 + v[7] * mass1_5 - v[15] * mass9_1 + v[12] * mass6_1
-            - v[9] * mass3_1 + v[6] * mass0_1 - v[4] * inertia0_7 - v[3] * inertia0_8;
+            - v[9] * mass3_1 + v[6] * mass0_1 - v[4] * inertia0_7 + v[3] * inertia0_8;
         let center_9 = base_4 * center_6 + base_12 * center_7 + base_18 * center_8;
         let center_10 = base_8 * center_6 + base_14 * center_7 + base_19 * center_8;
-        let center_11 = base_11 * center_6 + base_17 * center_7 - base_20 * center_8;
+        let center_11 = base_11 * center_6 + base_17 * center_7 + base_20 * center_8;
         let center_12 = 0.06216199415677254 * center_9;
         center_of_mass_velocity[0] = center_12;
         let center_13 = 0.06216199415677254 * center_10;
         center_of_mass_velocity[1] = center_13;
         let center_14 = 0.06216199415677254 * center_11;
         center_of_mass_velocity[2] = center_14;
-        let pose0_0 = trig_0 * base_12 - trig_1 * base_18;
+        let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
-        let pose0_2 = trig_0 * base_14 - trig_1 * base_19;
+        let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
         let pose0_3 = trig_1 * base_14 + trig_0 * base_19;
-        let pose0_4 = trig_0 * base_17 + trig_1 * base_20;
-        let pose0_5 = trig_1 * base_17 - trig_0 * base_20;
+        let pose0_4 = -trig_0 * base_17 + trig_1 * base_20;
+        let pose0_5 = trig_1 * base_17 + trig_0 * base_20;
         let pose0_6 = 0.1934 * base_4;
         let pose0_7 = 0.1934 * base_8;
         let pose0_8 = 0.1934 * base_11;
@@ -12965,102 +12954,102 @@ pub mod portable {
         let pose0_12 = pose0_7 + pose0_11;
         let pose0_13 = 0.0465 * base_17;
         let pose0_14 = pose0_8 + pose0_13;
-        let pose1_0 = -trig_2 * base_4 + trig_3 * pose0_0;
-        let pose1_1 = trig_3 * base_4 + trig_2 * pose0_0;
-        let pose1_2 = -trig_2 * base_8 + trig_3 * pose0_2;
-        let pose1_3 = trig_3 * base_8 + trig_2 * pose0_2;
-        let pose1_4 = -trig_2 * base_11 + trig_3 * pose0_4;
-        let pose1_5 = trig_3 * base_11 + trig_2 * pose0_4;
-        let pose2_0 = trig_5 * pose1_0 - trig_4 * pose1_1;
-        let pose2_1 = trig_4 * pose1_0 + trig_5 * pose1_1;
-        let pose2_2 = trig_5 * pose1_2 - trig_4 * pose1_3;
-        let pose2_3 = trig_4 * pose1_2 + trig_5 * pose1_3;
-        let pose2_4 = trig_5 * pose1_4 - trig_4 * pose1_5;
-        let pose2_5 = trig_4 * pose1_4 + trig_5 * pose1_5;
+        let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
+        let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
+        let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
+        let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
+        let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
+        let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
+        let pose2_1 = -trig_4 * pose1_0 + trig_5 * pose1_1;
+        let pose2_2 = trig_5 * pose1_2 + trig_4 * pose1_3;
+        let pose2_3 = -trig_4 * pose1_2 + trig_5 * pose1_3;
+        let pose2_4 = trig_5 * pose1_4 + trig_4 * pose1_5;
+        let pose2_5 = -trig_4 * pose1_4 + trig_5 * pose1_5;
         let pose2_6 = 0.213 * pose1_0;
         let pose2_7 = 0.213 * pose1_2;
         let pose2_8 = 0.213 * pose1_4;
-        let pose2_9 = pose0_10 + pose2_6;
-        let pose2_10 = pose0_12 + pose2_7;
-        let pose2_11 = pose0_14 + pose2_8;
-        let pose3_0 = trig_6 * base_12 - trig_7 * base_18;
+        let pose2_9 = pose0_10 - pose2_6;
+        let pose2_10 = pose0_12 - pose2_7;
+        let pose2_11 = pose0_14 - pose2_8;
+        let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
-        let pose3_2 = trig_6 * base_14 - trig_7 * base_19;
+        let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
         let pose3_3 = trig_7 * base_14 + trig_6 * base_19;
-        let pose3_4 = trig_6 * base_17 + trig_7 * base_20;
-        let pose3_5 = trig_7 * base_17 - trig_6 * base_20;
+        let pose3_4 = -trig_6 * base_17 + trig_7 * base_20;
+        let pose3_5 = trig_7 * base_17 + trig_6 * base_20;
         let pose3_6 = pose0_6 - pose0_9;
         let pose3_7 = pose0_7 - pose0_11;
         let pose3_8 = pose0_8 - pose0_13;
-        let pose4_0 = -trig_8 * base_4 + trig_9 * pose3_0;
-        let pose4_1 = trig_9 * base_4 + trig_8 * pose3_0;
-        let pose4_2 = -trig_8 * base_8 + trig_9 * pose3_2;
-        let pose4_3 = trig_9 * base_8 + trig_8 * pose3_2;
-        let pose4_4 = -trig_8 * base_11 + trig_9 * pose3_4;
-        let pose4_5 = trig_9 * base_11 + trig_8 * pose3_4;
-        let pose5_0 = trig_11 * pose4_0 - trig_10 * pose4_1;
-        let pose5_1 = trig_10 * pose4_0 + trig_11 * pose4_1;
-        let pose5_2 = trig_11 * pose4_2 - trig_10 * pose4_3;
-        let pose5_3 = trig_10 * pose4_2 + trig_11 * pose4_3;
-        let pose5_4 = trig_11 * pose4_4 - trig_10 * pose4_5;
-        let pose5_5 = trig_10 * pose4_4 + trig_11 * pose4_5;
+        let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
+        let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
+        let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
+        let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
+        let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
+        let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
+        let pose5_1 = -trig_10 * pose4_0 + trig_11 * pose4_1;
+        let pose5_2 = trig_11 * pose4_2 + trig_10 * pose4_3;
+        let pose5_3 = -trig_10 * pose4_2 + trig_11 * pose4_3;
+        let pose5_4 = trig_11 * pose4_4 + trig_10 * pose4_5;
+        let pose5_5 = -trig_10 * pose4_4 + trig_11 * pose4_5;
         let pose5_6 = 0.213 * pose4_0;
         let pose5_7 = 0.213 * pose4_2;
         let pose5_8 = 0.213 * pose4_4;
-        let pose5_9 = pose3_6 + pose5_6;
-        let pose5_10 = pose3_7 + pose5_7;
-        let pose5_11 = pose3_8 + pose5_8;
-        let pose6_0 = trig_12 * base_12 - trig_13 * base_18;
+        let pose5_9 = pose3_6 - pose5_6;
+        let pose5_10 = pose3_7 - pose5_7;
+        let pose5_11 = pose3_8 - pose5_8;
+        let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
-        let pose6_2 = trig_12 * base_14 - trig_13 * base_19;
+        let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
-        let pose6_4 = trig_12 * base_17 + trig_13 * base_20;
-        let pose6_5 = trig_13 * base_17 - trig_12 * base_20;
-        let pose7_0 = -trig_14 * base_4 + trig_15 * pose6_0;
-        let pose7_1 = trig_15 * base_4 + trig_14 * pose6_0;
-        let pose7_2 = -trig_14 * base_8 + trig_15 * pose6_2;
-        let pose7_3 = trig_15 * base_8 + trig_14 * pose6_2;
-        let pose7_4 = -trig_14 * base_11 + trig_15 * pose6_4;
-        let pose7_5 = trig_15 * base_11 + trig_14 * pose6_4;
-        let pose8_0 = trig_17 * pose7_0 - trig_16 * pose7_1;
-        let pose8_1 = trig_16 * pose7_0 + trig_17 * pose7_1;
-        let pose8_2 = trig_17 * pose7_2 - trig_16 * pose7_3;
-        let pose8_3 = trig_16 * pose7_2 + trig_17 * pose7_3;
-        let pose8_4 = trig_17 * pose7_4 - trig_16 * pose7_5;
-        let pose8_5 = trig_16 * pose7_4 + trig_17 * pose7_5;
+        let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
+        let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
+        let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
+        let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
+        let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
+        let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
+        let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
+        let pose8_1 = -trig_16 * pose7_0 + trig_17 * pose7_1;
+        let pose8_2 = trig_17 * pose7_2 + trig_16 * pose7_3;
+        let pose8_3 = -trig_16 * pose7_2 + trig_17 * pose7_3;
+        let pose8_4 = trig_17 * pose7_4 + trig_16 * pose7_5;
+        let pose8_5 = -trig_16 * pose7_4 + trig_17 * pose7_5;
         let pose8_6 = 0.213 * pose7_0;
         let pose8_7 = 0.213 * pose7_2;
         let pose8_8 = 0.213 * pose7_4;
-        let pose8_9 = pose3_6 - pose8_6;
-        let pose8_10 = pose3_7 - pose8_7;
-        let pose8_11 = pose3_8 - pose8_8;
-        let pose9_0 = trig_18 * base_12 - trig_19 * base_18;
+        let pose8_9 = pose3_6 + pose8_6;
+        let pose8_10 = pose3_7 + pose8_7;
+        let pose8_11 = pose3_8 + pose8_8;
+        let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
-        let pose9_2 = trig_18 * base_14 - trig_19 * base_19;
+        let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
-        let pose9_4 = trig_18 * base_17 + trig_19 * base_20;
-        let pose9_5 = trig_19 * base_17 - trig_18 * base_20;
-        let pose10_0 = -trig_20 * base_4 + trig_21 * pose9_0;
-        let pose10_1 = trig_21 * base_4 + trig_20 * pose9_0;
-        let pose10_2 = -trig_20 * base_8 + trig_21 * pose9_2;
-        let pose10_3 = trig_21 * base_8 + trig_20 * pose9_2;
-        let pose10_4 = -trig_20 * base_11 + trig_21 * pose9_4;
-        let pose10_5 = trig_21 * base_11 + trig_20 * pose9_4;
-        let pose11_0 = trig_23 * pose10_0 - trig_22 * pose10_1;
-        let pose11_1 = trig_22 * pose10_0 + trig_23 * pose10_1;
-        let pose11_2 = trig_23 * pose10_2 - trig_22 * pose10_3;
-        let pose11_3 = trig_22 * pose10_2 + trig_23 * pose10_3;
-        let pose11_4 = trig_23 * pose10_4 - trig_22 * pose10_5;
-        let pose11_5 = trig_22 * pose10_4 + trig_23 * pose10_5;
+        let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
+        let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
+        let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
+        let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
+        let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
+        let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
+        let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
+        let pose11_1 = -trig_22 * pose10_0 + trig_23 * pose10_1;
+        let pose11_2 = trig_23 * pose10_2 + trig_22 * pose10_3;
+        let pose11_3 = -trig_22 * pose10_2 + trig_23 * pose10_3;
+        let pose11_4 = trig_23 * pose10_4 + trig_22 * pose10_5;
+        let pose11_5 = -trig_22 * pose10_4 + trig_23 * pose10_5;
         let pose11_6 = 0.213 * pose10_0;
         let pose11_7 = 0.213 * pose10_2;
         let pose11_8 = 0.213 * pose10_4;
-        let pose11_9 = pose0_10 - pose11_6;
-        let pose11_10 = pose0_12 - pose11_7;
-        let pose11_11 = pose0_14 - pose11_8;
-        let contact2_0 = 0.0955 * pose0_1 + 0.213 * pose2_0;
-        let contact2_1 = 0.0955 * pose0_3 + 0.213 * pose2_2;
-        let contact2_2 = 0.0955 * pose0_5 + 0.213 * pose2_4;
+        let pose11_9 = pose0_10 + pose11_6;
+        let pose11_10 = pose0_12 + pose11_7;
+        let pose11_11 = pose0_14 + pose11_8;
+        let contact2_0 = 0.0955 * pose0_1 - 0.213 * pose2_0;
+        let contact2_1 = 0.0955 * pose0_3 - 0.213 * pose2_2;
+        let contact2_2 = 0.0955 * pose0_5 - 0.213 * pose2_4;
         let contact2_3 = pose2_9 + contact2_0;
         let contact2_4 = pose2_10 + contact2_1;
         let contact2_5 = pose2_11 + contact2_2;
@@ -13076,10 +13065,10 @@ pub mod portable {
         contact_jacobian_base[13] = contact2_10;
         let contact2_11 = base_12 * contact2_4 - base_14 * contact2_3;
         contact_jacobian_base[14] = contact2_11;
-        let contact2_12 = base_19 * contact2_5 + base_20 * contact2_4;
+        let contact2_12 = base_19 * contact2_5 - base_20 * contact2_4;
         contact_jacobian_base[15] = contact2_12;
-        let contact2_13 = base_20 * contact2_3 + base_18 * contact2_5;
-        contact_jacobian_base[16] = -contact2_13;
+        let contact2_13 = base_20 * contact2_3 - base_18 * contact2_5;
+        contact_jacobian_base[16] = contact2_13;
         let contact2_14 = base_18 * contact2_4 - base_19 * contact2_3;
         contact_jacobian_base[17] = contact2_14;
         let contact2_15 = pose0_3 * contact2_2 - pose0_5 * contact2_1;
@@ -13088,9 +13077,9 @@ pub mod portable {
         contact_jacobian_limb[7] = contact2_16;
         let contact2_17 = pose0_1 * contact2_1 - pose0_3 * contact2_0;
         contact_jacobian_limb[8] = contact2_17;
-        let contact2_18 = pose2_6 + contact2_0;
-        let contact2_19 = pose2_7 + contact2_1;
-        let contact2_20 = pose2_8 + contact2_2;
+        let contact2_18 = -pose2_6 + contact2_0;
+        let contact2_19 = -pose2_7 + contact2_1;
+        let contact2_20 = -pose2_8 + contact2_2;
         let contact2_21 = pose0_3 * contact2_20 - pose0_5 * contact2_19;
         contact_jacobian_limb[3] = contact2_21;
         let contact2_22 = pose0_5 * contact2_18 - pose0_1 * contact2_20;
@@ -13103,12 +13092,12 @@ pub mod portable {
         contact_jacobian_limb[1] = contact2_25;
         let contact2_26 = base_4 * contact2_19 - base_8 * contact2_18;
         contact_jacobian_limb[2] = contact2_26;
-        let contact5_0 = -0.0955 * pose3_1 + 0.213 * pose5_0;
-        let contact5_1 = -0.0955 * pose3_3 + 0.213 * pose5_2;
-        let contact5_2 = -0.0955 * pose3_5 + 0.213 * pose5_4;
-        let contact5_3 = pose5_9 + contact5_0;
-        let contact5_4 = pose5_10 + contact5_1;
-        let contact5_5 = pose5_11 + contact5_2;
+        let contact5_0 = 0.0955 * pose3_1 + 0.213 * pose5_0;
+        let contact5_1 = 0.0955 * pose3_3 + 0.213 * pose5_2;
+        let contact5_2 = 0.0955 * pose3_5 + 0.213 * pose5_4;
+        let contact5_3 = pose5_9 - contact5_0;
+        let contact5_4 = pose5_10 - contact5_1;
+        let contact5_5 = pose5_11 - contact5_2;
         let contact5_6 = base_8 * contact5_5 - base_11 * contact5_4;
         contact_jacobian_base[27] = contact5_6;
         let contact5_7 = base_11 * contact5_3 - base_4 * contact5_5;
@@ -13121,66 +13110,66 @@ pub mod portable {
         contact_jacobian_base[31] = contact5_10;
         let contact5_11 = base_12 * contact5_4 - base_14 * contact5_3;
         contact_jacobian_base[32] = contact5_11;
-        let contact5_12 = base_19 * contact5_5 + base_20 * contact5_4;
+        let contact5_12 = base_19 * contact5_5 - base_20 * contact5_4;
         contact_jacobian_base[33] = contact5_12;
-        let contact5_13 = base_20 * contact5_3 + base_18 * contact5_5;
-        contact_jacobian_base[34] = -contact5_13;
+        let contact5_13 = base_20 * contact5_3 - base_18 * contact5_5;
+        contact_jacobian_base[34] = contact5_13;
         let contact5_14 = base_18 * contact5_4 - base_19 * contact5_3;
         contact_jacobian_base[35] = contact5_14;
-        let contact5_15 = pose3_3 * contact5_2 - pose3_5 * contact5_1;
+        let contact5_15 = -pose3_3 * contact5_2 + pose3_5 * contact5_1;
         contact_jacobian_limb[15] = contact5_15;
-        let contact5_16 = pose3_5 * contact5_0 - pose3_1 * contact5_2;
+        let contact5_16 = -pose3_5 * contact5_0 + pose3_1 * contact5_2;
         contact_jacobian_limb[16] = contact5_16;
-        let contact5_17 = pose3_1 * contact5_1 - pose3_3 * contact5_0;
+        let contact5_17 = -pose3_1 * contact5_1 + pose3_3 * contact5_0;
         contact_jacobian_limb[17] = contact5_17;
         let contact5_18 = pose5_6 + contact5_0;
         let contact5_19 = pose5_7 + contact5_1;
         let contact5_20 = pose5_8 + contact5_2;
-        let contact5_21 = pose3_3 * contact5_20 - pose3_5 * contact5_19;
+        let contact5_21 = -pose3_3 * contact5_20 + pose3_5 * contact5_19;
         contact_jacobian_limb[12] = contact5_21;
-        let contact5_22 = pose3_5 * contact5_18 - pose3_1 * contact5_20;
+        let contact5_22 = -pose3_5 * contact5_18 + pose3_1 * contact5_20;
         contact_jacobian_limb[13] = contact5_22;
-        let contact5_23 = pose3_1 * contact5_19 - pose3_3 * contact5_18;
+        let contact5_23 = -pose3_1 * contact5_19 + pose3_3 * contact5_18;
         contact_jacobian_limb[14] = contact5_23;
-        let contact5_24 = base_8 * contact5_20 - base_11 * contact5_19;
+        let contact5_24 = -base_8 * contact5_20 + base_11 * contact5_19;
         contact_jacobian_limb[9] = contact5_24;
-        let contact5_25 = base_11 * contact5_18 - base_4 * contact5_20;
+        let contact5_25 = -base_11 * contact5_18 + base_4 * contact5_20;
         contact_jacobian_limb[10] = contact5_25;
-        let contact5_26 = base_4 * contact5_19 - base_8 * contact5_18;
+        let contact5_26 = -base_4 * contact5_19 + base_8 * contact5_18;
         contact_jacobian_limb[11] = contact5_26;
-        let contact8_0 = 0.0955 * pose6_1 + 0.213 * pose8_0;
-        let contact8_1 = 0.0955 * pose6_3 + 0.213 * pose8_2;
-        let contact8_2 = 0.0955 * pose6_5 + 0.213 * pose8_4;
-        let contact8_3 = pose8_9 - contact8_0;
-        let contact8_4 = pose8_10 - contact8_1;
-        let contact8_5 = pose8_11 - contact8_2;
+        let contact8_0 = 0.0955 * pose6_1 - 0.213 * pose8_0;
+        let contact8_1 = 0.0955 * pose6_3 - 0.213 * pose8_2;
+        let contact8_2 = 0.0955 * pose6_5 - 0.213 * pose8_4;
+        let contact8_3 = -pose8_9 + contact8_0;
+        let contact8_4 = -pose8_10 + contact8_1;
+        let contact8_5 = -pose8_11 + contact8_2;
         let contact8_6 = base_8 * contact8_5 - base_11 * contact8_4;
-        contact_jacobian_base[45] = -contact8_6;
+        contact_jacobian_base[45] = contact8_6;
         let contact8_7 = base_11 * contact8_3 - base_4 * contact8_5;
-        contact_jacobian_base[46] = -contact8_7;
+        contact_jacobian_base[46] = contact8_7;
         let contact8_8 = base_4 * contact8_4 - base_8 * contact8_3;
-        contact_jacobian_base[47] = -contact8_8;
+        contact_jacobian_base[47] = contact8_8;
         let contact8_9 = base_14 * contact8_5 - base_17 * contact8_4;
-        contact_jacobian_base[48] = -contact8_9;
+        contact_jacobian_base[48] = contact8_9;
         let contact8_10 = base_17 * contact8_3 - base_12 * contact8_5;
-        contact_jacobian_base[49] = -contact8_10;
+        contact_jacobian_base[49] = contact8_10;
         let contact8_11 = base_12 * contact8_4 - base_14 * contact8_3;
-        contact_jacobian_base[50] = -contact8_11;
-        let contact8_12 = base_19 * contact8_5 + base_20 * contact8_4;
-        contact_jacobian_base[51] = -contact8_12;
-        let contact8_13 = base_20 * contact8_3 + base_18 * contact8_5;
+        contact_jacobian_base[50] = contact8_11;
+        let contact8_12 = base_19 * contact8_5 - base_20 * contact8_4;
+        contact_jacobian_base[51] = contact8_12;
+        let contact8_13 = base_20 * contact8_3 - base_18 * contact8_5;
         contact_jacobian_base[52] = contact8_13;
         let contact8_14 = base_18 * contact8_4 - base_19 * contact8_3;
-        contact_jacobian_base[53] = -contact8_14;
+        contact_jacobian_base[53] = contact8_14;
         let contact8_15 = pose6_3 * contact8_2 - pose6_5 * contact8_1;
         contact_jacobian_limb[24] = contact8_15;
         let contact8_16 = pose6_5 * contact8_0 - pose6_1 * contact8_2;
         contact_jacobian_limb[25] = contact8_16;
         let contact8_17 = pose6_1 * contact8_1 - pose6_3 * contact8_0;
         contact_jacobian_limb[26] = contact8_17;
-        let contact8_18 = pose8_6 + contact8_0;
-        let contact8_19 = pose8_7 + contact8_1;
-        let contact8_20 = pose8_8 + contact8_2;
+        let contact8_18 = -pose8_6 + contact8_0;
+        let contact8_19 = -pose8_7 + contact8_1;
+        let contact8_20 = -pose8_8 + contact8_2;
         let contact8_21 = pose6_3 * contact8_20 - pose6_5 * contact8_19;
         contact_jacobian_limb[21] = contact8_21;
         let contact8_22 = pose6_5 * contact8_18 - pose6_1 * contact8_20;
@@ -13193,50 +13182,50 @@ pub mod portable {
         contact_jacobian_limb[19] = contact8_25;
         let contact8_26 = base_4 * contact8_19 - base_8 * contact8_18;
         contact_jacobian_limb[20] = contact8_26;
-        let contact11_0 = -0.0955 * pose9_1 + 0.213 * pose11_0;
-        let contact11_1 = -0.0955 * pose9_3 + 0.213 * pose11_2;
-        let contact11_2 = -0.0955 * pose9_5 + 0.213 * pose11_4;
-        let contact11_3 = pose11_9 - contact11_0;
-        let contact11_4 = pose11_10 - contact11_1;
-        let contact11_5 = pose11_11 - contact11_2;
-        let contact11_6 = base_8 * contact11_5 - base_11 * contact11_4;
-        contact_jacobian_base[63] = -contact11_6;
-        let contact11_7 = base_11 * contact11_3 - base_4 * contact11_5;
-        contact_jacobian_base[64] = -contact11_7;
-        let contact11_8 = base_4 * contact11_4 - base_8 * contact11_3;
-        contact_jacobian_base[65] = -contact11_8;
-        let contact11_9 = base_14 * contact11_5 - base_17 * contact11_4;
-        contact_jacobian_base[66] = -contact11_9;
-        let contact11_10 = base_17 * contact11_3 - base_12 * contact11_5;
-        contact_jacobian_base[67] = -contact11_10;
-        let contact11_11 = base_12 * contact11_4 - base_14 * contact11_3;
-        contact_jacobian_base[68] = -contact11_11;
-        let contact11_12 = base_19 * contact11_5 + base_20 * contact11_4;
-        contact_jacobian_base[69] = -contact11_12;
-        let contact11_13 = base_20 * contact11_3 + base_18 * contact11_5;
+        let contact11_0 = 0.0955 * pose9_1 + 0.213 * pose11_0;
+        let contact11_1 = 0.0955 * pose9_3 + 0.213 * pose11_2;
+        let contact11_2 = 0.0955 * pose9_5 + 0.213 * pose11_4;
+        let contact11_3 = pose11_9 + contact11_0;
+        let contact11_4 = pose11_10 + contact11_1;
+        let contact11_5 = pose11_11 + contact11_2;
+        let contact11_6 = -base_8 * contact11_5 + base_11 * contact11_4;
+        contact_jacobian_base[63] = contact11_6;
+        let contact11_7 = -base_11 * contact11_3 + base_4 * contact11_5;
+        contact_jacobian_base[64] = contact11_7;
+        let contact11_8 = -base_4 * contact11_4 + base_8 * contact11_3;
+        contact_jacobian_base[65] = contact11_8;
+        let contact11_9 = -base_14 * contact11_5 + base_17 * contact11_4;
+        contact_jacobian_base[66] = contact11_9;
+        let contact11_10 = -base_17 * contact11_3 + base_12 * contact11_5;
+        contact_jacobian_base[67] = contact11_10;
+        let contact11_11 = -base_12 * contact11_4 + base_14 * contact11_3;
+        contact_jacobian_base[68] = contact11_11;
+        let contact11_12 = -base_19 * contact11_5 + base_20 * contact11_4;
+        contact_jacobian_base[69] = contact11_12;
+        let contact11_13 = -base_20 * contact11_3 + base_18 * contact11_5;
         contact_jacobian_base[70] = contact11_13;
-        let contact11_14 = base_18 * contact11_4 - base_19 * contact11_3;
-        contact_jacobian_base[71] = -contact11_14;
-        let contact11_15 = pose9_3 * contact11_2 - pose9_5 * contact11_1;
+        let contact11_14 = -base_18 * contact11_4 + base_19 * contact11_3;
+        contact_jacobian_base[71] = contact11_14;
+        let contact11_15 = -pose9_3 * contact11_2 + pose9_5 * contact11_1;
         contact_jacobian_limb[33] = contact11_15;
-        let contact11_16 = pose9_5 * contact11_0 - pose9_1 * contact11_2;
+        let contact11_16 = -pose9_5 * contact11_0 + pose9_1 * contact11_2;
         contact_jacobian_limb[34] = contact11_16;
-        let contact11_17 = pose9_1 * contact11_1 - pose9_3 * contact11_0;
+        let contact11_17 = -pose9_1 * contact11_1 + pose9_3 * contact11_0;
         contact_jacobian_limb[35] = contact11_17;
         let contact11_18 = pose11_6 + contact11_0;
         let contact11_19 = pose11_7 + contact11_1;
         let contact11_20 = pose11_8 + contact11_2;
-        let contact11_21 = pose9_3 * contact11_20 - pose9_5 * contact11_19;
+        let contact11_21 = -pose9_3 * contact11_20 + pose9_5 * contact11_19;
         contact_jacobian_limb[30] = contact11_21;
-        let contact11_22 = pose9_5 * contact11_18 - pose9_1 * contact11_20;
+        let contact11_22 = -pose9_5 * contact11_18 + pose9_1 * contact11_20;
         contact_jacobian_limb[31] = contact11_22;
-        let contact11_23 = pose9_1 * contact11_19 - pose9_3 * contact11_18;
+        let contact11_23 = -pose9_1 * contact11_19 + pose9_3 * contact11_18;
         contact_jacobian_limb[32] = contact11_23;
-        let contact11_24 = base_8 * contact11_20 - base_11 * contact11_19;
+        let contact11_24 = -base_8 * contact11_20 + base_11 * contact11_19;
         contact_jacobian_limb[27] = contact11_24;
-        let contact11_25 = base_11 * contact11_18 - base_4 * contact11_20;
+        let contact11_25 = -base_11 * contact11_18 + base_4 * contact11_20;
         contact_jacobian_limb[28] = contact11_25;
-        let contact11_26 = base_4 * contact11_19 - base_8 * contact11_18;
+        let contact11_26 = -base_4 * contact11_19 + base_8 * contact11_18;
         contact_jacobian_limb[29] = contact11_26;
         let contact2_27 = q[0] + contact2_3;
         contact_position[0] = contact2_27;
@@ -13250,11 +13239,11 @@ pub mod portable {
         contact_position[4] = contact5_28;
         let contact5_29 = q[2] + contact5_5;
         contact_position[5] = contact5_29;
-        let contact8_27 = q[0] - contact8_3;
+        let contact8_27 = q[0] + contact8_3;
         contact_position[6] = contact8_27;
-        let contact8_28 = q[1] - contact8_4;
+        let contact8_28 = q[1] + contact8_4;
         contact_position[7] = contact8_28;
-        let contact8_29 = q[2] - contact8_5;
+        let contact8_29 = q[2] + contact8_5;
         contact_position[8] = contact8_29;
         let contact11_27 = q[0] - contact11_3;
         contact_position[9] = contact11_27;
@@ -13264,10 +13253,10 @@ pub mod portable {
         contact_position[11] = contact11_29;
         let contact2_30 = base_4 * v[0] + base_12 * v[1] + base_18 * v[2];
         let contact2_31 = base_8 * v[0] + base_14 * v[1] + base_19 * v[2];
-        let contact2_32 = base_11 * v[0] + base_17 * v[1] - base_20 * v[2];
+        let contact2_32 = base_11 * v[0] + base_17 * v[1] + base_20 * v[2];
         let contact2_33 = base_4 * v[3] + base_12 * v[4] + base_18 * v[5];
         let contact2_34 = base_8 * v[3] + base_14 * v[4] + base_19 * v[5];
-        let contact2_35 = base_11 * v[3] + base_17 * v[4] - base_20 * v[5];
+        let contact2_35 = base_11 * v[3] + base_17 * v[4] + base_20 * v[5];
         let contact2_36 = contact2_30 + contact2_5 * contact2_34
             - contact2_4 * contact2_35 + v[8] * contact2_15 + v[7] * contact2_21
             + v[6] * contact2_24;
@@ -13292,16 +13281,16 @@ pub mod portable {
             - contact5_3 * contact2_34 + v[11] * contact5_17 + v[10] * contact5_23
             + v[9] * contact5_26;
         contact_velocity[5] = contact5_32;
-        let contact8_30 = contact2_30 - contact8_5 * contact2_34
-            + contact8_4 * contact2_35 + v[14] * contact8_15 + v[13] * contact8_21
+        let contact8_30 = contact2_30 + contact8_5 * contact2_34
+            - contact8_4 * contact2_35 + v[14] * contact8_15 + v[13] * contact8_21
             + v[12] * contact8_24;
         contact_velocity[6] = contact8_30;
-        let contact8_31 = contact2_31 - contact8_3 * contact2_35
-            + contact8_5 * contact2_33 + v[14] * contact8_16 + v[13] * contact8_22
+        let contact8_31 = contact2_31 + contact8_3 * contact2_35
+            - contact8_5 * contact2_33 + v[14] * contact8_16 + v[13] * contact8_22
             + v[12] * contact8_25;
         contact_velocity[7] = contact8_31;
-        let contact8_32 = contact2_32 - contact8_4 * contact2_33
-            + contact8_3 * contact2_34 + v[14] * contact8_17 + v[13] * contact8_23
+        let contact8_32 = contact2_32 + contact8_4 * contact2_33
+            - contact8_3 * contact2_34 + v[14] * contact8_17 + v[13] * contact8_23
             + v[12] * contact8_26;
         contact_velocity[8] = contact8_32;
         let contact11_30 = contact2_30 - contact11_5 * contact2_34
@@ -13316,54 +13305,54 @@ pub mod portable {
             + contact11_3 * contact2_34 + v[17] * contact11_17 + v[16] * contact11_23
             + v[15] * contact11_26;
         contact_velocity[11] = contact11_32;
-        let contact2_39 = motion2_5 - 0.213 * motion2_12 - 0.0955 * motion2_23;
-        let contact2_40 = motion2_6 + 0.213 * motion2_19 + 0.0955 * motion2_24;
-        let contact2_41 = motion2_4 - 0.0955 * motion2_18 + 0.213 * motion2_20;
+        let contact2_39 = motion2_5 + 0.213 * motion2_12 + 0.0955 * motion2_23;
+        let contact2_40 = motion2_6 - 0.213 * motion2_19 + 0.0955 * motion2_24;
+        let contact2_41 = motion2_4 - 0.0955 * motion2_18 - 0.213 * motion2_20;
         let contact2_42 = pose0_1 * contact2_41 + pose2_0 * contact2_39
             + pose2_1 * contact2_40;
         contact_drift[0] = contact2_42;
         let contact2_43 = pose0_3 * contact2_41 + pose2_2 * contact2_39
             + pose2_3 * contact2_40;
         contact_drift[1] = contact2_43;
-        let contact2_44 = 9.81 - pose0_5 * contact2_41 - pose2_4 * contact2_39
-            - pose2_5 * contact2_40;
-        contact_drift[2] = -contact2_44;
-        let contact5_33 = motion5_5 - 0.213 * motion5_12 + 0.0955 * motion5_23;
-        let contact5_34 = motion5_6 + 0.213 * motion5_19 - 0.0955 * motion5_24;
-        let contact5_35 = motion5_4 + 0.0955 * motion5_18 + 0.213 * motion5_20;
+        let contact2_44 = -9.81 + pose0_5 * contact2_41 + pose2_4 * contact2_39
+            + pose2_5 * contact2_40;
+        contact_drift[2] = contact2_44;
+        let contact5_33 = motion5_5 + 0.213 * motion5_12 - 0.0955 * motion5_23;
+        let contact5_34 = motion5_6 - 0.213 * motion5_19 - 0.0955 * motion5_24;
+        let contact5_35 = motion5_4 + 0.0955 * motion5_18 - 0.213 * motion5_20;
         let contact5_36 = pose3_1 * contact5_35 + pose5_0 * contact5_33
             + pose5_1 * contact5_34;
         contact_drift[3] = contact5_36;
         let contact5_37 = pose3_3 * contact5_35 + pose5_2 * contact5_33
             + pose5_3 * contact5_34;
         contact_drift[4] = contact5_37;
-        let contact5_38 = 9.81 - pose3_5 * contact5_35 - pose5_4 * contact5_33
-            - pose5_5 * contact5_34;
-        contact_drift[5] = -contact5_38;
-        let contact8_33 = motion8_5 - 0.213 * motion8_12 - 0.0955 * motion8_23;
-        let contact8_34 = motion8_6 + 0.213 * motion8_19 + 0.0955 * motion8_24;
-        let contact8_35 = motion8_4 - 0.0955 * motion8_18 + 0.213 * motion8_20;
+        let contact5_38 = -9.81 + pose3_5 * contact5_35 + pose5_4 * contact5_33
+            + pose5_5 * contact5_34;
+        contact_drift[5] = contact5_38;
+        let contact8_33 = motion8_5 + 0.213 * motion8_12 + 0.0955 * motion8_23;
+        let contact8_34 = motion8_6 - 0.213 * motion8_19 + 0.0955 * motion8_24;
+        let contact8_35 = motion8_4 - 0.0955 * motion8_18 - 0.213 * motion8_20;
         let contact8_36 = pose6_1 * contact8_35 + pose8_0 * contact8_33
             + pose8_1 * contact8_34;
         contact_drift[6] = contact8_36;
         let contact8_37 = pose6_3 * contact8_35 + pose8_2 * contact8_33
             + pose8_3 * contact8_34;
         contact_drift[7] = contact8_37;
-        let contact8_38 = 9.81 - pose6_5 * contact8_35 - pose8_4 * contact8_33
-            - pose8_5 * contact8_34;
-        contact_drift[8] = -contact8_38;
-        let contact11_33 = motion11_5 - 0.213 * motion11_12 + 0.0955 * motion11_23;
-        let contact11_34 = motion11_6 + 0.213 * motion11_19 - 0.0955 * motion11_24;
-        let contact11_35 = motion11_4 + 0.0955 * motion11_18 + 0.213 * motion11_20;
+        let contact8_38 = -9.81 + pose6_5 * contact8_35 + pose8_4 * contact8_33
+            + pose8_5 * contact8_34;
+        contact_drift[8] = contact8_38;
+        let contact11_33 = motion11_5 + 0.213 * motion11_12 - 0.0955 * motion11_23;
+        let contact11_34 = motion11_6 - 0.213 * motion11_19 - 0.0955 * motion11_24;
+        let contact11_35 = motion11_4 + 0.0955 * motion11_18 - 0.213 * motion11_20;
         let contact11_36 = pose9_1 * contact11_35 + pose11_0 * contact11_33
             + pose11_1 * contact11_34;
         contact_drift[9] = contact11_36;
         let contact11_37 = pose9_3 * contact11_35 + pose11_2 * contact11_33
             + pose11_3 * contact11_34;
         contact_drift[10] = contact11_37;
-        let contact11_38 = 9.81 - pose9_5 * contact11_35 - pose11_4 * contact11_33
-            - pose11_5 * contact11_34;
-        contact_drift[11] = -contact11_38;
+        let contact11_38 = -9.81 + pose9_5 * contact11_35 + pose11_4 * contact11_33
+            + pose11_5 * contact11_34;
+        contact_drift[11] = contact11_38;
     }
 
     /// `1 / value`, or zero where the size is at most `floor`.

@@ -42,7 +42,7 @@ impl Expr {
     }
 
     fn node(node: Node, width: usize) -> Self {
-        with_graph(|graph| graph.intern(node, width))
+        with_graph(|graph| graph.intern(node, width, false))
     }
 
     pub fn input(argument: &'static str, index: usize) -> Self {
@@ -203,7 +203,8 @@ impl Add for Expr {
         }
 
         let node = Node::Add(a.unsigned(), b.negated_if(a.is_negated()));
-        Self::node(node, a.common_width(b)).negated_if(a.is_negated())
+        let width = a.common_width(b);
+        with_graph(|graph| graph.intern(node, width, a.is_negated()))
     }
 }
 

@@ -62,6 +62,8 @@ pub(super) struct Entry {
     pub node: Node,
     pub width: usize,
     pub scope: Scope,
+    /// Whether the algorithm asked for this node's negative when it first needed it.
+    pub asked_negated: bool,
 }
 
 /// Nodes in an order in which operands come before their users.
@@ -83,7 +85,7 @@ impl Graph {
         let scope = Scope { stage: "t", item: None };
         let mut graph = Self { entries: Vec::new(), known: HashMap::new(), scope };
         for (value, handle) in [(0.0_f64, Expr::ZERO), (1.0, Expr::ONE)] {
-            let interned = graph.intern(Node::Constant([value.to_bits(); LANES]), 1);
+            let interned = graph.intern(Node::Constant([value.to_bits(); LANES]), 1, false);
             debug_assert_eq!(interned, handle);
         }
         let outer = RECORDING.replace(Some(graph));
@@ -91,11 +93,13 @@ impl Graph {
         (RECORDING.replace(outer).expect("the recording was started above"), result)
     }
 
-    pub(super) fn intern(&mut self, node: Node, width: usize) -> Expr {
-        *self.known.entry((node, width)).or_insert_with(|| {
-            self.entries.push(Entry { node, width, scope: self.scope });
+    /// The handle of `node`, or of its negative.
+    pub(super) fn intern(&mut self, node: Node, width: usize, negated: bool) -> Expr {
+        let handle = self.known.entry((node, width)).or_insert_with(|| {
+            self.entries.push(Entry { node, width, scope: self.scope, asked_negated: negated });
             Expr::of(self.entries.len() - 1)
-        })
+        });
+        handle.negated_if(negated)
     }
 
     /// How often each node is an operand on the way to `roots`, or a root. Zero is dead code.

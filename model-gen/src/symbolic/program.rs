@@ -93,6 +93,7 @@ impl Program {
             graph,
             merged: merged_nodes(graph, &uses),
             atoms: vec![None; uses.len()],
+            flipped: vec![false; uses.len()],
             statements: Vec::new(),
             ready: Vec::new(),
             counters: HashMap::new(),
@@ -135,6 +136,8 @@ struct Lowering<'a> {
     graph: &'a Graph,
     merged: Vec<bool>,
     atoms: Vec<Option<Atom>>,
+    /// Which nodes' atoms hold their negative.
+    flipped: Vec<bool>,
     statements: Vec<Statement>,
     /// For each statement, how many dependent steps lie before its result.
     ready: Vec<usize>,
@@ -152,6 +155,7 @@ impl Lowering<'_> {
             Node::Constant(bits) => return Atom::Scalar(f64::from_bits(bits[0])),
             Node::Input(input) => return Atom::Input(input),
             Node::Lane(of, lane) => {
+                self.flipped[id] = self.flipped[of.id()];
                 let source = self.operand(of, true).source().expect("lanes of constants fold");
                 return Atom::Lane(source, lane);
             }
@@ -173,7 +177,9 @@ impl Lowering<'_> {
             Node::Atan2(y, x) => Operation::Atan2(self.operand(y, false), self.operand(x, false)),
             Node::Pack(scalars) => Operation::Pack(scalars.map(|one| self.operand(one, false))),
             Node::SumLanes(of) => {
-                Operation::SumLanes(self.operand(of, true), self.graph.entries[of.id()].width)
+                self.flipped[id] = self.flipped[of.id()];
+                let held = of.negated_if(self.flipped[id]);
+                Operation::SumLanes(self.operand(held, true), self.graph.entries[of.id()].width)
             }
         };
         Atom::Result(self.push(entry.scope, wide, operation))
@@ -188,13 +194,22 @@ impl Lowering<'_> {
             let open = part.id() == id || self.merged[part.id()];
             match self.graph.entries[part.id()].node {
                 Node::Add(a, b) if open => pending.extend([signed(b), signed(a)]),
-                Node::Mul(a, b) if open => terms.push(Term {
-                    value: self.operand(signed(a), wide),
-                    factor: Some(self.operand(b, wide)),
-                }),
+                Node::Mul(a, b) if open => {
+                    let flip = |factor: Expr| factor.negated_if(self.flipped[b.id()]);
+                    let (a, b) = (flip(signed(a)), flip(b));
+                    let (value, factor) = (self.operand(a, wide), self.operand(b, wide));
+                    terms.push(Term { value, factor: Some(factor) });
+                }
                 _ => terms.push(Term { value: self.operand(part, wide), factor: None }),
             }
         }
+
+        // A temporary holds what the algorithm asked for, unless every term of that is negative.
+        // The graph's own signs follow the age of nodes, and so would churn with the model.
+        let asked = self.graph.entries[id].asked_negated;
+        let all_negative = terms.iter().all(|term| term.value.negated != asked);
+        self.flipped[id] = asked != all_negative;
+        terms.iter_mut().for_each(|term| term.value.negated ^= self.flipped[id]);
         terms.sort_by_key(|term| self.term_ready(term));
 
         // Starting from a plain term saves the lone multiplication.
@@ -224,7 +239,7 @@ impl Lowering<'_> {
             self.splats.insert(value.id(), splat);
             atom = Atom::Result(splat);
         }
-        Operand { atom, negated: value.is_negated() }
+        Operand { atom, negated: value.is_negated() != self.flipped[value.id()] }
     }
 
     /// Negates lanes together, before they are taken apart.

@@ -93,12 +93,26 @@ fn changing_one_number_gives_a_small_diff() {
     let known: std::collections::HashSet<&String> = before.iter().collect();
     // The trunk's mass; one thigh's, which unbalances the lanes; and a knee moved off its thigh's
     // axis, which adds terms to every leg. Renumbering would change nearly every line.
-    let knee = ("\"0 0 -0.25\"", "\"0.01 0 -0.25\"", 25);
+    let knee = ("\"0 0 -0.25\"", "\"0.01 0 -0.25\"", 20);
     for (old, new, percent) in [("13.733", "14", 10), ("1.528", "1.6", 10), knee] {
         let after = lines(&LAIKAGO.replacen(old, new, 1));
         let (changed, all) =
             (after.iter().filter(|line| !known.contains(line)).count(), after.len());
         assert!(changed > 0 && changed * 100 < all * percent, "{old}: {changed} of {all}");
+    }
+}
+
+#[test]
+fn changing_a_mass_renames_no_temporary() {
+    let names = |urdf: &str| -> Vec<String> {
+        let source = Folder::with(&[("dog.urdf", urdf)]).run("generate dog.urdf -o -", 0);
+        let bindings = source.lines().filter_map(|line| line.trim().strip_prefix("let "));
+        bindings.map(|binding| binding.split(" =").next().unwrap().to_owned()).collect()
+    };
+    let before = names(LAIKAGO);
+    assert!(before.len() > 1000);
+    for (old, new) in [("13.733", "14"), ("1.528", "1.6")] {
+        assert!(names(&LAIKAGO.replacen(old, new, 1)) == before, "{old}");
     }
 }
 
