@@ -8,6 +8,7 @@ mod contacts;
 mod control_terms;
 mod crba;
 mod euler;
+mod floors;
 mod frames;
 mod functions;
 mod kinematics;

@@ -4,10 +4,11 @@ use nalgebra::{IsometryMatrix3, Matrix3, Vector3};
 
 use super::bundle::{Bundle, bundles};
 use super::euler;
+use super::floors::Floors;
 use super::frames::{Frame, Frames, Parameters};
 use super::spatial::{Inertia, Matrix, Motion, Quantity, Vector, symmetric};
 use super::transform::{Transform, Turn};
-use crate::model::{Precision, Spec};
+use crate::model::Spec;
 use crate::robot::{Base, BodyId, Joint, JointKind, Robot};
 use crate::symbolic::{Expr, scope};
 
@@ -99,19 +100,14 @@ impl Tree {
         let frames = Frames::new(&robot);
         let mut tree = Self { robot, frames, bodies: Vec::new(), rows: Vec::new(), base_rows, nv };
 
-        let noise = match spec.precision {
-            Precision::F64 => 512.0 * f64::EPSILON,
-            Precision::F32 => 2.0 * f64::from(f32::EPSILON),
-        };
-        let load = tree.frames.root.load;
+        let floors = Floors::new(spec, &tree.robot, &tree.frames);
         for row in 0..base_rows {
-            let floor =
-                Expr::from(floor(noise * if row < 3 { load.mass } else { load.rotational }));
+            let floor = Expr::from(floors.base(row));
             tree.rows.push(Row { parent: row.checked_sub(1), lanes: vec![Some(row)], floor });
         }
         tree.bodies.push(tree.root());
         for bundle in bundles(&tree.robot, lanes) {
-            tree.add(bundle, noise);
+            tree.add(bundle, &floors);
         }
         tree.add_variable_links();
         tree
@@ -131,7 +127,7 @@ impl Tree {
         }
     }
 
-    fn add(&mut self, bundle: Bundle, noise: f64) {
+    fn add(&mut self, bundle: Bundle, floors: &Floors) {
         // An idle lane copies another's geometry, which keeps constants uniform, but has no inertia.
         let lanes = filled(&bundle.joints);
         let joints: Vec<&Joint> = lanes.iter().map(|&at| &self.robot.joints[at]).collect();
@@ -154,15 +150,11 @@ impl Tree {
             rotor_inertia: constant(&bundle.joints, rotor),
             joints: bundle.joints,
         };
-        let load = constant(&frames, |frame| match kind {
-            JointKind::Revolute => floor(noise * frame.load.rotational),
-            JointKind::Prismatic => floor(noise * frame.load.mass),
-        });
         let index = |at: usize| self.base_rows + self.robot.joints[at].coupling.coordinate;
         self.rows.push(Row {
             parent: self.last_row(body.parent),
             lanes: body.joints.iter().map(|joint| joint.map(index)).collect(),
-            floor: load * body.multiplier * body.multiplier,
+            floor: constant(&lanes, |&at| floors.joint(at)) * body.multiplier * body.multiplier,
         });
         self.bodies.push(body);
     }
@@ -265,11 +257,6 @@ impl Tree {
 pub(super) fn filled(lanes: &[Option<usize>]) -> Vec<usize> {
     let first = lanes.iter().flatten().next().expect("some lane is in use");
     lanes.iter().map(|lane| lane.unwrap_or(*first)).collect()
-}
-
-/// `noise` to one digit, so that a small change to a mass seldom shows in every pivot's line.
-fn floor(noise: f64) -> f64 {
-    format!("{noise:.0e}").parse().unwrap_or(noise)
 }
 
 fn constant<T>(lanes: &[T], value: impl Fn(&T) -> f64) -> Expr {

@@ -72,7 +72,7 @@ impl Robot {
             builder.warnings.at(urdf.source, base_name.span.clone(), message);
             return Ok(robot);
         }
-        for body in super::singular::idle(&robot) {
+        for body in robot.idle_bodies() {
             let (span, subject) = match body {
                 Some(index) => {
                     let Joint { name, link, .. } = &robot.joints[index];

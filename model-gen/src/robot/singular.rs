@@ -32,38 +32,48 @@ impl Motion {
     }
 
     /// The most that `body` could add for a motion of this kind through this point.
-    fn scale(&self, body: &Inertia) -> f64 {
+    ///
+    /// The derivation may take moments about the parent's origin, `arm` away, and loses a pivot
+    /// that is within the rounding of those.
+    fn scale(&self, body: &Inertia, arm: f64) -> f64 {
         self.axis.norm_squared()
             * match self.kind {
-                JointKind::Revolute => body.about(&self.point).amax(),
+                JointKind::Revolute => {
+                    body.about(&self.point).amax().max(1e-3 * body.mass * arm * arm)
+                }
                 JointKind::Prismatic => body.mass,
             }
     }
 }
 
-/// The joints, and perhaps the base, whose motion the joints below them can cancel entirely.
-pub(super) fn idle(robot: &Robot) -> Vec<BodyId> {
-    let base_size = if robot.base == Base::Fixed { 0 } else { 6 };
-    let (mut matrix, scales) = mass_matrix(robot, base_size);
-    let owners = (0..robot.joints.len()).filter(|&joint| !robot.joints[joint].mimic);
-    let bodies: Vec<BodyId> =
-        std::iter::repeat_n(None, base_size).chain(owners.map(Some)).collect();
+impl Robot {
+    /// For each entry of `v`, whether the later ones can cancel its motion entirely.
+    pub fn idle(&self) -> Vec<bool> {
+        let (mut matrix, scales) = mass_matrix(self, if self.base == Base::Fixed { 0 } else { 6 });
 
-    // Eliminate from the leaves inward, as forward dynamics does.
-    let mut idle = Vec::new();
-    while let Some(row) = matrix.pop() {
-        let last = matrix.len();
-        if row[last].abs() <= NEGLIGIBLE * scales[last] {
-            idle.push(bodies[last]);
-            continue;
+        // Eliminate from the leaves inward, as forward dynamics does.
+        let mut idle = vec![false; scales.len()];
+        while let Some(row) = matrix.pop() {
+            let last = matrix.len();
+            if row[last].abs() <= NEGLIGIBLE * scales[last] {
+                idle[last] = true;
+                continue;
+            }
+            for (other, factor) in matrix.iter_mut().zip(&row) {
+                other.iter_mut().zip(&row).for_each(|(entry, x)| *entry -= factor / row[last] * x);
+            }
         }
-        for (other, factor) in matrix.iter_mut().zip(&row) {
-            other.iter_mut().zip(&row).for_each(|(entry, x)| *entry -= factor / row[last] * x);
-        }
+        idle
     }
-    idle.dedup();
-    idle.reverse();
-    idle
+
+    /// The base, and the joints, that have an idle coordinate.
+    pub(super) fn idle_bodies(&self) -> Vec<BodyId> {
+        let idle = self.idle();
+        let (base, joints) = idle.split_at(idle.len() - self.coordinates().count());
+        let owners = (0..self.joints.len()).filter(|&joint| !self.joints[joint].mimic);
+        let owners = owners.zip(joints).filter(|(_, idle)| **idle).map(|(joint, _)| Some(joint));
+        base.contains(&true).then_some(None).into_iter().chain(owners).collect()
+    }
 }
 
 /// The mass matrix in a pose with no special alignment, and a scale for each coordinate.
@@ -109,7 +119,9 @@ fn mass_matrix(robot: &Robot, base_size: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
         let rotor = body.map_or(0.0, |joint| robot.joints[joint].rotor_inertia);
         matrix[column][column] +=
             motion.coupling(motion, inertia) + rotor * motion.axis.norm_squared();
-        scales[column] += motion.scale(inertia);
+        let arm =
+            body.map_or(0.0, |at| robot.joints[at].parent_from_body.translation.vector.norm());
+        scales[column] += motion.scale(inertia, arm);
         let ancestors = std::iter::successors(body, |&joint| robot.joints[joint].parent).skip(1);
         for above in ancestors.map(|joint| base_size + joint).chain(0..base_size.min(index)) {
             let entry = motion.coupling(&motions[above], inertia);

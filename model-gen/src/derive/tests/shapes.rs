@@ -1,12 +1,14 @@
 //! What the tree's shape decides: lanes, the growth of the code, and joints that move nothing.
 
+use nalgebra::{IsometryMatrix3, Matrix3, Unit, Vector3};
+
 use super::random::Random;
 use super::reference::Reference;
 use super::{Layout, error, evaluate};
 use crate::derive::{lanes, program};
 use crate::emit::Counts;
 use crate::function::Function;
-use crate::model::Spec;
+use crate::model::{Precision, Spec};
 use crate::robot::{Base, BodyId, Inertia, JointKind};
 
 /// Chains of hinges, each given by the joint that it hangs on and its length.
@@ -75,5 +77,50 @@ fn a_joint_that_moves_no_inertia_does_not_accelerate() {
             assert_eq!(actual[idle], 0.0);
             assert!(error(&actual, expected.as_slice()) < 1e-9);
         }
+    }
+}
+
+#[test]
+fn redundant_joints_stay_still_in_every_pose() {
+    // Massless links leave the last body six freedoms, so the first joints add nothing.
+    for length in [8, 13] {
+        let mut spec = chains(&[(None, length)], Base::Fixed);
+        for (at, joint) in spec.robot.joints.iter_mut().enumerate() {
+            joint.rotor_inertia = 0.0;
+            joint.axis =
+                Unit::new_normalize(Vector3::new(1.0, (at as f64).sin(), (at as f64).cos()));
+            if at + 1 < length {
+                joint.inertia = Inertia::default();
+            }
+        }
+        let program = program(&spec, Function::ForwardDynamics, Layout::Scalar);
+        let mut random = Random::new(3);
+        for _ in 0..200 {
+            let state = random.arguments(&spec.robot);
+            let actual = program.evaluate(|input| match input.argument {
+                "q" => state.q[input.index],
+                "v" => state.v[input.index],
+                _ => state.a[input.index],
+            });
+            assert_eq!(actual[0][..length - 6], vec![0.0; length - 6], "at {}", state.q);
+        }
+    }
+}
+
+#[test]
+fn a_light_rotor_far_along_its_axis_accelerates() {
+    for (precision, moment) in [(Precision::F64, 1e-13), (Precision::F32, 1e-7)] {
+        let mut spec = chains(&[(None, 1)], Base::Fixed);
+        spec.precision = precision;
+        let rotor = &mut spec.robot.joints[0];
+        (rotor.axis, rotor.rotor_inertia) = (Vector3::z_axis(), 0.0);
+        rotor.parent_from_body = IsometryMatrix3::translation(0.0, 0.0, 2.0);
+        let rotational = Matrix3::identity() * moment;
+        rotor.inertia = Inertia { mass: 1.0, rotational, ..Default::default() };
+
+        let state = Random::new(4).arguments(&spec.robot);
+        let expected = [state.a[0] / moment];
+        let actual = evaluate(&spec, Function::ForwardDynamics, Layout::Scalar, &[state]);
+        assert!(error(&actual, &expected) < 1e-9, "{precision:?}: {actual:?}");
     }
 }
