@@ -118,6 +118,9 @@ fn mass_is_never_dropped_in_silence() {
     warned(&tool("<visual><inertial/></visual>"), "", &[":12:", "inside <visual>"]);
     warned(&tool("<inertial/><inertial><mass value='1'/></inertial>"), "", &["only the first"]);
     warned(&extended("<Link name='payload'/>"), "", &[":24:", "did you mean <link>?"]);
+    let grouped = "<group><link name='p'><inertial><mass value='1'/></inertial></link></group>";
+    warned(&extended(grouped), "", &[":24:", "<group>", "its mass with it"]);
+    warned(&extended("<xacro:include filename='a.gazebo'/>"), "", &[":24:", "if it adds links"]);
     warned(&format!("{ARM}<link name='payload'/>"), "", &[":25:", "ignored"]);
 }
 
@@ -128,6 +131,19 @@ fn a_misspelt_or_missing_part_is_reported() {
     warned(&edited("<axis", "<axes"), "", &[":14:", "<axis>?"]);
     warned(&edited(" ixy=\"0.001\"", ""), "", &[":7:", "no ixy"]);
     warned(&edited("<inertia ", "<tensor "), "", &[":4:", "point mass"]);
+}
+
+#[test]
+fn a_pose_written_as_in_other_formats_is_reported() {
+    for (new, words) in [
+        ("<origin>0.5 0 0</origin>", "inside <origin>"),
+        ("<origin><xyz>0.5 0 0</xyz></origin>", "inside <origin>"),
+        ("<pose>0.5 0 0 0 0 0</pose>", "<pose> is ignored"),
+    ] {
+        warned(&edited("<origin xyz=\"0.5 0 0\"/>", new), "", &[":18:", "`elbow`", words]);
+    }
+    warned(&edited("<inertia ", "<inertia rpy='1 0 0' "), "", &[":4:", "`rpy` is ignored"]);
+    same(edited("\"0.5 0 0\"/>", "'0.5 0 0'> <!-- m --> </origin> stray text"));
 }
 
 #[test]
@@ -153,6 +169,12 @@ fn a_joint_that_moves_no_inertia_is_reported() {
         "",
         &["`spin`", "no inertia"],
     );
+
+    // Exporters' stand-in for no inertia.
+    let speck = "<link name='p'><inertial><mass value='1'/>\
+                 <inertia ixx='1e-20' iyy='1e-20' izz='1e-20' ixy='0' ixz='0' iyz='0'/></inertial></link>";
+    let spin = joint("spin", "continuous", "tool", "p", "<origin xyz='0.2 0 0'/>");
+    warned(&extended(&(spin + speck)), "", &["`spin`", "no inertia"]);
 
     // Under a massless root, a joint is idle only if the next one can undo it.
     let under = |axis: &str| {

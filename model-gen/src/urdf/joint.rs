@@ -74,7 +74,7 @@ impl Reader<'_> {
             return Ok(joint);
         }
         if let Some(axis) = self.child(element, "axis") {
-            self.check_attributes(axis, &["xyz"])?;
+            self.check_leaf(axis, &["xyz"])?;
             joint.axis = Unit::new_unchecked(self.direction(self.required(axis, "xyz")?, "axis")?);
         }
         if joint.kind == JointType::Planar {
@@ -91,7 +91,7 @@ impl Reader<'_> {
             None => {}
         }
         if let Some(dynamics) = self.child(element, "dynamics") {
-            self.check_attributes(dynamics, &["damping", "friction"])?;
+            self.check_leaf(dynamics, &["damping", "friction"])?;
             joint.damping = self.number(dynamics, "damping")?.unwrap_or(0.0);
             joint.friction = self.number(dynamics, "friction")?.unwrap_or(0.0);
             if joint.damping < 0.0 || joint.friction < 0.0 {
@@ -99,7 +99,7 @@ impl Reader<'_> {
             }
         }
         if let Some(mimic) = self.child(element, "mimic") {
-            self.check_attributes(mimic, &["joint", "multiplier", "offset"])?;
+            self.check_leaf(mimic, &["joint", "multiplier", "offset"])?;
             joint.mimic = Some(Mimic {
                 leader: self.name(self.required(mimic, "joint")?)?,
                 multiplier: self.number(mimic, "multiplier")?.unwrap_or(1.0),
@@ -124,12 +124,12 @@ impl Reader<'_> {
         let Some(element) = self.child(joint, tag) else {
             return Err(self.error(&joint.span, format!("there is no <{tag} link=\"...\"/>")));
         };
-        self.check_attributes(element, &["link"])?;
+        self.check_leaf(element, &["link"])?;
         self.name(self.required(element, "link")?)
     }
 
     fn limits(&mut self, element: &Element, bounded: bool) -> Result<Limits, Diagnostic> {
-        self.check_attributes(element, &["lower", "upper", "effort", "velocity"])?;
+        self.check_leaf(element, &["lower", "upper", "effort", "velocity"])?;
         let read = |key| {
             let attribute = element.attribute(key);
             attribute.map(|attribute| self.unbounded(attribute).map(|[x]| x)).transpose()

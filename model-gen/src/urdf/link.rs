@@ -70,7 +70,7 @@ impl Reader<'_> {
 
     fn mass(&mut self, inertial: &Element) -> Result<f64, Diagnostic> {
         let element = self.child(inertial, "mass");
-        element.map(|element| self.check_attributes(element, &["value"])).transpose()?;
+        element.map(|element| self.check_leaf(element, &["value"])).transpose()?;
         let Some(value) = element.and_then(|element| element.attribute("value")) else {
             let message = "<inertial> has no <mass value=\"...\"/>, so the link is massless";
             self.warn(&inertial.span, message);
@@ -110,7 +110,7 @@ impl Reader<'_> {
 
     fn tensor(&mut self, element: &Element) -> Result<Matrix3<f64>, Diagnostic> {
         const KEYS: [&str; 6] = ["ixx", "ixy", "ixz", "iyy", "iyz", "izz"];
-        self.check_attributes(element, &KEYS)?;
+        self.check_leaf(element, &KEYS)?;
         let (mut entries, mut missing) = ([0.0; 6], Vec::new());
         for (entry, key) in entries.iter_mut().zip(KEYS) {
             match self.number(element, key)? {

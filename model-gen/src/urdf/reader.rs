@@ -10,6 +10,9 @@ use crate::limits;
 use crate::robot::rotation;
 use crate::warnings::{Span, Warnings};
 
+/// The elements to which vendors add attributes that leave the dynamics alone.
+const VENDORS_ANNOTATE: [&str; 5] = ["link", "joint", "limit", "dynamics", "mimic"];
+
 pub(super) struct Reader<'a> {
     pub source: &'a Source,
     pub warnings: &'a mut Warnings,
@@ -55,16 +58,24 @@ impl Reader<'_> {
             let tag = child.tag;
             let ignored = |hint: &str| format!("<{tag}> is ignored in <{}>{hint}", parent.tag);
             let is_mass = |element: &Element| matches!(element.tag, "mass" | "inertial");
-            if let Some(name) = tag.strip_prefix("xacro:") {
+            let loses_mass = match parent.tag {
+                // Simulators' tags have masses of their own, but no links.
+                "robot" => child.find(&|e| e.tag == "link" && e.find(&is_mass).is_some()).is_some(),
+                _ => child.find(&is_mass).is_some(),
+            };
+            if tag == "xacro:include" && parent.tag == "robot" {
+                // Often left in a finished file, for materials or a simulator's settings.
+                self.warn(&child.span, ignored("; if it adds links, expand the file with xacro"));
+            } else if let Some(name) = tag.strip_prefix("xacro:") {
                 // A definition that is never used changes nothing.
                 if !matches!(name, "property" | "arg" | "macro") {
                     return Err(self.xacro(&child.span));
                 }
             } else if let Some(meant) = misspelling(tag, known) {
                 self.warn(&child.span, ignored(&format!("; did you mean <{meant}>?")));
-            } else if is_mass(child) || (parent.tag != "robot" && child.find(&is_mass).is_some()) {
+            } else if is_mass(child) || loses_mass {
                 self.warn(&child.span, ignored(", and its mass with it"));
-            } else if matches!(tag, "link" | "origin" | "inertia") {
+            } else if matches!(tag, "link" | "origin" | "pose" | "inertia") {
                 self.warn(&child.span, ignored(""));
             }
         }
@@ -82,11 +93,23 @@ impl Reader<'_> {
                 continue;
             } else if let Some(meant) = misspelling(key, known) {
                 self.warn(span, ignored(&format!("; did you mean `{meant}`?")));
-            } else if matches!(of.tag, "origin" | "inertial") && !key.contains(':') {
+            } else if !VENDORS_ANNOTATE.contains(&of.tag) && !key.contains(':') {
                 self.warn(span, ignored(""));
             }
         }
         Ok(())
+    }
+
+    /// Checks an element that has only attributes, and warns of what is written inside it.
+    pub fn check_leaf(&mut self, leaf: &Element, known: &[&str]) -> Result<(), Diagnostic> {
+        let (start, inside) = self.source.text().split_at(leaf.span.end);
+        let has_text = !start.ends_with("/>") && !inside.trim_start().starts_with('<');
+        if has_text || !leaf.children.is_empty() {
+            let message =
+                format!("what is inside <{}> is ignored: only attributes count", leaf.tag);
+            self.warn(&leaf.span, message);
+        }
+        self.check_attributes(leaf, known)
     }
 
     pub fn required<'e, 'a>(
@@ -167,7 +190,7 @@ impl Reader<'_> {
     pub fn origin(&mut self, parent: &Element) -> Result<IsometryMatrix3<f64>, Diagnostic> {
         let mut pose = IsometryMatrix3::identity();
         let Some(origin) = self.child(parent, "origin") else { return Ok(pose) };
-        self.check_attributes(origin, &["xyz", "rpy", "quat_xyzw"])?;
+        self.check_leaf(origin, &["xyz", "rpy", "quat_xyzw"])?;
         if let Some(xyz) = origin.attribute("xyz") {
             pose.translation = self.numbers::<3>(xyz)?.into();
         }
