@@ -1,7 +1,7 @@
 //! What a sweep runs, and the fingerprint that tells it from any other sweep.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
@@ -115,19 +115,18 @@ fn load(identity: &Identity, point: usize) -> Result<Scenario, Diagnostic> {
 
 /// The hashes of the recordings read so far, by path.
 #[derive(Default)]
-struct Recordings(HashMap<String, u64>);
+struct Recordings(HashMap<PathBuf, u64>);
 
 impl Recordings {
     /// A hash of every value in force. A recording counts by its contents, wherever it lies.
     fn hash(&mut self, scenario: &Scenario) -> Result<u64, Diagnostic> {
         let mut values = scenario.in_force().clone();
-        if let Some(toml::Value::String(path)) = values["surface"].get_mut("recording") {
-            if !self.0.contains_key(path) {
-                let file = Path::new(path);
+        if let Some(file) = scenario.recording() {
+            if !self.0.contains_key(file) {
                 let bytes = std::fs::read(file).map_err(|e| Diagnostic::io("read", file, &e))?;
-                self.0.insert(path.clone(), hash(&bytes));
+                self.0.insert(file.into(), hash(&bytes));
             }
-            *path = self.0[path].to_string();
+            values["surface"]["recording"] = self.0[file].to_string().into();
         }
         Ok(hash(values.to_string().as_bytes()))
     }

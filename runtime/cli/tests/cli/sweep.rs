@@ -108,6 +108,17 @@ fn different_sweeps_never_mix() {
 }
 
 #[test]
+fn a_recording_is_found_beside_its_scenario() {
+    let folder = Folder::new();
+    folder.write("sea/trial.toml", "duration = 0.1\nsurface.recording = 'deck.csv'");
+    folder.write("sea/deck.csv", "t,heave\n0,0\n1,0.01\n2,0\n");
+    let sweep = "sweep sea/trial.toml --vary gait.period=1,2 --out s";
+    folder.run(sweep, 0);
+    folder.write("sea/deck.csv", "t,heave\n0,0\n1,0.02\n2,0\n");
+    assert_says(&folder.run(sweep, 2), &["recording differs"]);
+}
+
+#[test]
 fn faults_are_found_before_anything_runs() {
     let folder = Folder::new();
     for (arguments, says) in [
