@@ -79,6 +79,8 @@ impl<T: AsRef<[Sample]> + AsMut<[Sample]>> Recording<T> {
         if !(cutoff > 0.0 && stiffness.is_finite()) {
             return Err(RecordingError::Cutoff);
         }
+        // The samples may hold an earlier fit.
+        all.iter_mut().for_each(|sample| *sample = Sample::new(sample.time, sample.pose.into()));
         fit_spline(all, stiffness);
         Ok(Self { samples })
     }

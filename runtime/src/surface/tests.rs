@@ -118,3 +118,11 @@ fn bad_samples_are_named() {
     assert_eq!(Recording::new([0.0, f64::NAN].map(sample)), Err(RecordingError::NotFinite(1)));
     assert_eq!(Recording::smoothed([0.0, 1.0].map(sample), 0.0), Err(RecordingError::Cutoff));
 }
+
+#[test]
+fn samples_can_be_fitted_again() {
+    let fresh = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0].map(|time| Sample::new(time, [time * time; 6]));
+    let (mut used, mut fresh) = (fresh, fresh);
+    Recording::new(&mut used[..]).unwrap();
+    assert_eq!(Recording::new(&mut used[1..5]), Recording::new(&mut fresh[1..5]));
+}
