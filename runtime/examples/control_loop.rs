@@ -13,7 +13,7 @@ fn main() -> Result<(), ConfigError> {
     let command = Command::new(GaitKind::Walk, [0.08, 0.0]);
 
     let start = start_state(&Laikago.description(), 0.42, &deck.motion(0.0), [1.0, 0.0], 0.0)?;
-    let mut robot = Simulator::new(&Laikago, &deck, Physics::default(), start);
+    let mut robot = Simulator::new(&Laikago, &deck, Physics::default(), start)?;
     while robot.time() < 10.0 && robot.fall().is_none() {
         let reading = Reading::new(robot.time(), *robot.state());
         let output = controller.tick(&reading, &deck, &command);

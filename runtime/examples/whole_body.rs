@@ -12,7 +12,7 @@ fn main() -> Result<(), ConfigError> {
     let mut controller = WholeBody::new(&Laikago.description(), Parameters::default())?;
     let start =
         start_state(&Laikago.description(), 0.42, &SurfaceMotion::default(), [0.0; 2], 0.0)?;
-    let mut robot = Simulator::new(&Laikago, &Still, Physics::default(), start);
+    let mut robot = Simulator::new(&Laikago, &Still, Physics::default(), start)?;
 
     let zero = Vector3::zeros();
     let base = BaseReference { position: Vector3::new(-0.05, 0.04, 0.40), ..Default::default() };

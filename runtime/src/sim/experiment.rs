@@ -79,9 +79,15 @@ impl Experiment {
             ("duration", self.duration, 0.0, 1e9),
             ("period", self.period, 1e-5, 1.0),
             ("delay", self.delay, 0.0, 1.0),
-            ("physics.step", self.physics.step, 1e-7, 1.0),
-            ("physics.friction", self.physics.friction, 0.0, 1e3),
-            ("physics.payload.mass", self.physics.payload.mass, 0.0, 1e6),
-        ])
+            ("start[0]", self.start[0], -1e6, 1e6),
+            ("start[1]", self.start[1], -1e6, 1e6),
+            ("heading", self.heading, -1e6, 1e6),
+        ])?;
+        let mut earliest = f64::NEG_INFINITY;
+        for &(time, _) in &self.commands {
+            ConfigError::check(&[("commands", time, earliest, f64::INFINITY)])?;
+            earliest = time;
+        }
+        Ok(())
     }
 }

@@ -4,8 +4,8 @@ use core::f64::consts::TAU;
 
 use nalgebra::{Vector3, Vector6};
 
-use crate::GRAVITY;
 use crate::model::{JOINTS, State, Terms};
+use crate::{ConfigError, GRAVITY};
 
 /// The simulated world's settings.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +40,18 @@ impl Physics {
     pub fn push_at(&self, time: f64) -> Vector3<f64> {
         let acting = self.pushes.iter().filter(|push| (push.start..push.end).contains(&time));
         acting.map(|push| push.force_at(time)).sum()
+    }
+
+    pub(super) fn validate(&self) -> Result<(), ConfigError> {
+        ConfigError::check(&[
+            ("physics.step", self.step, 1e-7, 1.0),
+            ("physics.friction", self.friction, 0.0, 1e3),
+            ("physics.payload.mass", self.payload.mass, 0.0, 1e6),
+        ])?;
+        let limits = self.torque_limits.unwrap_or_default();
+        ConfigError::check(
+            &limits.map(|limit| ("physics.torque_limits", limit, 0.0, f64::INFINITY)),
+        )
     }
 
     /// The mean of all pushes over a short time from `start` to a later `end`.

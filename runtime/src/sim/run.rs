@@ -75,7 +75,7 @@ impl<'a> Run<'a> {
             surface,
             experiment,
             pilot,
-            simulator: Simulator::new(model, surface, physics, state),
+            simulator: Simulator::new(model, surface, physics, state)?,
             random: Random::new(experiment.noise.seed),
             delayed: VecDeque::new(),
             command: Command::default(),

@@ -13,6 +13,7 @@ use super::fall::{Fall, FallCause, Trunk};
 use super::foot::{FootContact, Track, least_rate};
 use super::mobility::Mobility;
 use super::physics::Physics;
+use crate::ConfigError;
 use crate::model::{Description, JOINTS, LEGS, Model, NV, State, Terms};
 use crate::surface::{Surface, SurfaceMotion};
 
@@ -53,29 +54,27 @@ pub struct Simulator<'a> {
 impl<'a> Simulator<'a> {
     /// Starts at time zero from `state`, whose quaternion is made unit.
     ///
-    /// # Panics
-    /// If the step is not positive, or the friction or the payload's mass is negative.
+    /// # Errors
+    /// Names the first setting of `physics` that is out of range.
     pub fn new(
         model: &'a dyn Model,
         surface: &'a dyn Surface,
         physics: Physics,
         mut state: State,
-    ) -> Self {
-        assert!(physics.step > 0.0, "the simulator's step must be positive");
-        assert!(physics.friction >= 0.0, "friction must not be negative");
-        assert!(physics.payload.mass >= 0.0, "the payload's mass must not be negative");
+    ) -> Result<Self, ConfigError> {
+        physics.validate()?;
         drift(&mut state, 0.0);
         let mut description = model.description();
         if let Some(limits) = &physics.torque_limits {
             for (leg, limits) in description.legs.iter_mut().zip(limits.chunks_exact(3)) {
-                leg.effort = Vector3::from_column_slice(limits).abs();
+                leg.effort = Vector3::from_column_slice(limits);
             }
         }
         let mut terms = Terms::default();
         model.terms(&state, &mut terms);
         let tracks =
             soles(&description, &terms, &surface.motion(0.0)).map(|sole| Track::new(&sole));
-        Self {
+        Ok(Self {
             model,
             surface,
             physics,
@@ -93,7 +92,7 @@ impl<'a> Simulator<'a> {
             acceleration: [0.0; NV],
             impact: None,
             terms,
-        }
+        })
     }
 
     /// The robot's constants, with the torque limits in force.

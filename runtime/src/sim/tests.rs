@@ -90,7 +90,8 @@ fn flight_errors(step: f64, payload: Payload) -> [f64; 3] {
     let mut state = crouched(&Still, 1.0);
     state.v = core::array::from_fn(|index| (1.0 + 2.0 * index as f64).sin());
     let mut simulator =
-        Simulator::new(&Laikago, &Still, Physics { step, payload, ..Physics::default() }, state);
+        Simulator::new(&Laikago, &Still, Physics { step, payload, ..Physics::default() }, state)
+            .unwrap();
     simulator.advance_to(0.25, &LIMP);
     assert!(simulator.fall().is_none() && !simulator.at_joint_stop());
     let (before, after) = (conserved(&state, &payload), conserved(simulator.state(), &payload));
@@ -118,7 +119,7 @@ fn a_push_gives_its_impulse_between_steps_too() {
     let pushes =
         vec![Push::new(0.0103, 0.1108, force), Push::new(0.15, 0.25, force).with_frequency(5.0)];
     let physics = Physics { pushes, ..Physics::default() };
-    let mut simulator = Simulator::new(&Laikago, &Still, physics, crouched(&Still, 2.0));
+    let mut simulator = Simulator::new(&Laikago, &Still, physics, crouched(&Still, 2.0)).unwrap();
     hold(&mut simulator, 0.3);
     let momentum = conserved(simulator.state(), &Payload::default()).1;
     let expected = force * (0.1005 + 0.2 / core::f64::consts::PI);
@@ -134,7 +135,7 @@ fn touchdown_is_a_plastic_impact_on_the_moving_surface() {
     state.v[2] -= 1.0;
     state.v[3] += 0.5;
     let (physics, instant) = (Physics { friction: 5.0, ..Physics::default() }, 1e-7);
-    let mut simulator = Simulator::new(&Laikago, &surface, physics, state);
+    let mut simulator = Simulator::new(&Laikago, &surface, physics, state).unwrap();
     simulator.advance_to(instant, &LIMP);
 
     // M (v⁺ − v⁻) = Jᵀ Λ and J v⁺ = ṙ_p.
@@ -157,7 +158,7 @@ fn touchdown_is_a_plastic_impact_on_the_moving_surface() {
 #[test]
 fn a_dropped_robot_neither_sinks_nor_bounces_and_rests_on_its_weight() {
     let mut simulator =
-        Simulator::new(&Laikago, &Still, Physics::default(), crouched(&Still, 0.02));
+        Simulator::new(&Laikago, &Still, Physics::default(), crouched(&Still, 0.02)).unwrap();
     let radius = Laikago.description().legs[0].foot_radius;
     for tick in 1..=4000 {
         // It lands at 64 ms. Only much later do the springs throw it up again.
@@ -178,7 +179,7 @@ fn acceleration_on_slope(gradient: f64, bearing: f64, friction: f64) -> f64 {
         constant(Axis::Roll, -normal.y.asin()),
     ]);
     let physics = Physics { friction, ..Physics::default() };
-    let mut simulator = Simulator::new(&Laikago, &slope, physics, crouched(&slope, 0.0));
+    let mut simulator = Simulator::new(&Laikago, &slope, physics, crouched(&slope, 0.0)).unwrap();
     let [early, late] = [5.0, 6.0].map(|time| {
         hold(&mut simulator, time);
         terms(simulator.state()).center_of_mass_velocity.norm()
@@ -201,7 +202,8 @@ fn feet_that_stick_do_not_creep() {
     let deck = Sines(Axis::ALL.map(|axis| Sine::new(axis, 0.04, 0.3 + 0.04 * axis as u8 as f64)));
     let surface = Belt { deck, speed: 0.02 };
     let physics = Physics { friction: 2.0, ..Physics::default() };
-    let mut simulator = Simulator::new(&Laikago, &surface, physics, crouched(&surface, 0.0));
+    let mut simulator =
+        Simulator::new(&Laikago, &surface, physics, crouched(&surface, 0.0)).unwrap();
     let places = |simulator: &Simulator| {
         let motion = surface.motion(simulator.time());
         terms(simulator.state()).legs.map(|leg| motion.to_surface(&leg.foot_position))
@@ -218,7 +220,7 @@ fn feet_that_stick_do_not_creep() {
 fn slip_is_the_distance_slid() {
     let belt = Belt { deck: Still, speed: 0.3 };
     let physics = Physics { friction: 0.0, ..Physics::default() };
-    let mut simulator = Simulator::new(&Laikago, &belt, physics, crouched(&Still, 0.0));
+    let mut simulator = Simulator::new(&Laikago, &belt, physics, crouched(&Still, 0.0)).unwrap();
     hold(&mut simulator, 5.0);
     assert!((simulator.max_slip() - 1.5).abs() < 0.05, "{}", simulator.max_slip());
 }
@@ -226,7 +228,8 @@ fn slip_is_the_distance_slid() {
 #[test]
 fn feet_leave_a_deck_that_drops_faster_than_gravity() {
     let deck = Sines([Sine::new(Axis::Heave, 2.0, 0.5).with_phase(FRAC_PI_2)]);
-    let mut simulator = Simulator::new(&Laikago, &deck, Physics::default(), crouched(&deck, 0.0));
+    let mut simulator =
+        Simulator::new(&Laikago, &deck, Physics::default(), crouched(&deck, 0.0)).unwrap();
     hold(&mut simulator, 0.2);
     assert!(simulator.feet().iter().all(|foot| !foot.touching && foot.force == Vector3::zeros()));
     assert!((simulator.state().v[2] + 0.2 * GRAVITY).abs() < 1e-3);
@@ -236,7 +239,7 @@ fn feet_leave_a_deck_that_drops_faster_than_gravity() {
 fn motors_saturate_and_joints_stop_at_their_limits() {
     let flung = |torque: f64| {
         let mut simulator =
-            Simulator::new(&Laikago, &Still, Physics::default(), crouched(&Still, 3.0));
+            Simulator::new(&Laikago, &Still, Physics::default(), crouched(&Still, 3.0)).unwrap();
         simulator.advance_to(
             0.2,
             &core::array::from_fn(|joint| if joint % 3 == 2 { torque } else { 0.0 }),
@@ -258,7 +261,8 @@ fn a_fall_has_its_time_and_cause() {
             pushes: vec![Push::new(0.5, 5.0, force)],
             ..Physics::default()
         };
-        let mut simulator = Simulator::new(&Laikago, &Still, physics, crouched(&Still, 0.0));
+        let mut simulator =
+            Simulator::new(&Laikago, &Still, physics, crouched(&Still, 0.0)).unwrap();
         hold(&mut simulator, if torques.is_some() { 0.5 } else { 3.0 });
         simulator.advance_to(3.0, &torques.unwrap_or(LIMP));
         let fall = simulator.fall().unwrap();
@@ -279,7 +283,7 @@ fn energy_gained_in_crashes(step: f64) -> f64 {
         state.v = core::array::from_fn(|_| 2.0 * random.normal());
         let physics =
             Physics { step, friction: [0.0, 0.02, 0.5, 3.0][case % 4], ..Physics::default() };
-        let mut simulator = Simulator::new(&Laikago, &Still, physics, state);
+        let mut simulator = Simulator::new(&Laikago, &Still, physics, state).unwrap();
         let mut least = f64::INFINITY;
         while simulator.fall().is_none() && simulator.time() < 1.0 {
             let energy = conserved(simulator.state(), &Payload::default()).0;
@@ -296,4 +300,19 @@ fn energy_gained_in_crashes(step: f64) -> f64 {
 fn contact_adds_no_energy_but_the_steps_own_error() {
     let (coarse, fine) = (energy_gained_in_crashes(1e-3), energy_gained_in_crashes(2.5e-4));
     assert!(coarse < 1e-3 && fine < coarse / 8.0, "{coarse} then {fine}");
+}
+
+#[test]
+fn settings_that_make_no_sense_are_errors() {
+    let refusal = |change: fn(&mut super::Experiment)| {
+        let mut experiment = super::Experiment::for_robot(&Laikago.description());
+        change(&mut experiment);
+        super::Run::new(&Laikago, &Still, &experiment).err().expect("an error").to_string()
+    };
+    assert!(refusal(|run| run.physics.step = 0.0).contains("physics.step"));
+    assert!(refusal(|run| run.physics.friction = f64::NAN).contains("physics.friction"));
+    let no_limits = refusal(|run| run.physics.torque_limits = Some([f64::NAN; JOINTS]));
+    assert!(no_limits.contains("physics.torque_limits"));
+    assert!(refusal(|run| run.heading = f64::NAN).contains("heading"));
+    assert!(refusal(|run| run.commands.push((-1.0, Default::default()))).contains("commands"));
 }

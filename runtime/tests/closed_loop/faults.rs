@@ -52,7 +52,7 @@ fn endure(
     let (surface, description) = (Trial::walk().surface, Laikago.description());
     let config = Config::for_robot(&description);
     let state = start_state(&description, 0.42, &surface.motion(0.0), [1.0, 0.0], 0.0).unwrap();
-    let mut simulator = Simulator::new(&Laikago, &surface, Physics::default(), state);
+    let mut simulator = Simulator::new(&Laikago, &surface, Physics::default(), state).unwrap();
     let mut sighted = Controller::new(Laikago, &config).unwrap();
     let mut blind = EstimatingController::new(Laikago, &config).unwrap();
     let (mut during, mut last) = (Status::empty(), Output::default());
