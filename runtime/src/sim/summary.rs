@@ -3,8 +3,8 @@
 use super::fall::Fall;
 use super::record::Record;
 use super::simulator::Simulator;
-use crate::control::Status;
 use crate::model::LEGS;
+use crate::{Status, control};
 
 /// By how much a command may pass a limit, in N or N·m, and still count as rounding.
 const ROUNDING: f64 = 1e-6;
@@ -31,6 +31,10 @@ pub struct Summary {
     pub saturated_ticks: u64,
     /// Ticks in which a joint bore on its stop.
     pub joint_stop_ticks: u64,
+    /// Ticks in which a stand or a walk had broken into a trot to regain its balance.
+    pub recovering_ticks: u64,
+    /// Ticks whose command was too fast for the gait, and was scaled down.
+    pub command_limited_ticks: u64,
     /// The most iterations of the solver in one tick.
     pub max_iterations: u32,
     /// The longest slide of a foot in one stance.
@@ -68,10 +72,12 @@ impl Summary {
     /// Counts `record`, after which `simulator` has run to the next tick.
     pub(super) fn add(&mut self, record: &Record, simulator: &Simulator, min_normal_force: f64) {
         let raise = |peak: &mut f64, value: f64| *peak = peak.max(value);
-        let solution = &record.output.solution;
+        let (solution, status) = (&record.output.solution, record.output.status);
         self.ticks += 1;
         self.relaxed_ticks += u64::from(solution.relaxed());
-        self.saturated_ticks += u64::from(solution.status == Status::Saturated);
+        self.saturated_ticks += u64::from(solution.status == control::Status::Saturated);
+        self.recovering_ticks += u64::from(status.contains(Status::RECOVERING));
+        self.command_limited_ticks += u64::from(status.contains(Status::COMMAND_LIMITED));
         self.max_iterations = self.max_iterations.max(solution.iterations);
 
         // Judge the command by the true surface and motors.

@@ -31,6 +31,8 @@ pub fn summary_json(scenario: &Scenario, summary: &Summary) -> String {
         "torque_violations": summary.torque_violations,
         "saturated_ticks": summary.saturated_ticks,
         "joint_stop_ticks": summary.joint_stop_ticks,
+        "recovering_ticks": summary.recovering_ticks,
+        "command_limited_ticks": summary.command_limited_ticks,
         "max_iterations": summary.max_iterations,
         "max_slip_m": summary.max_slip,
         "distance_m": summary.distance,
@@ -75,7 +77,17 @@ pub(crate) fn summary_text(scenario: &Scenario, summary: &Summary) -> String {
             ),
         ),
     ];
-    let rows: String = rows.iter().map(|(name, value)| format!("  {name:18} {value}\n")).collect();
+    let departures = [
+        ("too fast", summary.command_limited_ticks, "were slowed to the gait's top speed"),
+        ("recovery", summary.recovering_ticks, "trotted to regain balance"),
+        ("clipped", summary.saturated_ticks, "asked for more than the motors give"),
+    ];
+    let departures = departures.into_iter().filter(|&(_, count, _)| count > 0);
+    let rows: String = rows
+        .into_iter()
+        .chain(departures.map(|(name, count, what)| (name, format!("{count} ticks {what}"))))
+        .map(|(name, value)| format!("  {name:18} {value}\n"))
+        .collect();
     format!(
         "{}: {} {}\n{rows}",
         printable(scenario.name()),

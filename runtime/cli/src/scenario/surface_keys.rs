@@ -69,15 +69,28 @@ fn sole_motion(keys: &mut Section) -> Option<&'static str> {
 fn sines(keys: &mut Section) -> Vec<Sine> {
     let mut all = Vec::new();
     for (axis, key) in Axis::ALL.into_iter().zip(AXES) {
+        let case_1 = Sine::new(axis, 5f64.to_radians(), 0.5);
+        if let Some(Value::Integer(_) | Value::Float(_)) = keys.given(key).map(|node| &node.value) {
+            let error = Diagnostic::error(format!("`{}` must be a list of sines", keys.name(key)));
+            keys.fail(
+                key,
+                error.help("write `[{ amplitude = …, frequency = … }]`, or `[]` for none"),
+            );
+        }
         if axis == Axis::Pitch && keys.given(key).is_none() {
-            all.push(Sine::new(axis, 5f64.to_radians(), 0.5));
+            all.push(case_1);
             let paper = toml::toml! { amplitude = 5.0 frequency = 0.5 phase_deg = 0.0 chirp = 0.0 };
             keys.record(key, vec![paper]);
             continue;
         }
         all.extend(keys.list(key, |keys| {
-            let mut sine = Sine::new(axis, 0.0, 0.0);
-            keys.require(&["amplitude", "frequency"]);
+            let mut sine = case_1;
+            if axis != Axis::Pitch {
+                keys.require(&["amplitude"]);
+            }
+            if keys.given("chirp").is_some() {
+                keys.require(&["frequency"]);
+            }
             match axis {
                 Axis::Roll | Axis::Pitch => {
                     keys.degrees("amplitude", &mut sine.amplitude, -90.0..=90.0)
@@ -86,7 +99,7 @@ fn sines(keys: &mut Section) -> Vec<Sine> {
                 _ => keys.number("amplitude", &mut sine.amplitude, -1000.0..=1000.0),
             }
             keys.number("frequency", &mut sine.frequency, 0.0..=100.0);
-            keys.degrees("phase_deg", &mut sine.phase, -360.0..=360.0);
+            keys.degrees("phase_deg", &mut sine.phase, -3600.0..=3600.0);
             keys.number("chirp", &mut sine.chirp, -100.0..=100.0);
             sine
         }));

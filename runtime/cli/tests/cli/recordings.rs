@@ -98,3 +98,18 @@ fn faults_get_their_line_and_cause() {
         assert_says(&folder.run("simulate treadmill --set surface.recording=deck.csv", 2), parts);
     }
 }
+
+#[test]
+fn rounding_that_shakes_the_deck_gets_a_warning() {
+    let folder = Folder::new();
+    for (decimals, cutoff, warned) in
+        [(3, "", true), (3, "--set surface.recording_cutoff=3", false), (6, "", false)]
+    {
+        let times = (0..400).map(|row| f64::from(row) / 100.0);
+        let rows = times.map(|t| format!("{t},{:.decimals$}\n", 0.5 * (3.0 * t).sin()));
+        folder.write("deck.csv", format!("t,heave\n{}", rows.collect::<String>()));
+        let show =
+            format!("show treadmill --set surface.recording=deck.csv --set duration=1 {cutoff}");
+        assert_eq!(folder.run(&show, 0).contains("shakes the deck"), warned, "{decimals} {cutoff}");
+    }
+}

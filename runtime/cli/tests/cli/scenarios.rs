@@ -102,7 +102,7 @@ fn faults_in_a_file_get_their_line_and_cause() {
         ("[gait]\nvelocity = 0.1", &["bad.toml:2", "a list of 2"]),
         ("[gait]\nduty = 0.5", &["bad.toml:2", "from 0.75 to 0.95"]),
         ("[surface]\nheave = [{ amplitud = 1, frequency = 1 }]", &["bad.toml:2", "`amplitude`?"]),
-        ("[surface]\nheave = [{ amplitude = 1 }]", &["bad.toml:2", "frequency` is missing"]),
+        ("[surface]\nheave = [{ frequency = 1 }]", &["bad.toml:2", "amplitude` is missing"]),
         (
             "[surface]\nsea = {}\nheave = [{ amplitude = 1, frequency = 1 }]",
             &["bad.toml:3", "both"],
@@ -139,4 +139,20 @@ fn faults_in_arguments_get_their_cause() {
     ] {
         assert_says(&folder.run(&format!("simulate {arguments}"), 2), &[part]);
     }
+}
+
+#[test]
+fn a_sine_takes_what_it_leaves_out_from_case_1() {
+    let folder = Folder::new();
+    folder.write(
+        "a.toml",
+        "duration = 0.6\n[surface]\npitch_deg = [{}]\nheave = [{ amplitude = 0.1 }]",
+    );
+    folder.simulate("a.toml", 0);
+    // At 0.5 Hz, both peak after 0.5 s. The belt has then carried the frame 0.04 m uphill.
+    let pitch = 5f64.to_radians();
+    assert!((folder.column("surface_pitch_rad")[250] - pitch).abs() < 1e-8);
+    assert!((folder.column("surface_z_m")[250] - 0.1 - 0.04 * pitch.sin()).abs() < 1e-8);
+    assert_says(&folder.run("show a.toml --set surface.sway=0.1", 2), &["list of sines"]);
+    assert_says(&folder.run("show a.toml --set surface.sway=[{}]", 2), &["amplitude` is missing"]);
 }

@@ -186,3 +186,15 @@ fn an_interrupt_or_a_failed_write_leaves_earlier_output_whole() {
     }
     assert!(files() == before && folder.list(".") == ["run"]);
 }
+
+#[test]
+fn the_summary_says_when_the_robot_departs_from_its_command() {
+    let folder = Folder::new();
+    let obeyed = folder.simulate("treadmill --set duration=2", 0);
+    assert!(obeyed["recovering_ticks"] == 0 && obeyed["command_limited_ticks"] == 0);
+    let hurried = folder.run("simulate treadmill --set duration=2 --set gait.velocity=[1,0]", 0);
+    assert_says(&hurried, &["1000 ticks were slowed"]);
+    let shove = "--set push=[{start=1,end=1.1,force=[0,300,0]}]";
+    let shoved = folder.simulate(&format!("treadmill --set duration=2 {shove}"), 0);
+    assert!(shoved["recovering_ticks"].as_u64() > Some(0));
+}

@@ -7,7 +7,7 @@ mod number;
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use sealegs::surface::{Recording, Sample};
+use sealegs::surface::{Recording, Sample, Surface};
 use sealegs_files::{Diagnostic, Source};
 
 use columns::{Column, Quantity};
@@ -20,6 +20,10 @@ const MAX_BYTES: u64 = 256 << 20;
 const MAX_SAMPLES: usize = 2_000_000;
 /// The least time between samples.
 const MIN_SPACING: f64 = 1e-5;
+/// The jitter that gets a warning, in m/s².
+const MAX_JITTER: f64 = 0.5;
+/// Between rows that are further apart than this, jitter cannot be told from motion.
+const DENSE_SPACING: f64 = 0.06;
 
 /// A recording whose first sample is at time zero.
 pub(super) struct Recorded {
@@ -42,11 +46,32 @@ pub(super) fn read(
         let message = "a recording needs at least two rows of numbers";
         return Err(Diagnostic::error(message).in_file(source.name()));
     };
-    let samples: Vec<Sample> =
-        rows.into_iter().map(|(time, pose)| Sample::new(time, pose)).collect();
+    let samples: Vec<Sample> = rows.iter().map(|&(time, pose)| Sample::new(time, pose)).collect();
     let motion = Recording::smoothed(samples, cutoff.unwrap_or(f64::INFINITY))
         .map_err(|error| Diagnostic::error(error.to_string()).in_file(source.name()))?;
+    let jitter = jitter(&motion, &rows);
+    if jitter > MAX_JITTER && cutoff.is_none() {
+        let message = format!("noise or rounding shakes the deck by about {jitter:.1} m/s²");
+        let help = "set `surface.recording_cutoff` to a few times the fastest real motion, in Hz";
+        warnings.push(Diagnostic::warning(message).in_file(source.name()).help(help));
+    }
     Ok(Recorded { motion, length, last_spacing: length - before })
+}
+
+/// How far the acceleration 1 m from the pivot is, at a row, from its mean at the two rows beside
+/// it: the root mean square over some thousand rows.
+fn jitter(motion: &impl Surface, rows: &[(f64, [f64; 6])]) -> f64 {
+    let triples = rows.windows(3).step_by(rows.len() / 1000 + 1);
+    let count = triples.len().max(1) as f64;
+    let triples = triples.filter(|rows| rows[2].0 - rows[0].0 < 2.0 * DENSE_SPACING);
+    let squares = triples.map(|rows| {
+        let [before, now, after] = [0, 1, 2].map(|row| motion.motion(rows[row].0));
+        let linear = now.acceleration - (before.acceleration + after.acceleration) / 2.0;
+        let angular = now.angular_acceleration
+            - (before.angular_acceleration + after.angular_acceleration) / 2.0;
+        linear.norm_squared() + angular.norm_squared()
+    });
+    (squares.sum::<f64>() / count).sqrt()
 }
 
 /// Each row's time since the first, and its pose in metres and radians.
