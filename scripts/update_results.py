@@ -44,6 +44,21 @@ TRIALS = {
     "ice": "treadmill --set surface.friction=0.02",
     "2,000 N push": "treadmill-push --set push.force.1=2000",
 }
+BY_ROBOT = "--vary robot=laikago,go2"
+SIDES = "[{0},0,0],[0,{0},0],[-{0},0,0],[0,-{0},0]"
+NEIGHBOURS = {
+    "pitch ±15°": "steep-pitch --vary surface.pitch_deg.phase_deg=0:300:60 "
+    "--vary surface.pitch_deg.frequency=0.45,0.5,0.55",
+    "heave ±0.8 m": "heave --vary surface.heave.phase_deg=0:300:60 "
+    "--vary gait.velocity=[0.08,0],[-0.06,0],[0,0.04]",
+    "four axes, sway at 0.4 Hz": "rough-sea --set duration=15 --set surface.sway.frequency=0.4 "
+    "--vary surface.sway.phase_deg=0:300:60 --vary surface.heave.frequency=0.2,0.3,0.4",
+    "trot, 90 N push": "trot-push --vary planner.settle_time=1:1.4:0.1 "
+    f"--vary push.force={SIDES.format(90)}",
+    "trot, four shoves": "trot-shoves --vary planner.settle_time=1:1.4:0.05 --vary noise.level=0,1",
+    "trot, unknown pitch": "trot-unknown --vary surface.pitch_deg.0.phase_deg=0:270:90 "
+    "--vary noise.level=0,1",
+}
 
 SURFACES = ["known", "estimated", "ignored"]
 GAITS = ["walk", "trot"]
@@ -83,7 +98,13 @@ def simulate(sealegs: str, arguments: str) -> Summary:
 
 
 def violations(summary: Summary) -> int:
-    return int(summary["friction_violations"] + summary["torque_violations"])
+    return int(summary["friction_violations"]) + int(summary["torque_violations"])
+
+
+def outcome(summary: Summary) -> str:
+    if summary["fell"]:
+        return f"fell at {summary['fall_time_s']:.1f} s"
+    return "stayed up, slid" if summary["slid"] else "stayed up"
 
 
 def finer_step(sealegs: str) -> str:
@@ -102,7 +123,7 @@ def simulations(sealegs: str, runs: dict[str, str]) -> str:
         return [
             label,
             f"`{runs[label]}`",
-            f"fell at {summary['fall_time_s']:.1f} s" if summary["fell"] else "stayed up",
+            outcome(summary),
             str(violations(summary)),
             f"{1e3 * summary['max_slip_m']:.1f} mm",
             f"{summary['peak_lateral_deviation_m']:.3f} m",
@@ -122,6 +143,24 @@ def sweep(sealegs: str, arguments: str) -> list[dict[str, str]]:
 def commands(sweeps: list[str]) -> str:
     lines = (shlex.join(["sealegs", "sweep", *each.split(), "--restart"]) for each in sweeps)
     return "```sh\n" + "\n".join(lines) + "\n```\n"
+
+
+def neighbours(sealegs: str) -> str:
+    sweeps = [f"{arguments} {BY_ROBOT}" for arguments in NEIGHBOURS.values()]
+    rows = []
+    for label, arguments in zip(NEIGHBOURS, sweeps, strict=True):
+        results = sweep(sealegs, arguments)
+        row = [label, str(len(results) // 2)]
+        for robot in ("laikago", "go2"):
+            runs = [each for each in results if each["robot"] == robot]
+            counts = [
+                sum(each["outcome"] == "fell" for each in runs),
+                sum(violations(each) > 0 for each in runs),
+                sum(each["outcome"] == "slid" for each in runs),
+            ]
+            row.append(" / ".join(map(str, counts)))
+        rows.append(row)
+    return f"{table(['target', 'runs of each robot', 'Laikago', 'Go2'], rows)}\n{commands(sweeps)}"
 
 
 def reach(runs: list[dict[str, str]], allowed: set[str]) -> str:
@@ -185,6 +224,7 @@ def main() -> None:
     blocks = {
         "reproduce": run(sealegs, "reproduce", "results.md"),
         "targets": f"{simulations(sealegs, TARGETS)}\n{finer_step(sealegs)}",
+        "neighbours": neighbours(sealegs),
         "trials": simulations(sealegs, TRIALS),
         "limits": limits(sealegs),
         "map": pitch_map(sealegs),
