@@ -1,4 +1,4 @@
-"""Runs the generator that `cargo build` made."""
+"""Runs the generator that `scripts/test` built."""
 
 import os
 import subprocess
