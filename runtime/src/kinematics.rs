@@ -182,4 +182,25 @@ impl Stance {
         let foot_radii = legs.map(|leg| leg.foot_radius);
         Ok(Self { center, feet, foot_radii, reaches, corners, leg_length })
     }
+
+    /// `wanted`, or as much of it as every foot can be lifted under a base at `height` with its
+    /// joints well inside their limits. It is never less than a third of `wanted`.
+    pub fn lift(&self, description: &Description, height: f64, wanted: f64) -> f64 {
+        /// The controller brakes a fast joint about this far from its limit, in rad.
+        const MARGIN: f64 = 0.2;
+        /// How far a swinging foot may be ahead of its place or behind it, in leg lengths.
+        const STRAY: f64 = 0.15;
+        let clears = |lift: f64| {
+            description.legs.iter().zip(self.feet).all(|(leg, foot)| {
+                let margin = ((leg.upper - leg.lower) / 4.0).inf(&Vector3::repeat(MARGIN));
+                let (lower, upper) = (leg.lower + margin, leg.upper - margin);
+                let leg = LegDescription { lower, upper, ..leg.clone() };
+                let top = (self.center + foot).push(leg.foot_radius - height + lift);
+                let stray = Vector3::x() * STRAY * self.leg_length;
+                [top - stray, top + stray].iter().all(|at| joint_angles(&leg, at).is_some())
+            })
+        };
+        let mut lifts = (0..14).map(|step| wanted * (1.0 - 0.05 * f64::from(step)));
+        lifts.find(|&lift| clears(lift)).unwrap_or(wanted / 3.0)
+    }
 }

@@ -98,17 +98,21 @@ impl Parameters {
         let least = |values: [f64; 4]| values.into_iter().fold(f64::INFINITY, f64::min);
         let scale = least(legs.map(|(_, reach)| reach.length)) / PAPER_LEG_LENGTH;
         let millimetres = |length: f64| libm::round(length * 1e3) / 1e3;
+        let height = millimetres(least(legs.map(|(leg, reach)| reach.standing_height(leg))));
+        let stance = Stance::new(description).ok();
+        let lift =
+            |wanted| stance.as_ref().map_or(wanted, |it| it.lift(description, height, wanted));
         let gait = |period: f64, duty, swing_height: f64| Gait {
             period: libm::round(period * libm::sqrt(scale) * 1e2) / 1e2,
             duty,
-            swing_height: millimetres(swing_height * scale),
+            swing_height: millimetres(lift(swing_height * scale)),
         };
-        let room = Stance::new(description).map_or(scale, |stance| {
+        let room = stance.as_ref().map_or(scale, |stance| {
             let foot = stance.feet[0];
             (foot.x * foot.y).abs() / foot.norm() / PAPER_CLEARANCE
         });
         Self {
-            height: millimetres(least(legs.map(|(leg, reach)| reach.standing_height(leg)))),
+            height,
             walk: gait(2.0, 0.8, 0.15),
             trot: gait(0.44, 0.55, 0.06),
             step_gain: 1.0,

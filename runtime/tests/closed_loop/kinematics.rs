@@ -62,3 +62,17 @@ fn what_is_out_of_reach_is_refused() {
     let state = start_state(&lopsided, 0.42, &SurfaceMotion::default(), [0.0; 2], 0.0);
     assert_eq!(state, Err(ConfigError::NotQuadruped));
 }
+
+#[test]
+fn the_default_swing_stays_inside_tight_joint_limits() {
+    let mut description = Laikago.description();
+    assert_eq!(Config::for_robot(&description).planner.walk.swing_height, 0.15);
+
+    // Two links of 0.25 m, with the knee folded to its limit, leave the foot this far from the hip.
+    description.legs.iter_mut().for_each(|leg| leg.lower.z = -2.1);
+    let folded = 0.5 * (2.1_f64 / 2.0).cos();
+    let planner = Config::for_robot(&description).planner;
+    let room = planner.height - description.legs[0].foot_radius - folded;
+    assert!(room < 0.15);
+    assert!((0.5 * room..0.8 * room).contains(&planner.walk.swing_height), "{planner:?}");
+}
