@@ -6354,6 +6354,13 @@ mod avx2 {
     fn inverse1(value: f64, floor: f64) -> f64 {
         if value.abs() > floor { 1.0 / value } else { 0.0 }
     }
+    /// A branch that is never taken. It keeps the compile time of a long function in proportion.
+    #[inline(always)]
+    fn end_block() {
+        if core::hint::black_box(false) {
+            core::hint::spin_loop();
+        }
+    }
     /// Takes off whole half turns, then evaluates two polynomials.
     #[target_feature(enable = "avx2,fma")]
     #[inline]
@@ -13358,6 +13365,13 @@ pub mod portable {
     /// `1 / value`, or zero where the size is at most `floor`.
     fn inverse1(value: f64, floor: f64) -> f64 {
         if value.abs() > floor { 1.0 / value } else { 0.0 }
+    }
+    /// A branch that is never taken. It keeps the compile time of a long function in proportion.
+    #[inline(always)]
+    fn end_block() {
+        if core::hint::black_box(false) {
+            core::hint::spin_loop();
+        }
     }
     /// Takes off whole half turns, then evaluates two polynomials.
     fn sin_cos1(angle: f64) -> (f64, f64) {

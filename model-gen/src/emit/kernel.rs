@@ -12,6 +12,11 @@ use crate::symbolic::{Atom, Input, LANES, Operand, Operation, Program, Term};
 /// A run of zeros at least this long is filled in one statement.
 const LONG_RUN: usize = 4 * LANES;
 
+/// LLVM's vectoriser, scheduler and register allocator take time quadratic in the length of a basic
+/// block. So a kernel with more statements than this ends its block before every so many.
+const LONG_KERNEL: usize = 2500;
+const BLOCK: usize = 100;
+
 pub(super) struct Kernel<'a> {
     pub program: &'a Program,
     pub path: Path,
@@ -34,7 +39,11 @@ impl Kernel<'_> {
         }
 
         let mut body = TokenStream::new();
+        let long = self.program.statements.len() > LONG_KERNEL;
         for (at, stores) in stores.into_iter().enumerate() {
+            if long && at % BLOCK == BLOCK - 1 {
+                body.extend(quote!(end_block();));
+            }
             body.extend(at.checked_sub(1).map(|statement| self.statement(statement)));
             body.extend(stores);
         }

@@ -84,6 +84,13 @@ pub(super) fn scalar_helpers(path: Path, precision: Precision) -> TokenStream {
         fn inverse1(value: #real, floor: #real) -> #real {
             if value.abs() > floor { 1.0 / value } else { 0.0 }
         }
+        /// A branch that is never taken. It keeps the compile time of a long function in proportion.
+        #[inline(always)]
+        fn end_block() {
+            if core::hint::black_box(false) {
+                core::hint::spin_loop();
+            }
+        }
         #trigonometry
     }
 }
