@@ -42,7 +42,7 @@ pub(super) fn crba(kinematics: &Kinematics) -> Crba {
             entries[row].extend(tree.path(index).skip(1).map(|above| axis(above).dot(&momentum)));
         }
         entries[row].extend((0..tree.base_rows).rev().map(|base| momentum.component(base)));
-        entries[row][0] += body.rotor_inertia * body.multiplier * body.multiplier;
+        entries[row][0] += body.rotor_inertia;
         momenta[row] = momentum;
 
         // The subtree joins its parent.

@@ -2,8 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use super::rows::{TreeMatrix, ancestors};
-use super::tree::{Row, Tree};
+use super::rows::{TreeMatrix, ancestors, scatter};
+use super::tree::{Row, Tree, filled};
 use crate::symbolic::{Expr, scope};
 
 pub(super) struct Ltdl {
@@ -21,7 +21,7 @@ impl Ltdl {
         // Mimic joints tie branches together. Take the coordinates as one chain; zeros still fold.
         let dense = mass_matrix.dense(mass_matrix, &tree.rows, tree.nv);
         let floors: Vec<Expr> = tree.rows.iter().map(|row| row.floor).collect();
-        let floors = super::rows::scatter(&tree.rows, &floors, tree.nv);
+        let floors = scatter(&tree.rows, &floors, tree.nv);
         let row =
             |at: usize| Row { parent: at.checked_sub(1), lanes: vec![Some(at)], floor: floors[at] };
         let entries = |at: usize| (0..=at).rev().map(|column| dense[(at, column)]).collect();
@@ -77,24 +77,18 @@ impl Ltdl {
         let mut done: Vec<usize> = Vec::new();
         for (at, row) in self.rows.iter().enumerate() {
             scope("inverse", Some(at));
-            let factors = || ancestors(&self.rows, at).zip(&self.factors[at][1..]);
-            let against = |entry: &dyn Fn(&Row) -> Expr| -> Expr {
-                -factors().map(|(above, &ratio)| ratio * entry(&self.rows[above])).sum::<Expr>()
-            };
-            // The entries of an ancestor's row, for each lane of this one in its own column.
-            let entries =
-                |inverse: &DMatrix<Expr>, above: &Row, column: &dyn Fn(usize) -> usize| {
-                    let first = row.indices().next().expect("some lane is in use").0;
-                    let lanes = row.lanes.iter().enumerate();
-                    let lanes = lanes.map(|(lane, index)| index.map_or(first, |_| lane));
-                    let entry = |lane| inverse[(above.index(lane), column(lane))];
-                    Expr::pack(&lanes.map(entry).collect::<Vec<_>>())
-                };
+            let in_use = row.lanes.iter().enumerate().map(|(lane, index)| index.map(|_| lane));
+            let lanes = filled(&in_use.collect::<Vec<_>>());
 
             // All earlier columns, then those of this row's own lanes.
             let own: Vec<usize> = row.indices().map(|(_, index)| index).collect();
             for column in done.iter().chain(&own).copied() {
-                let value = against(&|above| entries(&inverse, above, &|_| column));
+                let share = |(above, &ratio): (usize, &Expr)| {
+                    let entry = |&lane: &usize| inverse[(self.rows[above].index(lane), column)];
+                    ratio * Expr::pack(&lanes.iter().map(entry).collect::<Vec<_>>())
+                };
+                let above = ancestors(&self.rows, at).zip(&self.factors[at][1..]);
+                let value = -above.map(share).sum::<Expr>();
                 for (lane, index) in row.indices() {
                     let mut entry = row.pick(value, lane);
                     if index == column {

@@ -92,7 +92,7 @@ pub(super) fn rnea(kinematics: &Kinematics, v: &[Expr], a: &[Expr]) -> Rnea {
     let mut forces = vec![Expr::ZERO; tree.rows.len()];
     for (index, body) in tree.jointed().rev() {
         body.scope("load");
-        let rotor = body.rotor_inertia * body.multiplier * body.multiplier * a[tree.row(index)];
+        let rotor = body.rotor_inertia * a[tree.row(index)];
         forces[tree.row(index)] = body.subspace().dot(&totals[index]) + rotor;
         let share = kinematics.transforms[index].force_up(&totals[index]);
         tree.pass_up(&mut totals, index, share);

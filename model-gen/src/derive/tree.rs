@@ -32,6 +32,7 @@ pub(super) struct Body {
     pub multiplier: Expr,
     pub offset: Expr,
     pub inertia: Inertia,
+    /// As the coordinate feels it, through the multiplier.
     pub rotor_inertia: Expr,
 }
 
@@ -138,16 +139,17 @@ impl Tree {
         let rotor =
             |joint: &Option<usize>| joint.map_or(0.0, |at| self.robot.joints[at].rotor_inertia);
         let kind = joints[0].kind;
+        let multiplier = constant(&joints, |joint| joint.coupling.multiplier);
 
         let body = Body {
             parent: bundle.parent.map_or(ROOT, |parent| parent + 1),
             kind,
             placement: placement(&frames),
             direction: constant(&frames, |frame| frame.direction),
-            multiplier: constant(&joints, |joint| joint.coupling.multiplier),
+            multiplier,
             offset: constant(&joints, |joint| joint.coupling.offset),
             inertia: inertia(&inertias),
-            rotor_inertia: constant(&bundle.joints, rotor),
+            rotor_inertia: constant(&bundle.joints, rotor) * multiplier * multiplier,
             joints: bundle.joints,
         };
         let index = |at: usize| self.base_rows + self.robot.joints[at].coupling.coordinate;

@@ -41,11 +41,7 @@ pub(crate) fn text(spec: &Spec, function: Function) -> Result<String, &'static s
     for (name, value) in
         output_names(spec, function, &program).zip(program.outputs.iter().flatten())
     {
-        let _ = writeln!(
-            text,
-            "{name} = {}",
-            printer.sum(&[Term { value: *value, factor: None }]).text
-        );
+        let _ = writeln!(text, "{name} = {}", printer.alone(value));
     }
     Ok(text)
 }
@@ -79,7 +75,6 @@ fn output_names(
     names.into_iter()
 }
 
-#[derive(Clone)]
 struct Printed {
     text: String,
     /// Whether it needs brackets after a sign or in a product.
@@ -92,18 +87,21 @@ struct Printer {
 
 impl Printer {
     fn operation(&self, operation: &Operation) -> Printed {
-        let alone = |value: &Operand| self.sum(&[Term { value: *value, factor: None }]).text;
         let text = match operation {
             Operation::Sum(terms) => return self.sum(terms),
-            Operation::Inverse { value, .. } => format!("(1/({}))", alone(value)),
-            Operation::Sin(angle) => format!("sin({})", alone(angle)),
-            Operation::Cos(angle) => format!("cos({})", alone(angle)),
-            Operation::Atan2(y, x) => format!("atan2({}, {})", alone(y), alone(x)),
+            Operation::Inverse { value, .. } => format!("(1/({}))", self.alone(value)),
+            Operation::Sin(angle) => format!("sin({})", self.alone(angle)),
+            Operation::Cos(angle) => format!("cos({})", self.alone(angle)),
+            Operation::Atan2(y, x) => format!("atan2({}, {})", self.alone(y), self.alone(x)),
             Operation::Splat(_) | Operation::Pack(_) | Operation::SumLanes(..) => {
                 unreachable!("a scalar program has no lanes")
             }
         };
         Printed { text, sum: false }
+    }
+
+    fn alone(&self, value: &Operand) -> String {
+        self.sum(&[Term { value: *value, factor: None }]).text
     }
 
     fn sum(&self, terms: &[Term]) -> Printed {
