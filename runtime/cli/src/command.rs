@@ -1,14 +1,14 @@
 //! The command line.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use sealegs_files::{Diagnostic, printable};
+use sealegs_scenario::{BUILT_IN, Scenario};
 
-use crate::scenario::{self, BUILT_IN, Scenario};
-use crate::{interrupt, output, report, reproduce, sweep};
+use crate::terminal::print;
+use crate::{compare, interrupt, reproduce, sweep};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -47,7 +47,7 @@ enum Command {
         out: Option<PathBuf>,
     },
     Reproduce(reproduce::Reproduce),
-    Compare(report::Compare),
+    Compare(compare::Compare),
     Sweep(sweep::Sweep),
     /// List the built-in scenarios and robots
     List,
@@ -70,18 +70,18 @@ enum Command {
 
 /// A scenario with its overrides.
 #[derive(Args)]
-pub(crate) struct ScenarioArguments {
+struct ScenarioArguments {
     /// A built-in name (see `sealegs list`) or a .toml file
     #[arg(value_hint = ValueHint::FilePath)]
-    pub scenario: String,
+    scenario: String,
     /// Change a key, such as surface.friction=0.3 or push.0.force.1=60
     #[arg(long, value_name = "KEY=VALUE")]
-    pub set: Vec<String>,
+    set: Vec<String>,
 }
 
 impl ScenarioArguments {
     /// Loads the scenario, and prints its warnings.
-    pub fn load(&self) -> Result<Scenario, Diagnostic> {
+    fn load(&self) -> Result<Scenario, Diagnostic> {
         let scenario = Scenario::load(&self.scenario, &self.set)?;
         scenario.warnings().iter().for_each(Diagnostic::print);
         Ok(scenario)
@@ -108,7 +108,7 @@ fn execute(command: Command) -> Result<ExitCode, Diagnostic> {
             if all || !scenario.set.is_empty() {
                 print(&loaded.to_toml())?;
             } else {
-                print(scenario::read(&scenario.scenario)?.text())?;
+                print(sealegs_scenario::read(&scenario.scenario)?.text())?;
             }
         }
         Command::Completions { shell } => {
@@ -123,9 +123,9 @@ fn execute(command: Command) -> Result<ExitCode, Diagnostic> {
 fn simulate(scenario: &Scenario, out: Option<PathBuf>) -> Result<ExitCode, Diagnostic> {
     let out = out.unwrap_or_else(|| Path::new("out").join(scenario.name()));
     interrupt::catch();
-    let summary = output::simulate(scenario, &out, |_| !interrupt::requested())?;
+    let summary = sealegs_scenario::simulate(scenario, &out, |_| !interrupt::requested())?;
     let files = printable(&out.join("{summary.json,log.csv,report.html}").display().to_string());
-    print(&format!("{}wrote {files}\n", output::summary_text(scenario, &summary)))?;
+    print(&format!("{}wrote {files}\n", sealegs_scenario::summary_text(scenario, &summary)))?;
     Ok(ExitCode::from(u8::from(summary.fell())))
 }
 
@@ -134,15 +134,4 @@ fn list() -> String {
     let lines =
         BUILT_IN.iter().map(|known| format!("{:width$}  {}\n", known.name, known.purpose()));
     format!("{}\nRobots: {}\n", lines.collect::<String>(), sealegs::robots::NAMES.join(", "))
-}
-
-/// Writes to standard output. A reader that has left is no fault.
-pub(crate) fn print(text: &str) -> Result<(), Diagnostic> {
-    let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Diagnostic::io("write", Path::new("standard output"), &error))
-        }
-        _ => Ok(()),
-    }
 }

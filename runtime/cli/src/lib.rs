@@ -11,15 +11,12 @@
 #![warn(missing_docs)]
 
 mod command;
+mod compare;
 mod interrupt;
-mod output;
-mod report;
 mod reproduce;
-mod scenario;
 mod sweep;
+mod terminal;
 
 #[doc(hidden)]
 pub use command::main;
-pub use output::{simulate, summary_json};
-pub use scenario::Scenario;
-pub use sealegs_files::Diagnostic;
+pub use sealegs_scenario::{Diagnostic, Scenario, simulate, summary_json};

@@ -79,7 +79,7 @@ enum Kind {
 
 impl Controller {
     /// The controller that `scenario` runs.
-    pub(crate) fn of(scenario: &sealegs_cli::Scenario) -> PyResult<Self> {
+    pub(crate) fn of(scenario: &sealegs_scenario::Scenario) -> PyResult<Self> {
         let (robot, config) = (scenario.model(), &scenario.experiment().config);
         let untold = |controller| Kind::Untold(Box::new(controller));
         let kind = match scenario.experiment().knowledge {

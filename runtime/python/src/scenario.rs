@@ -18,15 +18,15 @@ const MAX_DEPTH: u32 = 8;
 /// A built-in scenario or a TOML file, with `overrides` such as `{"surface.friction": 0.4}` or
 /// `["surface.friction=0.4"]`.
 #[pyclass(frozen, module = "sealegs")]
-pub(crate) struct Scenario(pub(crate) sealegs_cli::Scenario);
+pub(crate) struct Scenario(pub(crate) sealegs_scenario::Scenario);
 
 /// Loads a scenario, and issues its warnings.
 pub(crate) fn load(
     py: Python,
     scenario: &str,
     overrides: &[String],
-) -> PyResult<sealegs_cli::Scenario> {
-    let scenario = sealegs_cli::Scenario::load(scenario, overrides)
+) -> PyResult<sealegs_scenario::Scenario> {
+    let scenario = sealegs_scenario::Scenario::load(scenario, overrides)
         .map_err(|error| PyValueError::new_err(error.to_string()))?;
     for warning in scenario.warnings() {
         py.import("warnings")?.call_method1("warn", (warning.to_string(),))?;

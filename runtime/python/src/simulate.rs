@@ -66,7 +66,7 @@ pub(crate) fn simulate(
         signal.is_ok()
     };
     let summary = py.detach(|| match &out {
-        Some(folder) => sealegs_cli::simulate(&scenario, folder, proceed),
+        Some(folder) => sealegs_scenario::simulate(&scenario, folder, proceed),
         None => {
             let mut run = scenario.run();
             run.all(|record| proceed(&record));
@@ -80,7 +80,7 @@ pub(crate) fn simulate(
     for ((name, shape, _), values) in columns {
         log.set_item(name, PyArray1::from_vec(py, values).reshape([&[ticks], shape].concat())?)?;
     }
-    let json = sealegs_cli::summary_json(&scenario, &summary);
+    let json = sealegs_scenario::summary_json(&scenario, &summary);
     let summary = py.import("json")?.call_method1("loads", (json,))?;
     Ok(Simulation { summary: summary.unbind(), log: log.unbind() })
 }

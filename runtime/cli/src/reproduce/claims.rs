@@ -4,7 +4,7 @@ use sealegs::sim::Summary;
 use sealegs_files::Diagnostic;
 
 use super::lab::{CASE_1, CASE_2, EARLIER, Lab, Trial, outcome};
-use super::{Part, Table};
+use super::table::{Part, Table};
 
 /// The paper's peak lateral deviation in Case 2.
 const PAPER_DEVIATION: f64 = 0.12;

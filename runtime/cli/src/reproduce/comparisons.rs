@@ -5,7 +5,7 @@ use sealegs::sim::Summary;
 use sealegs_files::Diagnostic;
 
 use super::lab::{CASE_1, CASE_2, EARLIER, Lab, outcome, run};
-use super::{Part, Table};
+use super::table::{Part, Table};
 
 const NO_SWAY: &str = "planner.sway=false";
 /// Ours, our planner under the earlier law, and the earlier controller.

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 use sealegs::sim::{Record, Summary};
 use sealegs_files::Diagnostic;
+use sealegs_scenario::report::{Recorder, Replay};
+use sealegs_scenario::{Scenario, interrupted};
 
-use crate::report::{Recorder, Replay};
-use crate::{Scenario, interrupt, output};
+use crate::interrupt;
 
 pub(super) const CASE_1: &str = "treadmill";
 pub(super) const CASE_2: &str = "treadmill-push";
@@ -58,7 +59,7 @@ pub(super) fn run(
     let mut run = scenario.run();
     while let Some(record) = run.next() {
         if interrupt::requested() {
-            return Err(output::interrupted());
+            return Err(interrupted());
         }
         if !watch(&record, run.summary()) {
             break;

@@ -9,13 +9,12 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 use sealegs_files::{AtomicFile, Diagnostic, commit_all, printable};
+use sealegs_scenario::{NewFolders, report};
 
-use crate::command::print;
 use crate::interrupt;
-use crate::output::NewFolders;
-use crate::report::{self, Replay};
+use crate::terminal::print;
 use lab::Lab;
-use table::Table;
+use table::Part;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,16 +33,6 @@ pub(crate) struct Reproduce {
     /// The folder for results.md and the reports
     #[arg(short, long, value_name = "DIR", default_value = "out/reproduce", value_hint = ValueHint::DirPath)]
     out: PathBuf,
-}
-
-/// One heading of the results.
-struct Part {
-    title: &'static str,
-    /// How to read the table.
-    legend: String,
-    table: Table,
-    /// The name and runs of each overlaid report.
-    reports: Vec<(&'static str, Vec<Replay>)>,
 }
 
 impl Reproduce {

@@ -1,6 +1,18 @@
-//! Markdown tables that also read well in a terminal.
+//! The parts of the results, with Markdown tables that also read well in a terminal.
 
 use std::fmt;
+
+use sealegs_scenario::report::Replay;
+
+/// One heading of the results.
+pub(super) struct Part {
+    pub title: &'static str,
+    /// How to read the table.
+    pub legend: String,
+    pub table: Table,
+    /// The name and runs of each overlaid report.
+    pub reports: Vec<(&'static str, Vec<Replay>)>,
+}
 
 /// A header and rows of the same length.
 pub(super) struct Table(Vec<Vec<String>>);

@@ -13,8 +13,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use sealegs_files::{Diagnostic, printable};
 
-use crate::command::{ScenarioArguments, print};
 use crate::interrupt;
+use crate::terminal::print;
 use grid::{Grid, Shard};
 use plan::{Identity, Plan};
 use store::{Finished, Journal, Results};
@@ -62,14 +62,13 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     pub fn run(&self) -> Result<(), Diagnostic> {
-        let Some(scenario) = self.scenario.clone() else { return self.join() };
-        let arguments = ScenarioArguments { scenario, set: self.set.clone() };
+        let Some(scenario) = &self.scenario else { return self.join() };
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, usize::from));
         let threads = threads
             .build()
             .map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
         interrupt::catch();
-        threads.install(|| self.sweep(&Plan::new(&arguments, Grid::parse(&self.vary)?)?))
+        threads.install(|| self.sweep(&Plan::new(scenario, &self.set, Grid::parse(&self.vary)?)?))
     }
 
     fn sweep(&self, plan: &Plan) -> Result<(), Diagnostic> {

@@ -6,11 +6,11 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 use sealegs_files::Diagnostic;
+use sealegs_scenario::{Scenario, interrupted};
 use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
-use crate::command::ScenarioArguments;
-use crate::{Scenario, interrupt, output};
+use crate::interrupt;
 
 /// The version of a sweep's stored files.
 pub(super) const FORMAT: u32 = 1;
@@ -51,19 +51,19 @@ pub(super) struct Plan {
 
 impl Plan {
     /// Loads every point, so that no fault waits until hours of runs are done. Prints warnings.
-    pub fn new(arguments: &ScenarioArguments, grid: Grid) -> Result<Self, Diagnostic> {
+    pub fn new(scenario: &str, set: &[String], grid: Grid) -> Result<Self, Diagnostic> {
         let mut identity = Identity {
             format_version: FORMAT,
             sealegs_version: env!("CARGO_PKG_VERSION").into(),
-            scenario: arguments.scenario.clone(),
-            set: arguments.set.clone(),
+            scenario: scenario.into(),
+            set: set.into(),
             vary: grid,
             fingerprint: String::new(),
         };
         let warned = Mutex::new(HashSet::new());
         let check = |recordings: &mut Recordings, point| {
             if interrupt::requested() {
-                return Err(output::interrupted());
+                return Err(interrupted());
             }
             let scenario = load(&identity, point)?;
             for warning in scenario.warnings() {

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use sealegs_files::{AtomicFile, Diagnostic, commit_all};
+use sealegs_scenario::report::html::Page;
 use serde_json::{Value, json};
 
 use super::plan::Identity;
 use super::store::Results;
-use crate::report::html::Page;
 
 pub(super) const FILES: [&str; 2] = ["results.csv", "map.html"];
 /// The figures that the map tells of a run, after its outcome.

@@ -10,12 +10,12 @@ use std::path::{Path, PathBuf};
 
 use sealegs::sim::Summary;
 use sealegs_files::{Diagnostic, Source};
+use sealegs_scenario::{Scenario, report, summary_json};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::grid::Shard;
 use super::plan::{FORMAT, Identity};
-use crate::{Scenario, report, summary_json};
 
 const IDENTITY: &str = "sweep.json";
 const JOURNALS: &str = "runs";

@@ -1,13 +1,5 @@
 //! Scenarios: from a name or a TOML file, with overrides, to something that runs.
 
-mod built_in;
-mod control_keys;
-mod document;
-mod keys;
-mod recording;
-mod section;
-mod surface_keys;
-
 use std::path::{Path, PathBuf};
 
 use sealegs::model::{Description, Model};
@@ -15,15 +7,15 @@ use sealegs::sim::{Experiment, Run};
 use sealegs::surface::{Belt, Ship, Sines, Surface};
 use sealegs_files::{Diagnostic, Source, closest};
 
-pub(crate) use built_in::{BUILT_IN, BuiltIn};
-use document::Document;
-use section::read_document;
-use surface_keys::Deck;
+use crate::built_in::{BUILT_IN, BuiltIn};
+use crate::keys::document::Document;
+use crate::keys::section::read_document;
+use crate::keys::surface::Deck;
+use crate::keys::top;
+use crate::recording;
 
 /// The largest scenario file, in bytes.
 const MAX_BYTES: u64 = 1 << 20;
-/// The longest run: a day.
-const MAX_DURATION: f64 = 86_400.0;
 
 /// A checked scenario.
 pub struct Scenario {
@@ -47,28 +39,25 @@ impl Scenario {
     }
 
     /// The same from what [`read`] gave.
-    pub(crate) fn from_source(
-        source: Source,
-        overrides: &[impl AsRef<str>],
-    ) -> Result<Self, Diagnostic> {
+    fn from_source(source: Source, overrides: &[impl AsRef<str>]) -> Result<Self, Diagnostic> {
         let path = PathBuf::from(source.name());
         let mut warnings = Vec::from_iter(source.encoding_warning());
         let folder = path.parent().unwrap_or(&path);
         let settings =
-            |document: &Document| read_document(document, |keys| keys::scenario(keys, folder));
+            |document: &Document| read_document(document, |keys| top::scenario(keys, folder));
 
         let mut document = Document::parse(source)?;
         for assignment in overrides {
             let (_, defaults) = settings(&document);
             document.set(assignment.as_ref(), &defaults)?;
         }
-        for (preset, table, keys) in keys::PRESETS {
+        for (preset, table, keys) in top::PRESETS {
             if document.find(preset).is_some_and(|origin| origin.source > 0) {
                 keys.iter().for_each(|key| document.unset(table, key));
             }
         }
         let (settings, mut in_force) = settings(&document);
-        let keys::Settings { model, mut experiment, deck, belt_speed, log_every } = settings?;
+        let top::Settings { model, mut experiment, deck, belt_speed, log_every } = settings?;
 
         let mut recording = None;
         let deck: Box<dyn Surface + Send + Sync> = match deck {
@@ -130,12 +119,12 @@ impl Scenario {
     }
 
     /// Every key with its value, defaults included.
-    pub(crate) fn in_force(&self) -> &toml::Value {
+    pub fn in_force(&self) -> &toml::Value {
         &self.in_force
     }
 
     /// A file that states every key.
-    pub(crate) fn to_toml(&self) -> String {
+    pub fn to_toml(&self) -> String {
         // `push = []` would keep the user from adding a `[[push]]`.
         let mut table = self.in_force.as_table().cloned().unwrap_or_default();
         table.retain(|_, value| value.as_array().is_none_or(|list| !list.is_empty()));
@@ -143,7 +132,7 @@ impl Scenario {
     }
 
     /// The recording that it has read.
-    pub(crate) fn recording(&self) -> Option<&Path> {
+    pub fn recording(&self) -> Option<&Path> {
         self.recording.as_deref()
     }
 
@@ -154,7 +143,10 @@ impl Scenario {
 }
 
 /// The text of a built-in scenario or a file.
-pub(crate) fn read(scenario: &str) -> Result<Source, Diagnostic> {
+///
+/// # Errors
+/// If there is no such scenario, or the file cannot be read.
+pub fn read(scenario: &str) -> Result<Source, Diagnostic> {
     if let Some(built_in) = BuiltIn::find(scenario) {
         return Ok(Source::new(scenario, built_in.text));
     }

@@ -4,7 +4,7 @@ use sealegs::sim::Summary;
 use sealegs_files::printable;
 use serde_json::{Map, Value, json};
 
-use crate::Scenario;
+use crate::scenario::Scenario;
 
 /// The version of `summary.json` and `log.csv`. New keys and columns do not change it.
 const FORMAT_VERSION: u32 = 1;
@@ -59,7 +59,7 @@ fn verdict(summary: &Summary) -> String {
 }
 
 /// A few lines for the terminal.
-pub(crate) fn summary_text(scenario: &Scenario, summary: &Summary) -> String {
+pub fn summary_text(scenario: &Scenario, summary: &Summary) -> String {
     let Summary { ticks, relaxed_ticks, friction_violations, torque_violations, .. } = summary;
     let friction_ratio = summary.peak_friction_ratios.into_iter().fold(0.0, f64::max);
     let rows = [

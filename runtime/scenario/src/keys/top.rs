@@ -10,16 +10,16 @@ use sealegs::robots;
 use sealegs::sim::{Experiment, Noise, Push};
 use sealegs_files::Diagnostic;
 
+use super::control;
 use super::document::Value;
-use super::section::Section;
-use super::surface_keys::{self, Deck};
-use super::{MAX_DURATION, control_keys};
+use super::section::{MAX_DURATION, Section};
+use super::surface::{self, Deck};
 
 /// The newest version of the format.
 const VERSION: u32 = 1;
 
 /// Keys that set the defaults of others. Given by `--set`, they replace the file's values of those.
-pub(super) const PRESETS: [(&str, &str, &[&str]); 5] = [
+pub(crate) const PRESETS: [(&str, &str, &[&str]); 5] = [
     ("controller.kp", "controller", &["position_kp", "orientation_kp", "swing_kp"]),
     ("controller.kd", "controller", &["position_kd", "orientation_kd", "swing_kd"]),
     ("controller.kind", "controller", &["law", "load_bandwidth"]),
@@ -32,7 +32,7 @@ pub(super) const PRESETS: [(&str, &str, &[&str]); 5] = [
 ];
 
 /// What a scenario's keys say.
-pub(super) struct Settings {
+pub(crate) struct Settings {
     pub model: &'static (dyn Model + Send + Sync),
     pub experiment: Experiment,
     pub deck: Deck,
@@ -49,7 +49,7 @@ fn too_new(keys: &Section) -> Option<Diagnostic> {
 }
 
 /// Reads a whole scenario, whose paths start from `folder`.
-pub(super) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
+pub(crate) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
     if let Some(error) = too_new(keys) {
         keys.fail_first("version", error);
     }
@@ -67,12 +67,12 @@ pub(super) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
     let mut experiment = case_1(&description);
     keys.number("duration", &mut experiment.duration, 0.01..=MAX_DURATION);
     let (deck, belt_speed) =
-        keys.table("surface", |keys| surface_keys::surface(keys, &mut experiment, folder));
-    keys.table("controller", |keys| control_keys::controller(keys, &mut experiment, &description));
+        keys.table("surface", |keys| surface::surface(keys, &mut experiment, folder));
+    keys.table("controller", |keys| control::controller(keys, &mut experiment, &description));
     let planner = &mut experiment.config.planner;
-    keys.table("planner", |keys| control_keys::planner(keys, planner));
-    let first = keys.table("gait", |keys| control_keys::gait(keys, planner));
-    experiment.commands = control_keys::schedule(keys, first);
+    keys.table("planner", |keys| control::planner(keys, planner));
+    let first = keys.table("gait", |keys| control::gait(keys, planner));
+    experiment.commands = control::schedule(keys, first);
 
     let physics = &mut experiment.physics;
     physics.pushes = keys.list("push", push);

@@ -26,7 +26,7 @@ const MAX_JITTER: f64 = 0.5;
 const DENSE_SPACING: f64 = 0.06;
 
 /// A recording whose first sample is at time zero.
-pub(super) struct Recorded {
+pub(crate) struct Recorded {
     pub motion: Recording<Vec<Sample>>,
     /// The time of the last sample.
     pub length: f64,
@@ -35,7 +35,7 @@ pub(super) struct Recorded {
 }
 
 /// Reads the file at `path`, and smooths it above `cutoff` Hz.
-pub(super) fn read(
+pub(crate) fn read(
     path: &Path,
     cutoff: Option<f64>,
     warnings: &mut Vec<Diagnostic>,

@@ -10,17 +10,17 @@ use super::document::Value;
 use super::section::Section;
 
 /// The key of each axis, which is its column in a recording too.
-pub(super) const AXES: [&str; 6] = ["surge", "sway", "heave", "roll_deg", "pitch_deg", "yaw_deg"];
+pub(crate) const AXES: [&str; 6] = ["surge", "sway", "heave", "roll_deg", "pitch_deg", "yaw_deg"];
 
 /// How the deck moves.
-pub(super) enum Deck {
+pub(crate) enum Deck {
     Sines(Vec<Sine>),
     Ship(Sea),
     Recording { path: PathBuf, cutoff: Option<f64> },
 }
 
 /// Reads the deck and the belt's speed. The file's own paths start from `folder`.
-pub(super) fn surface(
+pub(crate) fn surface(
     keys: &mut Section,
     experiment: &mut Experiment,
     folder: &Path,

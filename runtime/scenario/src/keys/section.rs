@@ -9,10 +9,12 @@ use sealegs_files::{Diagnostic, closest, did_you_mean};
 
 use super::document::{Document, Entry, Node, Origin, Value};
 
+/// The longest run, and so the latest time that a key may give: a day.
+pub(crate) const MAX_DURATION: f64 = 86_400.0;
 /// The most items in a list of tables.
 const MAX_ITEMS: usize = 1000;
 
-pub(super) type Range = RangeInclusive<f64>;
+pub(crate) type Range = RangeInclusive<f64>;
 
 /// What reading a document has found wrong. Reading goes on after a fault, with the default.
 #[derive(Default)]
@@ -33,7 +35,7 @@ struct Unknown {
 }
 
 /// One table of a document.
-pub(super) struct Section<'a> {
+pub(crate) struct Section<'a> {
     document: &'a Document,
     faults: &'a mut Faults,
     prefix: String,
@@ -44,7 +46,7 @@ pub(super) struct Section<'a> {
 }
 
 /// Runs `read` on the top table. Returns its result or the first fault, and every value in force.
-pub(super) fn read_document<T>(
+pub(crate) fn read_document<T>(
     document: &Document,
     read: impl FnOnce(&mut Section) -> T,
 ) -> (Result<T, Diagnostic>, toml::Value) {

@@ -8,7 +8,7 @@ const POLICY: &str =
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 
 /// The parts of a page. `title` and `without_scripts` may hold users' text.
-pub(crate) struct Page<'a> {
+pub struct Page<'a> {
     pub title: &'a str,
     /// The gist, for a viewer that runs no scripts.
     pub without_scripts: &'a str,

@@ -3,7 +3,7 @@
 use sealegs::surface::Axis;
 use sealegs_files::{Diagnostic, closest};
 
-use crate::scenario::surface_keys::AXES;
+use crate::keys::surface::AXES;
 
 const DEGREE: f64 = std::f64::consts::PI / 180.0;
 /// The spellings of each unit, and its size.

@@ -11,7 +11,7 @@ const MAX_KEY_PARTS: usize = 8;
 
 /// A file and the overrides applied to it so far.
 #[derive(Clone, Debug)]
-pub(super) struct Document {
+pub(crate) struct Document {
     /// The file, then each override.
     sources: Vec<Source>,
     pub root: Node,
@@ -19,27 +19,27 @@ pub(super) struct Document {
 
 /// A span of one of a document's sources.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     /// Zero for the file; later overrides have greater numbers.
     pub source: usize,
     span: Range<usize>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub value: Value,
     pub origin: Origin,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub key: String,
     pub key_origin: Origin,
     pub node: Node,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Integer(i64),
     Float(f64),
     Flag(bool),

@@ -1,18 +1,22 @@
 //! The scenarios that come with the program.
 
 /// A built-in scenario.
-pub(crate) struct BuiltIn {
+#[non_exhaustive]
+pub struct BuiltIn {
+    /// Its name.
     pub name: &'static str,
+    /// Its TOML.
     pub text: &'static str,
 }
 
 macro_rules! built_in {
     ($($name:literal),* $(,)?) => {
-        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".toml")) }),*]
+        &[$(BuiltIn { name: $name, text: include_str!(concat!("../scenarios/", $name, ".toml")) }),*]
     };
 }
 
-pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
+/// The scenarios that come with the program.
+pub const BUILT_IN: &[BuiltIn] = built_in![
     "treadmill",
     "treadmill-push",
     "treadmill-rough",
@@ -29,6 +33,7 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
 ];
 
 impl BuiltIn {
+    /// The one called `name`.
     pub fn find(name: &str) -> Option<&'static Self> {
         BUILT_IN.iter().find(|scenario| scenario.name == name)
     }

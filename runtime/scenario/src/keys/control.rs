@@ -7,14 +7,13 @@ use sealegs::sim::{Experiment, Knowledge};
 use sealegs::{Command, GaitKind};
 use sealegs_files::Diagnostic;
 
-use super::MAX_DURATION;
-use super::section::Section;
+use super::section::{MAX_DURATION, Section};
 
 const GAITS: [(&str, GaitKind); 3] =
     [("stand", GaitKind::Stand), ("walk", GaitKind::Walk), ("trot", GaitKind::Trot)];
 
 /// Reads the first command, and each gait's timing.
-pub(super) fn gait(keys: &mut Section, planner: &mut planner::Parameters) -> Command {
+pub(crate) fn gait(keys: &mut Section, planner: &mut planner::Parameters) -> Command {
     let mut first = Command::new(GaitKind::Walk, [0.08, 0.0]);
     command(keys, &mut first);
 
@@ -55,7 +54,7 @@ fn command(keys: &mut Section, command: &mut Command) {
 }
 
 /// Reads the list of later commands, each of which keeps what it does not state.
-pub(super) fn schedule(keys: &mut Section, first: Command) -> Vec<(f64, Command)> {
+pub(crate) fn schedule(keys: &mut Section, first: Command) -> Vec<(f64, Command)> {
     let (mut start, mut current) = (0.0, first);
     let later = keys.list("command", |keys| {
         let earliest = start;
@@ -75,7 +74,7 @@ pub(super) fn schedule(keys: &mut Section, first: Command) -> Vec<(f64, Command)
         .collect()
 }
 
-pub(super) fn planner(keys: &mut Section, planner: &mut planner::Parameters) {
+pub(crate) fn planner(keys: &mut Section, planner: &mut planner::Parameters) {
     let capture_points = [
         ("static", CapturePoint::Static),
         ("paper", CapturePoint::Paper),
@@ -91,7 +90,7 @@ pub(super) fn planner(keys: &mut Section, planner: &mut planner::Parameters) {
     keys.number("settle_time", &mut planner.settle_time, 0.0..=3600.0);
 }
 
-pub(super) fn controller(keys: &mut Section, experiment: &mut Experiment, robot: &Description) {
+pub(crate) fn controller(keys: &mut Section, experiment: &mut Experiment, robot: &Description) {
     let mut earlier = false;
     keys.choice("kind", &mut earlier, &[("sealegs", false), ("earlier", true)]);
     if earlier {

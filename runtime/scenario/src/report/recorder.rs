@@ -7,9 +7,8 @@ use sealegs::nalgebra::{Quaternion, Rotation3, UnitQuaternion, Vector3};
 use sealegs::sim::{Experiment, Record, Summary};
 use serde::{Deserialize, Serialize};
 
-use super::Replay;
-use super::frames::Frames;
-use super::traces::Traces;
+use super::frames::{self, Frames};
+use super::traces::{self, Traces};
 use super::verdict::{Figures, Onsets, Verdict};
 
 /// The plotted signals and how many there are of each, in the order of [`Recorder::add`].
@@ -82,9 +81,22 @@ impl Setup {
     }
 }
 
+/// All that a report shows of one run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Replay {
+    /// What the page calls the run.
+    pub name: String,
+    scenario: String,
+    pub(super) verdict: Verdict,
+    figures: Figures,
+    setup: Setup,
+    traces: traces::Packed,
+    frames: frames::Packed,
+}
+
 /// Follows a run of any length in about 3 MB.
 #[derive(Debug)]
-pub(crate) struct Recorder {
+pub struct Recorder {
     setup: Setup,
     traces: Traces,
     frames: Frames,
@@ -95,6 +107,7 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
+    /// Starts to follow a run of `experiment`.
     pub fn new(description: &Description, experiment: &Experiment) -> Self {
         let names =
             SIGNALS.iter().flat_map(|&(name, count)| (0..count).map(move |i| format!("{name}{i}")));

@@ -1,16 +1,14 @@
 //! `sealegs compare`: overlays saved runs in one report.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use sealegs_files::{Diagnostic, Source, printable};
-use serde::de::IgnoredAny;
+use sealegs_files::{Diagnostic, printable};
+use sealegs_scenario::report::{page, read};
 
-use super::{Embedded, FORMAT, Replay, html, page};
-use crate::command::print;
+use crate::terminal::print;
 
 /// As many as the page has colours for.
 const MAX_RUNS: usize = 8;
-const MAX_BYTES: u64 = 64 << 20;
 
 /// Overlay saved runs in one report
 #[derive(Debug, clap::Args)]
@@ -58,25 +56,5 @@ impl Compare {
         }
         sealegs_files::write(&self.out, page("Comparison", &runs))?;
         print(&format!("wrote {}\n", printable(&self.out.display().to_string())))
-    }
-}
-
-/// The runs in a report.
-fn read(file: &Path) -> Result<Vec<Replay>, Diagnostic> {
-    let source = Source::read(file, MAX_BYTES)?;
-    let refuse = |cause: String| Diagnostic::error(cause).in_file(source.name());
-    let foreign = || {
-        refuse("this is not a whole report of a sealegs run".into())
-            .help("give an output folder of `sealegs simulate`, or the report.html in it")
-    };
-    let data = html::data(source.text()).ok_or_else(foreign)?;
-    let format = serde_json::from_str::<Embedded<IgnoredAny>>(data).map_err(|_| foreign())?.format;
-    if format > FORMAT {
-        return Err(refuse(format!("a later sealegs wrote this report, in format {format}")));
-    }
-    match serde_json::from_str::<Embedded<Vec<Replay>>>(data) {
-        Ok(embedded) if embedded.runs.is_empty() => Err(foreign()),
-        Ok(embedded) => Ok(embedded.runs),
-        Err(error) => Err(refuse(format!("the report's data is damaged: {error}"))),
     }
 }

@@ -10,10 +10,10 @@ use std::path::{Path, PathBuf};
 use sealegs::sim::{Record, Summary};
 use sealegs_files::{AtomicFile, Diagnostic, commit_all};
 
-pub use summary::summary_json;
-pub(crate) use summary::summary_text;
+pub use summary::{summary_json, summary_text};
 
-use crate::{Scenario, report};
+use crate::report;
+use crate::scenario::Scenario;
 use log::Log;
 
 /// Runs `scenario`, and writes `summary.json`, `log.csv` and `report.html` to `folder`.
@@ -59,14 +59,15 @@ pub fn simulate(
 }
 
 /// The error of a run that was cancelled.
-pub(crate) fn interrupted() -> Diagnostic {
+pub fn interrupted() -> Diagnostic {
     Diagnostic::error("interrupted; earlier results are as they were")
 }
 
 /// The folders that writing will make. Those that are still empty are removed when this is dropped.
-pub(crate) struct NewFolders(Vec<PathBuf>);
+pub struct NewFolders(Vec<PathBuf>);
 
 impl NewFolders {
+    /// Notes which of `folder` and its parents do not exist yet.
     pub fn above(folder: &Path) -> Self {
         Self(folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from).collect())
     }

@@ -54,7 +54,7 @@ struct Event {
 }
 
 /// The worst that happened in a run: `fell`, `slid`, `violated` or `up`.
-pub(crate) fn outcome(summary: &Summary) -> &'static str {
+pub fn outcome(summary: &Summary) -> &'static str {
     if summary.fell() {
         "fell"
     } else if summary.slid() {

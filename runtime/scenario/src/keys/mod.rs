@@ -1,0 +1,7 @@
+//! From a scenario's TOML and its overrides to checked values.
+
+mod control;
+pub(crate) mod document;
+pub(crate) mod section;
+pub(crate) mod surface;
+pub(crate) mod top;

@@ -1,0 +1,23 @@
+//! Scenario files for the simulator of [`sealegs`], and the files that a run leaves.
+//!
+//! ```
+//! use sealegs_scenario::Scenario;
+//!
+//! let scenario = Scenario::load("treadmill", &["duration=2", "surface.friction=0.4"])?;
+//! assert!(!scenario.run().finish().fell());
+//! # Ok::<(), sealegs_scenario::Diagnostic>(())
+//! ```
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod built_in;
+mod keys;
+mod output;
+mod recording;
+pub mod report;
+mod scenario;
+
+pub use built_in::{BUILT_IN, BuiltIn};
+pub use output::{NewFolders, interrupted, simulate, summary_json, summary_text};
+pub use scenario::{Scenario, read};
+pub use sealegs_files::Diagnostic;
