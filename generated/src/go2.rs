@@ -312,6 +312,7 @@ impl Default for ControlTerms {
 pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::mass_matrix(q, out) };
     }
     portable::mass_matrix(q, out)
@@ -325,6 +326,7 @@ pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
 pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::bias_forces(q, v, out) };
     }
     portable::bias_forces(q, v, out)
@@ -343,6 +345,7 @@ pub fn inverse_dynamics(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::inverse_dynamics(q, v, a, out) };
     }
     portable::inverse_dynamics(q, v, a, out)
@@ -361,6 +364,7 @@ pub fn forward_dynamics(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::forward_dynamics(q, v, tau, out) };
     }
     portable::forward_dynamics(q, v, tau, out)
@@ -374,6 +378,7 @@ pub fn forward_dynamics(
 pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::center_of_mass(q, out) };
     }
     portable::center_of_mass(q, out)
@@ -387,6 +392,7 @@ pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
 pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::center_of_mass_jacobian(q, out) };
     }
     portable::center_of_mass_jacobian(q, out)
@@ -400,6 +406,7 @@ pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
 pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::contact_positions(q, out) };
     }
     portable::contact_positions(q, out)
@@ -413,6 +420,7 @@ pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
 pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::contact_jacobians(q, out) };
     }
     portable::contact_jacobians(q, out)
@@ -430,6 +438,7 @@ pub fn contact_jacobians_dot(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::contact_jacobians_dot(q, v, out) };
     }
     portable::contact_jacobians_dot(q, v, out)
@@ -443,6 +452,7 @@ pub fn contact_jacobians_dot(
 pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::base_pose(q, out) };
     }
     portable::base_pose(q, out)
@@ -456,6 +466,7 @@ pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
 pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::base_pose_jacobian(q, out) };
     }
     portable::base_pose_jacobian(q, out)
@@ -469,6 +480,7 @@ pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
 pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::base_pose_jacobian_dot(q, v, out) };
     }
     portable::base_pose_jacobian_dot(q, v, out)
@@ -486,6 +498,7 @@ pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]
 pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::outputs(q, swing, out) };
     }
     portable::outputs(q, swing, out)
@@ -503,6 +516,7 @@ pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
 pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::output_jacobian(q, swing, out) };
     }
     portable::output_jacobian(q, swing, out)
@@ -525,6 +539,7 @@ pub fn output_jacobian_dot(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::output_jacobian_dot(q, v, swing, out) };
     }
     portable::output_jacobian_dot(q, v, swing, out)
@@ -538,6 +553,7 @@ pub fn output_jacobian_dot(
 pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::control_terms(q, v, out) };
     }
     portable::control_terms(q, v, out)
@@ -571,12 +587,14 @@ mod avx2 {
         store(out, 296, 0.0, 0.0, 0.0, 0.0);
         store(out, 312, 0.0, 0.0, 0.0, 0.0);
         store(out, 316, 0.0, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
         let mass2_2 = fma(
@@ -648,6 +666,7 @@ mod avx2 {
             lane3(mass2_12),
             lane3(mass2_13),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -692,6 +711,7 @@ mod avx2 {
             mass2_3,
         );
         let inertia2_11 = add(splat(0.020926998476799998), inertia2_3);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fnma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         store(out, 8, lane0(mass2_6), 0.0, lane1(mass1_1), lane1(mass2_6));
@@ -725,6 +745,7 @@ mod avx2 {
         store(out, 184, lane1(mass1_7), lane1(mass1_8), 0.0, 0.0);
         store(out, 236, lane2(mass1_5), lane2(mass1_6), lane2(mass1_7), lane2(mass1_8));
         store(out, 292, lane3(mass1_7), lane3(mass1_8), 0.0, 0.0);
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -771,6 +792,7 @@ mod avx2 {
         store(out, 168, 0.0, 0.0, 0.0, lane1(inertia1_10));
         store(out, 228, lane2(inertia1_10), lane2(mass1_3), lane2(mass2_8), 0.0);
         store(out, 284, 0.0, lane3(inertia1_10), lane3(mass1_3), lane3(mass2_8));
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fma(
             trig_2,
             inertia1_5,
@@ -834,6 +856,7 @@ mod avx2 {
         store(out, 164, lane1(mass0_1), lane1(mass0_4), lane1(mass0_5), lane1(mass0_6));
         store(out, 220, lane2(mass0_5), lane2(mass0_6), 0.0, 0.0);
         store(out, 272, lane3(mass0_1), lane3(mass0_4), lane3(mass0_5), lane3(mass0_6));
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -884,6 +907,7 @@ mod avx2 {
         store(out, 76, inertia0_26, inertia0_27, lane0(mass0_5), lane0(mass1_7));
         let inertia0_28 = 0.46265888572082403 + inertia0_20;
         store(out, 92, 0.0, inertia0_25, inertia0_27, inertia0_28);
+        // Outputs that were computed with the opposite sign.
         let minus_0 = neg(mass0_0);
         store(out, 108, 0.0, lane0(minus_0), lane0(mass0_1), lane0(mass0_4));
         store(out, 160, 0.0, 0.0, 0.0, lane1(minus_0));
@@ -929,20 +953,24 @@ mod avx2 {
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], v[0] * v[5]));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
@@ -955,6 +983,7 @@ mod avx2 {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -1024,6 +1053,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
         let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -1069,6 +1099,7 @@ mod avx2 {
         let motion0_19 = add(motion0_7, motion0_17);
         let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
         let force0_2 = add(neg(motion0_10), motion0_15);
@@ -1222,6 +1253,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
@@ -1243,6 +1275,7 @@ mod avx2 {
         let motion1_18 = add(motion1_14, motion1_4);
         let motion1_19 = add(motion1_11, motion1_5);
         let motion1_20 = sub(motion1_14, motion1_4);
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
         let force1_2 = add(neg(motion1_7), motion1_12);
@@ -1354,6 +1387,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
         let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
         let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
@@ -1386,6 +1420,7 @@ mod avx2 {
         let motion2_21 = add(motion2_17, motion2_7);
         let motion2_22 = add(motion2_14, motion2_8);
         let motion2_23 = sub(motion2_17, motion2_7);
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
         let force2_2 = add(neg(motion2_10), motion2_15);
@@ -1473,6 +1508,7 @@ mod avx2 {
             ),
         );
         out[17] = lane3(force2_8);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
@@ -1485,6 +1521,7 @@ mod avx2 {
         );
         let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
         out[16] = lane3(load2_6);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
         let load1_1 = sub(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
@@ -1493,6 +1530,7 @@ mod avx2 {
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
         store(out, 8, lane0(force2_8), lane1(load1_5), lane1(load2_6), lane1(force2_8));
         store(out, 12, lane2(load1_5), lane2(load2_6), lane2(force2_8), lane3(load1_5));
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
@@ -1539,23 +1577,28 @@ mod avx2 {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // `a`, gathered into lanes.
         let a_0 = lanes(a[6], a[9], a[12], a[15]);
         let a_1 = lanes(a[7], a[10], a[13], a[16]);
         let a_2 = lanes(a[8], a[11], a[14], a[17]);
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], fma1(v[2], v[4], a[0])));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], fma1(v[0], v[5], a[1])));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], fma1(v[1], v[3], a[2])));
@@ -1574,6 +1617,7 @@ mod avx2 {
         let motion_15 = a[3] + motion_10;
         let motion_16 = a[4] + motion_7;
         let motion_17 = -a[3] + motion_10;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -1651,6 +1695,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
         let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -1711,6 +1756,7 @@ mod avx2 {
         let motion0_22 = sub(motion0_7, motion0_18);
         let motion0_23 = add(neg(motion0_8), motion0_15);
         let motion0_24 = add(motion0_7, motion0_18);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_12), motion0_11);
         let force0_1 = sub(motion0_12, motion0_16);
         let force0_2 = add(neg(motion0_11), motion0_16);
@@ -1865,6 +1911,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_10));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_10));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
@@ -1895,6 +1942,7 @@ mod avx2 {
         let motion1_19 = add(motion1_15, motion1_4);
         let motion1_20 = add(motion1_12, motion1_5);
         let motion1_21 = sub(motion1_15, motion1_4);
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_8, motion1_9);
         let force1_1 = sub(motion1_9, motion1_13);
         let force1_2 = add(neg(motion1_8), motion1_13);
@@ -2006,6 +2054,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
         let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
         let motion2_2 = fma(splat(0.213), motion1_10, motion1_2);
@@ -2039,6 +2088,7 @@ mod avx2 {
         let motion2_22 = add(motion2_18, motion2_7);
         let motion2_23 = add(motion2_15, motion2_8);
         let motion2_24 = sub(motion2_18, motion2_7);
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = add(neg(motion2_12), motion2_11);
         let force2_1 = sub(motion2_12, motion2_16);
         let force2_2 = add(neg(motion2_11), motion2_16);
@@ -2126,6 +2176,7 @@ mod avx2 {
             ),
         );
         out[17] = lane3(force2_8);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
@@ -2138,6 +2189,7 @@ mod avx2 {
         );
         let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
         out[16] = lane3(load2_6);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
         let load1_1 = sub(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, neg(force0_5)));
@@ -2146,6 +2198,7 @@ mod avx2 {
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
         store(out, 8, lane0(force2_8), lane1(load1_5), lane1(load2_6), lane1(force2_8));
         store(out, 12, lane2(load1_5), lane2(load2_6), lane2(force2_8), lane3(load1_5));
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
@@ -2192,20 +2245,24 @@ mod avx2 {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], v[0] * v[5]));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
@@ -2218,6 +2275,7 @@ mod avx2 {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -2287,6 +2345,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
         let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -2332,6 +2391,7 @@ mod avx2 {
         let motion0_19 = add(motion0_7, motion0_17);
         let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
         let force0_2 = add(neg(motion0_10), motion0_15);
@@ -2485,6 +2545,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
@@ -2506,6 +2567,7 @@ mod avx2 {
         let motion1_18 = add(motion1_14, motion1_4);
         let motion1_19 = add(motion1_11, motion1_5);
         let motion1_20 = sub(motion1_14, motion1_4);
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
         let force1_2 = add(neg(motion1_7), motion1_12);
@@ -2617,6 +2679,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
         let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
         let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
@@ -2649,6 +2712,7 @@ mod avx2 {
         let motion2_21 = add(motion2_17, motion2_7);
         let motion2_22 = add(motion2_14, motion2_8);
         let motion2_23 = sub(motion2_17, motion2_7);
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
         let force2_2 = add(neg(motion2_10), motion2_15);
@@ -2735,6 +2799,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
@@ -2746,12 +2811,14 @@ mod avx2 {
             fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
         );
         let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
         let load1_1 = sub(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
         let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, neg(force0_6)));
         let load1_4 = sub(force0_7, load2_6);
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
@@ -2785,6 +2852,7 @@ mod avx2 {
         let load0_14 = force_6 + load0_8;
         let load0_15 = force_7 - load0_9;
         let load0_16 = force_8 + load0_10;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
         let mass2_2 = fma(
@@ -2825,6 +2893,7 @@ mod avx2 {
                 fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -2869,6 +2938,7 @@ mod avx2 {
             mass2_3,
         );
         let inertia2_11 = add(splat(0.020926998476799998), inertia2_3);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fnma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fnma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
@@ -2890,6 +2960,7 @@ mod avx2 {
                 fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -2933,6 +3004,7 @@ mod avx2 {
             mass1_3,
         );
         let inertia1_10 = add(add(splat(0.029684687106999997), inertia2_4), inertia1_4);
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fma(
             trig_2,
             inertia1_5,
@@ -2968,6 +3040,7 @@ mod avx2 {
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -3008,6 +3081,7 @@ mod avx2 {
         let inertia0_26 = 0.43411571044029995 + inertia0_18;
         let inertia0_27 = -3.12e-5 + inertia0_19;
         let inertia0_28 = 0.46265888572082403 + inertia0_20;
+        // Factorisation M = Lᵀ D L (row 8).
         let factor8_0 = mul(splat(201.38412592160032), mass2_4);
         let factor8_1 = fnma(mass2_4, factor8_0, inertia2_11);
         let factor8_2 = fnma(mass2_8, factor8_0, mass1_3);
@@ -3030,6 +3104,7 @@ mod avx2 {
         let factor8_19 = mul(splat(201.38412592160032), mass2_10);
         let factor8_20 = mul(splat(201.38412592160032), mass2_9);
         let factor8_21 = mul(splat(201.38412592160032), mass2_6);
+        // Factorisation M = Lᵀ D L (row 7).
         let factor7_0 = inverse(factor8_1, splat(3e-15));
         let factor7_1 = mul(factor8_2, factor7_0);
         let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
@@ -3066,6 +3141,7 @@ mod avx2 {
         let factor7_33 = fnma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
         let factor7_34 = mul(factor8_8, factor7_0);
         let factor7_35 = fma(factor8_8, factor7_34, mul(mass2_6, factor8_21));
+        // Factorisation M = Lᵀ D L (row 6).
         let factor6_0 = inverse(factor7_2, splat(3e-15));
         let factor6_1 = mul(factor7_3, factor6_0);
         let factor6_2 = fma(factor7_3, factor6_1, factor7_10);
@@ -3130,6 +3206,7 @@ mod avx2 {
         let factor6_61 = sum4(factor6_25);
         let factor6_62 = sum4(factor6_27);
         let factor6_63 = 16.087000000000003 - factor6_62;
+        // Factorisation M = Lᵀ D L (row 5).
         let factor5_0 = inverse1(factor6_29, 7e-14);
         let factor5_1 = factor6_31 * factor5_0;
         let factor5_2 = fma1(-factor6_31, factor5_1, factor6_40);
@@ -3151,6 +3228,7 @@ mod avx2 {
         let factor5_18 = fma1(-factor6_38, factor5_16, factor6_61);
         let factor5_19 = factor6_38 * factor5_0;
         let factor5_20 = fma1(-factor6_38, factor5_19, factor6_63);
+        // Factorisation M = Lᵀ D L (row 4).
         let factor4_0 = inverse1(factor5_2, 7e-14);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = fma1(-factor5_3, factor4_1, factor5_8);
@@ -3166,6 +3244,7 @@ mod avx2 {
         let factor4_12 = fma1(-factor5_6, factor4_10, factor5_18);
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = fma1(-factor5_6, factor4_13, factor5_20);
+        // Factorisation M = Lᵀ D L (row 3).
         let factor3_0 = inverse1(factor4_2, 7e-14);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = fma1(-factor4_3, factor3_1, factor4_7);
@@ -3176,16 +3255,20 @@ mod avx2 {
         let factor3_7 = fma1(-factor4_5, factor3_5, factor4_12);
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = fma1(-factor4_5, factor3_8, factor4_14);
+        // Factorisation M = Lᵀ D L (row 2).
         let factor2_0 = inverse1(factor3_2, 2e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = fma1(-factor3_3, factor2_1, factor3_6);
         let factor2_3 = fma1(-factor3_4, factor2_1, factor3_7);
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = fma1(-factor3_4, factor2_4, factor3_9);
+        // Factorisation M = Lᵀ D L (row 1).
         let factor1_0 = inverse1(factor2_2, 2e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = fma1(-factor2_3, factor1_1, factor2_5);
+        // Factorisation M = Lᵀ D L (row 0).
         let factor0_0 = inverse1(factor1_2, 2e-12);
+        // The net force, tau − C.
         let net_0 = lanes(tau[6], tau[9], tau[12], tau[15]);
         let net_1 = lanes(tau[7], tau[10], tau[13], tau[16]);
         let net_2 = lanes(tau[8], tau[11], tau[14], tau[17]);
@@ -3198,8 +3281,10 @@ mod avx2 {
         let net_9 = sub(net_0, load1_5);
         let net_10 = sub(net_1, load2_6);
         let net_11 = sub(net_2, force2_8);
+        // Substitution through Lᵀ, inward (row 8).
         let reduce8_0 = fnma(factor8_0, net_11, net_10);
         let reduce8_1 = fnma(factor8_9, net_11, net_9);
+        // Substitution through Lᵀ, inward (row 7).
         let reduce7_0 = fnma(factor7_1, reduce8_0, reduce8_1);
         let reduce7_1 = fma(factor7_9, reduce8_0, mul(factor8_16, net_11));
         let reduce7_2 = fma(factor7_16, reduce8_0, mul(factor8_17, net_11));
@@ -3207,6 +3292,7 @@ mod avx2 {
         let reduce7_4 = fma(factor7_27, reduce8_0, mul(factor8_19, net_11));
         let reduce7_5 = fnma(factor7_31, reduce8_0, mul(factor8_20, net_11));
         let reduce7_6 = fma(factor7_34, reduce8_0, mul(factor8_21, net_11));
+        // Substitution through Lᵀ, inward (row 6).
         let reduce6_0 = fma(factor6_1, reduce7_0, reduce7_1);
         let reduce6_1 = fma(factor6_8, reduce7_0, reduce7_2);
         let reduce6_2 = fma(factor6_14, reduce7_0, reduce7_3);
@@ -3225,34 +3311,44 @@ mod avx2 {
         let reduce6_15 = net_4 + reduce6_14;
         let reduce6_16 = sum4(reduce6_5);
         let reduce6_17 = net_3 + reduce6_16;
+        // Substitution through Lᵀ, inward (row 5).
         let reduce5_0 = fma1(-factor5_1, reduce6_7, reduce6_9);
         let reduce5_1 = fma1(-factor5_7, reduce6_7, reduce6_11);
         let reduce5_2 = fma1(factor5_12, reduce6_7, reduce6_13);
         let reduce5_3 = fma1(-factor5_16, reduce6_7, reduce6_15);
         let reduce5_4 = fma1(-factor5_19, reduce6_7, reduce6_17);
+        // Substitution through Lᵀ, inward (row 4).
         let reduce4_0 = fma1(-factor4_1, reduce5_0, reduce5_1);
         let reduce4_1 = fma1(-factor4_6, reduce5_0, reduce5_2);
         let reduce4_2 = fma1(-factor4_10, reduce5_0, reduce5_3);
         let reduce4_3 = fma1(-factor4_13, reduce5_0, reduce5_4);
+        // Substitution through Lᵀ, inward (row 3).
         let reduce3_0 = fma1(-factor3_1, reduce4_0, reduce4_1);
         let reduce3_1 = fma1(-factor3_5, reduce4_0, reduce4_2);
         let reduce3_2 = fma1(-factor3_8, reduce4_0, reduce4_3);
+        // Substitution through Lᵀ, inward (row 2).
         let reduce2_0 = fma1(-factor2_1, reduce3_0, reduce3_1);
         let reduce2_1 = fma1(-factor2_4, reduce3_0, reduce3_2);
+        // Substitution through Lᵀ, inward (row 1).
         let reduce1_0 = fma1(-factor1_1, reduce2_0, reduce2_1);
+        // Substitution through D and L, outward (row 0).
         let solve0_0 = factor0_0 * reduce1_0;
+        // Substitution through D and L, outward (row 1).
         let solve1_0 = fma1(-factor1_1, solve0_0, factor1_0 * reduce2_0);
+        // Substitution through D and L, outward (row 2).
         let solve2_0 = fma1(
             -factor2_1,
             solve1_0,
             fma1(-factor2_4, solve0_0, factor2_0 * reduce3_0),
         );
+        // Substitution through D and L, outward (row 3).
         let solve3_0 = fma1(
             -factor3_1,
             solve2_0,
             fma1(-factor3_5, solve1_0, fma1(-factor3_8, solve0_0, factor3_0 * reduce4_0)),
         );
         store(out, 0, solve0_0, solve1_0, solve2_0, solve3_0);
+        // Substitution through D and L, outward (row 4).
         let solve4_0 = fma1(
             -factor4_1,
             solve3_0,
@@ -3266,6 +3362,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Substitution through D and L, outward (row 5).
         let solve5_0 = fma1(
             -factor5_1,
             solve4_0,
@@ -3283,6 +3380,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Substitution through D and L, outward (row 6).
         let splat5_0 = splat(solve5_0);
         let splat4_0 = splat(solve4_0);
         let splat3_0 = splat(solve3_0);
@@ -3310,6 +3408,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Substitution through D and L, outward (row 7).
         let solve7_0 = fnma(
             factor7_1,
             solve6_0,
@@ -3337,6 +3436,7 @@ mod avx2 {
         );
         store(out, 4, solve4_0, solve5_0, lane0(solve6_0), lane0(solve7_0));
         out[16] = lane3(solve7_0);
+        // Substitution through D and L, outward (row 8).
         let solve8_0 = fnma(
             factor8_0,
             solve7_0,
@@ -3393,12 +3493,14 @@ mod avx2 {
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -3420,13 +3522,18 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = add(splat(0.07899239999999999), mass2_1);
         let inertia2_1 = add(splat(0.004308479999999999), mass2_0);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fma(trig_4, inertia2_0, mul(trig_5, inertia2_1));
         let mass1_1 = fnma(trig_5, inertia2_0, mul(trig_4, inertia2_1));
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = add(splat(-7.119000000000001e-5), mass1_1);
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fma(
             trig_2,
             inertia1_0,
@@ -3453,11 +3560,13 @@ mod avx2 {
                 trig_2,
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = sum4(mass1_0);
         let inertia0_1 = sum4(mass0_1);
         let inertia0_2 = sum4(mass0_0);
         let inertia0_3 = 0.1466941519999999 - inertia0_0;
         let inertia0_4 = -0.037188086000000016 + inertia0_2;
+        // The centre of mass.
         let center_0 = 0.06216199415677254 * inertia0_3;
         let center_1 = 0.06216199415677254 * inertia0_1;
         let center_2 = 0.06216199415677254 * inertia0_4;
@@ -3485,12 +3594,14 @@ mod avx2 {
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -3512,19 +3623,24 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
         let mass2_2 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
         let mass2_3 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_4 = mul(trig_1, mass2_2);
         let mass2_5 = mul(trig_2, mass2_2);
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = add(splat(0.07899239999999999), mass2_1);
         let inertia2_1 = add(splat(0.004308479999999999), mass2_0);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fma(trig_4, inertia2_0, mul(trig_5, inertia2_1));
         let mass1_1 = fnma(trig_5, inertia2_0, mul(trig_4, inertia2_1));
         let mass1_2 = mul(trig_1, mass1_0);
         let mass1_3 = mul(trig_2, mass1_0);
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = add(splat(-7.119000000000001e-5), mass1_1);
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fma(
             trig_2,
             inertia1_0,
@@ -3551,11 +3667,13 @@ mod avx2 {
                 trig_2,
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = sum4(mass1_0);
         let inertia0_1 = sum4(mass0_1);
         let inertia0_2 = sum4(mass0_0);
         let inertia0_3 = 0.1466941519999999 - inertia0_0;
         let inertia0_4 = -0.037188086000000016 + inertia0_2;
+        // The centre of mass.
         let center_0 = 0.06216199415677254 * base_4;
         let center_1 = 0.06216199415677254 * base_8;
         let center_2 = 0.06216199415677254 * base_11;
@@ -3565,18 +3683,22 @@ mod avx2 {
         let center_6 = 0.06216199415677254 * base_18;
         let center_7 = 0.06216199415677254 * base_19;
         let center_8 = 0.06216199415677254 * base_20;
+        // The momentum for a unit rate (row 3).
         let column3_0 = fma1(-inertia0_4, center_3, inertia0_1 * center_6);
         store(out, 0, base_4, base_12, base_18, column3_0);
         let column3_1 = fma1(-inertia0_4, center_4, inertia0_1 * center_7);
         let column3_2 = fma1(-inertia0_4, center_5, inertia0_1 * center_8);
         store(out, 36, base_11, base_17, base_20, column3_2);
+        // The momentum for a unit rate (row 4).
         let column4_0 = fma1(inertia0_4, center_0, -inertia0_3 * center_6);
         let column4_1 = fma1(inertia0_4, center_1, -inertia0_3 * center_7);
         let column4_2 = fma1(inertia0_4, center_2, -inertia0_3 * center_8);
+        // The momentum for a unit rate (row 5).
         let column5_0 = fma1(-inertia0_1, center_0, inertia0_3 * center_3);
         let column5_1 = fma1(-inertia0_1, center_1, inertia0_3 * center_4);
         store(out, 20, base_19, column3_1, column4_1, column5_1);
         let column5_2 = fma1(-inertia0_1, center_2, inertia0_3 * center_5);
+        // The momentum for a unit rate (row 6).
         let splat_0 = splat(center_3);
         let splat_1 = splat(center_6);
         let column6_0 = fma(mass0_1, splat_1, mul(neg(mass0_0), splat_0));
@@ -3586,6 +3708,7 @@ mod avx2 {
         let splat_4 = splat(center_5);
         let splat_5 = splat(center_8);
         let column6_2 = fma(mass0_1, splat_5, mul(neg(mass0_0), splat_4));
+        // The momentum for a unit rate (row 7).
         let splat_6 = splat(center_0);
         let column7_0 = fma(
             mass1_3,
@@ -3607,6 +3730,7 @@ mod avx2 {
         );
         store(out, 40, column4_2, column5_2, lane0(column6_2), lane0(column7_2));
         out[52] = lane3(column7_2);
+        // The momentum for a unit rate (row 8).
         let column8_0 = fma(
             mass2_5,
             splat_1,
@@ -3686,12 +3810,14 @@ mod avx2 {
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -3713,6 +3839,7 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
         let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -3743,18 +3870,21 @@ mod avx2 {
             splat_4,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
         );
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
         let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
         let pose2_3 = fnma(splat(0.213), pose1_0, pose0_6);
         let pose2_4 = fnma(splat(0.213), pose1_2, pose0_7);
         let pose2_5 = fnma(splat(0.213), pose1_4, pose0_8);
+        // Kinematics of the contacts on the body (joint 2).
         let splat_9 = splat(q[0]);
         let contact2_0 = fnma(
             splat(0.213),
@@ -3818,12 +3948,14 @@ mod avx2 {
         store(out, 188, 0.0, 0.0, 0.0, 0.0);
         store(out, 204, 0.0, 0.0, 0.0, 0.0);
         store(out, 208, 0.0, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -3850,6 +3982,7 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
         let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -3880,12 +4013,14 @@ mod avx2 {
             splat_4,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
         );
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
         let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
@@ -3895,6 +4030,7 @@ mod avx2 {
         let pose2_6 = sub(pose0_6, pose2_3);
         let pose2_7 = sub(pose0_7, pose2_4);
         let pose2_8 = sub(pose0_8, pose2_5);
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = fnma(
             splat(0.213),
             pose2_0,
@@ -4049,12 +4185,14 @@ mod avx2 {
         store(out, 188, 0.0, 0.0, 0.0, 0.0);
         store(out, 204, 0.0, 0.0, 0.0, 0.0);
         store(out, 208, 0.0, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -4076,9 +4214,11 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
         let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -4109,12 +4249,14 @@ mod avx2 {
             splat_4,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
         );
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
         let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
@@ -4124,6 +4266,7 @@ mod avx2 {
         let pose2_6 = sub(pose0_6, pose2_3);
         let pose2_7 = sub(pose0_7, pose2_4);
         let pose2_8 = sub(pose0_8, pose2_5);
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = fnma(
             splat(0.213),
             pose2_0,
@@ -4145,6 +4288,7 @@ mod avx2 {
         let contact2_6 = add(neg(pose2_3), contact2_0);
         let contact2_7 = add(neg(pose2_4), contact2_1);
         let contact2_8 = add(neg(pose2_5), contact2_2);
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -4453,6 +4597,7 @@ mod avx2 {
         store(out, 96, 0.0, 0.0, 0.0, lane1(rate2_32));
         store(out, 156, lane2(rate2_32), lane2(rate2_29), lane2(rate2_23), 0.0);
         store(out, 212, 0.0, lane3(rate2_32), lane3(rate2_29), lane3(rate2_23));
+        // Outputs that were computed with the opposite sign.
         let minus2_0 = neg(rate2_19);
         store(out, 20, rate_32, lane0(rate2_13), lane0(rate2_16), lane0(minus2_0));
         store(out, 76, lane1(rate2_16), lane1(minus2_0), 0.0, 0.0);
@@ -4464,6 +4609,7 @@ mod avx2 {
     #[inline(never)]
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
         let out = out.as_mut_slice();
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
@@ -4479,6 +4625,7 @@ mod avx2 {
         let base_12 = fma1(-q[3], base_4, 1.0) - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = fma1(-q[6], base_4, q[5] * base_0);
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         out[5] = angles_0;
         let (angles_1, angles_2) = sin_cos1(angles_0);
@@ -4509,6 +4656,7 @@ mod avx2 {
         store(out, 96, 0.0, 0.0, 0.0, 0.0);
         store(out, 100, 0.0, 0.0, 0.0, 0.0);
         store(out, 104, 0.0, 0.0, 0.0, 0.0);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -4534,6 +4682,7 @@ mod avx2 {
         store(out, 20, base_19, 0.0, 0.0, 0.0);
         let base_20 = 1.0 - base_1 - base_13;
         store(out, 36, base_11, base_17, base_20, 0.0);
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_8, base_4);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = fma1(base_8, angles_1, base_4 * angles_2);
@@ -4571,6 +4720,7 @@ mod avx2 {
         store(out, 96, 0.0, 0.0, 0.0, 0.0);
         store(out, 100, 0.0, 0.0, 0.0, 0.0);
         store(out, 104, 0.0, 0.0, 0.0, 0.0);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
@@ -4586,6 +4736,7 @@ mod avx2 {
         let base_12 = fma1(-q[3], base_4, 1.0) - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = fma1(-q[6], base_4, q[5] * base_0);
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = fma1(base_7, angles_1, base_3 * angles_2);
@@ -4594,6 +4745,7 @@ mod avx2 {
         let angles_6 = inverse1(angles_3, 0.0);
         let angles_7 = angles_4 * angles_6;
         let angles_8 = angles_5 * angles_6;
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -4719,12 +4871,14 @@ mod avx2 {
             .as_flattened_mut()
             .as_flattened_mut();
         store(mass_base, 0, 16.087000000000003, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -4755,9 +4909,11 @@ mod avx2 {
         store(contact_jacobian_base, 40, base_14, base_17, base_18, base_19);
         let base_20 = 1.0 - base_1 - base_13;
         base_axes[8] = base_20;
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = fma1(9.81, base_11, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_17, fma1(-v[2], v[3], v[0] * v[5]));
         let motion_2 = fma1(9.81, base_20, fma1(-v[0], v[4], v[1] * v[3]));
@@ -4770,6 +4926,7 @@ mod avx2 {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -4839,6 +4996,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
         let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -4884,6 +5042,7 @@ mod avx2 {
         let motion0_19 = add(motion0_7, motion0_17);
         let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
         let force0_2 = add(neg(motion0_10), motion0_15);
@@ -5037,6 +5196,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
@@ -5058,6 +5218,7 @@ mod avx2 {
         let motion1_18 = add(motion1_14, motion1_4);
         let motion1_19 = add(motion1_11, motion1_5);
         let motion1_20 = sub(motion1_14, motion1_4);
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
         let force1_2 = add(neg(motion1_7), motion1_12);
@@ -5169,6 +5330,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
         let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
         let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
@@ -5202,6 +5364,7 @@ mod avx2 {
         let motion2_22 = add(motion2_17, motion2_7);
         let motion2_23 = add(motion2_14, motion2_8);
         let motion2_24 = sub(motion2_17, motion2_7);
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
         let force2_2 = add(neg(motion2_10), motion2_15);
@@ -5288,6 +5451,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
@@ -5299,6 +5463,7 @@ mod avx2 {
             fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
         );
         let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
         let load1_1 = sub(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
@@ -5329,6 +5494,7 @@ mod avx2 {
             lane3(load2_6),
             lane3(force2_8),
         );
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
@@ -5365,6 +5531,7 @@ mod avx2 {
         bias_base[4] = load0_15;
         let load0_16 = force_8 + load0_10;
         bias_base[5] = load0_16;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
         let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
         let mass2_2 = fma(
@@ -5429,6 +5596,7 @@ mod avx2 {
             lane3(mass2_12),
             lane3(mass2_13),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -5481,6 +5649,7 @@ mod avx2 {
             lane0(mass2_8),
             lane0(mass2_4),
         );
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fnma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fnma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
@@ -5542,6 +5711,7 @@ mod avx2 {
             lane2(mass1_7),
             lane2(mass1_8),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -5617,6 +5787,7 @@ mod avx2 {
             0.0049656346815999996,
             lane3(inertia1_10),
         );
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fma(
             trig_2,
             inertia1_5,
@@ -5668,6 +5839,7 @@ mod avx2 {
             lane3(mass0_5),
             lane3(mass0_6),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -5716,6 +5888,7 @@ mod avx2 {
         store(mass_base, 28, inertia0_26, inertia0_27, -inertia0_13, inertia0_21);
         let inertia0_28 = 0.46265888572082403 + inertia0_20;
         store(mass_base, 32, 0.0, inertia0_25, inertia0_27, inertia0_28);
+        // The centre of mass.
         let center_0 = 0.06216199415677254 * inertia0_21;
         let center_1 = 0.06216199415677254 * inertia0_13;
         let center_2 = 0.06216199415677254 * inertia0_22;
@@ -5779,6 +5952,7 @@ mod avx2 {
         center_of_mass_velocity[1] = center_19;
         let center_20 = 0.06216199415677254 * center_17;
         center_of_mass_velocity[2] = center_20;
+        // Forward kinematics: the body's pose (joint 0).
         let splat_11 = splat(base_12);
         let splat_12 = splat(base_18);
         let pose0_0 = fma(trig_2, splat_12, mul(neg(trig_1), splat_11));
@@ -5809,12 +5983,14 @@ mod avx2 {
             splat_15,
             mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_19),
         );
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_17));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_17));
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_18));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_18));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_19));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_19));
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_8, pose1_1, mul(neg(trig_7), pose1_0));
         let pose2_2 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
@@ -5827,6 +6003,7 @@ mod avx2 {
         let pose2_9 = sub(pose0_6, pose2_6);
         let pose2_10 = sub(pose0_7, pose2_7);
         let pose2_11 = sub(pose0_8, pose2_8);
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = fnma(
             splat(0.213),
             pose2_0,
@@ -6179,6 +6356,7 @@ mod avx2 {
             lane3(contact2_43),
             lane3(contact2_44),
         );
+        // Outputs that were computed with the opposite sign.
         let minus2_0 = neg(mass0_0);
         store(mass_coupling, 0, 0.0, lane0(minus2_0), lane0(mass0_1), lane0(mass0_4));
         store(mass_coupling, 16, lane0(mass2_12), lane0(mass2_13), 0.0, lane1(minus2_0));
@@ -6345,9 +6523,10 @@ mod avx2 {
         );
         x86::_mm_cvtsd_f64(two) + x86::_mm_cvtsd_f64(x86::_mm_unpackhi_pd(two, two))
     }
-    /// Writes `out[at..at + 4]`. The slicing checks that the store is in bounds.
+    /// Writes `out[at..at + 4]`.
     #[target_feature(enable = "avx2,fma")]
     extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
+        // SAFETY: the slice holds four numbers, and the store needs no alignment.
         unsafe { x86::_mm256_storeu_pd(out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d)) }
     }
     /// `1 / value`, or zero where the size is at most `floor`.
@@ -6438,12 +6617,13 @@ mod avx2 {
             answer => answer == 2,
         }
     }
-    /// Every x86-64 processor has CPUID, and XGETBV runs only once CPUID has reported it.
+    /// Asks the processor, and keeps the answer.
     #[cold]
     fn ask() -> bool {
         const FMA_XGETBV_AVX: u32 = (1 << 12) | (1 << 27) | (1 << 28);
         const SAVES_YMM: u64 = 0b110;
         const AVX2: u32 = 1 << 5;
+        // SAFETY: x86-64 always has CPUID, and XGETBV runs only if CPUID reports it.
         let yes = !cfg!(any(miri, target_env = "sgx"))
             && unsafe {
                 x86::__cpuid(0).eax >= 7
@@ -6505,6 +6685,7 @@ pub mod portable {
         out[294..303].fill(0.0);
         out[312..321].fill(0.0);
         out[323] = 0.0049656346815999996;
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -6517,6 +6698,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
         let mass11_2 = 0.00249597775 * trig_23 + 7.9431538e-5 * trig_22;
@@ -6548,6 +6730,7 @@ pub mod portable {
             + 0.1934 * mass11_9;
         out[107] = mass11_13;
         out[311] = mass11_13;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = -0.0048938853184 * inertia11_0
@@ -6564,6 +6747,7 @@ pub mod portable {
         let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
         out[304] = inertia11_11;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 + trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 - trig_21 * inertia11_5;
         out[16] = mass10_1;
@@ -6588,6 +6772,7 @@ pub mod portable {
             + 0.1934 * mass10_4;
         out[106] = mass10_8;
         out[293] = mass10_8;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -6601,6 +6786,7 @@ pub mod portable {
         let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
         let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
         out[285] = inertia10_10;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
         out[33] = mass9_0;
         out[271] = mass9_0;
@@ -6618,6 +6804,7 @@ pub mod portable {
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 - 0.1934 * mass9_0;
         out[105] = mass9_6;
         out[275] = mass9_6;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -6635,6 +6822,7 @@ pub mod portable {
             - 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_14 = 0.46265888572082403 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
         let mass8_2 = 0.00249597775 * trig_17 + 7.9431538e-5 * trig_16;
@@ -6666,6 +6854,7 @@ pub mod portable {
             + 0.1934 * mass8_9;
         out[104] = mass8_13;
         out[257] = mass8_13;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = -0.0048938853184 * inertia8_0
@@ -6682,6 +6871,7 @@ pub mod portable {
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
         let inertia8_11 = 0.020926998476799998 + inertia8_3;
         out[247] = inertia8_11;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 + trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 - trig_15 * inertia8_5;
         out[13] = mass7_1;
@@ -6706,6 +6896,7 @@ pub mod portable {
             + 0.1934 * mass7_4;
         out[103] = mass7_8;
         out[239] = mass7_8;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -6719,6 +6910,7 @@ pub mod portable {
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
         let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
         out[228] = inertia7_10;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
         out[30] = -mass6_0;
         out[217] = -mass6_0;
@@ -6736,6 +6928,7 @@ pub mod portable {
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 + 0.1934 * mass6_0;
         out[102] = mass6_6;
         out[221] = mass6_6;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -6754,6 +6947,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_13;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_14;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
         let mass5_2 = 0.00249597775 * trig_11 + 7.9431538e-5 * trig_10;
@@ -6785,6 +6979,7 @@ pub mod portable {
             - 0.1934 * mass5_9;
         out[101] = mass5_13;
         out[203] = mass5_13;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = -0.0048938853184 * inertia5_0
@@ -6801,6 +6996,7 @@ pub mod portable {
         let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
         out[190] = inertia5_11;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 + trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 - trig_9 * inertia5_5;
         out[10] = mass4_1;
@@ -6825,6 +7021,7 @@ pub mod portable {
             - 0.1934 * mass4_4;
         out[100] = mass4_8;
         out[185] = mass4_8;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -6838,6 +7035,7 @@ pub mod portable {
         let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
         let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
         out[171] = inertia4_10;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
         out[27] = mass3_0;
         out[163] = mass3_0;
@@ -6855,6 +7053,7 @@ pub mod portable {
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 + 0.1934 * mass3_0;
         out[99] = mass3_6;
         out[167] = mass3_6;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -6873,6 +7072,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
         let mass2_2 = 0.00249597775 * trig_5 + 7.9431538e-5 * trig_4;
@@ -6904,6 +7104,7 @@ pub mod portable {
             - 0.1934 * mass2_9;
         out[98] = mass2_13;
         out[149] = mass2_13;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = -0.0048938853184 * inertia2_0
@@ -6920,6 +7121,7 @@ pub mod portable {
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
         let inertia2_11 = 0.020926998476799998 + inertia2_3;
         out[133] = inertia2_11;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 + trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 - trig_3 * inertia2_5;
         out[7] = mass1_1;
@@ -6944,6 +7146,7 @@ pub mod portable {
             - 0.1934 * mass1_4;
         out[97] = mass1_8;
         out[131] = mass1_8;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -6957,6 +7160,7 @@ pub mod portable {
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
         let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
         out[114] = inertia1_10;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;
         out[24] = -mass0_0;
         out[109] = -mass0_0;
@@ -6974,6 +7178,7 @@ pub mod portable {
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 - 0.1934 * mass0_0;
         out[96] = mass0_6;
         out[113] = mass0_6;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -7019,6 +7224,7 @@ pub mod portable {
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -7031,11 +7237,13 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -7048,6 +7256,7 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -7067,6 +7276,7 @@ pub mod portable {
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
             - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
@@ -7098,6 +7308,7 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -7117,6 +7328,7 @@ pub mod portable {
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
             - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -7138,6 +7350,7 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -7157,6 +7370,7 @@ pub mod portable {
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
             + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.213 * motion1_9;
@@ -7181,6 +7395,7 @@ pub mod portable {
         let motion2_21 = motion2_17 + motion2_7;
         let motion2_22 = motion2_14 + motion2_8;
         let motion2_23 = motion2_17 - motion2_7;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -7198,6 +7413,7 @@ pub mod portable {
             - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_22
             - 0.00249597775 * motion2_23;
         out[8] = force2_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
@@ -7223,6 +7439,7 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -7241,6 +7458,7 @@ pub mod portable {
         let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
             + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
             - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -7262,6 +7480,7 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -7281,6 +7500,7 @@ pub mod portable {
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
             - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.213 * motion4_9;
@@ -7305,6 +7525,7 @@ pub mod portable {
         let motion5_21 = motion5_17 + motion5_7;
         let motion5_22 = motion5_14 + motion5_8;
         let motion5_23 = motion5_17 - motion5_7;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -7322,6 +7543,7 @@ pub mod portable {
             - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_22
             + 0.00249597775 * motion5_23;
         out[11] = force5_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
@@ -7344,6 +7566,7 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -7362,6 +7585,7 @@ pub mod portable {
         let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
             + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
             + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -7383,6 +7607,7 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -7402,6 +7627,7 @@ pub mod portable {
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
             + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.213 * motion7_9;
@@ -7426,6 +7652,7 @@ pub mod portable {
         let motion8_21 = motion8_17 + motion8_7;
         let motion8_22 = motion8_14 + motion8_8;
         let motion8_23 = motion8_17 - motion8_7;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -7443,6 +7670,7 @@ pub mod portable {
             - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_22
             - 0.00249597775 * motion8_23;
         out[14] = force8_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 - motion0_6;
@@ -7465,6 +7693,7 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -7483,6 +7712,7 @@ pub mod portable {
         let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
             + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
             + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -7504,6 +7734,7 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -7523,6 +7754,7 @@ pub mod portable {
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
             - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.213 * motion10_9;
@@ -7549,6 +7781,7 @@ pub mod portable {
         let motion11_21 = motion11_17 + motion11_7;
         let motion11_22 = motion11_14 + motion11_8;
         let motion11_23 = motion11_17 - motion11_7;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -7566,6 +7799,7 @@ pub mod portable {
             - 0.00084392 * motion11_5 + 7.9431538e-5 * motion11_22
             + 0.00249597775 * motion11_23;
         out[17] = force11_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 11).
         let load11_0 = trig_22 * force11_3 - trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 + trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
@@ -7575,6 +7809,7 @@ pub mod portable {
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.213 * load11_0 + force11_8;
         out[16] = load11_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 10).
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 - load11_3;
         let load10_2 = -force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
@@ -7582,6 +7817,7 @@ pub mod portable {
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
         out[15] = load10_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 9).
         let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
@@ -7592,6 +7828,7 @@ pub mod portable {
             + 0.1934 * load9_1;
         let load9_7 = force_8 + 0.0465 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.1934 * load9_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 8).
         let load8_0 = trig_16 * force8_3 - trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 + trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
@@ -7601,6 +7838,7 @@ pub mod portable {
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.213 * load8_0 + force8_8;
         out[13] = load8_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 7).
         let load7_0 = force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
         let load7_1 = force6_4 - load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
@@ -7608,6 +7846,7 @@ pub mod portable {
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
         out[12] = load7_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 6).
         let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
         let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
@@ -7617,6 +7856,7 @@ pub mod portable {
         let load6_6 = load9_6 - trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
         let load6_7 = load9_7 - 0.0465 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.1934 * load6_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 5).
         let load5_0 = trig_10 * force5_3 - trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 + trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
@@ -7626,6 +7866,7 @@ pub mod portable {
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.213 * load5_0 + force5_8;
         out[10] = load5_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 4).
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 - load5_3;
         let load4_2 = -force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
@@ -7633,6 +7874,7 @@ pub mod portable {
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
         out[9] = load4_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 3).
         let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
@@ -7642,6 +7884,7 @@ pub mod portable {
         let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
         let load3_7 = load6_7 + 0.0465 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.1934 * load3_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = trig_4 * force2_3 - trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 + trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
@@ -7651,6 +7894,7 @@ pub mod portable {
             + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.213 * load2_0 + force2_8;
         out[7] = load2_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
         let load1_1 = force0_4 - load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
@@ -7658,6 +7902,7 @@ pub mod portable {
         let load1_4 = force0_7 - load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
         out[6] = load1_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
         let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
@@ -7684,6 +7929,7 @@ pub mod portable {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -7696,11 +7942,13 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = a[0] + v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = a[1] + v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = a[2] + v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -7719,6 +7967,7 @@ pub mod portable {
         let motion_15 = a[3] + motion_10;
         let motion_16 = a[4] + motion_7;
         let motion_17 = -a[3] + motion_10;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -7738,6 +7987,7 @@ pub mod portable {
         let force_8 = 0.46265888572082403 * a[5] + 0.38914300122082396 * motion_6
             - 3.12e-5 * motion_16 - 0.0022836892716319997 * motion_17
             + 0.00012165999999999913 * force_2 + 0.1466941519999999 * motion_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
@@ -7772,6 +8022,7 @@ pub mod portable {
         let motion0_31 = motion0_16 - motion0_27;
         let motion0_32 = -motion0_17 + motion0_24;
         let motion0_33 = motion0_16 + motion0_27;
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_21 + motion0_20;
         let force0_1 = motion0_21 - motion0_25;
         let force0_2 = -motion0_20 + motion0_25;
@@ -7791,6 +8042,7 @@ pub mod portable {
             + 7.119000000000001e-5 * motion0_15 + 0.10962556999999999 * motion0_14
             + 0.0288048301571 * motion0_23 - 4.0927280000000006e-6 * motion0_32
             + 7.255739999999998e-7 * motion0_33 + 1.2818913999999999e-6 * force0_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = trig_2 * motion0_19 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_19 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -7813,6 +8065,7 @@ pub mod portable {
         let motion1_19 = motion1_15 + motion1_4;
         let motion1_20 = motion1_12 + motion1_5;
         let motion1_21 = motion1_15 - motion1_4;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_8 - motion1_9;
         let force1_1 = motion1_9 - motion1_13;
         let force1_2 = -motion1_8 + motion1_13;
@@ -7832,6 +8085,7 @@ pub mod portable {
             + 0.004308479999999999 * motion1_2 + 0.0159613637952 * motion1_6
             + 0.014827294364799999 * motion1_11 + 0.00040258073599999997 * motion1_20
             - 0.007479742329999999 * motion1_21 - 0.000429887296 * force1_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.213 * motion1_10;
@@ -7857,6 +8111,7 @@ pub mod portable {
         let motion2_22 = motion2_18 + motion2_7;
         let motion2_23 = motion2_15 + motion2_8;
         let motion2_24 = motion2_18 - motion2_7;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_12 + motion2_11;
         let force2_1 = motion2_12 - motion2_16;
         let force2_2 = -motion2_11 + motion2_16;
@@ -7873,6 +8128,7 @@ pub mod portable {
             + 0.00011425079999999999 * force2_2 - 7.9431538e-5 * motion2_23
             - 0.00249597775 * motion2_24 - 0.02623 * motion2_6 - 0.00084392 * motion2_5;
         out[8] = force2_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
@@ -7901,6 +8157,7 @@ pub mod portable {
         let motion3_25 = motion3_10 - motion3_21;
         let motion3_26 = -motion3_11 + motion3_18;
         let motion3_27 = motion3_10 + motion3_21;
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_15 + motion3_14;
         let force3_1 = motion3_15 - motion3_19;
         let force3_2 = -motion3_14 + motion3_19;
@@ -7920,6 +8177,7 @@ pub mod portable {
             + 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
             + 0.0288048301571 * motion3_17 + 4.0927280000000006e-6 * motion3_26
             + 7.255739999999998e-7 * motion3_27 - 1.2818913999999999e-6 * force3_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = trig_8 * motion3_13 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_13 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -7942,6 +8200,7 @@ pub mod portable {
         let motion4_19 = motion4_15 + motion4_4;
         let motion4_20 = motion4_12 + motion4_5;
         let motion4_21 = motion4_15 - motion4_4;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_8 - motion4_9;
         let force4_1 = motion4_9 - motion4_13;
         let force4_2 = -motion4_8 + motion4_13;
@@ -7961,6 +8220,7 @@ pub mod portable {
             + 0.004308479999999999 * motion4_2 + 0.0159613637952 * motion4_6
             + 0.014827294364799999 * motion4_11 - 0.00040258073599999997 * motion4_20
             + 0.007479742329999999 * motion4_21 - 0.000429887296 * force4_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.213 * motion4_10;
@@ -7986,6 +8246,7 @@ pub mod portable {
         let motion5_22 = motion5_18 + motion5_7;
         let motion5_23 = motion5_15 + motion5_8;
         let motion5_24 = motion5_18 - motion5_7;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_12 + motion5_11;
         let force5_1 = motion5_12 - motion5_16;
         let force5_2 = -motion5_11 + motion5_16;
@@ -8002,6 +8263,7 @@ pub mod portable {
             + 0.00011425079999999999 * force5_2 + 7.9431538e-5 * motion5_23
             + 0.00249597775 * motion5_24 - 0.02623 * motion5_6 - 0.00084392 * motion5_5;
         out[11] = force5_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
@@ -8027,6 +8289,7 @@ pub mod portable {
         let motion6_22 = motion6_7 - motion6_18;
         let motion6_23 = -motion6_8 + motion6_15;
         let motion6_24 = motion6_7 + motion6_18;
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_12 + motion6_11;
         let force6_1 = motion6_12 - motion6_16;
         let force6_2 = -motion6_11 + motion6_16;
@@ -8046,6 +8309,7 @@ pub mod portable {
             + 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
             + 0.0288048301571 * motion6_14 + 4.0927280000000006e-6 * motion6_23
             - 7.255739999999998e-7 * motion6_24 + 1.2818913999999999e-6 * force6_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = trig_14 * motion6_10 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_10 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -8068,6 +8332,7 @@ pub mod portable {
         let motion7_19 = motion7_15 + motion7_4;
         let motion7_20 = motion7_12 + motion7_5;
         let motion7_21 = motion7_15 - motion7_4;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_8 - motion7_9;
         let force7_1 = motion7_9 - motion7_13;
         let force7_2 = -motion7_8 + motion7_13;
@@ -8087,6 +8352,7 @@ pub mod portable {
             + 0.004308479999999999 * motion7_2 + 0.0159613637952 * motion7_6
             + 0.014827294364799999 * motion7_11 + 0.00040258073599999997 * motion7_20
             - 0.007479742329999999 * motion7_21 - 0.000429887296 * force7_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.213 * motion7_10;
@@ -8112,6 +8378,7 @@ pub mod portable {
         let motion8_22 = motion8_18 + motion8_7;
         let motion8_23 = motion8_15 + motion8_8;
         let motion8_24 = motion8_18 - motion8_7;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_12 + motion8_11;
         let force8_1 = motion8_12 - motion8_16;
         let force8_2 = -motion8_11 + motion8_16;
@@ -8128,6 +8395,7 @@ pub mod portable {
             + 0.00011425079999999999 * force8_2 - 7.9431538e-5 * motion8_23
             - 0.00249597775 * motion8_24 - 0.02623 * motion8_6 - 0.00084392 * motion8_5;
         out[14] = force8_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 - motion0_6;
@@ -8153,6 +8421,7 @@ pub mod portable {
         let motion9_22 = motion9_7 - motion9_18;
         let motion9_23 = -motion9_8 + motion9_15;
         let motion9_24 = motion9_7 + motion9_18;
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_12 + motion9_11;
         let force9_1 = motion9_12 - motion9_16;
         let force9_2 = -motion9_11 + motion9_16;
@@ -8172,6 +8441,7 @@ pub mod portable {
             + 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
             + 0.0288048301571 * motion9_14 - 4.0927280000000006e-6 * motion9_23
             - 7.255739999999998e-7 * motion9_24 - 1.2818913999999999e-6 * force9_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = trig_20 * motion9_10 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_10 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -8194,6 +8464,7 @@ pub mod portable {
         let motion10_19 = motion10_15 + motion10_4;
         let motion10_20 = motion10_12 + motion10_5;
         let motion10_21 = motion10_15 - motion10_4;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_8 - motion10_9;
         let force10_1 = motion10_9 - motion10_13;
         let force10_2 = -motion10_8 + motion10_13;
@@ -8213,6 +8484,7 @@ pub mod portable {
             + 0.004308479999999999 * motion10_2 + 0.0159613637952 * motion10_6
             + 0.014827294364799999 * motion10_11 - 0.00040258073599999997 * motion10_20
             + 0.007479742329999999 * motion10_21 - 0.000429887296 * force10_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.213 * motion10_10;
@@ -8240,6 +8512,7 @@ pub mod portable {
         let motion11_22 = motion11_18 + motion11_7;
         let motion11_23 = motion11_15 + motion11_8;
         let motion11_24 = motion11_18 - motion11_7;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_12 + motion11_11;
         let force11_1 = motion11_12 - motion11_16;
         let force11_2 = -motion11_11 + motion11_16;
@@ -8257,6 +8530,7 @@ pub mod portable {
             + 7.9431538e-5 * motion11_23 + 0.00249597775 * motion11_24
             - 0.02623 * motion11_6 - 0.00084392 * motion11_5;
         out[17] = force11_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 11).
         let load11_0 = trig_22 * force11_3 - trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 + trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
@@ -8266,6 +8540,7 @@ pub mod portable {
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.213 * load11_0 + force11_8;
         out[16] = load11_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 10).
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 + load11_3;
         let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
@@ -8273,6 +8548,7 @@ pub mod portable {
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
         out[15] = load10_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 9).
         let load9_0 = -trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 + trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
@@ -8283,6 +8559,7 @@ pub mod portable {
             + 0.1934 * load9_1;
         let load9_7 = force_8 + 0.0465 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 - 0.1934 * load9_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 8).
         let load8_0 = trig_16 * force8_3 - trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 + trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
@@ -8292,6 +8569,7 @@ pub mod portable {
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.213 * load8_0 + force8_8;
         out[13] = load8_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 7).
         let load7_0 = force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
         let load7_1 = force6_4 - load8_3;
         let load7_2 = -force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
@@ -8299,6 +8577,7 @@ pub mod portable {
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
         out[12] = load7_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 6).
         let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
         let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
@@ -8308,6 +8587,7 @@ pub mod portable {
         let load6_6 = load9_6 - trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
         let load6_7 = load9_7 - 0.0465 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.1934 * load6_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 5).
         let load5_0 = trig_10 * force5_3 - trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 + trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
@@ -8317,6 +8597,7 @@ pub mod portable {
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.213 * load5_0 + force5_8;
         out[10] = load5_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 4).
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 + load5_3;
         let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
@@ -8324,6 +8605,7 @@ pub mod portable {
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
         out[9] = load4_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 3).
         let load3_0 = -trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 + trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
@@ -8333,6 +8615,7 @@ pub mod portable {
         let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
         let load3_7 = load6_7 + 0.0465 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             + 0.1934 * load3_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = trig_4 * force2_3 - trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 + trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
@@ -8342,6 +8625,7 @@ pub mod portable {
             + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.213 * load2_0 + force2_8;
         out[7] = load2_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
         let load1_1 = force0_4 - load2_3;
         let load1_2 = -force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
@@ -8349,6 +8633,7 @@ pub mod portable {
         let load1_4 = force0_7 - load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
         out[6] = load1_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
         let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
@@ -8375,6 +8660,7 @@ pub mod portable {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -8387,11 +8673,13 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -8404,6 +8692,7 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -8423,6 +8712,7 @@ pub mod portable {
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
             - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
@@ -8454,6 +8744,7 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -8473,6 +8764,7 @@ pub mod portable {
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
             - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -8494,6 +8786,7 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -8513,6 +8806,7 @@ pub mod portable {
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
             + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.213 * motion1_9;
@@ -8537,6 +8831,7 @@ pub mod portable {
         let motion2_21 = motion2_17 + motion2_7;
         let motion2_22 = motion2_14 + motion2_8;
         let motion2_23 = motion2_17 - motion2_7;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -8553,6 +8848,7 @@ pub mod portable {
             + 0.00011425079999999999 * force2_2 - 0.02623 * motion2_6
             - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_22
             - 0.00249597775 * motion2_23;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
@@ -8578,6 +8874,7 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -8596,6 +8893,7 @@ pub mod portable {
         let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
             + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
             - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -8617,6 +8915,7 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -8636,6 +8935,7 @@ pub mod portable {
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
             - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.213 * motion4_9;
@@ -8660,6 +8960,7 @@ pub mod portable {
         let motion5_21 = motion5_17 + motion5_7;
         let motion5_22 = motion5_14 + motion5_8;
         let motion5_23 = motion5_17 - motion5_7;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -8676,6 +8977,7 @@ pub mod portable {
             + 0.00011425079999999999 * force5_2 - 0.02623 * motion5_6
             - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_22
             + 0.00249597775 * motion5_23;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
@@ -8698,6 +9000,7 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -8716,6 +9019,7 @@ pub mod portable {
         let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
             + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
             + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -8737,6 +9041,7 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -8756,6 +9061,7 @@ pub mod portable {
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
             + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.213 * motion7_9;
@@ -8780,6 +9086,7 @@ pub mod portable {
         let motion8_21 = motion8_17 + motion8_7;
         let motion8_22 = motion8_14 + motion8_8;
         let motion8_23 = motion8_17 - motion8_7;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -8796,6 +9103,7 @@ pub mod portable {
             + 0.00011425079999999999 * force8_2 - 0.02623 * motion8_6
             - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_22
             - 0.00249597775 * motion8_23;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 - motion0_6;
@@ -8818,6 +9126,7 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -8836,6 +9145,7 @@ pub mod portable {
         let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
             + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
             + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -8857,6 +9167,7 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -8876,6 +9187,7 @@ pub mod portable {
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
             - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.213 * motion10_9;
@@ -8902,6 +9214,7 @@ pub mod portable {
         let motion11_21 = motion11_17 + motion11_7;
         let motion11_22 = motion11_14 + motion11_8;
         let motion11_23 = motion11_17 - motion11_7;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -8918,6 +9231,7 @@ pub mod portable {
             + 0.00011425079999999999 * force11_2 - 0.02623 * motion11_6
             - 0.00084392 * motion11_5 + 7.9431538e-5 * motion11_22
             + 0.00249597775 * motion11_23;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 11).
         let load11_0 = trig_22 * force11_3 - trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 + trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
@@ -8926,12 +9240,14 @@ pub mod portable {
         let load11_5 = force10_7 + trig_23 * force11_7 + 0.213 * force11_5
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.213 * load11_0 + force11_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 10).
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 - load11_3;
         let load10_2 = -force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
         let load10_3 = force9_6 + trig_21 * load11_4 - trig_20 * load11_5;
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 9).
         let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
@@ -8942,6 +9258,7 @@ pub mod portable {
             + 0.1934 * load9_1;
         let load9_7 = force_8 + 0.0465 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.1934 * load9_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 8).
         let load8_0 = trig_16 * force8_3 - trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 + trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
@@ -8950,12 +9267,14 @@ pub mod portable {
         let load8_5 = force7_7 + trig_17 * force8_7 + 0.213 * force8_5
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.213 * load8_0 + force8_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 7).
         let load7_0 = force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
         let load7_1 = force6_4 - load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
         let load7_3 = force6_6 + trig_15 * load8_4 - trig_14 * load8_5;
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 6).
         let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
         let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
@@ -8965,6 +9284,7 @@ pub mod portable {
         let load6_6 = load9_6 - trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
         let load6_7 = load9_7 - 0.0465 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.1934 * load6_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 5).
         let load5_0 = trig_10 * force5_3 - trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 + trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
@@ -8973,12 +9293,14 @@ pub mod portable {
         let load5_5 = force4_7 + trig_11 * force5_7 + 0.213 * force5_5
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.213 * load5_0 + force5_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 4).
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 - load5_3;
         let load4_2 = -force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
         let load4_3 = force3_6 + trig_9 * load5_4 - trig_8 * load5_5;
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 3).
         let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
@@ -8988,6 +9310,7 @@ pub mod portable {
         let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
         let load3_7 = load6_7 + 0.0465 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.1934 * load3_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = trig_4 * force2_3 - trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 + trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
@@ -8996,12 +9319,14 @@ pub mod portable {
         let load2_5 = force1_7 + trig_5 * force2_7 + 0.213 * force2_5
             + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.213 * load2_0 + force2_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
         let load1_1 = force0_4 - load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
         let load1_3 = -force0_6 + trig_3 * load2_4 - trig_2 * load2_5;
         let load1_4 = force0_7 - load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
         let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
@@ -9011,6 +9336,7 @@ pub mod portable {
         let load0_6 = load3_6 - trig_0 * load1_3 - trig_1 * load1_4 - 0.1934 * load0_1;
         let load0_7 = load3_7 - 0.0465 * load1_2 + trig_1 * load1_3 - trig_0 * load1_4
             - 0.1934 * load0_0;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
         let mass11_2 = 0.00249597775 * trig_23 + 7.9431538e-5 * trig_22;
@@ -9026,6 +9352,7 @@ pub mod portable {
         let mass11_12 = trig_19 * mass11_4 + trig_18 * mass11_7 + 0.1934 * mass11_10;
         let mass11_13 = trig_18 * mass11_4 - trig_19 * mass11_7 + 0.0465 * mass11_6
             + 0.1934 * mass11_9;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = -0.0048938853184 * inertia11_0
@@ -9041,6 +9368,7 @@ pub mod portable {
         let inertia11_9 = 0.007479742329999999 + mass11_2;
         let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 + trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 - trig_21 * inertia11_5;
         let mass10_2 = trig_21 * inertia11_9 + trig_20 * inertia11_10;
@@ -9051,6 +9379,7 @@ pub mod portable {
         let mass10_7 = trig_19 * inertia11_11 + trig_18 * mass10_2 + 0.1934 * mass10_5;
         let mass10_8 = trig_18 * inertia11_11 - trig_19 * mass10_2 + 0.0465 * mass10_1
             + 0.1934 * mass10_4;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -9063,6 +9392,7 @@ pub mod portable {
             - inertia10_1 * inertia10_2;
         let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
         let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
         let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_5;
         let mass9_2 = trig_19 * inertia10_9 - trig_18 * inertia10_8;
@@ -9070,6 +9400,7 @@ pub mod portable {
         let mass9_4 = inertia10_10 + 0.0465 * mass9_1;
         let mass9_5 = mass9_2 - mass9_3;
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 - 0.1934 * mass9_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -9087,6 +9418,7 @@ pub mod portable {
             - 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_14 = 0.46265888572082403 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
         let mass8_2 = 0.00249597775 * trig_17 + 7.9431538e-5 * trig_16;
@@ -9102,6 +9434,7 @@ pub mod portable {
         let mass8_12 = trig_13 * mass8_4 - trig_12 * mass8_7 + 0.1934 * mass8_10;
         let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 - 0.0465 * mass8_6
             + 0.1934 * mass8_9;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = -0.0048938853184 * inertia8_0
@@ -9117,6 +9450,7 @@ pub mod portable {
         let inertia8_9 = 0.007479742329999999 + mass8_2;
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
         let inertia8_11 = 0.020926998476799998 + inertia8_3;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 + trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 - trig_15 * inertia8_5;
         let mass7_2 = trig_15 * inertia8_9 - trig_14 * inertia8_10;
@@ -9127,6 +9461,7 @@ pub mod portable {
         let mass7_7 = trig_13 * inertia8_11 - trig_12 * mass7_2 + 0.1934 * mass7_5;
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 - 0.0465 * mass7_1
             + 0.1934 * mass7_4;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -9139,6 +9474,7 @@ pub mod portable {
             - inertia7_1 * inertia7_2;
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
         let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
         let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_5;
         let mass6_2 = trig_13 * inertia7_9 + trig_12 * inertia7_8;
@@ -9146,6 +9482,7 @@ pub mod portable {
         let mass6_4 = inertia7_10 + 0.0465 * mass6_1;
         let mass6_5 = -mass6_2 + mass6_3;
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 + 0.1934 * mass6_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -9164,6 +9501,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_13;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_14;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
         let mass5_2 = 0.00249597775 * trig_11 + 7.9431538e-5 * trig_10;
@@ -9179,6 +9517,7 @@ pub mod portable {
         let mass5_12 = trig_7 * mass5_4 + trig_6 * mass5_7 - 0.1934 * mass5_10;
         let mass5_13 = trig_6 * mass5_4 - trig_7 * mass5_7 + 0.0465 * mass5_6
             - 0.1934 * mass5_9;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = -0.0048938853184 * inertia5_0
@@ -9194,6 +9533,7 @@ pub mod portable {
         let inertia5_9 = 0.007479742329999999 + mass5_2;
         let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 + trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 - trig_9 * inertia5_5;
         let mass4_2 = trig_9 * inertia5_9 + trig_8 * inertia5_10;
@@ -9204,6 +9544,7 @@ pub mod portable {
         let mass4_7 = trig_7 * inertia5_11 + trig_6 * mass4_2 - 0.1934 * mass4_5;
         let mass4_8 = trig_6 * inertia5_11 - trig_7 * mass4_2 + 0.0465 * mass4_1
             - 0.1934 * mass4_4;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -9216,6 +9557,7 @@ pub mod portable {
             - inertia4_1 * inertia4_2;
         let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
         let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
         let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_5;
         let mass3_2 = trig_7 * inertia4_9 + trig_6 * inertia4_8;
@@ -9223,6 +9565,7 @@ pub mod portable {
         let mass3_4 = inertia4_10 + 0.0465 * mass3_1;
         let mass3_5 = -mass3_2 + mass3_3;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 + 0.1934 * mass3_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -9241,6 +9584,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
         let mass2_2 = 0.00249597775 * trig_5 + 7.9431538e-5 * trig_4;
@@ -9256,6 +9600,7 @@ pub mod portable {
         let mass2_12 = trig_1 * mass2_4 - trig_0 * mass2_7 - 0.1934 * mass2_10;
         let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 - 0.0465 * mass2_6
             - 0.1934 * mass2_9;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = -0.0048938853184 * inertia2_0
@@ -9271,6 +9616,7 @@ pub mod portable {
         let inertia2_9 = 0.007479742329999999 + mass2_2;
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
         let inertia2_11 = 0.020926998476799998 + inertia2_3;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 + trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 - trig_3 * inertia2_5;
         let mass1_2 = trig_3 * inertia2_9 - trig_2 * inertia2_10;
@@ -9281,6 +9627,7 @@ pub mod portable {
         let mass1_7 = trig_1 * inertia2_11 - trig_0 * mass1_2 - 0.1934 * mass1_5;
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 - 0.0465 * mass1_1
             - 0.1934 * mass1_4;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -9293,6 +9640,7 @@ pub mod portable {
             - inertia1_1 * inertia1_2;
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
         let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;
         let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_5;
         let mass0_2 = trig_1 * inertia1_9 - trig_0 * inertia1_8;
@@ -9300,6 +9648,7 @@ pub mod portable {
         let mass0_4 = inertia1_10 + 0.0465 * mass0_1;
         let mass0_5 = mass0_2 - mass0_3;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 - 0.1934 * mass0_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -9318,6 +9667,7 @@ pub mod portable {
             - inertia0_1 * inertia0_2 + inertia3_14;
         let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
+        // Factorisation M = Lᵀ D L (row 17).
         let factor17_0 = 201.38412592160032 * mass11_4;
         let factor17_1 = inertia11_11 - mass11_4 * factor17_0;
         let factor17_2 = mass10_3 - mass11_8 * factor17_0;
@@ -9355,6 +9705,7 @@ pub mod portable {
         let factor17_34 = 16.087000000000003 - mass11_9 * factor17_33;
         let factor17_35 = 201.38412592160032 * mass11_6;
         let factor17_36 = 16.087000000000003 - mass11_6 * factor17_35;
+        // Factorisation M = Lᵀ D L (row 16).
         let factor16_0 = inverse1(factor17_1, 3e-15);
         let factor16_1 = factor17_2 * factor16_0;
         let factor16_2 = factor17_10 - factor17_2 * factor16_1;
@@ -9391,6 +9742,7 @@ pub mod portable {
         let factor16_33 = mass11_6 * factor17_33 - factor17_8 * factor16_31;
         let factor16_34 = factor17_8 * factor16_0;
         let factor16_35 = factor17_36 - factor17_8 * factor16_34;
+        // Factorisation M = Lᵀ D L (row 15).
         let factor15_0 = inverse1(factor16_2, 3e-15);
         let factor15_1 = factor16_3 * factor15_0;
         let factor15_2 = factor16_10 - factor16_3 * factor15_1;
@@ -9419,6 +9771,7 @@ pub mod portable {
         let factor15_25 = factor16_33 + factor16_8 * factor15_23;
         let factor15_26 = factor16_8 * factor15_0;
         let factor15_27 = factor16_35 - factor16_8 * factor15_26;
+        // Factorisation M = Lᵀ D L (row 14).
         let factor14_0 = 201.38412592160032 * mass8_4;
         let factor14_1 = inertia8_11 - mass8_4 * factor14_0;
         let factor14_2 = mass7_3 - mass8_8 * factor14_0;
@@ -9462,6 +9815,7 @@ pub mod portable {
         let factor14_40 = factor15_25 + mass8_6 * factor14_38;
         let factor14_41 = 201.38412592160032 * mass8_6;
         let factor14_42 = factor15_27 - mass8_6 * factor14_41;
+        // Factorisation M = Lᵀ D L (row 13).
         let factor13_0 = inverse1(factor14_1, 3e-15);
         let factor13_1 = factor14_2 * factor13_0;
         let factor13_2 = factor14_10 - factor14_2 * factor13_1;
@@ -9498,6 +9852,7 @@ pub mod portable {
         let factor13_33 = factor14_40 - factor14_8 * factor13_31;
         let factor13_34 = factor14_8 * factor13_0;
         let factor13_35 = factor14_42 - factor14_8 * factor13_34;
+        // Factorisation M = Lᵀ D L (row 12).
         let factor12_0 = inverse1(factor13_2, 3e-15);
         let factor12_1 = factor13_3 * factor12_0;
         let factor12_2 = factor13_10 - factor13_3 * factor12_1;
@@ -9526,6 +9881,7 @@ pub mod portable {
         let factor12_25 = factor13_33 + factor13_8 * factor12_23;
         let factor12_26 = factor13_8 * factor12_0;
         let factor12_27 = factor13_35 - factor13_8 * factor12_26;
+        // Factorisation M = Lᵀ D L (row 11).
         let factor11_0 = 201.38412592160032 * mass5_4;
         let factor11_1 = inertia5_11 - mass5_4 * factor11_0;
         let factor11_2 = mass4_3 - mass5_8 * factor11_0;
@@ -9569,6 +9925,7 @@ pub mod portable {
         let factor11_40 = factor12_25 + mass5_6 * factor11_38;
         let factor11_41 = 201.38412592160032 * mass5_6;
         let factor11_42 = factor12_27 - mass5_6 * factor11_41;
+        // Factorisation M = Lᵀ D L (row 10).
         let factor10_0 = inverse1(factor11_1, 3e-15);
         let factor10_1 = factor11_2 * factor10_0;
         let factor10_2 = factor11_10 - factor11_2 * factor10_1;
@@ -9605,6 +9962,7 @@ pub mod portable {
         let factor10_33 = factor11_40 - factor11_8 * factor10_31;
         let factor10_34 = factor11_8 * factor10_0;
         let factor10_35 = factor11_42 - factor11_8 * factor10_34;
+        // Factorisation M = Lᵀ D L (row 9).
         let factor9_0 = inverse1(factor10_2, 3e-15);
         let factor9_1 = factor10_3 * factor9_0;
         let factor9_2 = factor10_10 - factor10_3 * factor9_1;
@@ -9633,6 +9991,7 @@ pub mod portable {
         let factor9_25 = factor10_33 + factor10_8 * factor9_23;
         let factor9_26 = factor10_8 * factor9_0;
         let factor9_27 = factor10_35 - factor10_8 * factor9_26;
+        // Factorisation M = Lᵀ D L (row 8).
         let factor8_0 = 201.38412592160032 * mass2_4;
         let factor8_1 = inertia2_11 - mass2_4 * factor8_0;
         let factor8_2 = mass1_3 - mass2_8 * factor8_0;
@@ -9676,6 +10035,7 @@ pub mod portable {
         let factor8_40 = factor9_25 + mass2_6 * factor8_38;
         let factor8_41 = 201.38412592160032 * mass2_6;
         let factor8_42 = factor9_27 - mass2_6 * factor8_41;
+        // Factorisation M = Lᵀ D L (row 7).
         let factor7_0 = inverse1(factor8_1, 3e-15);
         let factor7_1 = factor8_2 * factor7_0;
         let factor7_2 = factor8_10 - factor8_2 * factor7_1;
@@ -9712,6 +10072,7 @@ pub mod portable {
         let factor7_33 = factor8_40 - factor8_8 * factor7_31;
         let factor7_34 = factor8_8 * factor7_0;
         let factor7_35 = factor8_42 - factor8_8 * factor7_34;
+        // Factorisation M = Lᵀ D L (row 6).
         let factor6_0 = inverse1(factor7_2, 3e-15);
         let factor6_1 = factor7_3 * factor6_0;
         let factor6_2 = factor7_10 - factor7_3 * factor6_1;
@@ -9740,6 +10101,7 @@ pub mod portable {
         let factor6_25 = factor7_33 + factor7_8 * factor6_23;
         let factor6_26 = factor7_8 * factor6_0;
         let factor6_27 = factor7_35 - factor7_8 * factor6_26;
+        // Factorisation M = Lᵀ D L (row 5).
         let factor5_0 = inverse1(factor6_2, 7e-14);
         let factor5_1 = factor6_3 * factor5_0;
         let factor5_2 = factor6_9 - factor6_3 * factor5_1;
@@ -9761,6 +10123,7 @@ pub mod portable {
         let factor5_18 = factor6_25 - factor6_7 * factor5_16;
         let factor5_19 = factor6_7 * factor5_0;
         let factor5_20 = factor6_27 - factor6_7 * factor5_19;
+        // Factorisation M = Lᵀ D L (row 4).
         let factor4_0 = inverse1(factor5_2, 7e-14);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = factor5_8 - factor5_3 * factor4_1;
@@ -9776,6 +10139,7 @@ pub mod portable {
         let factor4_12 = factor5_18 - factor5_6 * factor4_10;
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = factor5_20 - factor5_6 * factor4_13;
+        // Factorisation M = Lᵀ D L (row 3).
         let factor3_0 = inverse1(factor4_2, 7e-14);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = factor4_7 - factor4_3 * factor3_1;
@@ -9786,16 +10150,20 @@ pub mod portable {
         let factor3_7 = factor4_12 - factor4_5 * factor3_5;
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = factor4_14 - factor4_5 * factor3_8;
+        // Factorisation M = Lᵀ D L (row 2).
         let factor2_0 = inverse1(factor3_2, 2e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = factor3_6 - factor3_3 * factor2_1;
         let factor2_3 = factor3_7 - factor3_4 * factor2_1;
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = factor3_9 - factor3_4 * factor2_4;
+        // Factorisation M = Lᵀ D L (row 1).
         let factor1_0 = inverse1(factor2_2, 2e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = factor2_5 - factor2_3 * factor1_1;
+        // Factorisation M = Lᵀ D L (row 0).
         let factor0_0 = inverse1(factor1_2, 2e-12);
+        // The net force, tau − C.
         let net_0 = tau[0] - load0_2;
         let net_1 = tau[1] - load0_3;
         let net_2 = tau[2] - load0_4;
@@ -9814,6 +10182,7 @@ pub mod portable {
         let net_15 = tau[15] - load10_5;
         let net_16 = tau[16] - load11_6;
         let net_17 = tau[17] - force11_8;
+        // Substitution through Lᵀ, inward (row 17).
         let reduce17_0 = net_16 - factor17_0 * net_17;
         let reduce17_1 = net_15 - factor17_9 * net_17;
         let reduce17_2 = net_5 - factor17_16 * net_17;
@@ -9822,6 +10191,7 @@ pub mod portable {
         let reduce17_5 = net_2 - factor17_31 * net_17;
         let reduce17_6 = net_1 + factor17_33 * net_17;
         let reduce17_7 = net_0 - factor17_35 * net_17;
+        // Substitution through Lᵀ, inward (row 16).
         let reduce16_0 = reduce17_1 - factor16_1 * reduce17_0;
         let reduce16_1 = reduce17_2 - factor16_9 * reduce17_0;
         let reduce16_2 = reduce17_3 - factor16_16 * reduce17_0;
@@ -9829,12 +10199,14 @@ pub mod portable {
         let reduce16_4 = reduce17_5 - factor16_27 * reduce17_0;
         let reduce16_5 = reduce17_6 - factor16_31 * reduce17_0;
         let reduce16_6 = reduce17_7 - factor16_34 * reduce17_0;
+        // Substitution through Lᵀ, inward (row 15).
         let reduce15_0 = reduce16_1 - factor15_1 * reduce16_0;
         let reduce15_1 = reduce16_2 - factor15_8 * reduce16_0;
         let reduce15_2 = reduce16_3 - factor15_14 * reduce16_0;
         let reduce15_3 = reduce16_4 + factor15_19 * reduce16_0;
         let reduce15_4 = reduce16_5 - factor15_23 * reduce16_0;
         let reduce15_5 = reduce16_6 + factor15_26 * reduce16_0;
+        // Substitution through Lᵀ, inward (row 14).
         let reduce14_0 = net_13 - factor14_0 * net_14;
         let reduce14_1 = net_12 - factor14_9 * net_14;
         let reduce14_2 = reduce15_0 - factor14_16 * net_14;
@@ -9843,6 +10215,7 @@ pub mod portable {
         let reduce14_5 = reduce15_3 - factor14_34 * net_14;
         let reduce14_6 = reduce15_4 + factor14_38 * net_14;
         let reduce14_7 = reduce15_5 - factor14_41 * net_14;
+        // Substitution through Lᵀ, inward (row 13).
         let reduce13_0 = reduce14_1 - factor13_1 * reduce14_0;
         let reduce13_1 = reduce14_2 - factor13_9 * reduce14_0;
         let reduce13_2 = reduce14_3 - factor13_16 * reduce14_0;
@@ -9850,12 +10223,14 @@ pub mod portable {
         let reduce13_4 = reduce14_5 - factor13_27 * reduce14_0;
         let reduce13_5 = reduce14_6 - factor13_31 * reduce14_0;
         let reduce13_6 = reduce14_7 - factor13_34 * reduce14_0;
+        // Substitution through Lᵀ, inward (row 12).
         let reduce12_0 = reduce13_1 - factor12_1 * reduce13_0;
         let reduce12_1 = reduce13_2 - factor12_8 * reduce13_0;
         let reduce12_2 = reduce13_3 - factor12_14 * reduce13_0;
         let reduce12_3 = reduce13_4 - factor12_19 * reduce13_0;
         let reduce12_4 = reduce13_5 - factor12_23 * reduce13_0;
         let reduce12_5 = reduce13_6 + factor12_26 * reduce13_0;
+        // Substitution through Lᵀ, inward (row 11).
         let reduce11_0 = net_10 - factor11_0 * net_11;
         let reduce11_1 = net_9 - factor11_9 * net_11;
         let reduce11_2 = reduce12_0 - factor11_16 * net_11;
@@ -9864,6 +10239,7 @@ pub mod portable {
         let reduce11_5 = reduce12_3 - factor11_34 * net_11;
         let reduce11_6 = reduce12_4 + factor11_38 * net_11;
         let reduce11_7 = reduce12_5 - factor11_41 * net_11;
+        // Substitution through Lᵀ, inward (row 10).
         let reduce10_0 = reduce11_1 - factor10_1 * reduce11_0;
         let reduce10_1 = reduce11_2 - factor10_9 * reduce11_0;
         let reduce10_2 = reduce11_3 - factor10_16 * reduce11_0;
@@ -9871,12 +10247,14 @@ pub mod portable {
         let reduce10_4 = reduce11_5 - factor10_27 * reduce11_0;
         let reduce10_5 = reduce11_6 - factor10_31 * reduce11_0;
         let reduce10_6 = reduce11_7 - factor10_34 * reduce11_0;
+        // Substitution through Lᵀ, inward (row 9).
         let reduce9_0 = reduce10_1 - factor9_1 * reduce10_0;
         let reduce9_1 = reduce10_2 - factor9_8 * reduce10_0;
         let reduce9_2 = reduce10_3 - factor9_14 * reduce10_0;
         let reduce9_3 = reduce10_4 + factor9_19 * reduce10_0;
         let reduce9_4 = reduce10_5 - factor9_23 * reduce10_0;
         let reduce9_5 = reduce10_6 + factor9_26 * reduce10_0;
+        // Substitution through Lᵀ, inward (row 8).
         let reduce8_0 = net_7 - factor8_0 * net_8;
         let reduce8_1 = net_6 - factor8_9 * net_8;
         let reduce8_2 = reduce9_0 - factor8_16 * net_8;
@@ -9885,6 +10263,7 @@ pub mod portable {
         let reduce8_5 = reduce9_3 - factor8_34 * net_8;
         let reduce8_6 = reduce9_4 + factor8_38 * net_8;
         let reduce8_7 = reduce9_5 - factor8_41 * net_8;
+        // Substitution through Lᵀ, inward (row 7).
         let reduce7_0 = reduce8_1 - factor7_1 * reduce8_0;
         let reduce7_1 = reduce8_2 - factor7_9 * reduce8_0;
         let reduce7_2 = reduce8_3 - factor7_16 * reduce8_0;
@@ -9892,91 +10271,115 @@ pub mod portable {
         let reduce7_4 = reduce8_5 - factor7_27 * reduce8_0;
         let reduce7_5 = reduce8_6 - factor7_31 * reduce8_0;
         let reduce7_6 = reduce8_7 - factor7_34 * reduce8_0;
+        // Substitution through Lᵀ, inward (row 6).
         let reduce6_0 = reduce7_1 - factor6_1 * reduce7_0;
         let reduce6_1 = reduce7_2 - factor6_8 * reduce7_0;
         let reduce6_2 = reduce7_3 - factor6_14 * reduce7_0;
         let reduce6_3 = reduce7_4 - factor6_19 * reduce7_0;
         let reduce6_4 = reduce7_5 - factor6_23 * reduce7_0;
         let reduce6_5 = reduce7_6 + factor6_26 * reduce7_0;
+        // Substitution through Lᵀ, inward (row 5).
         let reduce5_0 = reduce6_1 - factor5_1 * reduce6_0;
         let reduce5_1 = reduce6_2 - factor5_7 * reduce6_0;
         let reduce5_2 = reduce6_3 - factor5_12 * reduce6_0;
         let reduce5_3 = reduce6_4 - factor5_16 * reduce6_0;
         let reduce5_4 = reduce6_5 - factor5_19 * reduce6_0;
+        // Substitution through Lᵀ, inward (row 4).
         let reduce4_0 = reduce5_1 - factor4_1 * reduce5_0;
         let reduce4_1 = reduce5_2 - factor4_6 * reduce5_0;
         let reduce4_2 = reduce5_3 - factor4_10 * reduce5_0;
         let reduce4_3 = reduce5_4 - factor4_13 * reduce5_0;
+        // Substitution through Lᵀ, inward (row 3).
         let reduce3_0 = reduce4_1 - factor3_1 * reduce4_0;
         let reduce3_1 = reduce4_2 - factor3_5 * reduce4_0;
         let reduce3_2 = reduce4_3 - factor3_8 * reduce4_0;
+        // Substitution through Lᵀ, inward (row 2).
         let reduce2_0 = reduce3_1 - factor2_1 * reduce3_0;
         let reduce2_1 = reduce3_2 - factor2_4 * reduce3_0;
+        // Substitution through Lᵀ, inward (row 1).
         let reduce1_0 = reduce2_1 - factor1_1 * reduce2_0;
+        // Substitution through D and L, outward (row 0).
         let solve0_0 = factor0_0 * reduce1_0;
         out[0] = solve0_0;
+        // Substitution through D and L, outward (row 1).
         let solve1_0 = factor1_0 * reduce2_0 - factor1_1 * solve0_0;
         out[1] = solve1_0;
+        // Substitution through D and L, outward (row 2).
         let solve2_0 = factor2_0 * reduce3_0 - factor2_4 * solve0_0
             - factor2_1 * solve1_0;
         out[2] = solve2_0;
+        // Substitution through D and L, outward (row 3).
         let solve3_0 = factor3_0 * reduce4_0 - factor3_8 * solve0_0
             - factor3_5 * solve1_0 - factor3_1 * solve2_0;
         out[3] = solve3_0;
+        // Substitution through D and L, outward (row 4).
         let solve4_0 = factor4_0 * reduce5_0 - factor4_13 * solve0_0
             - factor4_10 * solve1_0 - factor4_6 * solve2_0 - factor4_1 * solve3_0;
         out[4] = solve4_0;
+        // Substitution through D and L, outward (row 5).
         let solve5_0 = factor5_0 * reduce6_0 - factor5_19 * solve0_0
             - factor5_16 * solve1_0 - factor5_12 * solve2_0 - factor5_7 * solve3_0
             - factor5_1 * solve4_0;
         out[5] = solve5_0;
+        // Substitution through D and L, outward (row 6).
         let solve6_0 = factor6_0 * reduce7_0 + factor6_26 * solve0_0
             - factor6_23 * solve1_0 - factor6_19 * solve2_0 - factor6_14 * solve3_0
             - factor6_8 * solve4_0 - factor6_1 * solve5_0;
         out[6] = solve6_0;
+        // Substitution through D and L, outward (row 7).
         let solve7_0 = factor7_0 * reduce8_0 - factor7_34 * solve0_0
             - factor7_31 * solve1_0 - factor7_27 * solve2_0 - factor7_22 * solve3_0
             - factor7_16 * solve4_0 - factor7_9 * solve5_0 - factor7_1 * solve6_0;
         out[7] = solve7_0;
+        // Substitution through D and L, outward (row 8).
         let solve8_0 = 201.38412592160032 * net_8 - factor8_41 * solve0_0
             + factor8_38 * solve1_0 - factor8_34 * solve2_0 - factor8_29 * solve3_0
             - factor8_23 * solve4_0 - factor8_16 * solve5_0 - factor8_9 * solve6_0
             - factor8_0 * solve7_0;
         out[8] = solve8_0;
+        // Substitution through D and L, outward (row 9).
         let solve9_0 = factor9_0 * reduce10_0 + factor9_26 * solve0_0
             - factor9_23 * solve1_0 + factor9_19 * solve2_0 - factor9_14 * solve3_0
             - factor9_8 * solve4_0 - factor9_1 * solve5_0;
         out[9] = solve9_0;
+        // Substitution through D and L, outward (row 10).
         let solve10_0 = factor10_0 * reduce11_0 - factor10_34 * solve0_0
             - factor10_31 * solve1_0 - factor10_27 * solve2_0 - factor10_22 * solve3_0
             - factor10_16 * solve4_0 - factor10_9 * solve5_0 - factor10_1 * solve9_0;
         out[10] = solve10_0;
+        // Substitution through D and L, outward (row 11).
         let solve11_0 = 201.38412592160032 * net_11 - factor11_41 * solve0_0
             + factor11_38 * solve1_0 - factor11_34 * solve2_0 - factor11_29 * solve3_0
             - factor11_23 * solve4_0 - factor11_16 * solve5_0 - factor11_9 * solve9_0
             - factor11_0 * solve10_0;
         out[11] = solve11_0;
+        // Substitution through D and L, outward (row 12).
         let solve12_0 = factor12_0 * reduce13_0 + factor12_26 * solve0_0
             - factor12_23 * solve1_0 - factor12_19 * solve2_0 - factor12_14 * solve3_0
             - factor12_8 * solve4_0 - factor12_1 * solve5_0;
         out[12] = solve12_0;
+        // Substitution through D and L, outward (row 13).
         let solve13_0 = factor13_0 * reduce14_0 - factor13_34 * solve0_0
             - factor13_31 * solve1_0 - factor13_27 * solve2_0 - factor13_22 * solve3_0
             - factor13_16 * solve4_0 - factor13_9 * solve5_0 - factor13_1 * solve12_0;
         out[13] = solve13_0;
+        // Substitution through D and L, outward (row 14).
         let solve14_0 = 201.38412592160032 * net_14 - factor14_41 * solve0_0
             + factor14_38 * solve1_0 - factor14_34 * solve2_0 - factor14_29 * solve3_0
             - factor14_23 * solve4_0 - factor14_16 * solve5_0 - factor14_9 * solve12_0
             - factor14_0 * solve13_0;
         out[14] = solve14_0;
+        // Substitution through D and L, outward (row 15).
         let solve15_0 = factor15_0 * reduce16_0 + factor15_26 * solve0_0
             - factor15_23 * solve1_0 + factor15_19 * solve2_0 - factor15_14 * solve3_0
             - factor15_8 * solve4_0 - factor15_1 * solve5_0;
         out[15] = solve15_0;
+        // Substitution through D and L, outward (row 16).
         let solve16_0 = factor16_0 * reduce17_0 - factor16_34 * solve0_0
             - factor16_31 * solve1_0 - factor16_27 * solve2_0 - factor16_22 * solve3_0
             - factor16_16 * solve4_0 - factor16_9 * solve5_0 - factor16_1 * solve15_0;
         out[16] = solve16_0;
+        // Substitution through D and L, outward (row 17).
         let solve17_0 = 201.38412592160032 * net_17 - factor17_35 * solve0_0
             + factor17_33 * solve1_0 - factor17_31 * solve2_0 - factor17_27 * solve3_0
             - factor17_22 * solve4_0 - factor17_16 * solve5_0 - factor17_9 * solve15_0
@@ -9988,6 +10391,7 @@ pub mod portable {
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -10000,6 +10404,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -10021,53 +10426,78 @@ pub mod portable {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = 0.07899239999999999 + mass11_1;
         let inertia11_1 = 0.004308479999999999 + mass11_0;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_1 + trig_20 * inertia11_0;
         let mass10_1 = trig_20 * inertia11_1 - trig_21 * inertia11_0;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = -7.119000000000001e-5 + mass10_1;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_0;
         let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = 0.1466941519999999 - mass10_0;
         let inertia9_1 = 0.037188086000000016 + mass9_0;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = 0.07899239999999999 + mass8_1;
         let inertia8_1 = 0.004308479999999999 + mass8_0;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_1 + trig_14 * inertia8_0;
         let mass7_1 = trig_14 * inertia8_1 - trig_15 * inertia8_0;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = -7.119000000000001e-5 + mass7_1;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_0;
         let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = -mass7_0 + inertia9_0;
         let inertia6_1 = -mass9_1 + mass6_1;
         let inertia6_2 = mass6_0 - inertia9_1;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = 0.07899239999999999 + mass5_1;
         let inertia5_1 = 0.004308479999999999 + mass5_0;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_1 + trig_8 * inertia5_0;
         let mass4_1 = trig_8 * inertia5_1 - trig_9 * inertia5_0;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = -7.119000000000001e-5 + mass4_1;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_0;
         let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = -mass4_0 + inertia6_0;
         let inertia3_1 = -mass3_1 + inertia6_1;
         let inertia3_2 = -mass3_0 + inertia6_2;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = 0.07899239999999999 + mass2_1;
         let inertia2_1 = 0.004308479999999999 + mass2_0;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_1 + trig_2 * inertia2_0;
         let mass1_1 = trig_2 * inertia2_1 - trig_3 * inertia2_0;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = -7.119000000000001e-5 + mass1_1;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_0;
         let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = -mass1_0 + inertia3_0;
         let inertia0_1 = mass0_1 + inertia3_1;
         let inertia0_2 = mass0_0 + inertia3_2;
+        // The centre of mass.
         let center_0 = 0.06216199415677254 * inertia0_0;
         let center_1 = 0.06216199415677254 * inertia0_1;
         let center_2 = 0.06216199415677254 * inertia0_2;
@@ -10086,6 +10516,7 @@ pub mod portable {
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -10098,6 +10529,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -10128,77 +10560,102 @@ pub mod portable {
         out[20] = base_19;
         let base_20 = 1.0 - base_1 - base_13;
         out[38] = base_20;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
         let mass11_2 = trig_21 * mass11_0 + trig_20 * mass11_1;
         let mass11_3 = trig_20 * mass11_0 - trig_21 * mass11_1;
         let mass11_4 = trig_18 * mass11_2;
         let mass11_5 = trig_19 * mass11_2;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = 0.07899239999999999 + mass11_1;
         let inertia11_1 = 0.004308479999999999 + mass11_0;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_1 + trig_20 * inertia11_0;
         let mass10_1 = trig_20 * inertia11_1 - trig_21 * inertia11_0;
         let mass10_2 = trig_18 * mass10_0;
         let mass10_3 = trig_19 * mass10_0;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = -7.119000000000001e-5 + mass10_1;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_0;
         let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = 0.1466941519999999 - mass10_0;
         let inertia9_1 = 0.037188086000000016 + mass9_0;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
         let mass8_2 = trig_15 * mass8_0 + trig_14 * mass8_1;
         let mass8_3 = trig_14 * mass8_0 - trig_15 * mass8_1;
         let mass8_4 = trig_12 * mass8_2;
         let mass8_5 = trig_13 * mass8_2;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = 0.07899239999999999 + mass8_1;
         let inertia8_1 = 0.004308479999999999 + mass8_0;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_1 + trig_14 * inertia8_0;
         let mass7_1 = trig_14 * inertia8_1 - trig_15 * inertia8_0;
         let mass7_2 = trig_12 * mass7_0;
         let mass7_3 = trig_13 * mass7_0;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = -7.119000000000001e-5 + mass7_1;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_0;
         let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = -mass7_0 + inertia9_0;
         let inertia6_1 = -mass9_1 + mass6_1;
         let inertia6_2 = mass6_0 - inertia9_1;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
         let mass5_2 = trig_9 * mass5_0 + trig_8 * mass5_1;
         let mass5_3 = trig_8 * mass5_0 - trig_9 * mass5_1;
         let mass5_4 = trig_6 * mass5_2;
         let mass5_5 = trig_7 * mass5_2;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = 0.07899239999999999 + mass5_1;
         let inertia5_1 = 0.004308479999999999 + mass5_0;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_1 + trig_8 * inertia5_0;
         let mass4_1 = trig_8 * inertia5_1 - trig_9 * inertia5_0;
         let mass4_2 = trig_6 * mass4_0;
         let mass4_3 = trig_7 * mass4_0;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = -7.119000000000001e-5 + mass4_1;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_0;
         let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = -mass4_0 + inertia6_0;
         let inertia3_1 = -mass3_1 + inertia6_1;
         let inertia3_2 = -mass3_0 + inertia6_2;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
         let mass2_2 = trig_3 * mass2_0 + trig_2 * mass2_1;
         let mass2_3 = trig_2 * mass2_0 - trig_3 * mass2_1;
         let mass2_4 = trig_0 * mass2_2;
         let mass2_5 = trig_1 * mass2_2;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = 0.07899239999999999 + mass2_1;
         let inertia2_1 = 0.004308479999999999 + mass2_0;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_1 + trig_2 * inertia2_0;
         let mass1_1 = trig_2 * inertia2_1 - trig_3 * inertia2_0;
         let mass1_2 = trig_0 * mass1_0;
         let mass1_3 = trig_1 * mass1_0;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = -7.119000000000001e-5 + mass1_1;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_0;
         let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = -mass1_0 + inertia3_0;
         let inertia0_1 = mass0_1 + inertia3_1;
         let inertia0_2 = mass0_0 + inertia3_2;
+        // The centre of mass.
         let center_0 = 0.06216199415677254 * base_4;
         let center_1 = 0.06216199415677254 * base_8;
         let center_2 = 0.06216199415677254 * base_11;
@@ -10208,90 +10665,105 @@ pub mod portable {
         let center_6 = 0.06216199415677254 * base_18;
         let center_7 = 0.06216199415677254 * base_19;
         let center_8 = 0.06216199415677254 * base_20;
+        // The momentum for a unit rate (row 3).
         let column3_0 = -inertia0_2 * center_3 + inertia0_1 * center_6;
         out[3] = column3_0;
         let column3_1 = -inertia0_2 * center_4 + inertia0_1 * center_7;
         out[21] = column3_1;
         let column3_2 = -inertia0_2 * center_5 + inertia0_1 * center_8;
         out[39] = column3_2;
+        // The momentum for a unit rate (row 4).
         let column4_0 = -inertia0_0 * center_6 + inertia0_2 * center_0;
         out[4] = column4_0;
         let column4_1 = -inertia0_0 * center_7 + inertia0_2 * center_1;
         out[22] = column4_1;
         let column4_2 = -inertia0_0 * center_8 + inertia0_2 * center_2;
         out[40] = column4_2;
+        // The momentum for a unit rate (row 5).
         let column5_0 = inertia0_0 * center_3 - inertia0_1 * center_0;
         out[5] = column5_0;
         let column5_1 = inertia0_0 * center_4 - inertia0_1 * center_1;
         out[23] = column5_1;
         let column5_2 = inertia0_0 * center_5 - inertia0_1 * center_2;
         out[41] = column5_2;
+        // The momentum for a unit rate (row 6).
         let column6_0 = -mass0_0 * center_3 + mass0_1 * center_6;
         out[6] = column6_0;
         let column6_1 = -mass0_0 * center_4 + mass0_1 * center_7;
         out[24] = column6_1;
         let column6_2 = -mass0_0 * center_5 + mass0_1 * center_8;
         out[42] = column6_2;
+        // The momentum for a unit rate (row 7).
         let column7_0 = mass1_1 * center_0 - mass1_2 * center_3 + mass1_3 * center_6;
         out[7] = column7_0;
         let column7_1 = mass1_1 * center_1 - mass1_2 * center_4 + mass1_3 * center_7;
         out[25] = column7_1;
         let column7_2 = mass1_1 * center_2 - mass1_2 * center_5 + mass1_3 * center_8;
         out[43] = column7_2;
+        // The momentum for a unit rate (row 8).
         let column8_0 = mass2_3 * center_0 - mass2_4 * center_3 + mass2_5 * center_6;
         out[8] = column8_0;
         let column8_1 = mass2_3 * center_1 - mass2_4 * center_4 + mass2_5 * center_7;
         out[26] = column8_1;
         let column8_2 = mass2_3 * center_2 - mass2_4 * center_5 + mass2_5 * center_8;
         out[44] = column8_2;
+        // The momentum for a unit rate (row 9).
         let column9_0 = mass3_0 * center_3 - mass3_1 * center_6;
         out[9] = column9_0;
         let column9_1 = mass3_0 * center_4 - mass3_1 * center_7;
         out[27] = column9_1;
         let column9_2 = mass3_0 * center_5 - mass3_1 * center_8;
         out[45] = column9_2;
+        // The momentum for a unit rate (row 10).
         let column10_0 = mass4_1 * center_0 - mass4_2 * center_3 + mass4_3 * center_6;
         out[10] = column10_0;
         let column10_1 = mass4_1 * center_1 - mass4_2 * center_4 + mass4_3 * center_7;
         out[28] = column10_1;
         let column10_2 = mass4_1 * center_2 - mass4_2 * center_5 + mass4_3 * center_8;
         out[46] = column10_2;
+        // The momentum for a unit rate (row 11).
         let column11_0 = mass5_3 * center_0 - mass5_4 * center_3 + mass5_5 * center_6;
         out[11] = column11_0;
         let column11_1 = mass5_3 * center_1 - mass5_4 * center_4 + mass5_5 * center_7;
         out[29] = column11_1;
         let column11_2 = mass5_3 * center_2 - mass5_4 * center_5 + mass5_5 * center_8;
         out[47] = column11_2;
+        // The momentum for a unit rate (row 12).
         let column12_0 = -mass6_0 * center_3 + mass6_1 * center_6;
         out[12] = column12_0;
         let column12_1 = -mass6_0 * center_4 + mass6_1 * center_7;
         out[30] = column12_1;
         let column12_2 = -mass6_0 * center_5 + mass6_1 * center_8;
         out[48] = column12_2;
+        // The momentum for a unit rate (row 13).
         let column13_0 = mass7_1 * center_0 - mass7_2 * center_3 + mass7_3 * center_6;
         out[13] = column13_0;
         let column13_1 = mass7_1 * center_1 - mass7_2 * center_4 + mass7_3 * center_7;
         out[31] = column13_1;
         let column13_2 = mass7_1 * center_2 - mass7_2 * center_5 + mass7_3 * center_8;
         out[49] = column13_2;
+        // The momentum for a unit rate (row 14).
         let column14_0 = mass8_3 * center_0 - mass8_4 * center_3 + mass8_5 * center_6;
         out[14] = column14_0;
         let column14_1 = mass8_3 * center_1 - mass8_4 * center_4 + mass8_5 * center_7;
         out[32] = column14_1;
         let column14_2 = mass8_3 * center_2 - mass8_4 * center_5 + mass8_5 * center_8;
         out[50] = column14_2;
+        // The momentum for a unit rate (row 15).
         let column15_0 = mass9_0 * center_3 - mass9_1 * center_6;
         out[15] = column15_0;
         let column15_1 = mass9_0 * center_4 - mass9_1 * center_7;
         out[33] = column15_1;
         let column15_2 = mass9_0 * center_5 - mass9_1 * center_8;
         out[51] = column15_2;
+        // The momentum for a unit rate (row 16).
         let column16_0 = mass10_1 * center_0 - mass10_2 * center_3 + mass10_3 * center_6;
         out[16] = column16_0;
         let column16_1 = mass10_1 * center_1 - mass10_2 * center_4 + mass10_3 * center_7;
         out[34] = column16_1;
         let column16_2 = mass10_1 * center_2 - mass10_2 * center_5 + mass10_3 * center_8;
         out[52] = column16_2;
+        // The momentum for a unit rate (row 17).
         let column17_0 = mass11_3 * center_0 - mass11_4 * center_3 + mass11_5 * center_6;
         out[17] = column17_0;
         let column17_1 = mass11_3 * center_1 - mass11_4 * center_4 + mass11_5 * center_7;
@@ -10304,6 +10776,7 @@ pub mod portable {
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -10316,6 +10789,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -10337,6 +10811,7 @@ pub mod portable {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Forward kinematics: the body's pose (joint 0).
         let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
         let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
@@ -10352,18 +10827,21 @@ pub mod portable {
         let pose0_12 = pose0_7 + pose0_11;
         let pose0_13 = 0.0465 * base_17;
         let pose0_14 = pose0_8 + pose0_13;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
         let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
         let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
         let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
         let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
         let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
         let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
         let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
         let pose2_3 = pose0_10 - 0.213 * pose1_0;
         let pose2_4 = pose0_12 - 0.213 * pose1_2;
         let pose2_5 = pose0_14 - 0.213 * pose1_4;
+        // Forward kinematics: the body's pose (joint 3).
         let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
         let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
@@ -10373,72 +10851,84 @@ pub mod portable {
         let pose3_6 = pose0_6 - pose0_9;
         let pose3_7 = pose0_7 - pose0_11;
         let pose3_8 = pose0_8 - pose0_13;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
         let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
         let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
         let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
         let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
         let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
         let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
         let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
         let pose5_3 = pose3_6 - 0.213 * pose4_0;
         let pose5_4 = pose3_7 - 0.213 * pose4_2;
         let pose5_5 = pose3_8 - 0.213 * pose4_4;
+        // Forward kinematics: the body's pose (joint 6).
         let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
         let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
         let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
         let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
         let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
         let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
         let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
         let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
         let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
         let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
         let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
         let pose8_3 = pose3_6 + 0.213 * pose7_0;
         let pose8_4 = pose3_7 + 0.213 * pose7_2;
         let pose8_5 = pose3_8 + 0.213 * pose7_4;
+        // Forward kinematics: the body's pose (joint 9).
         let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
         let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
         let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
         let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
         let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
         let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
         let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
         let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
         let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
         let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
         let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
         let pose11_3 = pose0_10 + 0.213 * pose10_0;
         let pose11_4 = pose0_12 + 0.213 * pose10_2;
         let pose11_5 = pose0_14 + 0.213 * pose10_4;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = q[0] + 0.0955 * pose0_1 + pose2_3 - 0.213 * pose2_0;
         out[0] = contact2_0;
         let contact2_1 = q[1] + 0.0955 * pose0_3 + pose2_4 - 0.213 * pose2_1;
         out[1] = contact2_1;
         let contact2_2 = q[2] + 0.0955 * pose0_5 + pose2_5 - 0.213 * pose2_2;
         out[2] = contact2_2;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_0 = q[0] - 0.0955 * pose3_1 + pose5_3 - 0.213 * pose5_0;
         out[3] = contact5_0;
         let contact5_1 = q[1] - 0.0955 * pose3_3 + pose5_4 - 0.213 * pose5_1;
         out[4] = contact5_1;
         let contact5_2 = q[2] - 0.0955 * pose3_5 + pose5_5 - 0.213 * pose5_2;
         out[5] = contact5_2;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_0 = q[0] + 0.0955 * pose6_1 - pose8_3 - 0.213 * pose8_0;
         out[6] = contact8_0;
         let contact8_1 = q[1] + 0.0955 * pose6_3 - pose8_4 - 0.213 * pose8_1;
         out[7] = contact8_1;
         let contact8_2 = q[2] + 0.0955 * pose6_5 - pose8_5 - 0.213 * pose8_2;
         out[8] = contact8_2;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_0 = q[0] - 0.0955 * pose9_1 - pose11_3 - 0.213 * pose11_0;
         out[9] = contact11_0;
         let contact11_1 = q[1] - 0.0955 * pose9_3 - pose11_4 - 0.213 * pose11_1;
@@ -10469,6 +10959,7 @@ pub mod portable {
         out[168..177].fill(0.0);
         out[186..195].fill(0.0);
         out[204..213].fill(0.0);
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -10481,6 +10972,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -10538,6 +11030,7 @@ pub mod portable {
         out[92] = base_20;
         out[146] = base_20;
         out[200] = base_20;
+        // Forward kinematics: the body's pose (joint 0).
         let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
         let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
@@ -10553,12 +11046,14 @@ pub mod portable {
         let pose0_12 = pose0_7 + pose0_11;
         let pose0_13 = 0.0465 * base_17;
         let pose0_14 = pose0_8 + pose0_13;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
         let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
         let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
         let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
         let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
         let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
         let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
         let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
@@ -10568,6 +11063,7 @@ pub mod portable {
         let pose2_6 = pose0_10 - pose2_3;
         let pose2_7 = pose0_12 - pose2_4;
         let pose2_8 = pose0_14 - pose2_5;
+        // Forward kinematics: the body's pose (joint 3).
         let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
         let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
@@ -10577,12 +11073,14 @@ pub mod portable {
         let pose3_6 = pose0_6 - pose0_9;
         let pose3_7 = pose0_7 - pose0_11;
         let pose3_8 = pose0_8 - pose0_13;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
         let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
         let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
         let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
         let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
         let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
         let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
         let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
@@ -10592,18 +11090,21 @@ pub mod portable {
         let pose5_6 = pose3_6 - pose5_3;
         let pose5_7 = pose3_7 - pose5_4;
         let pose5_8 = pose3_8 - pose5_5;
+        // Forward kinematics: the body's pose (joint 6).
         let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
         let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
         let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
         let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
         let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
         let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
         let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
         let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
         let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
         let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
         let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
@@ -10613,18 +11114,21 @@ pub mod portable {
         let pose8_6 = pose3_6 + pose8_3;
         let pose8_7 = pose3_7 + pose8_4;
         let pose8_8 = pose3_8 + pose8_5;
+        // Forward kinematics: the body's pose (joint 9).
         let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
         let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
         let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
         let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
         let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
         let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
         let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
         let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
         let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
         let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
         let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
@@ -10634,6 +11138,7 @@ pub mod portable {
         let pose11_6 = pose0_10 + pose11_3;
         let pose11_7 = pose0_12 + pose11_4;
         let pose11_8 = pose0_14 + pose11_5;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = 0.0955 * pose0_1 - 0.213 * pose2_0;
         let contact2_1 = 0.0955 * pose0_3 - 0.213 * pose2_1;
         let contact2_2 = 0.0955 * pose0_5 - 0.213 * pose2_2;
@@ -10679,6 +11184,7 @@ pub mod portable {
         out[24] = contact2_25;
         let contact2_26 = base_4 * contact2_19 - base_8 * contact2_18;
         out[42] = contact2_26;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_0 = 0.0955 * pose3_1 + 0.213 * pose5_0;
         let contact5_1 = 0.0955 * pose3_3 + 0.213 * pose5_1;
         let contact5_2 = 0.0955 * pose3_5 + 0.213 * pose5_2;
@@ -10724,6 +11230,7 @@ pub mod portable {
         out[81] = contact5_25;
         let contact5_26 = -base_4 * contact5_19 + base_8 * contact5_18;
         out[99] = contact5_26;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_0 = 0.0955 * pose6_1 - 0.213 * pose8_0;
         let contact8_1 = 0.0955 * pose6_3 - 0.213 * pose8_1;
         let contact8_2 = 0.0955 * pose6_5 - 0.213 * pose8_2;
@@ -10769,6 +11276,7 @@ pub mod portable {
         out[138] = contact8_25;
         let contact8_26 = base_4 * contact8_19 - base_8 * contact8_18;
         out[156] = contact8_26;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_0 = 0.0955 * pose9_1 + 0.213 * pose11_0;
         let contact11_1 = 0.0955 * pose9_3 + 0.213 * pose11_1;
         let contact11_2 = 0.0955 * pose9_5 + 0.213 * pose11_2;
@@ -10842,6 +11350,7 @@ pub mod portable {
         out[168..177].fill(0.0);
         out[186..195].fill(0.0);
         out[204..213].fill(0.0);
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -10854,6 +11363,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -10875,6 +11385,7 @@ pub mod portable {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Forward kinematics: the body's pose (joint 0).
         let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
         let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
@@ -10890,12 +11401,14 @@ pub mod portable {
         let pose0_12 = pose0_7 + pose0_11;
         let pose0_13 = 0.0465 * base_17;
         let pose0_14 = pose0_8 + pose0_13;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
         let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
         let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
         let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
         let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
         let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
         let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
         let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
@@ -10905,6 +11418,7 @@ pub mod portable {
         let pose2_6 = pose0_10 - pose2_3;
         let pose2_7 = pose0_12 - pose2_4;
         let pose2_8 = pose0_14 - pose2_5;
+        // Forward kinematics: the body's pose (joint 3).
         let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
         let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
@@ -10914,12 +11428,14 @@ pub mod portable {
         let pose3_6 = pose0_6 - pose0_9;
         let pose3_7 = pose0_7 - pose0_11;
         let pose3_8 = pose0_8 - pose0_13;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
         let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
         let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
         let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
         let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
         let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
         let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
         let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
@@ -10929,18 +11445,21 @@ pub mod portable {
         let pose5_6 = pose3_6 - pose5_3;
         let pose5_7 = pose3_7 - pose5_4;
         let pose5_8 = pose3_8 - pose5_5;
+        // Forward kinematics: the body's pose (joint 6).
         let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
         let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
         let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
         let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
         let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
         let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
         let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
         let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
         let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
         let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
         let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
@@ -10950,18 +11469,21 @@ pub mod portable {
         let pose8_6 = pose3_6 + pose8_3;
         let pose8_7 = pose3_7 + pose8_4;
         let pose8_8 = pose3_8 + pose8_5;
+        // Forward kinematics: the body's pose (joint 9).
         let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
         let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
         let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
         let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
         let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
         let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
         let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
         let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
         let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
         let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
         let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
@@ -10971,6 +11493,7 @@ pub mod portable {
         let pose11_6 = pose0_10 + pose11_3;
         let pose11_7 = pose0_12 + pose11_4;
         let pose11_8 = pose0_14 + pose11_5;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = 0.0955 * pose0_1 - 0.213 * pose2_0;
         let contact2_1 = 0.0955 * pose0_3 - 0.213 * pose2_1;
         let contact2_2 = 0.0955 * pose0_5 - 0.213 * pose2_2;
@@ -10980,6 +11503,7 @@ pub mod portable {
         let contact2_6 = -pose2_3 + contact2_0;
         let contact2_7 = -pose2_4 + contact2_1;
         let contact2_8 = -pose2_5 + contact2_2;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_0 = 0.0955 * pose3_1 + 0.213 * pose5_0;
         let contact5_1 = 0.0955 * pose3_3 + 0.213 * pose5_1;
         let contact5_2 = 0.0955 * pose3_5 + 0.213 * pose5_2;
@@ -10989,6 +11513,7 @@ pub mod portable {
         let contact5_6 = pose5_3 + contact5_0;
         let contact5_7 = pose5_4 + contact5_1;
         let contact5_8 = pose5_5 + contact5_2;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_0 = 0.0955 * pose6_1 - 0.213 * pose8_0;
         let contact8_1 = 0.0955 * pose6_3 - 0.213 * pose8_1;
         let contact8_2 = 0.0955 * pose6_5 - 0.213 * pose8_2;
@@ -10998,6 +11523,7 @@ pub mod portable {
         let contact8_6 = -pose8_3 + contact8_0;
         let contact8_7 = -pose8_4 + contact8_1;
         let contact8_8 = -pose8_5 + contact8_2;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_0 = 0.0955 * pose9_1 + 0.213 * pose11_0;
         let contact11_1 = 0.0955 * pose9_3 + 0.213 * pose11_1;
         let contact11_2 = 0.0955 * pose9_5 + 0.213 * pose11_2;
@@ -11007,6 +11533,7 @@ pub mod portable {
         let contact11_6 = pose11_3 + contact11_0;
         let contact11_7 = pose11_4 + contact11_1;
         let contact11_8 = pose11_5 + contact11_2;
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -11500,6 +12027,7 @@ pub mod portable {
         out[0] = q[0];
         out[1] = q[1];
         out[2] = q[2];
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
@@ -11515,6 +12043,7 @@ pub mod portable {
         let base_12 = 1.0 - q[3] * base_4 - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = q[5] * base_0 - q[6] * base_4;
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         out[5] = angles_0;
         let (angles_1, angles_2) = sin_cos1(angles_0);
@@ -11538,6 +12067,7 @@ pub mod portable {
         out[60..76].fill(0.0);
         out[78..94].fill(0.0);
         out[96..108].fill(0.0);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -11568,6 +12098,7 @@ pub mod portable {
         out[20] = base_19;
         let base_20 = 1.0 - base_1 - base_13;
         out[38] = base_20;
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_8, base_4);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = base_4 * angles_2 + base_8 * angles_1;
@@ -11600,6 +12131,7 @@ pub mod portable {
         out[60..76].fill(0.0);
         out[78..94].fill(0.0);
         out[96..108].fill(0.0);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
@@ -11615,6 +12147,7 @@ pub mod portable {
         let base_12 = 1.0 - q[3] * base_4 - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = q[5] * base_0 - q[6] * base_4;
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = base_3 * angles_2 + base_7 * angles_1;
@@ -11623,6 +12156,7 @@ pub mod portable {
         let angles_6 = inverse1(angles_3, 0.0);
         let angles_7 = angles_4 * angles_6;
         let angles_8 = angles_5 * angles_6;
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -11767,6 +12301,7 @@ pub mod portable {
         mass_limb[17] = 0.0049656346815999996;
         mass_limb[26] = 0.0049656346815999996;
         mass_limb[35] = 0.0049656346815999996;
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -11779,6 +12314,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -11845,6 +12381,7 @@ pub mod portable {
         contact_jacobian_base[26] = base_20;
         contact_jacobian_base[44] = base_20;
         contact_jacobian_base[62] = base_20;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_11;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_17;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_20;
@@ -11857,6 +12394,7 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -11876,6 +12414,7 @@ pub mod portable {
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
             - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
@@ -11907,6 +12446,7 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -11926,6 +12466,7 @@ pub mod portable {
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
             - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -11947,6 +12488,7 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -11966,6 +12508,7 @@ pub mod portable {
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
             + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.213 * motion1_9;
@@ -11991,6 +12534,7 @@ pub mod portable {
         let motion2_22 = motion2_17 + motion2_7;
         let motion2_23 = motion2_14 + motion2_8;
         let motion2_24 = motion2_17 - motion2_7;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -12008,6 +12552,7 @@ pub mod portable {
             - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_23
             - 0.00249597775 * motion2_24;
         bias_limb[2] = force2_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
@@ -12033,6 +12578,7 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -12051,6 +12597,7 @@ pub mod portable {
         let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
             + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
             - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -12072,6 +12619,7 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -12091,6 +12639,7 @@ pub mod portable {
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
             - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.213 * motion4_9;
@@ -12116,6 +12665,7 @@ pub mod portable {
         let motion5_22 = motion5_17 + motion5_7;
         let motion5_23 = motion5_14 + motion5_8;
         let motion5_24 = motion5_17 - motion5_7;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -12133,6 +12683,7 @@ pub mod portable {
             - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_23
             + 0.00249597775 * motion5_24;
         bias_limb[5] = force5_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
@@ -12155,6 +12706,7 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -12173,6 +12725,7 @@ pub mod portable {
         let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
             + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
             + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -12194,6 +12747,7 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -12213,6 +12767,7 @@ pub mod portable {
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
             + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.213 * motion7_9;
@@ -12238,6 +12793,7 @@ pub mod portable {
         let motion8_22 = motion8_17 + motion8_7;
         let motion8_23 = motion8_14 + motion8_8;
         let motion8_24 = motion8_17 - motion8_7;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -12255,6 +12811,7 @@ pub mod portable {
             - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_23
             - 0.00249597775 * motion8_24;
         bias_limb[8] = force8_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 - motion0_6;
@@ -12277,6 +12834,7 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -12295,6 +12853,7 @@ pub mod portable {
         let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
             + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
             + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -12316,6 +12875,7 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -12335,6 +12895,7 @@ pub mod portable {
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
             - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.213 * motion10_9;
@@ -12362,6 +12923,7 @@ pub mod portable {
         let motion11_22 = motion11_17 + motion11_7;
         let motion11_23 = motion11_14 + motion11_8;
         let motion11_24 = motion11_17 - motion11_7;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -12379,6 +12941,7 @@ pub mod portable {
             - 0.00084392 * motion11_5 + 7.9431538e-5 * motion11_23
             + 0.00249597775 * motion11_24;
         bias_limb[11] = force11_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 11).
         let load11_0 = trig_22 * force11_3 - trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 + trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
@@ -12388,6 +12951,7 @@ pub mod portable {
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.213 * load11_0 + force11_8;
         bias_limb[10] = load11_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 10).
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 - load11_3;
         let load10_2 = -force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
@@ -12395,6 +12959,7 @@ pub mod portable {
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
         bias_limb[9] = load10_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 9).
         let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
@@ -12405,6 +12970,7 @@ pub mod portable {
             + 0.1934 * load9_1;
         let load9_7 = force_8 + 0.0465 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.1934 * load9_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 8).
         let load8_0 = trig_16 * force8_3 - trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 + trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
@@ -12414,6 +12980,7 @@ pub mod portable {
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.213 * load8_0 + force8_8;
         bias_limb[7] = load8_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 7).
         let load7_0 = force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
         let load7_1 = force6_4 - load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
@@ -12421,6 +12988,7 @@ pub mod portable {
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
         bias_limb[6] = load7_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 6).
         let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
         let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
@@ -12430,6 +12998,7 @@ pub mod portable {
         let load6_6 = load9_6 - trig_12 * load7_3 - trig_13 * load7_4 + 0.1934 * load6_1;
         let load6_7 = load9_7 - 0.0465 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.1934 * load6_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 5).
         let load5_0 = trig_10 * force5_3 - trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 + trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
@@ -12439,6 +13008,7 @@ pub mod portable {
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.213 * load5_0 + force5_8;
         bias_limb[4] = load5_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 4).
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 - load5_3;
         let load4_2 = -force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
@@ -12446,6 +13016,7 @@ pub mod portable {
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
         bias_limb[3] = load4_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 3).
         let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
@@ -12455,6 +13026,7 @@ pub mod portable {
         let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.1934 * load3_1;
         let load3_7 = load6_7 + 0.0465 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.1934 * load3_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = trig_4 * force2_3 - trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 + trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
@@ -12464,6 +13036,7 @@ pub mod portable {
             + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.213 * load2_0 + force2_8;
         bias_limb[1] = load2_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
         let load1_1 = force0_4 - load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
@@ -12471,6 +13044,7 @@ pub mod portable {
         let load1_4 = force0_7 - load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
         bias_limb[0] = load1_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
         let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
@@ -12486,6 +13060,7 @@ pub mod portable {
         let load0_7 = load3_7 - 0.0465 * load1_2 + trig_1 * load1_3 - trig_0 * load1_4
             - 0.1934 * load0_0;
         bias_base[5] = load0_7;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = -0.00084392 * trig_23 + 0.02623 * trig_22;
         let mass11_1 = 0.00084392 * trig_22 + 0.02623 * trig_23;
         let mass11_2 = 0.00249597775 * trig_23 + 7.9431538e-5 * trig_22;
@@ -12511,6 +13086,7 @@ pub mod portable {
         let mass11_13 = trig_18 * mass11_4 - trig_19 * mass11_7 + 0.0465 * mass11_6
             + 0.1934 * mass11_9;
         mass_coupling[71] = mass11_13;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = -0.0048938853184 * inertia11_0
@@ -12527,6 +13103,7 @@ pub mod portable {
         let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
         mass_limb[31] = inertia11_11;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 + trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 - trig_21 * inertia11_5;
         mass_coupling[60] = mass10_1;
@@ -12545,6 +13122,7 @@ pub mod portable {
         let mass10_8 = trig_18 * inertia11_11 - trig_19 * mass10_2 + 0.0465 * mass10_1
             + 0.1934 * mass10_4;
         mass_coupling[65] = mass10_8;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -12558,6 +13136,7 @@ pub mod portable {
         let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
         let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
         mass_limb[27] = inertia10_10;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
         mass_coupling[55] = mass9_0;
         let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_5;
@@ -12570,6 +13149,7 @@ pub mod portable {
         mass_coupling[58] = mass9_5;
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 - 0.1934 * mass9_0;
         mass_coupling[59] = mass9_6;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -12587,6 +13167,7 @@ pub mod portable {
             - 0.0465 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_14 = 0.46265888572082403 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = -0.00084392 * trig_17 + 0.02623 * trig_16;
         let mass8_1 = 0.00084392 * trig_16 + 0.02623 * trig_17;
         let mass8_2 = 0.00249597775 * trig_17 + 7.9431538e-5 * trig_16;
@@ -12612,6 +13193,7 @@ pub mod portable {
         let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 - 0.0465 * mass8_6
             + 0.1934 * mass8_9;
         mass_coupling[53] = mass8_13;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = -0.0048938853184 * inertia8_0
@@ -12628,6 +13210,7 @@ pub mod portable {
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
         let inertia8_11 = 0.020926998476799998 + inertia8_3;
         mass_limb[22] = inertia8_11;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 + trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 - trig_15 * inertia8_5;
         mass_coupling[42] = mass7_1;
@@ -12646,6 +13229,7 @@ pub mod portable {
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 - 0.0465 * mass7_1
             + 0.1934 * mass7_4;
         mass_coupling[47] = mass7_8;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -12659,6 +13243,7 @@ pub mod portable {
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
         let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
         mass_limb[18] = inertia7_10;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
         mass_coupling[37] = -mass6_0;
         let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_5;
@@ -12671,6 +13256,7 @@ pub mod portable {
         mass_coupling[40] = mass6_5;
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 + 0.1934 * mass6_0;
         mass_coupling[41] = mass6_6;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -12689,6 +13275,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_13;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_14;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = -0.00084392 * trig_11 + 0.02623 * trig_10;
         let mass5_1 = 0.00084392 * trig_10 + 0.02623 * trig_11;
         let mass5_2 = 0.00249597775 * trig_11 + 7.9431538e-5 * trig_10;
@@ -12714,6 +13301,7 @@ pub mod portable {
         let mass5_13 = trig_6 * mass5_4 - trig_7 * mass5_7 + 0.0465 * mass5_6
             - 0.1934 * mass5_9;
         mass_coupling[35] = mass5_13;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = -0.0048938853184 * inertia5_0
@@ -12730,6 +13318,7 @@ pub mod portable {
         let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
         mass_limb[13] = inertia5_11;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 + trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 - trig_9 * inertia5_5;
         mass_coupling[24] = mass4_1;
@@ -12748,6 +13337,7 @@ pub mod portable {
         let mass4_8 = trig_6 * inertia5_11 - trig_7 * mass4_2 + 0.0465 * mass4_1
             - 0.1934 * mass4_4;
         mass_coupling[29] = mass4_8;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -12761,6 +13351,7 @@ pub mod portable {
         let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
         let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
         mass_limb[9] = inertia4_10;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
         mass_coupling[19] = mass3_0;
         let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_5;
@@ -12773,6 +13364,7 @@ pub mod portable {
         mass_coupling[22] = mass3_5;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 + 0.1934 * mass3_0;
         mass_coupling[23] = mass3_6;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -12791,6 +13383,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = -0.00084392 * trig_5 + 0.02623 * trig_4;
         let mass2_1 = 0.00084392 * trig_4 + 0.02623 * trig_5;
         let mass2_2 = 0.00249597775 * trig_5 + 7.9431538e-5 * trig_4;
@@ -12816,6 +13409,7 @@ pub mod portable {
         let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 - 0.0465 * mass2_6
             - 0.1934 * mass2_9;
         mass_coupling[17] = mass2_13;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = -0.0048938853184 * inertia2_0
@@ -12832,6 +13426,7 @@ pub mod portable {
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
         let inertia2_11 = 0.020926998476799998 + inertia2_3;
         mass_limb[4] = inertia2_11;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 + trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 - trig_3 * inertia2_5;
         mass_coupling[6] = mass1_1;
@@ -12850,6 +13445,7 @@ pub mod portable {
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 - 0.0465 * mass1_1
             - 0.1934 * mass1_4;
         mass_coupling[11] = mass1_8;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -12863,6 +13459,7 @@ pub mod portable {
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
         let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
         mass_limb[0] = inertia1_10;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;
         mass_coupling[1] = -mass0_0;
         let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_5;
@@ -12875,6 +13472,7 @@ pub mod portable {
         mass_coupling[4] = mass0_5;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 - 0.1934 * mass0_0;
         mass_coupling[5] = mass0_6;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -12914,6 +13512,7 @@ pub mod portable {
         let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
         mass_base[35] = inertia0_15;
+        // The centre of mass.
         let center_0 = 0.06216199415677254 * inertia0_7;
         let center_1 = 0.06216199415677254 * inertia0_8;
         let center_2 = 0.06216199415677254 * inertia0_9;
@@ -12946,6 +13545,7 @@ pub mod portable {
         center_of_mass_velocity[1] = center_13;
         let center_14 = 0.06216199415677254 * center_11;
         center_of_mass_velocity[2] = center_14;
+        // Forward kinematics: the body's pose (joint 0).
         let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
         let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
@@ -12961,12 +13561,14 @@ pub mod portable {
         let pose0_12 = pose0_7 + pose0_11;
         let pose0_13 = 0.0465 * base_17;
         let pose0_14 = pose0_8 + pose0_13;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
         let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
         let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
         let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
         let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
         let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
         let pose2_1 = -trig_4 * pose1_0 + trig_5 * pose1_1;
         let pose2_2 = trig_5 * pose1_2 + trig_4 * pose1_3;
@@ -12979,6 +13581,7 @@ pub mod portable {
         let pose2_9 = pose0_10 - pose2_6;
         let pose2_10 = pose0_12 - pose2_7;
         let pose2_11 = pose0_14 - pose2_8;
+        // Forward kinematics: the body's pose (joint 3).
         let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
         let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
@@ -12988,12 +13591,14 @@ pub mod portable {
         let pose3_6 = pose0_6 - pose0_9;
         let pose3_7 = pose0_7 - pose0_11;
         let pose3_8 = pose0_8 - pose0_13;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
         let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
         let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
         let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
         let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
         let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
         let pose5_1 = -trig_10 * pose4_0 + trig_11 * pose4_1;
         let pose5_2 = trig_11 * pose4_2 + trig_10 * pose4_3;
@@ -13006,18 +13611,21 @@ pub mod portable {
         let pose5_9 = pose3_6 - pose5_6;
         let pose5_10 = pose3_7 - pose5_7;
         let pose5_11 = pose3_8 - pose5_8;
+        // Forward kinematics: the body's pose (joint 6).
         let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
         let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
         let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
         let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
         let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
         let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
         let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
         let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
         let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
         let pose8_1 = -trig_16 * pose7_0 + trig_17 * pose7_1;
         let pose8_2 = trig_17 * pose7_2 + trig_16 * pose7_3;
@@ -13030,18 +13638,21 @@ pub mod portable {
         let pose8_9 = pose3_6 + pose8_6;
         let pose8_10 = pose3_7 + pose8_7;
         let pose8_11 = pose3_8 + pose8_8;
+        // Forward kinematics: the body's pose (joint 9).
         let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
         let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
         let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
         let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
         let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
         let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
         let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
         let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
         let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
         let pose11_1 = -trig_22 * pose10_0 + trig_23 * pose10_1;
         let pose11_2 = trig_23 * pose10_2 + trig_22 * pose10_3;
@@ -13054,6 +13665,7 @@ pub mod portable {
         let pose11_9 = pose0_10 + pose11_6;
         let pose11_10 = pose0_12 + pose11_7;
         let pose11_11 = pose0_14 + pose11_8;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = 0.0955 * pose0_1 - 0.213 * pose2_0;
         let contact2_1 = 0.0955 * pose0_3 - 0.213 * pose2_2;
         let contact2_2 = 0.0955 * pose0_5 - 0.213 * pose2_4;
@@ -13099,6 +13711,7 @@ pub mod portable {
         contact_jacobian_limb[1] = contact2_25;
         let contact2_26 = base_4 * contact2_19 - base_8 * contact2_18;
         contact_jacobian_limb[2] = contact2_26;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_0 = 0.0955 * pose3_1 + 0.213 * pose5_0;
         let contact5_1 = 0.0955 * pose3_3 + 0.213 * pose5_2;
         let contact5_2 = 0.0955 * pose3_5 + 0.213 * pose5_4;
@@ -13144,6 +13757,7 @@ pub mod portable {
         contact_jacobian_limb[10] = contact5_25;
         let contact5_26 = -base_4 * contact5_19 + base_8 * contact5_18;
         contact_jacobian_limb[11] = contact5_26;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_0 = 0.0955 * pose6_1 - 0.213 * pose8_0;
         let contact8_1 = 0.0955 * pose6_3 - 0.213 * pose8_2;
         let contact8_2 = 0.0955 * pose6_5 - 0.213 * pose8_4;
@@ -13189,6 +13803,7 @@ pub mod portable {
         contact_jacobian_limb[19] = contact8_25;
         let contact8_26 = base_4 * contact8_19 - base_8 * contact8_18;
         contact_jacobian_limb[20] = contact8_26;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_0 = 0.0955 * pose9_1 + 0.213 * pose11_0;
         let contact11_1 = 0.0955 * pose9_3 + 0.213 * pose11_2;
         let contact11_2 = 0.0955 * pose9_5 + 0.213 * pose11_4;
@@ -13234,30 +13849,35 @@ pub mod portable {
         contact_jacobian_limb[28] = contact11_25;
         let contact11_26 = -base_4 * contact11_19 + base_8 * contact11_18;
         contact_jacobian_limb[29] = contact11_26;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_27 = q[0] + contact2_3;
         contact_position[0] = contact2_27;
         let contact2_28 = q[1] + contact2_4;
         contact_position[1] = contact2_28;
         let contact2_29 = q[2] + contact2_5;
         contact_position[2] = contact2_29;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_27 = q[0] + contact5_3;
         contact_position[3] = contact5_27;
         let contact5_28 = q[1] + contact5_4;
         contact_position[4] = contact5_28;
         let contact5_29 = q[2] + contact5_5;
         contact_position[5] = contact5_29;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_27 = q[0] + contact8_3;
         contact_position[6] = contact8_27;
         let contact8_28 = q[1] + contact8_4;
         contact_position[7] = contact8_28;
         let contact8_29 = q[2] + contact8_5;
         contact_position[8] = contact8_29;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_27 = q[0] - contact11_3;
         contact_position[9] = contact11_27;
         let contact11_28 = q[1] - contact11_4;
         contact_position[10] = contact11_28;
         let contact11_29 = q[2] - contact11_5;
         contact_position[11] = contact11_29;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_30 = base_4 * v[0] + base_12 * v[1] + base_18 * v[2];
         let contact2_31 = base_8 * v[0] + base_14 * v[1] + base_19 * v[2];
         let contact2_32 = base_11 * v[0] + base_17 * v[1] + base_20 * v[2];
@@ -13276,6 +13896,7 @@ pub mod portable {
             - contact2_3 * contact2_34 + v[8] * contact2_17 + v[7] * contact2_23
             + v[6] * contact2_26;
         contact_velocity[2] = contact2_38;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_30 = contact2_30 + contact5_5 * contact2_34
             - contact5_4 * contact2_35 + v[11] * contact5_15 + v[10] * contact5_21
             + v[9] * contact5_24;
@@ -13288,6 +13909,7 @@ pub mod portable {
             - contact5_3 * contact2_34 + v[11] * contact5_17 + v[10] * contact5_23
             + v[9] * contact5_26;
         contact_velocity[5] = contact5_32;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_30 = contact2_30 + contact8_5 * contact2_34
             - contact8_4 * contact2_35 + v[14] * contact8_15 + v[13] * contact8_21
             + v[12] * contact8_24;
@@ -13300,6 +13922,7 @@ pub mod portable {
             - contact8_3 * contact2_34 + v[14] * contact8_17 + v[13] * contact8_23
             + v[12] * contact8_26;
         contact_velocity[8] = contact8_32;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_30 = contact2_30 - contact11_5 * contact2_34
             + contact11_4 * contact2_35 + v[17] * contact11_15 + v[16] * contact11_21
             + v[15] * contact11_24;
@@ -13312,6 +13935,7 @@ pub mod portable {
             + contact11_3 * contact2_34 + v[17] * contact11_17 + v[16] * contact11_23
             + v[15] * contact11_26;
         contact_velocity[11] = contact11_32;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_39 = motion2_5 + 0.213 * motion2_12 + 0.0955 * motion2_23;
         let contact2_40 = motion2_6 - 0.213 * motion2_19 + 0.0955 * motion2_24;
         let contact2_41 = motion2_4 - 0.0955 * motion2_18 - 0.213 * motion2_20;
@@ -13324,6 +13948,7 @@ pub mod portable {
         let contact2_44 = -9.81 + pose0_5 * contact2_41 + pose2_4 * contact2_39
             + pose2_5 * contact2_40;
         contact_drift[2] = contact2_44;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_33 = motion5_5 + 0.213 * motion5_12 - 0.0955 * motion5_23;
         let contact5_34 = motion5_6 - 0.213 * motion5_19 - 0.0955 * motion5_24;
         let contact5_35 = motion5_4 + 0.0955 * motion5_18 - 0.213 * motion5_20;
@@ -13336,6 +13961,7 @@ pub mod portable {
         let contact5_38 = -9.81 + pose3_5 * contact5_35 + pose5_4 * contact5_33
             + pose5_5 * contact5_34;
         contact_drift[5] = contact5_38;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_33 = motion8_5 + 0.213 * motion8_12 + 0.0955 * motion8_23;
         let contact8_34 = motion8_6 - 0.213 * motion8_19 + 0.0955 * motion8_24;
         let contact8_35 = motion8_4 - 0.0955 * motion8_18 - 0.213 * motion8_20;
@@ -13348,6 +13974,7 @@ pub mod portable {
         let contact8_38 = -9.81 + pose6_5 * contact8_35 + pose8_4 * contact8_33
             + pose8_5 * contact8_34;
         contact_drift[8] = contact8_38;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_33 = motion11_5 + 0.213 * motion11_12 - 0.0955 * motion11_23;
         let contact11_34 = motion11_6 - 0.213 * motion11_19 - 0.0955 * motion11_24;
         let contact11_35 = motion11_4 + 0.0955 * motion11_18 - 0.213 * motion11_20;

@@ -312,6 +312,7 @@ impl Default for ControlTerms {
 pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::mass_matrix(q, out) };
     }
     portable::mass_matrix(q, out)
@@ -329,6 +330,7 @@ pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
 pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::mass_matrix_batch(q, out) };
     }
     portable::mass_matrix_batch(q, out)
@@ -342,6 +344,7 @@ pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
 pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::bias_forces(q, v, out) };
     }
     portable::bias_forces(q, v, out)
@@ -359,6 +362,7 @@ pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
 pub fn bias_forces_batch(q: &[[f64; NQ]], v: &[[f64; NV]], out: &mut [[f64; NV]]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::bias_forces_batch(q, v, out) };
     }
     portable::bias_forces_batch(q, v, out)
@@ -377,6 +381,7 @@ pub fn inverse_dynamics(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::inverse_dynamics(q, v, a, out) };
     }
     portable::inverse_dynamics(q, v, a, out)
@@ -399,6 +404,7 @@ pub fn inverse_dynamics_batch(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::inverse_dynamics_batch(q, v, a, out) };
     }
     portable::inverse_dynamics_batch(q, v, a, out)
@@ -417,6 +423,7 @@ pub fn forward_dynamics(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::forward_dynamics(q, v, tau, out) };
     }
     portable::forward_dynamics(q, v, tau, out)
@@ -439,6 +446,7 @@ pub fn forward_dynamics_batch(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::forward_dynamics_batch(q, v, tau, out) };
     }
     portable::forward_dynamics_batch(q, v, tau, out)
@@ -452,6 +460,7 @@ pub fn forward_dynamics_batch(
 pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::center_of_mass(q, out) };
     }
     portable::center_of_mass(q, out)
@@ -465,6 +474,7 @@ pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
 pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::center_of_mass_jacobian(q, out) };
     }
     portable::center_of_mass_jacobian(q, out)
@@ -478,6 +488,7 @@ pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
 pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::contact_positions(q, out) };
     }
     portable::contact_positions(q, out)
@@ -491,6 +502,7 @@ pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
 pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::contact_jacobians(q, out) };
     }
     portable::contact_jacobians(q, out)
@@ -508,6 +520,7 @@ pub fn contact_jacobians_dot(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::contact_jacobians_dot(q, v, out) };
     }
     portable::contact_jacobians_dot(q, v, out)
@@ -521,6 +534,7 @@ pub fn contact_jacobians_dot(
 pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::base_pose(q, out) };
     }
     portable::base_pose(q, out)
@@ -534,6 +548,7 @@ pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
 pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::base_pose_jacobian(q, out) };
     }
     portable::base_pose_jacobian(q, out)
@@ -547,6 +562,7 @@ pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
 pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::base_pose_jacobian_dot(q, v, out) };
     }
     portable::base_pose_jacobian_dot(q, v, out)
@@ -564,6 +580,7 @@ pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]
 pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::outputs(q, swing, out) };
     }
     portable::outputs(q, swing, out)
@@ -581,6 +598,7 @@ pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
 pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::output_jacobian(q, swing, out) };
     }
     portable::output_jacobian(q, swing, out)
@@ -603,6 +621,7 @@ pub fn output_jacobian_dot(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::output_jacobian_dot(q, v, swing, out) };
     }
     portable::output_jacobian_dot(q, v, swing, out)
@@ -616,6 +635,7 @@ pub fn output_jacobian_dot(
 pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::control_terms(q, v, out) };
     }
     portable::control_terms(q, v, out)
@@ -629,6 +649,7 @@ pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
 pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::mass_matrix_inverse(q, out) };
     }
     portable::mass_matrix_inverse(q, out)
@@ -649,6 +670,7 @@ pub fn inverse_dynamics_derivatives(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::inverse_dynamics_derivatives(q, v, a, d_dq, d_dv) };
     }
     portable::inverse_dynamics_derivatives(q, v, a, d_dq, d_dv)
@@ -670,6 +692,7 @@ pub fn forward_dynamics_derivatives(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe {
             avx2::forward_dynamics_derivatives(q, v, tau, d_dq, d_dv, d_dtau)
         };
@@ -686,6 +709,7 @@ pub fn forward_dynamics_derivatives(
 pub fn centroidal_momentum_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::centroidal_momentum_matrix(q, out) };
     }
     portable::centroidal_momentum_matrix(q, out)
@@ -703,6 +727,7 @@ pub fn centroidal_momentum_matrix_dot(
 ) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if avx2::available() {
+        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
         return unsafe { avx2::centroidal_momentum_matrix_dot(q, v, out) };
     }
     portable::centroidal_momentum_matrix_dot(q, v, out)
@@ -736,12 +761,14 @@ mod avx2 {
         store(out, 296, 0.0, 0.0, 0.0, 0.0);
         store(out, 312, 0.0, 0.0, 0.0, 0.0);
         store(out, 316, 0.0, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.04473458), trig_7, mul(splat(0.000529236), trig_8));
         let mass2_1 = fnma(splat(0.04473458), trig_8, mul(splat(0.000529236), trig_7));
         let mass2_2 = fma(
@@ -833,6 +860,7 @@ mod avx2 {
             lane3(mass2_12),
             lane3(mass2_13),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -880,6 +908,7 @@ mod avx2 {
             mass2_3,
         );
         let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fnma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         store(out, 8, lane0(mass2_6), 0.0, lane1(mass1_1), lane1(mass2_6));
@@ -913,6 +942,7 @@ mod avx2 {
         store(out, 184, lane1(mass1_7), lane1(mass1_8), 0.0, 0.0);
         store(out, 236, lane2(mass1_5), lane2(mass1_6), lane2(mass1_7), lane2(mass1_8));
         store(out, 292, lane3(mass1_7), lane3(mass1_8), 0.0, 0.0);
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -976,6 +1006,7 @@ mod avx2 {
         store(out, 168, 0.0, 0.0, 0.0, lane1(inertia1_10));
         store(out, 228, lane2(inertia1_10), lane2(mass1_3), lane2(mass2_8), 0.0);
         store(out, 284, 0.0, lane3(inertia1_10), lane3(mass1_3), lane3(mass2_8));
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fnma(
             trig_2,
             inertia1_5,
@@ -1037,6 +1068,7 @@ mod avx2 {
             lane0(mass1_3),
         );
         store(out, 220, lane2(mass0_5), lane2(mass0_6), 0.0, 0.0);
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -1087,6 +1119,7 @@ mod avx2 {
         store(out, 76, inertia0_27, inertia0_28, lane0(mass0_5), lane0(mass1_7));
         let inertia0_29 = 0.9079891519837009 + inertia0_20;
         store(out, 92, 0.0, inertia0_26, inertia0_28, inertia0_29);
+        // Outputs that were computed with the opposite sign.
         let minus_0 = neg(mass1_4);
         store(out, 124, 0.0, 0.0, lane0(mass1_1), lane0(minus_0));
         store(out, 180, lane1(mass1_1), lane1(minus_0), lane1(mass1_5), lane1(mass1_6));
@@ -1214,6 +1247,7 @@ mod avx2 {
             store(out, 1268, 0.0, 0.0, 0.0, 0.0);
             store(out, 1284, 0.0, 0.0, 0.0, 0.0);
             store(out, 1288, 0.0, 0.0, 0.0, 0.0);
+            // `q`, gathered into lanes.
             let q_0 = lanes(q[7], q[26], q[45], q[64]);
             let q_1 = lanes(q[8], q[27], q[46], q[65]);
             let q_2 = lanes(q[9], q[28], q[47], q[66]);
@@ -1226,6 +1260,7 @@ mod avx2 {
             let q_9 = lanes(q[16], q[35], q[54], q[73]);
             let q_10 = lanes(q[17], q[36], q[55], q[74]);
             let q_11 = lanes(q[18], q[37], q[56], q[75]);
+            // Sines and cosines of the joint angles.
             let (trig_0, trig_1) = sin_cos(q_0);
             let (trig_2, trig_3) = sin_cos(q_1);
             let (trig_4, trig_5) = sin_cos(q_2);
@@ -1238,6 +1273,7 @@ mod avx2 {
             let (trig_18, trig_19) = sin_cos(q_9);
             let (trig_20, trig_21) = sin_cos(q_10);
             let (trig_22, trig_23) = sin_cos(q_11);
+            // Composite rigid body: the subtree's entries of M (joint 11).
             let mass11_0 = fma(
                 splat(0.04473458),
                 trig_22,
@@ -1323,6 +1359,7 @@ mod avx2 {
                 lane3(mass11_12),
                 lane3(mass11_13),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 11).
             let inertia11_0 = mul(trig_22, trig_22);
             let inertia11_1 = mul(trig_22, trig_23);
             let inertia11_2 = fma(
@@ -1351,6 +1388,7 @@ mod avx2 {
             let inertia11_9 = add(splat(0.005463397264879999), mass11_2);
             let inertia11_10 = add(splat(5.237563696e-5), mass11_3);
             let inertia11_11 = sub(splat(0.043290433530176003), inertia11_3);
+            // Composite rigid body: the subtree's entries of M (joint 10).
             let mass10_0 = fnma(trig_20, inertia11_5, mul(trig_21, inertia11_6));
             let mass10_1 = fma(trig_21, inertia11_5, mul(trig_20, inertia11_6));
             store(out, 16, lane0(mass10_1), lane0(mass11_6), 0.0, 25.433000000000003);
@@ -1384,6 +1422,7 @@ mod avx2 {
             store(out, 616, lane1(mass10_7), lane1(mass10_8), 0.0, 0.0);
             store(out, 940, lane2(mass10_7), lane2(mass10_8), 0.0, 0.0);
             store(out, 1264, lane3(mass10_7), lane3(mass10_8), 0.0, 0.0);
+            // Composite rigid body: the inertia joins the parent's (joint 10).
             let inertia10_0 = mul(trig_20, trig_20);
             let inertia10_1 = mul(trig_20, trig_21);
             let inertia10_2 = add(inertia11_7, inertia11_4);
@@ -1413,6 +1452,7 @@ mod avx2 {
             store(out, 608, 0.0, lane1(inertia10_10), lane1(mass10_3), lane1(mass11_8));
             store(out, 932, 0.0, lane2(inertia10_10), lane2(mass10_3), lane2(mass11_8));
             store(out, 1256, 0.0, lane3(inertia10_10), lane3(mass10_3), lane3(mass11_8));
+            // Composite rigid body: the subtree's entries of M (joint 9).
             let mass9_0 = fma(trig_19, inertia10_5, mul(splat(0.089241595), trig_18));
             let mass9_1 = fnma(trig_18, inertia10_5, mul(splat(0.089241595), trig_19));
             let mass9_2 = fnma(trig_18, inertia10_8, mul(trig_19, inertia10_9));
@@ -1456,6 +1496,7 @@ mod avx2 {
                 lane3(mass9_5),
                 lane3(mass9_6),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 9).
             let inertia9_0 = mul(trig_19, trig_19);
             let inertia9_1 = mul(trig_18, trig_19);
             let inertia9_2 = add(neg(inertia11_11), inertia10_6);
@@ -1502,6 +1543,7 @@ mod avx2 {
                 ),
                 inertia9_4,
             );
+            // Composite rigid body: the subtree's entries of M (joint 8).
             let mass8_0 = fma(
                 splat(0.04473458),
                 trig_16,
@@ -1616,6 +1658,7 @@ mod avx2 {
                 lane3(mass11_13),
             );
             store(out, 1228, lane3(mass8_12), lane3(mass8_13), 0.0, 0.0);
+            // Composite rigid body: the inertia joins the parent's (joint 8).
             let inertia8_0 = mul(trig_16, trig_16);
             let inertia8_1 = mul(trig_16, trig_17);
             let inertia8_2 = fma(
@@ -1644,6 +1687,7 @@ mod avx2 {
             let inertia8_9 = add(splat(-0.005509307764879999), mass8_2);
             let inertia8_10 = add(splat(5.237563696e-5), mass8_3);
             let inertia8_11 = sub(splat(0.043290433530176003), inertia8_3);
+            // Composite rigid body: the subtree's entries of M (joint 7).
             let mass7_0 = fnma(trig_14, inertia8_5, mul(trig_15, inertia8_6));
             let mass7_1 = fma(trig_15, inertia8_5, mul(trig_14, inertia8_6));
             store(out, 12, 0.0, lane0(mass7_1), lane0(mass8_6), 0.0);
@@ -1705,6 +1749,7 @@ mod avx2 {
                 lane3(mass7_7),
                 lane3(mass7_8),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 7).
             let inertia7_0 = mul(trig_14, trig_14);
             let inertia7_1 = mul(trig_14, trig_15);
             let inertia7_2 = add(inertia8_7, inertia8_4);
@@ -1730,6 +1775,7 @@ mod avx2 {
             store(out, 552, lane1(inertia7_10), lane1(mass7_3), lane1(mass8_8), 0.0);
             store(out, 876, lane2(inertia7_10), lane2(mass7_3), lane2(mass8_8), 0.0);
             store(out, 1200, lane3(inertia7_10), lane3(mass7_3), lane3(mass8_8), 0.0);
+            // Composite rigid body: the subtree's entries of M (joint 6).
             let mass6_0 = fnma(
                 trig_13,
                 inertia7_5,
@@ -1749,6 +1795,7 @@ mod avx2 {
                 mass6_0,
                 fma(trig_13, inertia7_8, mul(neg(trig_12), inertia7_9)),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 6).
             let inertia6_0 = mul(trig_13, trig_13);
             let inertia6_1 = mul(trig_12, trig_13);
             let inertia6_2 = add(neg(inertia8_11), inertia7_6);
@@ -1789,6 +1836,7 @@ mod avx2 {
                 add(add(add(inertia8_11, inertia6_6), inertia6_5), inertia6_4),
                 inertia9_15,
             );
+            // Composite rigid body: the subtree's entries of M (joint 5).
             let mass5_0 = fma(
                 splat(0.04473458),
                 trig_10,
@@ -1867,6 +1915,7 @@ mod avx2 {
                 lane3(mass5_12),
                 lane3(mass5_13),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 5).
             let inertia5_0 = mul(trig_10, trig_10);
             let inertia5_1 = mul(trig_10, trig_11);
             let inertia5_2 = fma(
@@ -1895,6 +1944,7 @@ mod avx2 {
             let inertia5_9 = add(splat(0.005463397264879999), mass5_2);
             let inertia5_10 = add(splat(5.237563696e-5), mass5_3);
             let inertia5_11 = sub(splat(0.043290433530176003), inertia5_3);
+            // Composite rigid body: the subtree's entries of M (joint 4).
             let mass4_0 = fnma(trig_8, inertia5_5, mul(trig_9, inertia5_6));
             let mass4_1 = fma(trig_9, inertia5_5, mul(trig_8, inertia5_6));
             let mass4_2 = fnma(trig_8, inertia5_10, mul(trig_9, inertia5_9));
@@ -1992,6 +2042,7 @@ mod avx2 {
                 lane3(mass7_8),
             );
             store(out, 1156, lane3(mass4_7), lane3(mass4_8), 0.0, 0.0);
+            // Composite rigid body: the inertia joins the parent's (joint 4).
             let inertia4_0 = mul(trig_8, trig_8);
             let inertia4_1 = mul(trig_8, trig_9);
             let inertia4_2 = add(inertia5_7, inertia5_4);
@@ -2014,6 +2065,7 @@ mod avx2 {
             store(out, 492, 0.0, 0.0, 0.0, lane1(inertia4_10));
             store(out, 816, 0.0, 0.0, 0.0, lane2(inertia4_10));
             store(out, 1140, 0.0, 0.0, 0.0, lane3(inertia4_10));
+            // Composite rigid body: the subtree's entries of M (joint 3).
             let mass3_0 = fma(trig_7, inertia4_5, mul(splat(0.089241595), trig_6));
             let mass3_1 = fnma(trig_6, inertia4_5, mul(splat(0.089241595), trig_7));
             let mass3_2 = fma(trig_6, inertia4_8, mul(trig_7, inertia4_9));
@@ -2025,6 +2077,7 @@ mod avx2 {
                 mass3_0,
                 fma(trig_7, inertia4_8, mul(neg(trig_6), inertia4_9)),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 3).
             let inertia3_0 = mul(trig_7, trig_7);
             let inertia3_1 = mul(trig_6, trig_7);
             let inertia3_2 = add(neg(inertia5_11), inertia4_6);
@@ -2061,6 +2114,7 @@ mod avx2 {
                 add(add(sub(inertia5_11, inertia3_6), inertia3_5), inertia3_4),
                 inertia6_15,
             );
+            // Composite rigid body: the subtree's entries of M (joint 2).
             let mass2_0 = fma(
                 splat(0.04473458),
                 trig_4,
@@ -2171,6 +2225,7 @@ mod avx2 {
                 lane3(mass2_8),
                 lane3(mass2_4),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 2).
             let inertia2_0 = mul(trig_4, trig_4);
             let inertia2_1 = mul(trig_4, trig_5);
             let inertia2_2 = fma(
@@ -2199,6 +2254,7 @@ mod avx2 {
             let inertia2_9 = add(splat(-0.005509307764879999), mass2_2);
             let inertia2_10 = add(splat(5.237563696e-5), mass2_3);
             let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
+            // Composite rigid body: the subtree's entries of M (joint 1).
             let mass1_0 = fnma(trig_2, inertia2_5, mul(trig_3, inertia2_6));
             let mass1_1 = fma(trig_3, inertia2_5, mul(trig_2, inertia2_6));
             let mass1_2 = fma(trig_2, inertia2_10, mul(trig_3, inertia2_9));
@@ -2256,6 +2312,7 @@ mod avx2 {
                 lane3(mass1_7),
                 lane3(mass1_8),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 1).
             let inertia1_0 = mul(trig_2, trig_2);
             let inertia1_1 = mul(trig_2, trig_3);
             let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -2277,6 +2334,7 @@ mod avx2 {
                 sub(splat(0.05019091581084101), inertia2_4),
                 inertia1_4,
             );
+            // Composite rigid body: the subtree's entries of M (joint 0).
             let mass0_0 = fnma(
                 trig_1,
                 inertia1_5,
@@ -2392,6 +2450,7 @@ mod avx2 {
                 lane3(inertia1_10),
                 lane3(mass1_3),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 0).
             let inertia0_0 = mul(trig_1, trig_1);
             let inertia0_1 = mul(trig_0, trig_1);
             let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -2532,6 +2591,7 @@ mod avx2 {
                 lane3(inertia0_14),
                 lane3(inertia0_15),
             );
+            // Outputs that were computed with the opposite sign.
             let minus_0 = neg(inertia0_8);
             store(out, 4, lane0(inertia0_9), lane0(minus_0), 0.0, lane0(mass1_1));
             store(
@@ -3031,20 +3091,24 @@ mod avx2 {
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], v[0] * v[5]));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
@@ -3057,6 +3121,7 @@ mod avx2 {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -3146,6 +3211,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
         let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -3191,6 +3257,7 @@ mod avx2 {
         let motion0_19 = add(motion0_7, motion0_17);
         let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
         let force0_2 = add(neg(motion0_10), motion0_15);
@@ -3349,6 +3416,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
@@ -3370,6 +3438,7 @@ mod avx2 {
         let motion1_18 = add(motion1_14, motion1_4);
         let motion1_19 = add(motion1_11, motion1_5);
         let motion1_20 = sub(motion1_14, motion1_4);
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
         let force1_2 = add(neg(motion1_7), motion1_12);
@@ -3486,6 +3555,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
         let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
         let motion2_2 = fma(splat(0.25), motion1_9, motion1_2);
@@ -3518,6 +3588,7 @@ mod avx2 {
         let motion2_21 = add(motion2_17, motion2_7);
         let motion2_22 = add(motion2_14, motion2_8);
         let motion2_23 = sub(motion2_17, motion2_7);
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
         let force2_2 = add(neg(motion2_10), motion2_15);
@@ -3630,6 +3701,7 @@ mod avx2 {
             ),
         );
         out[17] = lane3(force2_8);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = fma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fnma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
@@ -3642,6 +3714,7 @@ mod avx2 {
         );
         let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
         out[16] = lane3(load2_6);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, neg(force0_3)));
         let load1_1 = add(neg(force0_4), load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
@@ -3650,6 +3723,7 @@ mod avx2 {
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
         store(out, 8, lane0(force2_8), lane1(load1_5), lane1(load2_6), lane1(force2_8));
         store(out, 12, lane2(load1_5), lane2(load2_6), lane2(force2_8), lane3(load1_5));
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fnma(lanes(0.0875, -0.0875, 0.0875, -0.0875), load0_1, load1_5);
@@ -3706,6 +3780,7 @@ mod avx2 {
             let q = q.as_flattened();
             let v = v.as_flattened();
             let out = out.as_flattened_mut();
+            // `q`, gathered into lanes.
             let q_0 = lanes(q[3], q[22], q[41], q[60]);
             let q_1 = lanes(q[4], q[23], q[42], q[61]);
             let q_2 = lanes(q[5], q[24], q[43], q[62]);
@@ -3722,6 +3797,7 @@ mod avx2 {
             let q_13 = lanes(q[16], q[35], q[54], q[73]);
             let q_14 = lanes(q[17], q[36], q[55], q[74]);
             let q_15 = lanes(q[18], q[37], q[56], q[75]);
+            // Sines and cosines of the joint angles.
             let (trig_0, trig_1) = sin_cos(q_4);
             let (trig_2, trig_3) = sin_cos(q_5);
             let (trig_4, trig_5) = sin_cos(q_6);
@@ -3734,11 +3810,13 @@ mod avx2 {
             let (trig_18, trig_19) = sin_cos(q_13);
             let (trig_20, trig_21) = sin_cos(q_14);
             let (trig_22, trig_23) = sin_cos(q_15);
+            // The base's rotation, from its quaternion.
             let base_0 = mul(splat(2.0), q_1);
             let base_1 = mul(splat(2.0), q_0);
             let base_2 = fnma(q_3, base_0, mul(q_2, base_1));
             let base_3 = fma(q_3, base_1, mul(q_2, base_0));
             let base_4 = fnma(q_0, base_1, fnma(q_1, base_0, splat(1.0)));
+            // `v`, gathered into lanes.
             let v_0 = lanes(v[0], v[18], v[36], v[54]);
             let v_1 = lanes(v[1], v[19], v[37], v[55]);
             let v_2 = lanes(v[2], v[20], v[38], v[56]);
@@ -3757,6 +3835,7 @@ mod avx2 {
             let v_15 = lanes(v[15], v[33], v[51], v[69]);
             let v_16 = lanes(v[16], v[34], v[52], v[70]);
             let v_17 = lanes(v[17], v[35], v[53], v[71]);
+            // Newton–Euler, outward: the body's velocity and acceleration (base).
             let motion_0 = fma(splat(9.81), base_2, fnma(v_1, v_5, mul(v_2, v_4)));
             let motion_1 = fma(splat(9.81), base_3, fnma(v_2, v_3, mul(v_0, v_5)));
             let motion_2 = fma(splat(9.81), base_4, fnma(v_0, v_4, mul(v_1, v_3)));
@@ -3769,6 +3848,7 @@ mod avx2 {
             let motion_9 = add(motion_4, motion_8);
             let motion_10 = mul(v_4, v_5);
             let motion_11 = add(motion_3, motion_8);
+            // Newton–Euler, outward: the force that moves the body (base).
             let force_0 = sub(motion_3, motion_4);
             let force_1 = sub(motion_4, motion_8);
             let force_2 = add(neg(motion_3), motion_8);
@@ -3874,6 +3954,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
             let motion0_0 = fma(trig_1, v_5, mul(neg(trig_0), v_4));
             let motion0_1 = fma(trig_0, v_5, mul(trig_1, v_4));
             let motion0_2 = mul(splat(0.21935), motion_5);
@@ -3905,6 +3986,7 @@ mod avx2 {
             let motion0_28 = add(motion0_16, motion0_26);
             let motion0_29 = add(neg(motion0_17), motion0_23);
             let motion0_30 = sub(motion0_16, motion0_26);
+            // Newton–Euler, outward: the force that moves the body (joint 0).
             let force0_0 = add(neg(motion0_20), motion0_19);
             let force0_1 = sub(motion0_20, motion0_24);
             let force0_2 = add(neg(motion0_19), motion0_24);
@@ -3982,6 +4064,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
             let motion1_0 = fma(trig_3, motion0_0, mul(trig_2, motion0_18));
             let motion1_1 = fnma(trig_2, motion0_0, mul(trig_3, motion0_18));
             let motion1_2 = fma(trig_3, motion0_14, mul(trig_2, motion0_11));
@@ -4003,6 +4086,7 @@ mod avx2 {
             let motion1_18 = add(motion1_14, motion1_4);
             let motion1_19 = add(motion1_11, motion1_5);
             let motion1_20 = sub(motion1_14, motion1_4);
+            // Newton–Euler, outward: the force that moves the body (joint 1).
             let force1_0 = sub(motion1_7, motion1_8);
             let force1_1 = sub(motion1_8, motion1_12);
             let force1_2 = add(neg(motion1_7), motion1_12);
@@ -4084,6 +4168,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
             let motion2_0 = fma(trig_4, motion1_1, mul(trig_5, motion1_0));
             let motion2_1 = fma(trig_5, motion1_1, mul(neg(trig_4), motion1_0));
             let motion2_2 = fma(splat(0.25), motion1_9, motion1_2);
@@ -4116,6 +4201,7 @@ mod avx2 {
             let motion2_21 = add(motion2_17, motion2_7);
             let motion2_22 = add(motion2_14, motion2_8);
             let motion2_23 = sub(motion2_17, motion2_7);
+            // Newton–Euler, outward: the force that moves the body (joint 2).
             let force2_0 = add(neg(motion2_11), motion2_10);
             let force2_1 = sub(motion2_11, motion2_15);
             let force2_2 = add(neg(motion2_10), motion2_15);
@@ -4197,6 +4283,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
             let motion3_0 = fma(trig_7, v_5, mul(neg(trig_6), v_4));
             let motion3_1 = fma(trig_6, v_5, mul(trig_7, v_4));
             let motion3_2 = sub(motion0_5, motion0_2);
@@ -4222,6 +4309,7 @@ mod avx2 {
             let motion3_22 = add(motion3_10, motion3_20);
             let motion3_23 = add(neg(motion3_11), motion3_17);
             let motion3_24 = sub(motion3_10, motion3_20);
+            // Newton–Euler, outward: the force that moves the body (joint 3).
             let force3_0 = add(neg(motion3_14), motion3_13);
             let force3_1 = sub(motion3_14, motion3_18);
             let force3_2 = add(neg(motion3_13), motion3_18);
@@ -4299,6 +4387,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
             let motion4_0 = fma(trig_9, motion3_0, mul(trig_8, motion3_12));
             let motion4_1 = fnma(trig_8, motion3_0, mul(trig_9, motion3_12));
             let motion4_2 = fma(trig_9, motion3_8, mul(trig_8, motion3_5));
@@ -4320,6 +4409,7 @@ mod avx2 {
             let motion4_18 = add(motion4_14, motion4_4);
             let motion4_19 = add(motion4_11, motion4_5);
             let motion4_20 = sub(motion4_14, motion4_4);
+            // Newton–Euler, outward: the force that moves the body (joint 4).
             let force4_0 = sub(motion4_7, motion4_8);
             let force4_1 = sub(motion4_8, motion4_12);
             let force4_2 = add(neg(motion4_7), motion4_12);
@@ -4401,6 +4491,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
             let motion5_0 = fma(trig_10, motion4_1, mul(trig_11, motion4_0));
             let motion5_1 = fma(trig_11, motion4_1, mul(neg(trig_10), motion4_0));
             let motion5_2 = fma(splat(0.25), motion4_9, motion4_2);
@@ -4433,6 +4524,7 @@ mod avx2 {
             let motion5_21 = add(motion5_17, motion5_7);
             let motion5_22 = add(motion5_14, motion5_8);
             let motion5_23 = sub(motion5_17, motion5_7);
+            // Newton–Euler, outward: the force that moves the body (joint 5).
             let force5_0 = add(neg(motion5_11), motion5_10);
             let force5_1 = sub(motion5_11, motion5_15);
             let force5_2 = add(neg(motion5_10), motion5_15);
@@ -4514,6 +4606,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
             let motion6_0 = fma(trig_13, v_5, mul(neg(trig_12), v_4));
             let motion6_1 = fma(trig_12, v_5, mul(trig_13, v_4));
             let motion6_2 = sub(motion_0, motion3_2);
@@ -4536,6 +4629,7 @@ mod avx2 {
             let motion6_19 = add(motion6_7, motion6_17);
             let motion6_20 = add(neg(motion6_8), motion6_14);
             let motion6_21 = sub(motion6_7, motion6_17);
+            // Newton–Euler, outward: the force that moves the body (joint 6).
             let force6_0 = add(neg(motion6_11), motion6_10);
             let force6_1 = sub(motion6_11, motion6_15);
             let force6_2 = add(neg(motion6_10), motion6_15);
@@ -4613,6 +4707,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
             let motion7_0 = fma(trig_15, motion6_0, mul(trig_14, motion6_9));
             let motion7_1 = fnma(trig_14, motion6_0, mul(trig_15, motion6_9));
             let motion7_2 = fma(trig_15, motion6_5, mul(trig_14, motion6_2));
@@ -4634,6 +4729,7 @@ mod avx2 {
             let motion7_18 = add(motion7_14, motion7_4);
             let motion7_19 = add(motion7_11, motion7_5);
             let motion7_20 = sub(motion7_14, motion7_4);
+            // Newton–Euler, outward: the force that moves the body (joint 7).
             let force7_0 = sub(motion7_7, motion7_8);
             let force7_1 = sub(motion7_8, motion7_12);
             let force7_2 = add(neg(motion7_7), motion7_12);
@@ -4715,6 +4811,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
             let motion8_0 = fma(trig_16, motion7_1, mul(trig_17, motion7_0));
             let motion8_1 = fma(trig_17, motion7_1, mul(neg(trig_16), motion7_0));
             let motion8_2 = fma(splat(0.25), motion7_9, motion7_2);
@@ -4747,6 +4844,7 @@ mod avx2 {
             let motion8_21 = add(motion8_17, motion8_7);
             let motion8_22 = add(motion8_14, motion8_8);
             let motion8_23 = sub(motion8_17, motion8_7);
+            // Newton–Euler, outward: the force that moves the body (joint 8).
             let force8_0 = add(neg(motion8_11), motion8_10);
             let force8_1 = sub(motion8_11, motion8_15);
             let force8_2 = add(neg(motion8_10), motion8_15);
@@ -4828,6 +4926,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
             let motion9_0 = fma(trig_19, v_5, mul(neg(trig_18), v_4));
             let motion9_1 = fma(trig_18, v_5, mul(trig_19, v_4));
             let motion9_2 = add(motion_0, motion0_6);
@@ -4850,6 +4949,7 @@ mod avx2 {
             let motion9_19 = add(motion9_7, motion9_17);
             let motion9_20 = add(neg(motion9_8), motion9_14);
             let motion9_21 = sub(motion9_7, motion9_17);
+            // Newton–Euler, outward: the force that moves the body (joint 9).
             let force9_0 = add(neg(motion9_11), motion9_10);
             let force9_1 = sub(motion9_11, motion9_15);
             let force9_2 = add(neg(motion9_10), motion9_15);
@@ -4927,6 +5027,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
             let motion10_0 = fma(trig_21, motion9_0, mul(trig_20, motion9_9));
             let motion10_1 = fnma(trig_20, motion9_0, mul(trig_21, motion9_9));
             let motion10_2 = fma(trig_21, motion9_5, mul(trig_20, motion9_2));
@@ -4948,6 +5049,7 @@ mod avx2 {
             let motion10_18 = add(motion10_14, motion10_4);
             let motion10_19 = add(motion10_11, motion10_5);
             let motion10_20 = sub(motion10_14, motion10_4);
+            // Newton–Euler, outward: the force that moves the body (joint 10).
             let force10_0 = sub(motion10_7, motion10_8);
             let force10_1 = sub(motion10_8, motion10_12);
             let force10_2 = add(neg(motion10_7), motion10_12);
@@ -5029,6 +5131,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
             let motion11_0 = fma(trig_22, motion10_1, mul(trig_23, motion10_0));
             let motion11_1 = fma(trig_23, motion10_1, mul(neg(trig_22), motion10_0));
             let motion11_2 = fma(splat(0.25), motion10_9, motion10_2);
@@ -5061,6 +5164,7 @@ mod avx2 {
             let motion11_21 = add(motion11_17, motion11_7);
             let motion11_22 = add(motion11_14, motion11_8);
             let motion11_23 = sub(motion11_17, motion11_7);
+            // Newton–Euler, outward: the force that moves the body (joint 11).
             let force11_0 = add(neg(motion11_11), motion11_10);
             let force11_1 = sub(motion11_11, motion11_15);
             let force11_2 = add(neg(motion11_10), motion11_15);
@@ -5142,6 +5246,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 11).
             let load11_0 = fma(trig_23, force11_4, mul(trig_22, force11_3));
             let load11_1 = fnma(trig_22, force11_4, fma(trig_23, force11_3, force10_3));
             let load11_2 = add(force10_4, load11_0);
@@ -5153,6 +5258,7 @@ mod avx2 {
                 fnma(splat(0.25), force11_5, fma(trig_23, force11_7, force10_7)),
             );
             let load11_6 = add(fnma(splat(0.25), load11_0, force10_8), force11_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 10).
             let load10_0 = fnma(trig_20, load11_2, fma(trig_21, load11_1, force9_3));
             let load10_1 = add(force9_4, load11_3);
             let load10_2 = fma(trig_21, load11_2, fma(trig_20, load11_1, force9_5));
@@ -5175,6 +5281,7 @@ mod avx2 {
                 lane3(load11_6),
                 lane3(force11_8),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 9).
             let load9_0 = fma(trig_19, load10_1, mul(trig_18, load10_0));
             let load9_1 = fnma(trig_18, load10_1, mul(trig_19, load10_0));
             let load9_2 = add(force_3, load10_2);
@@ -5195,6 +5302,7 @@ mod avx2 {
                     fma(trig_19, load10_3, fnma(splat(0.0875), load10_2, force_8)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 8).
             let load8_0 = fma(trig_17, force8_4, mul(trig_16, force8_3));
             let load8_1 = fnma(trig_16, force8_4, fma(trig_17, force8_3, force7_3));
             let load8_2 = add(force7_4, load8_0);
@@ -5206,6 +5314,7 @@ mod avx2 {
                 fnma(splat(0.25), force8_5, fma(trig_17, force8_7, force7_7)),
             );
             let load8_6 = add(fnma(splat(0.25), load8_0, force7_8), force8_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 7).
             let load7_0 = fnma(trig_14, load8_2, fma(trig_15, load8_1, neg(force6_3)));
             let load7_1 = add(neg(force6_4), load8_3);
             let load7_2 = fma(trig_15, load8_2, fma(trig_14, load8_1, force6_5));
@@ -5228,6 +5337,7 @@ mod avx2 {
                 lane2(force8_8),
                 lane2(load10_5),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 6).
             let load6_0 = fma(trig_13, load7_1, mul(trig_12, load7_0));
             let load6_1 = fnma(trig_12, load7_1, mul(trig_13, load7_0));
             let load6_2 = add(load7_2, load9_2);
@@ -5248,6 +5358,7 @@ mod avx2 {
                     fma(trig_13, load7_3, fma(splat(0.0875), load7_2, load9_7)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 5).
             let load5_0 = fma(trig_11, force5_4, mul(trig_10, force5_3));
             let load5_1 = fnma(trig_10, force5_4, fma(trig_11, force5_3, force4_3));
             let load5_2 = add(force4_4, load5_0);
@@ -5275,6 +5386,7 @@ mod avx2 {
                 lane3(load7_5),
                 lane3(load8_6),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 4).
             let load4_0 = fnma(trig_8, load5_2, fma(trig_9, load5_1, force3_3));
             let load4_1 = add(force3_4, load5_3);
             let load4_2 = fma(trig_9, load5_2, fma(trig_8, load5_1, force3_5));
@@ -5297,6 +5409,7 @@ mod avx2 {
                 lane2(load5_6),
                 lane2(force5_8),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 3).
             let load3_0 = fma(trig_7, load4_1, mul(trig_6, load4_0));
             let load3_1 = fnma(trig_6, load4_1, mul(trig_7, load4_0));
             let load3_2 = add(load4_2, load6_2);
@@ -5317,6 +5430,7 @@ mod avx2 {
                     fma(trig_7, load4_3, fnma(splat(0.0875), load4_2, load6_7)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 2).
             let load2_0 = fma(trig_5, force2_4, mul(trig_4, force2_3));
             let load2_1 = fnma(trig_4, force2_4, fma(trig_5, force2_3, force1_3));
             let load2_2 = add(force1_4, load2_0);
@@ -5328,6 +5442,7 @@ mod avx2 {
                 fnma(splat(0.25), force2_5, fma(trig_5, force2_7, force1_7)),
             );
             let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 1).
             let load1_0 = fnma(trig_2, load2_2, fma(trig_3, load2_1, neg(force0_3)));
             let load1_1 = add(neg(force0_4), load2_3);
             let load1_2 = fma(trig_3, load2_2, fma(trig_2, load2_1, force0_5));
@@ -5350,6 +5465,7 @@ mod avx2 {
                 lane3(force2_8),
                 lane3(load4_5),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 0).
             let load0_0 = fma(trig_1, load1_1, mul(trig_0, load1_0));
             let load0_1 = fnma(trig_0, load1_1, mul(trig_1, load1_0));
             let load0_2 = add(load1_2, load3_2);
@@ -5446,23 +5562,28 @@ mod avx2 {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // `a`, gathered into lanes.
         let a_0 = lanes(a[6], a[9], a[12], a[15]);
         let a_1 = lanes(a[7], a[10], a[13], a[16]);
         let a_2 = lanes(a[8], a[11], a[14], a[17]);
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], fma1(v[2], v[4], a[0])));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], fma1(v[0], v[5], a[1])));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], fma1(v[1], v[3], a[2])));
@@ -5481,6 +5602,7 @@ mod avx2 {
         let motion_15 = a[3] + motion_10;
         let motion_16 = a[4] + motion_7;
         let motion_17 = -a[3] + motion_10;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -5578,6 +5700,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
         let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -5638,6 +5761,7 @@ mod avx2 {
         let motion0_22 = sub(motion0_7, motion0_18);
         let motion0_23 = add(neg(motion0_8), motion0_15);
         let motion0_24 = add(motion0_7, motion0_18);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_12), motion0_11);
         let force0_1 = sub(motion0_12, motion0_16);
         let force0_2 = add(neg(motion0_11), motion0_16);
@@ -5800,6 +5924,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_10));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_10));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
@@ -5830,6 +5955,7 @@ mod avx2 {
         let motion1_19 = add(motion1_15, motion1_4);
         let motion1_20 = add(motion1_12, motion1_5);
         let motion1_21 = sub(motion1_15, motion1_4);
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_8, motion1_9);
         let force1_1 = sub(motion1_9, motion1_13);
         let force1_2 = add(neg(motion1_8), motion1_13);
@@ -5941,6 +6067,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
         let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
         let motion2_2 = fma(splat(0.25), motion1_10, motion1_2);
@@ -5974,6 +6101,7 @@ mod avx2 {
         let motion2_22 = add(motion2_18, motion2_7);
         let motion2_23 = add(motion2_15, motion2_8);
         let motion2_24 = sub(motion2_18, motion2_7);
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = add(neg(motion2_12), motion2_11);
         let force2_1 = sub(motion2_12, motion2_16);
         let force2_2 = add(neg(motion2_11), motion2_16);
@@ -6086,6 +6214,7 @@ mod avx2 {
             ),
         );
         out[17] = lane3(force2_8);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = fma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fnma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
@@ -6098,6 +6227,7 @@ mod avx2 {
         );
         let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
         out[16] = lane3(load2_6);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, neg(force0_3)));
         let load1_1 = add(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
@@ -6106,6 +6236,7 @@ mod avx2 {
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
         store(out, 8, lane0(force2_8), lane1(load1_5), lane1(load2_6), lane1(force2_8));
         store(out, 12, lane2(load1_5), lane2(load2_6), lane2(force2_8), lane3(load1_5));
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fnma(lanes(0.0875, -0.0875, 0.0875, -0.0875), load0_1, load1_5);
@@ -6175,6 +6306,7 @@ mod avx2 {
             let v = v.as_flattened();
             let a = a.as_flattened();
             let out = out.as_flattened_mut();
+            // `q`, gathered into lanes.
             let q_0 = lanes(q[3], q[22], q[41], q[60]);
             let q_1 = lanes(q[4], q[23], q[42], q[61]);
             let q_2 = lanes(q[5], q[24], q[43], q[62]);
@@ -6191,6 +6323,7 @@ mod avx2 {
             let q_13 = lanes(q[16], q[35], q[54], q[73]);
             let q_14 = lanes(q[17], q[36], q[55], q[74]);
             let q_15 = lanes(q[18], q[37], q[56], q[75]);
+            // Sines and cosines of the joint angles.
             let (trig_0, trig_1) = sin_cos(q_4);
             let (trig_2, trig_3) = sin_cos(q_5);
             let (trig_4, trig_5) = sin_cos(q_6);
@@ -6203,11 +6336,13 @@ mod avx2 {
             let (trig_18, trig_19) = sin_cos(q_13);
             let (trig_20, trig_21) = sin_cos(q_14);
             let (trig_22, trig_23) = sin_cos(q_15);
+            // The base's rotation, from its quaternion.
             let base_0 = mul(splat(2.0), q_1);
             let base_1 = mul(splat(2.0), q_0);
             let base_2 = fnma(q_3, base_0, mul(q_2, base_1));
             let base_3 = fma(q_3, base_1, mul(q_2, base_0));
             let base_4 = fnma(q_0, base_1, fnma(q_1, base_0, splat(1.0)));
+            // `v`, gathered into lanes.
             let v_0 = lanes(v[0], v[18], v[36], v[54]);
             let v_1 = lanes(v[1], v[19], v[37], v[55]);
             let v_2 = lanes(v[2], v[20], v[38], v[56]);
@@ -6226,6 +6361,7 @@ mod avx2 {
             let v_15 = lanes(v[15], v[33], v[51], v[69]);
             let v_16 = lanes(v[16], v[34], v[52], v[70]);
             let v_17 = lanes(v[17], v[35], v[53], v[71]);
+            // `a`, gathered into lanes.
             let a_0 = lanes(a[0], a[18], a[36], a[54]);
             let a_1 = lanes(a[1], a[19], a[37], a[55]);
             let a_2 = lanes(a[2], a[20], a[38], a[56]);
@@ -6244,6 +6380,7 @@ mod avx2 {
             let a_15 = lanes(a[15], a[33], a[51], a[69]);
             let a_16 = lanes(a[16], a[34], a[52], a[70]);
             let a_17 = lanes(a[17], a[35], a[53], a[71]);
+            // Newton–Euler, outward: the body's velocity and acceleration (base).
             let motion_0 = fma(splat(9.81), base_2, fnma(v_1, v_5, fma(v_2, v_4, a_0)));
             let motion_1 = fma(splat(9.81), base_3, fnma(v_2, v_3, fma(v_0, v_5, a_1)));
             let motion_2 = fma(splat(9.81), base_4, fnma(v_0, v_4, fma(v_1, v_3, a_2)));
@@ -6262,6 +6399,7 @@ mod avx2 {
             let motion_15 = add(a_3, motion_10);
             let motion_16 = add(a_4, motion_7);
             let motion_17 = add(neg(a_3), motion_10);
+            // Newton–Euler, outward: the force that moves the body (base).
             let force_0 = sub(motion_3, motion_4);
             let force_1 = sub(motion_4, motion_8);
             let force_2 = add(neg(motion_3), motion_8);
@@ -6379,6 +6517,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
             let motion0_0 = fma(trig_1, v_5, mul(neg(trig_0), v_4));
             let motion0_1 = fma(trig_0, v_5, mul(trig_1, v_4));
             let motion0_2 = mul(splat(0.21935), motion_5);
@@ -6417,6 +6556,7 @@ mod avx2 {
             let motion0_31 = sub(motion0_16, motion0_27);
             let motion0_32 = add(neg(motion0_17), motion0_24);
             let motion0_33 = add(motion0_16, motion0_27);
+            // Newton–Euler, outward: the force that moves the body (joint 0).
             let force0_0 = add(neg(motion0_21), motion0_20);
             let force0_1 = sub(motion0_21, motion0_25);
             let force0_2 = add(neg(motion0_20), motion0_25);
@@ -6498,6 +6638,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
             let motion1_0 = fma(trig_3, motion0_0, mul(trig_2, motion0_19));
             let motion1_1 = fnma(trig_2, motion0_0, mul(trig_3, motion0_19));
             let motion1_2 = fma(trig_3, motion0_14, mul(trig_2, motion0_11));
@@ -6528,6 +6669,7 @@ mod avx2 {
             let motion1_19 = add(motion1_15, motion1_4);
             let motion1_20 = add(motion1_12, motion1_5);
             let motion1_21 = sub(motion1_15, motion1_4);
+            // Newton–Euler, outward: the force that moves the body (joint 1).
             let force1_0 = sub(motion1_8, motion1_9);
             let force1_1 = sub(motion1_9, motion1_13);
             let force1_2 = add(neg(motion1_8), motion1_13);
@@ -6609,6 +6751,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
             let motion2_0 = fma(trig_4, motion1_1, mul(trig_5, motion1_0));
             let motion2_1 = fma(trig_5, motion1_1, mul(neg(trig_4), motion1_0));
             let motion2_2 = fma(splat(0.25), motion1_10, motion1_2);
@@ -6642,6 +6785,7 @@ mod avx2 {
             let motion2_22 = add(motion2_18, motion2_7);
             let motion2_23 = add(motion2_15, motion2_8);
             let motion2_24 = sub(motion2_18, motion2_7);
+            // Newton–Euler, outward: the force that moves the body (joint 2).
             let force2_0 = add(neg(motion2_12), motion2_11);
             let force2_1 = sub(motion2_12, motion2_16);
             let force2_2 = add(neg(motion2_11), motion2_16);
@@ -6723,6 +6867,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
             let motion3_0 = fma(trig_7, v_5, mul(neg(trig_6), v_4));
             let motion3_1 = fma(trig_6, v_5, mul(trig_7, v_4));
             let motion3_2 = sub(motion0_5, motion0_2);
@@ -6755,6 +6900,7 @@ mod avx2 {
             let motion3_25 = sub(motion3_10, motion3_21);
             let motion3_26 = add(neg(motion3_11), motion3_18);
             let motion3_27 = add(motion3_10, motion3_21);
+            // Newton–Euler, outward: the force that moves the body (joint 3).
             let force3_0 = add(neg(motion3_15), motion3_14);
             let force3_1 = sub(motion3_15, motion3_19);
             let force3_2 = add(neg(motion3_14), motion3_19);
@@ -6836,6 +6982,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
             let motion4_0 = fma(trig_9, motion3_0, mul(trig_8, motion3_13));
             let motion4_1 = fnma(trig_8, motion3_0, mul(trig_9, motion3_13));
             let motion4_2 = fma(trig_9, motion3_8, mul(trig_8, motion3_5));
@@ -6866,6 +7013,7 @@ mod avx2 {
             let motion4_19 = add(motion4_15, motion4_4);
             let motion4_20 = add(motion4_12, motion4_5);
             let motion4_21 = sub(motion4_15, motion4_4);
+            // Newton–Euler, outward: the force that moves the body (joint 4).
             let force4_0 = sub(motion4_8, motion4_9);
             let force4_1 = sub(motion4_9, motion4_13);
             let force4_2 = add(neg(motion4_8), motion4_13);
@@ -6947,6 +7095,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
             let motion5_0 = fma(trig_10, motion4_1, mul(trig_11, motion4_0));
             let motion5_1 = fma(trig_11, motion4_1, mul(neg(trig_10), motion4_0));
             let motion5_2 = fma(splat(0.25), motion4_10, motion4_2);
@@ -6980,6 +7129,7 @@ mod avx2 {
             let motion5_22 = add(motion5_18, motion5_7);
             let motion5_23 = add(motion5_15, motion5_8);
             let motion5_24 = sub(motion5_18, motion5_7);
+            // Newton–Euler, outward: the force that moves the body (joint 5).
             let force5_0 = add(neg(motion5_12), motion5_11);
             let force5_1 = sub(motion5_12, motion5_16);
             let force5_2 = add(neg(motion5_11), motion5_16);
@@ -7061,6 +7211,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
             let motion6_0 = fma(trig_13, v_5, mul(neg(trig_12), v_4));
             let motion6_1 = fma(trig_12, v_5, mul(trig_13, v_4));
             let motion6_2 = sub(motion_0, motion3_2);
@@ -7090,6 +7241,7 @@ mod avx2 {
             let motion6_22 = sub(motion6_7, motion6_18);
             let motion6_23 = add(neg(motion6_8), motion6_15);
             let motion6_24 = add(motion6_7, motion6_18);
+            // Newton–Euler, outward: the force that moves the body (joint 6).
             let force6_0 = add(neg(motion6_12), motion6_11);
             let force6_1 = sub(motion6_12, motion6_16);
             let force6_2 = add(neg(motion6_11), motion6_16);
@@ -7171,6 +7323,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
             let motion7_0 = fma(trig_15, motion6_0, mul(trig_14, motion6_10));
             let motion7_1 = fnma(trig_14, motion6_0, mul(trig_15, motion6_10));
             let motion7_2 = fma(trig_15, motion6_5, mul(trig_14, motion6_2));
@@ -7201,6 +7354,7 @@ mod avx2 {
             let motion7_19 = add(motion7_15, motion7_4);
             let motion7_20 = add(motion7_12, motion7_5);
             let motion7_21 = sub(motion7_15, motion7_4);
+            // Newton–Euler, outward: the force that moves the body (joint 7).
             let force7_0 = sub(motion7_8, motion7_9);
             let force7_1 = sub(motion7_9, motion7_13);
             let force7_2 = add(neg(motion7_8), motion7_13);
@@ -7282,6 +7436,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
             let motion8_0 = fma(trig_16, motion7_1, mul(trig_17, motion7_0));
             let motion8_1 = fma(trig_17, motion7_1, mul(neg(trig_16), motion7_0));
             let motion8_2 = fma(splat(0.25), motion7_10, motion7_2);
@@ -7315,6 +7470,7 @@ mod avx2 {
             let motion8_22 = add(motion8_18, motion8_7);
             let motion8_23 = add(motion8_15, motion8_8);
             let motion8_24 = sub(motion8_18, motion8_7);
+            // Newton–Euler, outward: the force that moves the body (joint 8).
             let force8_0 = add(neg(motion8_12), motion8_11);
             let force8_1 = sub(motion8_12, motion8_16);
             let force8_2 = add(neg(motion8_11), motion8_16);
@@ -7396,6 +7552,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
             let motion9_0 = fma(trig_19, v_5, mul(neg(trig_18), v_4));
             let motion9_1 = fma(trig_18, v_5, mul(trig_19, v_4));
             let motion9_2 = add(motion_0, motion0_6);
@@ -7425,6 +7582,7 @@ mod avx2 {
             let motion9_22 = sub(motion9_7, motion9_18);
             let motion9_23 = add(neg(motion9_8), motion9_15);
             let motion9_24 = add(motion9_7, motion9_18);
+            // Newton–Euler, outward: the force that moves the body (joint 9).
             let force9_0 = add(neg(motion9_12), motion9_11);
             let force9_1 = sub(motion9_12, motion9_16);
             let force9_2 = add(neg(motion9_11), motion9_16);
@@ -7506,6 +7664,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
             let motion10_0 = fma(trig_21, motion9_0, mul(trig_20, motion9_10));
             let motion10_1 = fnma(trig_20, motion9_0, mul(trig_21, motion9_10));
             let motion10_2 = fma(trig_21, motion9_5, mul(trig_20, motion9_2));
@@ -7536,6 +7695,7 @@ mod avx2 {
             let motion10_19 = add(motion10_15, motion10_4);
             let motion10_20 = add(motion10_12, motion10_5);
             let motion10_21 = sub(motion10_15, motion10_4);
+            // Newton–Euler, outward: the force that moves the body (joint 10).
             let force10_0 = sub(motion10_8, motion10_9);
             let force10_1 = sub(motion10_9, motion10_13);
             let force10_2 = add(neg(motion10_8), motion10_13);
@@ -7617,6 +7777,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
             let motion11_0 = fma(trig_22, motion10_1, mul(trig_23, motion10_0));
             let motion11_1 = fma(trig_23, motion10_1, mul(neg(trig_22), motion10_0));
             let motion11_2 = fma(splat(0.25), motion10_10, motion10_2);
@@ -7650,6 +7811,7 @@ mod avx2 {
             let motion11_22 = add(motion11_18, motion11_7);
             let motion11_23 = add(motion11_15, motion11_8);
             let motion11_24 = sub(motion11_18, motion11_7);
+            // Newton–Euler, outward: the force that moves the body (joint 11).
             let force11_0 = add(neg(motion11_12), motion11_11);
             let force11_1 = sub(motion11_12, motion11_16);
             let force11_2 = add(neg(motion11_11), motion11_16);
@@ -7731,6 +7893,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 11).
             let load11_0 = fma(trig_23, force11_4, mul(trig_22, force11_3));
             let load11_1 = fnma(trig_22, force11_4, fma(trig_23, force11_3, force10_3));
             let load11_2 = add(force10_4, load11_0);
@@ -7742,6 +7905,7 @@ mod avx2 {
                 fnma(splat(0.25), force11_5, fma(trig_23, force11_7, force10_7)),
             );
             let load11_6 = add(fnma(splat(0.25), load11_0, force10_8), force11_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 10).
             let load10_0 = fnma(trig_20, load11_2, fma(trig_21, load11_1, force9_3));
             let load10_1 = add(force9_4, load11_3);
             let load10_2 = fma(trig_21, load11_2, fma(trig_20, load11_1, force9_5));
@@ -7764,6 +7928,7 @@ mod avx2 {
                 lane3(load11_6),
                 lane3(force11_8),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 9).
             let load9_0 = fma(trig_19, load10_1, mul(trig_18, load10_0));
             let load9_1 = fnma(trig_18, load10_1, mul(trig_19, load10_0));
             let load9_2 = add(force_3, load10_2);
@@ -7784,6 +7949,7 @@ mod avx2 {
                     fma(trig_19, load10_3, fnma(splat(0.0875), load10_2, force_8)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 8).
             let load8_0 = fma(trig_17, force8_4, mul(trig_16, force8_3));
             let load8_1 = fnma(trig_16, force8_4, fma(trig_17, force8_3, force7_3));
             let load8_2 = add(force7_4, load8_0);
@@ -7795,6 +7961,7 @@ mod avx2 {
                 fnma(splat(0.25), force8_5, fma(trig_17, force8_7, force7_7)),
             );
             let load8_6 = add(fnma(splat(0.25), load8_0, force7_8), force8_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 7).
             let load7_0 = fnma(trig_14, load8_2, fma(trig_15, load8_1, neg(force6_3)));
             let load7_1 = add(force6_4, load8_3);
             let load7_2 = fma(trig_15, load8_2, fma(trig_14, load8_1, force6_5));
@@ -7817,6 +7984,7 @@ mod avx2 {
                 lane2(force8_8),
                 lane2(load10_5),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 6).
             let load6_0 = fma(trig_13, load7_1, mul(trig_12, load7_0));
             let load6_1 = fnma(trig_12, load7_1, mul(trig_13, load7_0));
             let load6_2 = add(load7_2, load9_2);
@@ -7837,6 +8005,7 @@ mod avx2 {
                     fma(trig_13, load7_3, fma(splat(0.0875), load7_2, load9_7)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 5).
             let load5_0 = fma(trig_11, force5_4, mul(trig_10, force5_3));
             let load5_1 = fnma(trig_10, force5_4, fma(trig_11, force5_3, force4_3));
             let load5_2 = add(force4_4, load5_0);
@@ -7864,6 +8033,7 @@ mod avx2 {
                 lane3(load7_5),
                 lane3(load8_6),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 4).
             let load4_0 = fnma(trig_8, load5_2, fma(trig_9, load5_1, force3_3));
             let load4_1 = add(force3_4, load5_3);
             let load4_2 = fma(trig_9, load5_2, fma(trig_8, load5_1, force3_5));
@@ -7886,6 +8056,7 @@ mod avx2 {
                 lane2(load5_6),
                 lane2(force5_8),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 3).
             let load3_0 = fma(trig_7, load4_1, mul(trig_6, load4_0));
             let load3_1 = fnma(trig_6, load4_1, mul(trig_7, load4_0));
             let load3_2 = add(load4_2, load6_2);
@@ -7906,6 +8077,7 @@ mod avx2 {
                     fma(trig_7, load4_3, fnma(splat(0.0875), load4_2, load6_7)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 2).
             let load2_0 = fma(trig_5, force2_4, mul(trig_4, force2_3));
             let load2_1 = fnma(trig_4, force2_4, fma(trig_5, force2_3, force1_3));
             let load2_2 = add(force1_4, load2_0);
@@ -7917,6 +8089,7 @@ mod avx2 {
                 fnma(splat(0.25), force2_5, fma(trig_5, force2_7, force1_7)),
             );
             let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 1).
             let load1_0 = fnma(trig_2, load2_2, fma(trig_3, load2_1, neg(force0_3)));
             let load1_1 = add(force0_4, load2_3);
             let load1_2 = fma(trig_3, load2_2, fma(trig_2, load2_1, force0_5));
@@ -7939,6 +8112,7 @@ mod avx2 {
                 lane3(force2_8),
                 lane3(load4_5),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 0).
             let load0_0 = fma(trig_1, load1_1, mul(trig_0, load1_0));
             let load0_1 = fnma(trig_0, load1_1, mul(trig_1, load1_0));
             let load0_2 = add(load1_2, load3_2);
@@ -8035,20 +8209,24 @@ mod avx2 {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], v[0] * v[5]));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
@@ -8061,6 +8239,7 @@ mod avx2 {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -8150,6 +8329,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
         let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -8195,6 +8375,7 @@ mod avx2 {
         let motion0_19 = add(motion0_7, motion0_17);
         let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
         let force0_2 = add(neg(motion0_10), motion0_15);
@@ -8353,6 +8534,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
@@ -8374,6 +8556,7 @@ mod avx2 {
         let motion1_18 = add(motion1_14, motion1_4);
         let motion1_19 = add(motion1_11, motion1_5);
         let motion1_20 = sub(motion1_14, motion1_4);
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
         let force1_2 = add(neg(motion1_7), motion1_12);
@@ -8490,6 +8673,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
         let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
         let motion2_2 = fma(splat(0.25), motion1_9, motion1_2);
@@ -8522,6 +8706,7 @@ mod avx2 {
         let motion2_21 = add(motion2_17, motion2_7);
         let motion2_22 = add(motion2_14, motion2_8);
         let motion2_23 = sub(motion2_17, motion2_7);
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
         let force2_2 = add(neg(motion2_10), motion2_15);
@@ -8633,6 +8818,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = fma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fnma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
@@ -8644,12 +8830,14 @@ mod avx2 {
             fnma(splat(0.25), force2_5, fma(trig_8, force2_7, force1_7)),
         );
         let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, neg(force0_3)));
         let load1_1 = add(neg(force0_4), load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
         let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, force0_6));
         let load1_4 = add(force0_7, load2_6);
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fnma(lanes(0.0875, -0.0875, 0.0875, -0.0875), load0_1, load1_5);
@@ -8683,6 +8871,7 @@ mod avx2 {
         let load0_14 = force_6 + load0_8;
         let load0_15 = force_7 + load0_9;
         let load0_16 = force_8 + load0_10;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.04473458), trig_7, mul(splat(0.000529236), trig_8));
         let mass2_1 = fnma(splat(0.04473458), trig_8, mul(splat(0.000529236), trig_7));
         let mass2_2 = fma(
@@ -8743,6 +8932,7 @@ mod avx2 {
                 fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -8790,6 +8980,7 @@ mod avx2 {
             mass2_3,
         );
         let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fnma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
@@ -8811,6 +9002,7 @@ mod avx2 {
                 fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -8871,6 +9063,7 @@ mod avx2 {
             ),
             inertia1_4,
         );
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fnma(
             trig_2,
             inertia1_5,
@@ -8906,6 +9099,7 @@ mod avx2 {
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -8947,6 +9141,7 @@ mod avx2 {
         let inertia0_27 = 0.8233229350294529 + inertia0_18;
         let inertia0_28 = -6.1232771255e-5 + inertia0_19;
         let inertia0_29 = 0.9079891519837009 + inertia0_20;
+        // Factorisation M = Lᵀ D L (row 8).
         let factor8_0 = mul(splat(73.35027161804963), mass2_4);
         let factor8_1 = fnma(mass2_4, factor8_0, inertia2_11);
         let factor8_2 = fnma(mass2_8, factor8_0, mass1_3);
@@ -8969,6 +9164,7 @@ mod avx2 {
         let factor8_19 = mul(splat(73.35027161804963), mass2_10);
         let factor8_20 = mul(splat(73.35027161804963), mass2_9);
         let factor8_21 = mul(splat(73.35027161804963), mass2_6);
+        // Factorisation M = Lᵀ D L (row 7).
         let factor7_0 = inverse(factor8_1, splat(6e-15));
         let factor7_1 = mul(factor8_2, factor7_0);
         let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
@@ -9005,6 +9201,7 @@ mod avx2 {
         let factor7_33 = fnma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
         let factor7_34 = mul(factor8_8, factor7_0);
         let factor7_35 = fma(factor8_8, factor7_34, mul(mass2_6, factor8_21));
+        // Factorisation M = Lᵀ D L (row 6).
         let factor6_0 = inverse(factor7_2, splat(6e-15));
         let factor6_1 = mul(factor7_3, factor6_0);
         let factor6_2 = fma(factor7_3, factor6_1, factor7_10);
@@ -9069,6 +9266,7 @@ mod avx2 {
         let factor6_61 = sum4(factor6_25);
         let factor6_62 = sum4(factor6_27);
         let factor6_63 = 25.433000000000003 - factor6_62;
+        // Factorisation M = Lᵀ D L (row 5).
         let factor5_0 = inverse1(factor6_29, 1e-13);
         let factor5_1 = factor6_31 * factor5_0;
         let factor5_2 = fma1(-factor6_31, factor5_1, factor6_40);
@@ -9090,6 +9288,7 @@ mod avx2 {
         let factor5_18 = fma1(-factor6_38, factor5_16, factor6_61);
         let factor5_19 = factor6_38 * factor5_0;
         let factor5_20 = fma1(-factor6_38, factor5_19, factor6_63);
+        // Factorisation M = Lᵀ D L (row 4).
         let factor4_0 = inverse1(factor5_2, 1e-13);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = fma1(-factor5_3, factor4_1, factor5_8);
@@ -9105,6 +9304,7 @@ mod avx2 {
         let factor4_12 = fma1(-factor5_6, factor4_10, factor5_18);
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = fma1(-factor5_6, factor4_13, factor5_20);
+        // Factorisation M = Lᵀ D L (row 3).
         let factor3_0 = inverse1(factor4_2, 1e-13);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = fma1(-factor4_3, factor3_1, factor4_7);
@@ -9115,16 +9315,20 @@ mod avx2 {
         let factor3_7 = fma1(-factor4_5, factor3_5, factor4_12);
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = fma1(-factor4_5, factor3_8, factor4_14);
+        // Factorisation M = Lᵀ D L (row 2).
         let factor2_0 = inverse1(factor3_2, 3e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = fma1(-factor3_3, factor2_1, factor3_6);
         let factor2_3 = fma1(factor3_4, factor2_1, factor3_7);
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = fma1(-factor3_4, factor2_4, factor3_9);
+        // Factorisation M = Lᵀ D L (row 1).
         let factor1_0 = inverse1(factor2_2, 3e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = fma1(-factor2_3, factor1_1, factor2_5);
+        // Factorisation M = Lᵀ D L (row 0).
         let factor0_0 = inverse1(factor1_2, 3e-12);
+        // The net force, tau − C.
         let net_0 = lanes(tau[6], tau[9], tau[12], tau[15]);
         let net_1 = lanes(tau[7], tau[10], tau[13], tau[16]);
         let net_2 = lanes(tau[8], tau[11], tau[14], tau[17]);
@@ -9137,8 +9341,10 @@ mod avx2 {
         let net_9 = sub(net_0, load1_5);
         let net_10 = sub(net_1, load2_6);
         let net_11 = sub(net_2, force2_8);
+        // Substitution through Lᵀ, inward (row 8).
         let reduce8_0 = fnma(factor8_0, net_11, net_10);
         let reduce8_1 = fnma(factor8_9, net_11, net_9);
+        // Substitution through Lᵀ, inward (row 7).
         let reduce7_0 = fnma(factor7_1, reduce8_0, reduce8_1);
         let reduce7_1 = fma(factor7_9, reduce8_0, mul(factor8_16, net_11));
         let reduce7_2 = fma(factor7_16, reduce8_0, mul(factor8_17, net_11));
@@ -9146,6 +9352,7 @@ mod avx2 {
         let reduce7_4 = fma(factor7_27, reduce8_0, mul(factor8_19, net_11));
         let reduce7_5 = fnma(factor7_31, reduce8_0, mul(factor8_20, net_11));
         let reduce7_6 = fma(factor7_34, reduce8_0, mul(factor8_21, net_11));
+        // Substitution through Lᵀ, inward (row 6).
         let reduce6_0 = fma(factor6_1, reduce7_0, reduce7_1);
         let reduce6_1 = fma(factor6_8, reduce7_0, reduce7_2);
         let reduce6_2 = fma(factor6_14, reduce7_0, reduce7_3);
@@ -9164,34 +9371,44 @@ mod avx2 {
         let reduce6_15 = net_4 + reduce6_14;
         let reduce6_16 = sum4(reduce6_5);
         let reduce6_17 = net_3 + reduce6_16;
+        // Substitution through Lᵀ, inward (row 5).
         let reduce5_0 = fma1(-factor5_1, reduce6_7, reduce6_9);
         let reduce5_1 = fma1(-factor5_7, reduce6_7, reduce6_11);
         let reduce5_2 = fma1(-factor5_12, reduce6_7, reduce6_13);
         let reduce5_3 = fma1(-factor5_16, reduce6_7, reduce6_15);
         let reduce5_4 = fma1(-factor5_19, reduce6_7, reduce6_17);
+        // Substitution through Lᵀ, inward (row 4).
         let reduce4_0 = fma1(-factor4_1, reduce5_0, reduce5_1);
         let reduce4_1 = fma1(-factor4_6, reduce5_0, reduce5_2);
         let reduce4_2 = fma1(-factor4_10, reduce5_0, reduce5_3);
         let reduce4_3 = fma1(-factor4_13, reduce5_0, reduce5_4);
+        // Substitution through Lᵀ, inward (row 3).
         let reduce3_0 = fma1(-factor3_1, reduce4_0, reduce4_1);
         let reduce3_1 = fma1(-factor3_5, reduce4_0, reduce4_2);
         let reduce3_2 = fma1(-factor3_8, reduce4_0, reduce4_3);
+        // Substitution through Lᵀ, inward (row 2).
         let reduce2_0 = fma1(-factor2_1, reduce3_0, reduce3_1);
         let reduce2_1 = fma1(factor2_4, reduce3_0, reduce3_2);
+        // Substitution through Lᵀ, inward (row 1).
         let reduce1_0 = fma1(-factor1_1, reduce2_0, reduce2_1);
+        // Substitution through D and L, outward (row 0).
         let solve0_0 = factor0_0 * reduce1_0;
+        // Substitution through D and L, outward (row 1).
         let solve1_0 = fma1(-factor1_1, solve0_0, factor1_0 * reduce2_0);
+        // Substitution through D and L, outward (row 2).
         let solve2_0 = fma1(
             -factor2_1,
             solve1_0,
             fma1(factor2_4, solve0_0, factor2_0 * reduce3_0),
         );
+        // Substitution through D and L, outward (row 3).
         let solve3_0 = fma1(
             -factor3_1,
             solve2_0,
             fma1(-factor3_5, solve1_0, fma1(-factor3_8, solve0_0, factor3_0 * reduce4_0)),
         );
         store(out, 0, solve0_0, solve1_0, solve2_0, solve3_0);
+        // Substitution through D and L, outward (row 4).
         let solve4_0 = fma1(
             -factor4_1,
             solve3_0,
@@ -9205,6 +9422,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Substitution through D and L, outward (row 5).
         let solve5_0 = fma1(
             -factor5_1,
             solve4_0,
@@ -9222,6 +9440,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Substitution through D and L, outward (row 6).
         let splat5_0 = splat(solve5_0);
         let splat4_0 = splat(solve4_0);
         let splat3_0 = splat(solve3_0);
@@ -9249,6 +9468,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Substitution through D and L, outward (row 7).
         let solve7_0 = fnma(
             factor7_1,
             solve6_0,
@@ -9276,6 +9496,7 @@ mod avx2 {
         );
         store(out, 4, solve4_0, solve5_0, lane0(solve6_0), lane0(solve7_0));
         out[16] = lane3(solve7_0);
+        // Substitution through D and L, outward (row 8).
         let solve8_0 = fnma(
             factor8_0,
             solve7_0,
@@ -9360,6 +9581,7 @@ mod avx2 {
             let v = v.as_flattened();
             let tau = tau.as_flattened();
             let out = out.as_flattened_mut();
+            // `q`, gathered into lanes.
             let q_0 = lanes(q[3], q[22], q[41], q[60]);
             let q_1 = lanes(q[4], q[23], q[42], q[61]);
             let q_2 = lanes(q[5], q[24], q[43], q[62]);
@@ -9376,6 +9598,7 @@ mod avx2 {
             let q_13 = lanes(q[16], q[35], q[54], q[73]);
             let q_14 = lanes(q[17], q[36], q[55], q[74]);
             let q_15 = lanes(q[18], q[37], q[56], q[75]);
+            // Sines and cosines of the joint angles.
             let (trig_0, trig_1) = sin_cos(q_4);
             let (trig_2, trig_3) = sin_cos(q_5);
             let (trig_4, trig_5) = sin_cos(q_6);
@@ -9388,11 +9611,13 @@ mod avx2 {
             let (trig_18, trig_19) = sin_cos(q_13);
             let (trig_20, trig_21) = sin_cos(q_14);
             let (trig_22, trig_23) = sin_cos(q_15);
+            // The base's rotation, from its quaternion.
             let base_0 = mul(splat(2.0), q_1);
             let base_1 = mul(splat(2.0), q_0);
             let base_2 = fnma(q_3, base_0, mul(q_2, base_1));
             let base_3 = fma(q_3, base_1, mul(q_2, base_0));
             let base_4 = fnma(q_0, base_1, fnma(q_1, base_0, splat(1.0)));
+            // `v`, gathered into lanes.
             let v_0 = lanes(v[0], v[18], v[36], v[54]);
             let v_1 = lanes(v[1], v[19], v[37], v[55]);
             let v_2 = lanes(v[2], v[20], v[38], v[56]);
@@ -9411,6 +9636,7 @@ mod avx2 {
             let v_15 = lanes(v[15], v[33], v[51], v[69]);
             let v_16 = lanes(v[16], v[34], v[52], v[70]);
             let v_17 = lanes(v[17], v[35], v[53], v[71]);
+            // `tau`, gathered into lanes.
             let tau_0 = lanes(tau[0], tau[18], tau[36], tau[54]);
             let tau_1 = lanes(tau[1], tau[19], tau[37], tau[55]);
             let tau_2 = lanes(tau[2], tau[20], tau[38], tau[56]);
@@ -9429,6 +9655,7 @@ mod avx2 {
             let tau_15 = lanes(tau[15], tau[33], tau[51], tau[69]);
             let tau_16 = lanes(tau[16], tau[34], tau[52], tau[70]);
             let tau_17 = lanes(tau[17], tau[35], tau[53], tau[71]);
+            // Newton–Euler, outward: the body's velocity and acceleration (base).
             let motion_0 = fma(splat(9.81), base_2, fnma(v_1, v_5, mul(v_2, v_4)));
             let motion_1 = fma(splat(9.81), base_3, fnma(v_2, v_3, mul(v_0, v_5)));
             let motion_2 = fma(splat(9.81), base_4, fnma(v_0, v_4, mul(v_1, v_3)));
@@ -9441,6 +9668,7 @@ mod avx2 {
             let motion_9 = add(motion_4, motion_8);
             let motion_10 = mul(v_4, v_5);
             let motion_11 = add(motion_3, motion_8);
+            // Newton–Euler, outward: the force that moves the body (base).
             let force_0 = sub(motion_3, motion_4);
             let force_1 = sub(motion_4, motion_8);
             let force_2 = add(neg(motion_3), motion_8);
@@ -9546,6 +9774,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
             let motion0_0 = fma(trig_1, v_5, mul(neg(trig_0), v_4));
             let motion0_1 = fma(trig_0, v_5, mul(trig_1, v_4));
             let motion0_2 = mul(splat(0.21935), motion_5);
@@ -9577,6 +9806,7 @@ mod avx2 {
             let motion0_28 = add(motion0_16, motion0_26);
             let motion0_29 = add(neg(motion0_17), motion0_23);
             let motion0_30 = sub(motion0_16, motion0_26);
+            // Newton–Euler, outward: the force that moves the body (joint 0).
             let force0_0 = add(neg(motion0_20), motion0_19);
             let force0_1 = sub(motion0_20, motion0_24);
             let force0_2 = add(neg(motion0_19), motion0_24);
@@ -9654,6 +9884,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
             let motion1_0 = fma(trig_3, motion0_0, mul(trig_2, motion0_18));
             let motion1_1 = fnma(trig_2, motion0_0, mul(trig_3, motion0_18));
             let motion1_2 = fma(trig_3, motion0_14, mul(trig_2, motion0_11));
@@ -9675,6 +9906,7 @@ mod avx2 {
             let motion1_18 = add(motion1_14, motion1_4);
             let motion1_19 = add(motion1_11, motion1_5);
             let motion1_20 = sub(motion1_14, motion1_4);
+            // Newton–Euler, outward: the force that moves the body (joint 1).
             let force1_0 = sub(motion1_7, motion1_8);
             let force1_1 = sub(motion1_8, motion1_12);
             let force1_2 = add(neg(motion1_7), motion1_12);
@@ -9756,6 +9988,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
             let motion2_0 = fma(trig_4, motion1_1, mul(trig_5, motion1_0));
             let motion2_1 = fma(trig_5, motion1_1, mul(neg(trig_4), motion1_0));
             let motion2_2 = fma(splat(0.25), motion1_9, motion1_2);
@@ -9788,6 +10021,7 @@ mod avx2 {
             let motion2_21 = add(motion2_17, motion2_7);
             let motion2_22 = add(motion2_14, motion2_8);
             let motion2_23 = sub(motion2_17, motion2_7);
+            // Newton–Euler, outward: the force that moves the body (joint 2).
             let force2_0 = add(neg(motion2_11), motion2_10);
             let force2_1 = sub(motion2_11, motion2_15);
             let force2_2 = add(neg(motion2_10), motion2_15);
@@ -9869,6 +10103,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
             let motion3_0 = fma(trig_7, v_5, mul(neg(trig_6), v_4));
             let motion3_1 = fma(trig_6, v_5, mul(trig_7, v_4));
             let motion3_2 = sub(motion0_5, motion0_2);
@@ -9894,6 +10129,7 @@ mod avx2 {
             let motion3_22 = add(motion3_10, motion3_20);
             let motion3_23 = add(neg(motion3_11), motion3_17);
             let motion3_24 = sub(motion3_10, motion3_20);
+            // Newton–Euler, outward: the force that moves the body (joint 3).
             let force3_0 = add(neg(motion3_14), motion3_13);
             let force3_1 = sub(motion3_14, motion3_18);
             let force3_2 = add(neg(motion3_13), motion3_18);
@@ -9971,6 +10207,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
             let motion4_0 = fma(trig_9, motion3_0, mul(trig_8, motion3_12));
             let motion4_1 = fnma(trig_8, motion3_0, mul(trig_9, motion3_12));
             let motion4_2 = fma(trig_9, motion3_8, mul(trig_8, motion3_5));
@@ -9992,6 +10229,7 @@ mod avx2 {
             let motion4_18 = add(motion4_14, motion4_4);
             let motion4_19 = add(motion4_11, motion4_5);
             let motion4_20 = sub(motion4_14, motion4_4);
+            // Newton–Euler, outward: the force that moves the body (joint 4).
             let force4_0 = sub(motion4_7, motion4_8);
             let force4_1 = sub(motion4_8, motion4_12);
             let force4_2 = add(neg(motion4_7), motion4_12);
@@ -10073,6 +10311,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
             let motion5_0 = fma(trig_10, motion4_1, mul(trig_11, motion4_0));
             let motion5_1 = fma(trig_11, motion4_1, mul(neg(trig_10), motion4_0));
             let motion5_2 = fma(splat(0.25), motion4_9, motion4_2);
@@ -10105,6 +10344,7 @@ mod avx2 {
             let motion5_21 = add(motion5_17, motion5_7);
             let motion5_22 = add(motion5_14, motion5_8);
             let motion5_23 = sub(motion5_17, motion5_7);
+            // Newton–Euler, outward: the force that moves the body (joint 5).
             let force5_0 = add(neg(motion5_11), motion5_10);
             let force5_1 = sub(motion5_11, motion5_15);
             let force5_2 = add(neg(motion5_10), motion5_15);
@@ -10186,6 +10426,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
             let motion6_0 = fma(trig_13, v_5, mul(neg(trig_12), v_4));
             let motion6_1 = fma(trig_12, v_5, mul(trig_13, v_4));
             let motion6_2 = sub(motion_0, motion3_2);
@@ -10208,6 +10449,7 @@ mod avx2 {
             let motion6_19 = add(motion6_7, motion6_17);
             let motion6_20 = add(neg(motion6_8), motion6_14);
             let motion6_21 = sub(motion6_7, motion6_17);
+            // Newton–Euler, outward: the force that moves the body (joint 6).
             let force6_0 = add(neg(motion6_11), motion6_10);
             let force6_1 = sub(motion6_11, motion6_15);
             let force6_2 = add(neg(motion6_10), motion6_15);
@@ -10285,6 +10527,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
             let motion7_0 = fma(trig_15, motion6_0, mul(trig_14, motion6_9));
             let motion7_1 = fnma(trig_14, motion6_0, mul(trig_15, motion6_9));
             let motion7_2 = fma(trig_15, motion6_5, mul(trig_14, motion6_2));
@@ -10306,6 +10549,7 @@ mod avx2 {
             let motion7_18 = add(motion7_14, motion7_4);
             let motion7_19 = add(motion7_11, motion7_5);
             let motion7_20 = sub(motion7_14, motion7_4);
+            // Newton–Euler, outward: the force that moves the body (joint 7).
             let force7_0 = sub(motion7_7, motion7_8);
             let force7_1 = sub(motion7_8, motion7_12);
             let force7_2 = add(neg(motion7_7), motion7_12);
@@ -10387,6 +10631,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
             let motion8_0 = fma(trig_16, motion7_1, mul(trig_17, motion7_0));
             let motion8_1 = fma(trig_17, motion7_1, mul(neg(trig_16), motion7_0));
             let motion8_2 = fma(splat(0.25), motion7_9, motion7_2);
@@ -10419,6 +10664,7 @@ mod avx2 {
             let motion8_21 = add(motion8_17, motion8_7);
             let motion8_22 = add(motion8_14, motion8_8);
             let motion8_23 = sub(motion8_17, motion8_7);
+            // Newton–Euler, outward: the force that moves the body (joint 8).
             let force8_0 = add(neg(motion8_11), motion8_10);
             let force8_1 = sub(motion8_11, motion8_15);
             let force8_2 = add(neg(motion8_10), motion8_15);
@@ -10500,6 +10746,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
             let motion9_0 = fma(trig_19, v_5, mul(neg(trig_18), v_4));
             let motion9_1 = fma(trig_18, v_5, mul(trig_19, v_4));
             let motion9_2 = add(motion_0, motion0_6);
@@ -10522,6 +10769,7 @@ mod avx2 {
             let motion9_19 = add(motion9_7, motion9_17);
             let motion9_20 = add(neg(motion9_8), motion9_14);
             let motion9_21 = sub(motion9_7, motion9_17);
+            // Newton–Euler, outward: the force that moves the body (joint 9).
             let force9_0 = add(neg(motion9_11), motion9_10);
             let force9_1 = sub(motion9_11, motion9_15);
             let force9_2 = add(neg(motion9_10), motion9_15);
@@ -10599,6 +10847,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
             let motion10_0 = fma(trig_21, motion9_0, mul(trig_20, motion9_9));
             let motion10_1 = fnma(trig_20, motion9_0, mul(trig_21, motion9_9));
             let motion10_2 = fma(trig_21, motion9_5, mul(trig_20, motion9_2));
@@ -10620,6 +10869,7 @@ mod avx2 {
             let motion10_18 = add(motion10_14, motion10_4);
             let motion10_19 = add(motion10_11, motion10_5);
             let motion10_20 = sub(motion10_14, motion10_4);
+            // Newton–Euler, outward: the force that moves the body (joint 10).
             let force10_0 = sub(motion10_7, motion10_8);
             let force10_1 = sub(motion10_8, motion10_12);
             let force10_2 = add(neg(motion10_7), motion10_12);
@@ -10701,6 +10951,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
             let motion11_0 = fma(trig_22, motion10_1, mul(trig_23, motion10_0));
             let motion11_1 = fma(trig_23, motion10_1, mul(neg(trig_22), motion10_0));
             let motion11_2 = fma(splat(0.25), motion10_9, motion10_2);
@@ -10733,6 +10984,7 @@ mod avx2 {
             let motion11_21 = add(motion11_17, motion11_7);
             let motion11_22 = add(motion11_14, motion11_8);
             let motion11_23 = sub(motion11_17, motion11_7);
+            // Newton–Euler, outward: the force that moves the body (joint 11).
             let force11_0 = add(neg(motion11_11), motion11_10);
             let force11_1 = sub(motion11_11, motion11_15);
             let force11_2 = add(neg(motion11_10), motion11_15);
@@ -10814,6 +11066,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 11).
             let load11_0 = fma(trig_23, force11_4, mul(trig_22, force11_3));
             let load11_1 = fnma(trig_22, force11_4, fma(trig_23, force11_3, force10_3));
             let load11_2 = add(force10_4, load11_0);
@@ -10825,12 +11078,14 @@ mod avx2 {
                 fnma(splat(0.25), force11_5, fma(trig_23, force11_7, force10_7)),
             );
             let load11_6 = add(fnma(splat(0.25), load11_0, force10_8), force11_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 10).
             let load10_0 = fnma(trig_20, load11_2, fma(trig_21, load11_1, force9_3));
             let load10_1 = add(force9_4, load11_3);
             let load10_2 = fma(trig_21, load11_2, fma(trig_20, load11_1, force9_5));
             let load10_3 = fnma(trig_20, load11_5, fma(trig_21, load11_4, force9_6));
             let load10_4 = sub(force9_7, load11_6);
             let load10_5 = fma(trig_21, load11_5, fma(trig_20, load11_4, force9_8));
+            // Newton–Euler, inward: the subtree's force on its joint (joint 9).
             let load9_0 = fma(trig_19, load10_1, mul(trig_18, load10_0));
             let load9_1 = fnma(trig_18, load10_1, mul(trig_19, load10_0));
             let load9_2 = add(force_3, load10_2);
@@ -10851,6 +11106,7 @@ mod avx2 {
                     fma(trig_19, load10_3, fnma(splat(0.0875), load10_2, force_8)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 8).
             let load8_0 = fma(trig_17, force8_4, mul(trig_16, force8_3));
             let load8_1 = fnma(trig_16, force8_4, fma(trig_17, force8_3, force7_3));
             let load8_2 = add(force7_4, load8_0);
@@ -10862,12 +11118,14 @@ mod avx2 {
                 fnma(splat(0.25), force8_5, fma(trig_17, force8_7, force7_7)),
             );
             let load8_6 = add(fnma(splat(0.25), load8_0, force7_8), force8_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 7).
             let load7_0 = fnma(trig_14, load8_2, fma(trig_15, load8_1, neg(force6_3)));
             let load7_1 = add(neg(force6_4), load8_3);
             let load7_2 = fma(trig_15, load8_2, fma(trig_14, load8_1, force6_5));
             let load7_3 = fnma(trig_14, load8_5, fma(trig_15, load8_4, force6_6));
             let load7_4 = sub(force6_7, load8_6);
             let load7_5 = fma(trig_15, load8_5, fma(trig_14, load8_4, force6_8));
+            // Newton–Euler, inward: the subtree's force on its joint (joint 6).
             let load6_0 = fma(trig_13, load7_1, mul(trig_12, load7_0));
             let load6_1 = fnma(trig_12, load7_1, mul(trig_13, load7_0));
             let load6_2 = add(load7_2, load9_2);
@@ -10888,6 +11146,7 @@ mod avx2 {
                     fma(trig_13, load7_3, fma(splat(0.0875), load7_2, load9_7)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 5).
             let load5_0 = fma(trig_11, force5_4, mul(trig_10, force5_3));
             let load5_1 = fnma(trig_10, force5_4, fma(trig_11, force5_3, force4_3));
             let load5_2 = add(force4_4, load5_0);
@@ -10899,12 +11158,14 @@ mod avx2 {
                 fnma(splat(0.25), force5_5, fma(trig_11, force5_7, force4_7)),
             );
             let load5_6 = add(fnma(splat(0.25), load5_0, force4_8), force5_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 4).
             let load4_0 = fnma(trig_8, load5_2, fma(trig_9, load5_1, force3_3));
             let load4_1 = add(force3_4, load5_3);
             let load4_2 = fma(trig_9, load5_2, fma(trig_8, load5_1, force3_5));
             let load4_3 = fnma(trig_8, load5_5, fma(trig_9, load5_4, force3_6));
             let load4_4 = sub(force3_7, load5_6);
             let load4_5 = fma(trig_9, load5_5, fma(trig_8, load5_4, force3_8));
+            // Newton–Euler, inward: the subtree's force on its joint (joint 3).
             let load3_0 = fma(trig_7, load4_1, mul(trig_6, load4_0));
             let load3_1 = fnma(trig_6, load4_1, mul(trig_7, load4_0));
             let load3_2 = add(load4_2, load6_2);
@@ -10925,6 +11186,7 @@ mod avx2 {
                     fma(trig_7, load4_3, fnma(splat(0.0875), load4_2, load6_7)),
                 ),
             );
+            // Newton–Euler, inward: the subtree's force on its joint (joint 2).
             let load2_0 = fma(trig_5, force2_4, mul(trig_4, force2_3));
             let load2_1 = fnma(trig_4, force2_4, fma(trig_5, force2_3, force1_3));
             let load2_2 = add(force1_4, load2_0);
@@ -10936,12 +11198,14 @@ mod avx2 {
                 fnma(splat(0.25), force2_5, fma(trig_5, force2_7, force1_7)),
             );
             let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
+            // Newton–Euler, inward: the subtree's force on its joint (joint 1).
             let load1_0 = fnma(trig_2, load2_2, fma(trig_3, load2_1, neg(force0_3)));
             let load1_1 = add(neg(force0_4), load2_3);
             let load1_2 = fma(trig_3, load2_2, fma(trig_2, load2_1, force0_5));
             let load1_3 = fnma(trig_2, load2_5, fma(trig_3, load2_4, force0_6));
             let load1_4 = add(force0_7, load2_6);
             let load1_5 = fma(trig_3, load2_5, fma(trig_2, load2_4, force0_8));
+            // Newton–Euler, inward: the subtree's force on its joint (joint 0).
             let load0_0 = fma(trig_1, load1_1, mul(trig_0, load1_0));
             let load0_1 = fnma(trig_0, load1_1, mul(trig_1, load1_0));
             let load0_2 = add(load1_2, load3_2);
@@ -10962,6 +11226,7 @@ mod avx2 {
                     fma(trig_1, load1_3, fma(splat(0.0875), load1_2, load3_7)),
                 ),
             );
+            // Composite rigid body: the subtree's entries of M (joint 11).
             let mass11_0 = fma(
                 splat(0.04473458),
                 trig_22,
@@ -11004,6 +11269,7 @@ mod avx2 {
                     fma(trig_19, mass11_7, mul(trig_18, mass11_4)),
                 ),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 11).
             let inertia11_0 = mul(trig_22, trig_22);
             let inertia11_1 = mul(trig_22, trig_23);
             let inertia11_2 = fma(
@@ -11032,6 +11298,7 @@ mod avx2 {
             let inertia11_9 = add(splat(0.005463397264879999), mass11_2);
             let inertia11_10 = add(splat(5.237563696e-5), mass11_3);
             let inertia11_11 = sub(splat(0.043290433530176003), inertia11_3);
+            // Composite rigid body: the subtree's entries of M (joint 10).
             let mass10_0 = fnma(trig_20, inertia11_5, mul(trig_21, inertia11_6));
             let mass10_1 = fma(trig_21, inertia11_5, mul(trig_20, inertia11_6));
             let mass10_2 = fnma(trig_20, inertia11_10, mul(trig_21, inertia11_9));
@@ -11053,6 +11320,7 @@ mod avx2 {
                     fma(trig_19, mass10_2, mul(trig_18, inertia11_11)),
                 ),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 10).
             let inertia10_0 = mul(trig_20, trig_20);
             let inertia10_1 = mul(trig_20, trig_21);
             let inertia10_2 = add(inertia11_7, inertia11_4);
@@ -11078,6 +11346,7 @@ mod avx2 {
                 sub(splat(0.050177326302841004), inertia11_4),
                 inertia10_4,
             );
+            // Composite rigid body: the subtree's entries of M (joint 9).
             let mass9_0 = fma(trig_19, inertia10_5, mul(splat(0.089241595), trig_18));
             let mass9_1 = fnma(trig_18, inertia10_5, mul(splat(0.089241595), trig_19));
             let mass9_2 = fnma(trig_18, inertia10_8, mul(trig_19, inertia10_9));
@@ -11089,6 +11358,7 @@ mod avx2 {
                 mass9_0,
                 fma(trig_19, inertia10_8, mul(trig_18, inertia10_9)),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 9).
             let inertia9_0 = mul(trig_19, trig_19);
             let inertia9_1 = mul(trig_18, trig_19);
             let inertia9_2 = add(neg(inertia11_11), inertia10_6);
@@ -11135,6 +11405,7 @@ mod avx2 {
                 ),
                 inertia9_4,
             );
+            // Composite rigid body: the subtree's entries of M (joint 8).
             let mass8_0 = fma(
                 splat(0.04473458),
                 trig_16,
@@ -11173,6 +11444,7 @@ mod avx2 {
                 mass8_9,
                 fma(splat(0.0875), mass8_6, fma(trig_13, mass8_7, mul(trig_12, mass8_4))),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 8).
             let inertia8_0 = mul(trig_16, trig_16);
             let inertia8_1 = mul(trig_16, trig_17);
             let inertia8_2 = fma(
@@ -11201,6 +11473,7 @@ mod avx2 {
             let inertia8_9 = add(splat(-0.005509307764879999), mass8_2);
             let inertia8_10 = add(splat(5.237563696e-5), mass8_3);
             let inertia8_11 = sub(splat(0.043290433530176003), inertia8_3);
+            // Composite rigid body: the subtree's entries of M (joint 7).
             let mass7_0 = fnma(trig_14, inertia8_5, mul(trig_15, inertia8_6));
             let mass7_1 = fma(trig_15, inertia8_5, mul(trig_14, inertia8_6));
             let mass7_2 = fma(trig_14, inertia8_10, mul(trig_15, inertia8_9));
@@ -11222,6 +11495,7 @@ mod avx2 {
                     fma(trig_13, mass7_2, mul(trig_12, inertia8_11)),
                 ),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 7).
             let inertia7_0 = mul(trig_14, trig_14);
             let inertia7_1 = mul(trig_14, trig_15);
             let inertia7_2 = add(inertia8_7, inertia8_4);
@@ -11243,6 +11517,7 @@ mod avx2 {
                 sub(splat(0.05019091581084101), inertia8_4),
                 inertia7_4,
             );
+            // Composite rigid body: the subtree's entries of M (joint 6).
             let mass6_0 = fnma(
                 trig_13,
                 inertia7_5,
@@ -11262,6 +11537,7 @@ mod avx2 {
                 mass6_0,
                 fma(trig_13, inertia7_8, mul(neg(trig_12), inertia7_9)),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 6).
             let inertia6_0 = mul(trig_13, trig_13);
             let inertia6_1 = mul(trig_12, trig_13);
             let inertia6_2 = add(neg(inertia8_11), inertia7_6);
@@ -11302,6 +11578,7 @@ mod avx2 {
                 add(add(add(inertia8_11, inertia6_6), inertia6_5), inertia6_4),
                 inertia9_15,
             );
+            // Composite rigid body: the subtree's entries of M (joint 5).
             let mass5_0 = fma(
                 splat(0.04473458),
                 trig_10,
@@ -11340,6 +11617,7 @@ mod avx2 {
                 mass5_9,
                 fnma(splat(0.0875), mass5_6, fma(trig_7, mass5_7, mul(trig_6, mass5_4))),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 5).
             let inertia5_0 = mul(trig_10, trig_10);
             let inertia5_1 = mul(trig_10, trig_11);
             let inertia5_2 = fma(
@@ -11368,6 +11646,7 @@ mod avx2 {
             let inertia5_9 = add(splat(0.005463397264879999), mass5_2);
             let inertia5_10 = add(splat(5.237563696e-5), mass5_3);
             let inertia5_11 = sub(splat(0.043290433530176003), inertia5_3);
+            // Composite rigid body: the subtree's entries of M (joint 4).
             let mass4_0 = fnma(trig_8, inertia5_5, mul(trig_9, inertia5_6));
             let mass4_1 = fma(trig_9, inertia5_5, mul(trig_8, inertia5_6));
             let mass4_2 = fnma(trig_8, inertia5_10, mul(trig_9, inertia5_9));
@@ -11389,6 +11668,7 @@ mod avx2 {
                     fma(trig_7, mass4_2, mul(trig_6, inertia5_11)),
                 ),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 4).
             let inertia4_0 = mul(trig_8, trig_8);
             let inertia4_1 = mul(trig_8, trig_9);
             let inertia4_2 = add(inertia5_7, inertia5_4);
@@ -11407,6 +11687,7 @@ mod avx2 {
                 sub(splat(0.050177326302841004), inertia5_4),
                 inertia4_4,
             );
+            // Composite rigid body: the subtree's entries of M (joint 3).
             let mass3_0 = fma(trig_7, inertia4_5, mul(splat(0.089241595), trig_6));
             let mass3_1 = fnma(trig_6, inertia4_5, mul(splat(0.089241595), trig_7));
             let mass3_2 = fma(trig_6, inertia4_8, mul(trig_7, inertia4_9));
@@ -11418,6 +11699,7 @@ mod avx2 {
                 mass3_0,
                 fma(trig_7, inertia4_8, mul(neg(trig_6), inertia4_9)),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 3).
             let inertia3_0 = mul(trig_7, trig_7);
             let inertia3_1 = mul(trig_6, trig_7);
             let inertia3_2 = add(neg(inertia5_11), inertia4_6);
@@ -11454,6 +11736,7 @@ mod avx2 {
                 add(add(sub(inertia5_11, inertia3_6), inertia3_5), inertia3_4),
                 inertia6_15,
             );
+            // Composite rigid body: the subtree's entries of M (joint 2).
             let mass2_0 = fma(
                 splat(0.04473458),
                 trig_4,
@@ -11492,6 +11775,7 @@ mod avx2 {
                 mass2_9,
                 fma(splat(0.0875), mass2_6, fma(trig_1, mass2_7, mul(trig_0, mass2_4))),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 2).
             let inertia2_0 = mul(trig_4, trig_4);
             let inertia2_1 = mul(trig_4, trig_5);
             let inertia2_2 = fma(
@@ -11520,6 +11804,7 @@ mod avx2 {
             let inertia2_9 = add(splat(-0.005509307764879999), mass2_2);
             let inertia2_10 = add(splat(5.237563696e-5), mass2_3);
             let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
+            // Composite rigid body: the subtree's entries of M (joint 1).
             let mass1_0 = fnma(trig_2, inertia2_5, mul(trig_3, inertia2_6));
             let mass1_1 = fma(trig_3, inertia2_5, mul(trig_2, inertia2_6));
             let mass1_2 = fma(trig_2, inertia2_10, mul(trig_3, inertia2_9));
@@ -11541,6 +11826,7 @@ mod avx2 {
                     fma(trig_1, mass1_2, mul(trig_0, inertia2_11)),
                 ),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 1).
             let inertia1_0 = mul(trig_2, trig_2);
             let inertia1_1 = mul(trig_2, trig_3);
             let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -11562,6 +11848,7 @@ mod avx2 {
                 sub(splat(0.05019091581084101), inertia2_4),
                 inertia1_4,
             );
+            // Composite rigid body: the subtree's entries of M (joint 0).
             let mass0_0 = fnma(
                 trig_1,
                 inertia1_5,
@@ -11581,6 +11868,7 @@ mod avx2 {
                 mass0_0,
                 fma(trig_1, inertia1_8, mul(trig_0, inertia1_9)),
             );
+            // Composite rigid body: the inertia joins the parent's (joint 0).
             let inertia0_0 = mul(trig_1, trig_1);
             let inertia0_1 = mul(trig_0, trig_1);
             let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -11621,6 +11909,7 @@ mod avx2 {
                 add(add(sub(inertia2_11, inertia0_6), inertia0_5), inertia0_4),
                 inertia3_15,
             );
+            // Factorisation M = Lᵀ D L (row 17).
             let factor17_0 = mul(splat(73.35027161804963), mass11_4);
             let factor17_1 = fnma(mass11_4, factor17_0, inertia11_11);
             let factor17_2 = fnma(mass11_8, factor17_0, mass10_3);
@@ -11658,6 +11947,7 @@ mod avx2 {
             let factor17_34 = fnma(mass11_9, factor17_33, splat(25.433000000000003));
             let factor17_35 = mul(splat(73.35027161804963), mass11_6);
             let factor17_36 = fnma(mass11_6, factor17_35, splat(25.433000000000003));
+            // Factorisation M = Lᵀ D L (row 16).
             let factor16_0 = inverse(factor17_1, splat(6e-15));
             let factor16_1 = mul(factor17_2, factor16_0);
             let factor16_2 = fnma(factor17_2, factor16_1, factor17_10);
@@ -11694,6 +11984,7 @@ mod avx2 {
             let factor16_33 = fnma(factor17_8, factor16_31, mul(mass11_6, factor17_33));
             let factor16_34 = mul(factor17_8, factor16_0);
             let factor16_35 = fnma(factor17_8, factor16_34, factor17_36);
+            // Factorisation M = Lᵀ D L (row 15).
             let factor15_0 = inverse(factor16_2, splat(6e-15));
             let factor15_1 = mul(factor16_3, factor15_0);
             let factor15_2 = fnma(factor16_3, factor15_1, factor16_10);
@@ -11722,6 +12013,7 @@ mod avx2 {
             let factor15_25 = fma(factor16_8, factor15_23, factor16_33);
             let factor15_26 = mul(factor16_8, factor15_0);
             let factor15_27 = fnma(factor16_8, factor15_26, factor16_35);
+            // Factorisation M = Lᵀ D L (row 14).
             let factor14_0 = mul(splat(73.35027161804963), mass8_4);
             let factor14_1 = fnma(mass8_4, factor14_0, inertia8_11);
             let factor14_2 = fnma(mass8_8, factor14_0, mass7_3);
@@ -11765,6 +12057,7 @@ mod avx2 {
             let factor14_40 = fma(mass8_6, factor14_38, factor15_25);
             let factor14_41 = mul(splat(73.35027161804963), mass8_6);
             let factor14_42 = fnma(mass8_6, factor14_41, factor15_27);
+            // Factorisation M = Lᵀ D L (row 13).
             let factor13_0 = inverse(factor14_1, splat(6e-15));
             let factor13_1 = mul(factor14_2, factor13_0);
             let factor13_2 = fnma(factor14_2, factor13_1, factor14_10);
@@ -11801,6 +12094,7 @@ mod avx2 {
             let factor13_33 = fnma(factor14_8, factor13_31, factor14_40);
             let factor13_34 = mul(factor14_8, factor13_0);
             let factor13_35 = fnma(factor14_8, factor13_34, factor14_42);
+            // Factorisation M = Lᵀ D L (row 12).
             let factor12_0 = inverse(factor13_2, splat(6e-15));
             let factor12_1 = mul(factor13_3, factor12_0);
             let factor12_2 = fnma(factor13_3, factor12_1, factor13_10);
@@ -11829,6 +12123,7 @@ mod avx2 {
             let factor12_25 = fma(factor13_8, factor12_23, factor13_33);
             let factor12_26 = mul(factor13_8, factor12_0);
             let factor12_27 = fnma(factor13_8, factor12_26, factor13_35);
+            // Factorisation M = Lᵀ D L (row 11).
             let factor11_0 = mul(splat(73.35027161804963), mass5_4);
             let factor11_1 = fnma(mass5_4, factor11_0, inertia5_11);
             let factor11_2 = fnma(mass5_8, factor11_0, mass4_3);
@@ -11872,6 +12167,7 @@ mod avx2 {
             let factor11_40 = fma(mass5_6, factor11_38, factor12_25);
             let factor11_41 = mul(splat(73.35027161804963), mass5_6);
             let factor11_42 = fnma(mass5_6, factor11_41, factor12_27);
+            // Factorisation M = Lᵀ D L (row 10).
             let factor10_0 = inverse(factor11_1, splat(6e-15));
             let factor10_1 = mul(factor11_2, factor10_0);
             let factor10_2 = fnma(factor11_2, factor10_1, factor11_10);
@@ -11908,6 +12204,7 @@ mod avx2 {
             let factor10_33 = fnma(factor11_8, factor10_31, factor11_40);
             let factor10_34 = mul(factor11_8, factor10_0);
             let factor10_35 = fnma(factor11_8, factor10_34, factor11_42);
+            // Factorisation M = Lᵀ D L (row 9).
             let factor9_0 = inverse(factor10_2, splat(6e-15));
             let factor9_1 = mul(factor10_3, factor9_0);
             let factor9_2 = fnma(factor10_3, factor9_1, factor10_10);
@@ -11936,6 +12233,7 @@ mod avx2 {
             let factor9_25 = fma(factor10_8, factor9_23, factor10_33);
             let factor9_26 = mul(factor10_8, factor9_0);
             let factor9_27 = fnma(factor10_8, factor9_26, factor10_35);
+            // Factorisation M = Lᵀ D L (row 8).
             let factor8_0 = mul(splat(73.35027161804963), mass2_4);
             let factor8_1 = fnma(mass2_4, factor8_0, inertia2_11);
             let factor8_2 = fnma(mass2_8, factor8_0, mass1_3);
@@ -11979,6 +12277,7 @@ mod avx2 {
             let factor8_40 = fma(mass2_6, factor8_38, factor9_25);
             let factor8_41 = mul(splat(73.35027161804963), mass2_6);
             let factor8_42 = fnma(mass2_6, factor8_41, factor9_27);
+            // Factorisation M = Lᵀ D L (row 7).
             let factor7_0 = inverse(factor8_1, splat(6e-15));
             let factor7_1 = mul(factor8_2, factor7_0);
             let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
@@ -12015,6 +12314,7 @@ mod avx2 {
             let factor7_33 = fnma(factor8_8, factor7_31, factor8_40);
             let factor7_34 = mul(factor8_8, factor7_0);
             let factor7_35 = fnma(factor8_8, factor7_34, factor8_42);
+            // Factorisation M = Lᵀ D L (row 6).
             let factor6_0 = inverse(factor7_2, splat(6e-15));
             let factor6_1 = mul(factor7_3, factor6_0);
             let factor6_2 = fnma(factor7_3, factor6_1, factor7_10);
@@ -12043,6 +12343,7 @@ mod avx2 {
             let factor6_25 = fma(factor7_8, factor6_23, factor7_33);
             let factor6_26 = mul(factor7_8, factor6_0);
             let factor6_27 = fnma(factor7_8, factor6_26, factor7_35);
+            // Factorisation M = Lᵀ D L (row 5).
             let factor5_0 = inverse(factor6_2, splat(1e-13));
             let factor5_1 = mul(factor6_3, factor5_0);
             let factor5_2 = fnma(factor6_3, factor5_1, factor6_9);
@@ -12064,6 +12365,7 @@ mod avx2 {
             let factor5_18 = fnma(factor6_7, factor5_16, factor6_25);
             let factor5_19 = mul(factor6_7, factor5_0);
             let factor5_20 = fnma(factor6_7, factor5_19, factor6_27);
+            // Factorisation M = Lᵀ D L (row 4).
             let factor4_0 = inverse(factor5_2, splat(1e-13));
             let factor4_1 = mul(factor5_3, factor4_0);
             let factor4_2 = fnma(factor5_3, factor4_1, factor5_8);
@@ -12079,6 +12381,7 @@ mod avx2 {
             let factor4_12 = fnma(factor5_6, factor4_10, factor5_18);
             let factor4_13 = mul(factor5_6, factor4_0);
             let factor4_14 = fnma(factor5_6, factor4_13, factor5_20);
+            // Factorisation M = Lᵀ D L (row 3).
             let factor3_0 = inverse(factor4_2, splat(1e-13));
             let factor3_1 = mul(factor4_3, factor3_0);
             let factor3_2 = fnma(factor4_3, factor3_1, factor4_7);
@@ -12089,16 +12392,20 @@ mod avx2 {
             let factor3_7 = fnma(factor4_5, factor3_5, factor4_12);
             let factor3_8 = mul(factor4_5, factor3_0);
             let factor3_9 = fnma(factor4_5, factor3_8, factor4_14);
+            // Factorisation M = Lᵀ D L (row 2).
             let factor2_0 = inverse(factor3_2, splat(3e-12));
             let factor2_1 = mul(factor3_3, factor2_0);
             let factor2_2 = fnma(factor3_3, factor2_1, factor3_6);
             let factor2_3 = fnma(factor3_4, factor2_1, factor3_7);
             let factor2_4 = mul(factor3_4, factor2_0);
             let factor2_5 = fnma(factor3_4, factor2_4, factor3_9);
+            // Factorisation M = Lᵀ D L (row 1).
             let factor1_0 = inverse(factor2_2, splat(3e-12));
             let factor1_1 = mul(factor2_3, factor1_0);
             let factor1_2 = fnma(factor2_3, factor1_1, factor2_5);
+            // Factorisation M = Lᵀ D L (row 0).
             let factor0_0 = inverse(factor1_2, splat(3e-12));
+            // The net force, tau − C.
             let net_0 = sub(tau_0, load0_2);
             let net_1 = sub(tau_1, load0_3);
             let net_2 = sub(tau_2, load0_4);
@@ -12117,6 +12424,7 @@ mod avx2 {
             let net_15 = sub(tau_15, load10_5);
             let net_16 = sub(tau_16, load11_6);
             let net_17 = sub(tau_17, force11_8);
+            // Substitution through Lᵀ, inward (row 17).
             let reduce17_0 = fnma(factor17_0, net_17, net_16);
             let reduce17_1 = fnma(factor17_9, net_17, net_15);
             let reduce17_2 = fnma(factor17_16, net_17, net_5);
@@ -12125,6 +12433,7 @@ mod avx2 {
             let reduce17_5 = fnma(factor17_31, net_17, net_2);
             let reduce17_6 = fma(factor17_33, net_17, net_1);
             let reduce17_7 = fnma(factor17_35, net_17, net_0);
+            // Substitution through Lᵀ, inward (row 16).
             let reduce16_0 = fnma(factor16_1, reduce17_0, reduce17_1);
             let reduce16_1 = fnma(factor16_9, reduce17_0, reduce17_2);
             let reduce16_2 = fnma(factor16_16, reduce17_0, reduce17_3);
@@ -12132,12 +12441,14 @@ mod avx2 {
             let reduce16_4 = fnma(factor16_27, reduce17_0, reduce17_5);
             let reduce16_5 = fnma(factor16_31, reduce17_0, reduce17_6);
             let reduce16_6 = fnma(factor16_34, reduce17_0, reduce17_7);
+            // Substitution through Lᵀ, inward (row 15).
             let reduce15_0 = fnma(factor15_1, reduce16_0, reduce16_1);
             let reduce15_1 = fnma(factor15_8, reduce16_0, reduce16_2);
             let reduce15_2 = fnma(factor15_14, reduce16_0, reduce16_3);
             let reduce15_3 = fnma(factor15_19, reduce16_0, reduce16_4);
             let reduce15_4 = fnma(factor15_23, reduce16_0, reduce16_5);
             let reduce15_5 = fma(factor15_26, reduce16_0, reduce16_6);
+            // Substitution through Lᵀ, inward (row 14).
             let reduce14_0 = fnma(factor14_0, net_14, net_13);
             let reduce14_1 = fnma(factor14_9, net_14, net_12);
             let reduce14_2 = fnma(factor14_16, net_14, reduce15_0);
@@ -12146,6 +12457,7 @@ mod avx2 {
             let reduce14_5 = fnma(factor14_34, net_14, reduce15_3);
             let reduce14_6 = fma(factor14_38, net_14, reduce15_4);
             let reduce14_7 = fnma(factor14_41, net_14, reduce15_5);
+            // Substitution through Lᵀ, inward (row 13).
             let reduce13_0 = fnma(factor13_1, reduce14_0, reduce14_1);
             let reduce13_1 = fnma(factor13_9, reduce14_0, reduce14_2);
             let reduce13_2 = fnma(factor13_16, reduce14_0, reduce14_3);
@@ -12153,12 +12465,14 @@ mod avx2 {
             let reduce13_4 = fnma(factor13_27, reduce14_0, reduce14_5);
             let reduce13_5 = fnma(factor13_31, reduce14_0, reduce14_6);
             let reduce13_6 = fnma(factor13_34, reduce14_0, reduce14_7);
+            // Substitution through Lᵀ, inward (row 12).
             let reduce12_0 = fnma(factor12_1, reduce13_0, reduce13_1);
             let reduce12_1 = fma(factor12_8, reduce13_0, reduce13_2);
             let reduce12_2 = fnma(factor12_14, reduce13_0, reduce13_3);
             let reduce12_3 = fma(factor12_19, reduce13_0, reduce13_4);
             let reduce12_4 = fnma(factor12_23, reduce13_0, reduce13_5);
             let reduce12_5 = fma(factor12_26, reduce13_0, reduce13_6);
+            // Substitution through Lᵀ, inward (row 11).
             let reduce11_0 = fnma(factor11_0, net_11, net_10);
             let reduce11_1 = fnma(factor11_9, net_11, net_9);
             let reduce11_2 = fnma(factor11_16, net_11, reduce12_0);
@@ -12167,6 +12481,7 @@ mod avx2 {
             let reduce11_5 = fnma(factor11_34, net_11, reduce12_3);
             let reduce11_6 = fma(factor11_38, net_11, reduce12_4);
             let reduce11_7 = fnma(factor11_41, net_11, reduce12_5);
+            // Substitution through Lᵀ, inward (row 10).
             let reduce10_0 = fnma(factor10_1, reduce11_0, reduce11_1);
             let reduce10_1 = fnma(factor10_9, reduce11_0, reduce11_2);
             let reduce10_2 = fnma(factor10_16, reduce11_0, reduce11_3);
@@ -12174,12 +12489,14 @@ mod avx2 {
             let reduce10_4 = fnma(factor10_27, reduce11_0, reduce11_5);
             let reduce10_5 = fnma(factor10_31, reduce11_0, reduce11_6);
             let reduce10_6 = fnma(factor10_34, reduce11_0, reduce11_7);
+            // Substitution through Lᵀ, inward (row 9).
             let reduce9_0 = fnma(factor9_1, reduce10_0, reduce10_1);
             let reduce9_1 = fma(factor9_8, reduce10_0, reduce10_2);
             let reduce9_2 = fnma(factor9_14, reduce10_0, reduce10_3);
             let reduce9_3 = fnma(factor9_19, reduce10_0, reduce10_4);
             let reduce9_4 = fnma(factor9_23, reduce10_0, reduce10_5);
             let reduce9_5 = fma(factor9_26, reduce10_0, reduce10_6);
+            // Substitution through Lᵀ, inward (row 8).
             let reduce8_0 = fnma(factor8_0, net_8, net_7);
             let reduce8_1 = fnma(factor8_9, net_8, net_6);
             let reduce8_2 = fnma(factor8_16, net_8, reduce9_0);
@@ -12188,6 +12505,7 @@ mod avx2 {
             let reduce8_5 = fnma(factor8_34, net_8, reduce9_3);
             let reduce8_6 = fma(factor8_38, net_8, reduce9_4);
             let reduce8_7 = fnma(factor8_41, net_8, reduce9_5);
+            // Substitution through Lᵀ, inward (row 7).
             let reduce7_0 = fnma(factor7_1, reduce8_0, reduce8_1);
             let reduce7_1 = fnma(factor7_9, reduce8_0, reduce8_2);
             let reduce7_2 = fnma(factor7_16, reduce8_0, reduce8_3);
@@ -12195,34 +12513,44 @@ mod avx2 {
             let reduce7_4 = fnma(factor7_27, reduce8_0, reduce8_5);
             let reduce7_5 = fnma(factor7_31, reduce8_0, reduce8_6);
             let reduce7_6 = fnma(factor7_34, reduce8_0, reduce8_7);
+            // Substitution through Lᵀ, inward (row 6).
             let reduce6_0 = fnma(factor6_1, reduce7_0, reduce7_1);
             let reduce6_1 = fnma(factor6_8, reduce7_0, reduce7_2);
             let reduce6_2 = fnma(factor6_14, reduce7_0, reduce7_3);
             let reduce6_3 = fma(factor6_19, reduce7_0, reduce7_4);
             let reduce6_4 = fnma(factor6_23, reduce7_0, reduce7_5);
             let reduce6_5 = fma(factor6_26, reduce7_0, reduce7_6);
+            // Substitution through Lᵀ, inward (row 5).
             let reduce5_0 = fnma(factor5_1, reduce6_0, reduce6_1);
             let reduce5_1 = fnma(factor5_7, reduce6_0, reduce6_2);
             let reduce5_2 = fnma(factor5_12, reduce6_0, reduce6_3);
             let reduce5_3 = fnma(factor5_16, reduce6_0, reduce6_4);
             let reduce5_4 = fnma(factor5_19, reduce6_0, reduce6_5);
+            // Substitution through Lᵀ, inward (row 4).
             let reduce4_0 = fnma(factor4_1, reduce5_0, reduce5_1);
             let reduce4_1 = fnma(factor4_6, reduce5_0, reduce5_2);
             let reduce4_2 = fnma(factor4_10, reduce5_0, reduce5_3);
             let reduce4_3 = fnma(factor4_13, reduce5_0, reduce5_4);
+            // Substitution through Lᵀ, inward (row 3).
             let reduce3_0 = fnma(factor3_1, reduce4_0, reduce4_1);
             let reduce3_1 = fnma(factor3_5, reduce4_0, reduce4_2);
             let reduce3_2 = fnma(factor3_8, reduce4_0, reduce4_3);
+            // Substitution through Lᵀ, inward (row 2).
             let reduce2_0 = fnma(factor2_1, reduce3_0, reduce3_1);
             let reduce2_1 = fnma(factor2_4, reduce3_0, reduce3_2);
+            // Substitution through Lᵀ, inward (row 1).
             let reduce1_0 = fnma(factor1_1, reduce2_0, reduce2_1);
+            // Substitution through D and L, outward (row 0).
             let solve0_0 = mul(factor0_0, reduce1_0);
+            // Substitution through D and L, outward (row 1).
             let solve1_0 = fnma(factor1_1, solve0_0, mul(factor1_0, reduce2_0));
+            // Substitution through D and L, outward (row 2).
             let solve2_0 = fnma(
                 factor2_1,
                 solve1_0,
                 fnma(factor2_4, solve0_0, mul(factor2_0, reduce3_0)),
             );
+            // Substitution through D and L, outward (row 3).
             let solve3_0 = fnma(
                 factor3_1,
                 solve2_0,
@@ -12248,6 +12576,7 @@ mod avx2 {
                 lane2(solve2_0),
                 lane2(solve3_0),
             );
+            // Substitution through D and L, outward (row 4).
             let solve4_0 = fnma(
                 factor4_1,
                 solve3_0,
@@ -12261,6 +12590,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Substitution through D and L, outward (row 5).
             let solve5_0 = fnma(
                 factor5_1,
                 solve4_0,
@@ -12294,6 +12624,7 @@ mod avx2 {
                 lane3(solve4_0),
                 lane3(solve5_0),
             );
+            // Substitution through D and L, outward (row 6).
             let solve6_0 = fnma(
                 factor6_1,
                 solve5_0,
@@ -12315,6 +12646,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Substitution through D and L, outward (row 7).
             let solve7_0 = fnma(
                 factor7_1,
                 solve6_0,
@@ -12356,6 +12688,7 @@ mod avx2 {
                 lane2(solve6_0),
                 lane2(solve7_0),
             );
+            // Substitution through D and L, outward (row 8).
             let solve8_0 = fnma(
                 factor8_0,
                 solve7_0,
@@ -12389,6 +12722,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Substitution through D and L, outward (row 9).
             let solve9_0 = fnma(
                 factor9_1,
                 solve5_0,
@@ -12426,6 +12760,7 @@ mod avx2 {
                 lane3(solve8_0),
                 lane3(solve9_0),
             );
+            // Substitution through D and L, outward (row 10).
             let solve10_0 = fnma(
                 factor10_1,
                 solve9_0,
@@ -12451,6 +12786,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Substitution through D and L, outward (row 11).
             let solve11_0 = fnma(
                 factor11_0,
                 solve10_0,
@@ -12500,6 +12836,7 @@ mod avx2 {
                 lane2(solve10_0),
                 lane2(solve11_0),
             );
+            // Substitution through D and L, outward (row 12).
             let solve12_0 = fnma(
                 factor12_1,
                 solve5_0,
@@ -12521,6 +12858,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Substitution through D and L, outward (row 13).
             let solve13_0 = fnma(
                 factor13_1,
                 solve12_0,
@@ -12562,6 +12900,7 @@ mod avx2 {
                 lane3(solve12_0),
                 lane3(solve13_0),
             );
+            // Substitution through D and L, outward (row 14).
             let solve14_0 = fnma(
                 factor14_0,
                 solve13_0,
@@ -12595,6 +12934,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Substitution through D and L, outward (row 15).
             let solve15_0 = fnma(
                 factor15_1,
                 solve5_0,
@@ -12632,6 +12972,7 @@ mod avx2 {
                 lane2(solve14_0),
                 lane2(solve15_0),
             );
+            // Substitution through D and L, outward (row 16).
             let solve16_0 = fnma(
                 factor16_1,
                 solve15_0,
@@ -12657,6 +12998,7 @@ mod avx2 {
                     ),
                 ),
             );
+            // Substitution through D and L, outward (row 17).
             let solve17_0 = fnma(
                 factor17_0,
                 solve16_0,
@@ -12729,12 +13071,14 @@ mod avx2 {
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -12756,13 +13100,18 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.04473458), trig_7, mul(splat(0.000529236), trig_8));
         let mass2_1 = fnma(splat(0.04473458), trig_8, mul(splat(0.000529236), trig_7));
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = add(splat(-0.12413988799999999), mass2_1);
         let inertia2_1 = add(splat(0.000736496), mass2_0);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fnma(trig_4, inertia2_0, mul(trig_5, inertia2_1));
         let mass1_1 = fma(trig_5, inertia2_0, mul(trig_4, inertia2_1));
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = add(splat(0.000946944), mass1_1);
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fnma(
             trig_2,
             inertia1_0,
@@ -12789,12 +13138,14 @@ mod avx2 {
                 trig_2,
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = sum4(mass1_0);
         let inertia0_1 = sum4(mass0_1);
         let inertia0_2 = sum4(mass0_0);
         let inertia0_3 = 0.031366172000000025 - inertia0_0;
         let inertia0_4 = 0.00056305299999998 + inertia0_1;
         let inertia0_5 = 0.34559094500000004 - inertia0_2;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * inertia0_3;
         let center_1 = 0.03931899500648763 * inertia0_4;
         let center_2 = 0.03931899500648763 * inertia0_5;
@@ -12822,12 +13173,14 @@ mod avx2 {
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -12849,19 +13202,24 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.04473458), trig_7, mul(splat(0.000529236), trig_8));
         let mass2_1 = fnma(splat(0.04473458), trig_8, mul(splat(0.000529236), trig_7));
         let mass2_2 = fnma(trig_4, mass2_1, mul(trig_5, mass2_0));
         let mass2_3 = fma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_4 = mul(trig_1, mass2_2);
         let mass2_5 = mul(trig_2, mass2_2);
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = add(splat(-0.12413988799999999), mass2_1);
         let inertia2_1 = add(splat(0.000736496), mass2_0);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fnma(trig_4, inertia2_0, mul(trig_5, inertia2_1));
         let mass1_1 = fma(trig_5, inertia2_0, mul(trig_4, inertia2_1));
         let mass1_2 = mul(trig_1, mass1_0);
         let mass1_3 = mul(trig_2, mass1_0);
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = add(splat(0.000946944), mass1_1);
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fnma(
             trig_2,
             inertia1_0,
@@ -12888,12 +13246,14 @@ mod avx2 {
                 trig_2,
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = sum4(mass1_0);
         let inertia0_1 = sum4(mass0_1);
         let inertia0_2 = sum4(mass0_0);
         let inertia0_3 = 0.031366172000000025 - inertia0_0;
         let inertia0_4 = 0.00056305299999998 + inertia0_1;
         let inertia0_5 = 0.34559094500000004 - inertia0_2;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * base_4;
         let center_1 = 0.03931899500648763 * base_8;
         let center_2 = 0.03931899500648763 * base_11;
@@ -12903,18 +13263,22 @@ mod avx2 {
         let center_6 = 0.03931899500648763 * base_18;
         let center_7 = 0.03931899500648763 * base_19;
         let center_8 = 0.03931899500648763 * base_20;
+        // The momentum for a unit rate (row 3).
         let column3_0 = fma1(inertia0_4, center_6, inertia0_5 * center_3);
         store(out, 0, base_4, base_12, base_18, -column3_0);
         let column3_1 = fma1(inertia0_4, center_7, inertia0_5 * center_4);
         let column3_2 = fma1(inertia0_4, center_8, inertia0_5 * center_5);
         store(out, 36, base_11, base_17, base_20, -column3_2);
+        // The momentum for a unit rate (row 4).
         let column4_0 = fma1(inertia0_5, center_0, -inertia0_3 * center_6);
         let column4_1 = fma1(inertia0_5, center_1, -inertia0_3 * center_7);
         let column4_2 = fma1(inertia0_5, center_2, -inertia0_3 * center_8);
+        // The momentum for a unit rate (row 5).
         let column5_0 = fma1(inertia0_4, center_0, inertia0_3 * center_3);
         let column5_1 = fma1(inertia0_4, center_1, inertia0_3 * center_4);
         store(out, 20, base_19, -column3_1, column4_1, column5_1);
         let column5_2 = fma1(inertia0_4, center_2, inertia0_3 * center_5);
+        // The momentum for a unit rate (row 6).
         let splat_0 = splat(center_3);
         let splat_1 = splat(center_6);
         let column6_0 = fnma(mass0_1, splat_1, mul(mass0_0, splat_0));
@@ -12924,6 +13288,7 @@ mod avx2 {
         let splat_4 = splat(center_5);
         let splat_5 = splat(center_8);
         let column6_2 = fnma(mass0_1, splat_5, mul(mass0_0, splat_4));
+        // The momentum for a unit rate (row 7).
         let splat_6 = splat(center_0);
         let column7_0 = fma(
             mass1_3,
@@ -12945,6 +13310,7 @@ mod avx2 {
         );
         store(out, 40, column4_2, column5_2, lane0(column6_2), lane0(column7_2));
         out[52] = lane3(column7_2);
+        // The momentum for a unit rate (row 8).
         let column8_0 = fma(
             mass2_5,
             splat_1,
@@ -13024,12 +13390,14 @@ mod avx2 {
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -13051,6 +13419,7 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
         let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -13081,18 +13450,21 @@ mod avx2 {
             splat_4,
             mul(lanes(0.21935, 0.21935, -0.21935, -0.21935), splat_8),
         );
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
         let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
         let pose2_3 = fnma(splat(0.25), pose1_0, pose0_6);
         let pose2_4 = fnma(splat(0.25), pose1_2, pose0_7);
         let pose2_5 = fnma(splat(0.25), pose1_4, pose0_8);
+        // Kinematics of the contacts on the body (joint 2).
         let splat_9 = splat(q[0]);
         let contact2_0 = fnma(
             splat(0.25),
@@ -13156,12 +13528,14 @@ mod avx2 {
         store(out, 188, 0.0, 0.0, 0.0, 0.0);
         store(out, 204, 0.0, 0.0, 0.0, 0.0);
         store(out, 208, 0.0, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -13188,6 +13562,7 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
         let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -13218,12 +13593,14 @@ mod avx2 {
             splat_4,
             mul(lanes(0.21935, 0.21935, -0.21935, -0.21935), splat_8),
         );
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
         let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
@@ -13233,6 +13610,7 @@ mod avx2 {
         let pose2_6 = sub(pose0_6, pose2_3);
         let pose2_7 = sub(pose0_7, pose2_4);
         let pose2_8 = sub(pose0_8, pose2_5);
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = fma(
             splat(0.25),
             pose2_0,
@@ -13387,12 +13765,14 @@ mod avx2 {
         store(out, 188, 0.0, 0.0, 0.0, 0.0);
         store(out, 204, 0.0, 0.0, 0.0, 0.0);
         store(out, 208, 0.0, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -13414,9 +13794,11 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
         let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -13447,12 +13829,14 @@ mod avx2 {
             splat_4,
             mul(lanes(0.21935, 0.21935, -0.21935, -0.21935), splat_8),
         );
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
         let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
@@ -13462,6 +13846,7 @@ mod avx2 {
         let pose2_6 = sub(pose0_6, pose2_3);
         let pose2_7 = sub(pose0_7, pose2_4);
         let pose2_8 = sub(pose0_8, pose2_5);
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = fma(
             splat(0.25),
             pose2_0,
@@ -13483,6 +13868,7 @@ mod avx2 {
         let contact2_6 = add(pose2_3, contact2_0);
         let contact2_7 = add(pose2_4, contact2_1);
         let contact2_8 = add(pose2_5, contact2_2);
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -13819,6 +14205,7 @@ mod avx2 {
         store(out, 96, 0.0, 0.0, 0.0, lane1(rate2_32));
         store(out, 156, lane2(rate2_32), lane2(rate2_29), lane2(rate2_23), 0.0);
         store(out, 212, 0.0, lane3(rate2_32), lane3(rate2_29), lane3(rate2_23));
+        // Outputs that were computed with the opposite sign.
         let minus2_0 = neg(rate2_19);
         store(out, 20, rate_32, lane0(rate2_13), lane0(rate2_16), lane0(minus2_0));
         store(out, 76, lane1(rate2_16), lane1(minus2_0), 0.0, 0.0);
@@ -13830,6 +14217,7 @@ mod avx2 {
     #[inline(never)]
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
         let out = out.as_mut_slice();
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
@@ -13845,6 +14233,7 @@ mod avx2 {
         let base_12 = fma1(-q[3], base_4, 1.0) - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = fma1(-q[6], base_4, q[5] * base_0);
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         out[5] = angles_0;
         let (angles_1, angles_2) = sin_cos1(angles_0);
@@ -13875,6 +14264,7 @@ mod avx2 {
         store(out, 96, 0.0, 0.0, 0.0, 0.0);
         store(out, 100, 0.0, 0.0, 0.0, 0.0);
         store(out, 104, 0.0, 0.0, 0.0, 0.0);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -13900,6 +14290,7 @@ mod avx2 {
         store(out, 20, base_19, 0.0, 0.0, 0.0);
         let base_20 = 1.0 - base_1 - base_13;
         store(out, 36, base_11, base_17, base_20, 0.0);
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_8, base_4);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = fma1(base_8, angles_1, base_4 * angles_2);
@@ -13937,6 +14328,7 @@ mod avx2 {
         store(out, 96, 0.0, 0.0, 0.0, 0.0);
         store(out, 100, 0.0, 0.0, 0.0, 0.0);
         store(out, 104, 0.0, 0.0, 0.0, 0.0);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
@@ -13952,6 +14344,7 @@ mod avx2 {
         let base_12 = fma1(-q[3], base_4, 1.0) - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = fma1(-q[6], base_4, q[5] * base_0);
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = fma1(base_7, angles_1, base_3 * angles_2);
@@ -13960,6 +14353,7 @@ mod avx2 {
         let angles_6 = inverse1(angles_3, 0.0);
         let angles_7 = angles_4 * angles_6;
         let angles_8 = angles_5 * angles_6;
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -14085,12 +14479,14 @@ mod avx2 {
             .as_flattened_mut()
             .as_flattened_mut();
         store(mass_base, 0, 25.433000000000003, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -14121,9 +14517,11 @@ mod avx2 {
         store(contact_jacobian_base, 40, base_14, base_17, base_18, base_19);
         let base_20 = 1.0 - base_1 - base_13;
         base_axes[8] = base_20;
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = fma1(9.81, base_11, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_17, fma1(-v[2], v[3], v[0] * v[5]));
         let motion_2 = fma1(9.81, base_20, fma1(-v[0], v[4], v[1] * v[3]));
@@ -14136,6 +14534,7 @@ mod avx2 {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -14225,6 +14624,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
         let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
@@ -14270,6 +14670,7 @@ mod avx2 {
         let motion0_19 = add(motion0_7, motion0_17);
         let motion0_20 = add(neg(motion0_8), motion0_14);
         let motion0_21 = sub(motion0_7, motion0_17);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
         let force0_1 = sub(motion0_11, motion0_15);
         let force0_2 = add(neg(motion0_10), motion0_15);
@@ -14428,6 +14829,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
@@ -14449,6 +14851,7 @@ mod avx2 {
         let motion1_18 = add(motion1_14, motion1_4);
         let motion1_19 = add(motion1_11, motion1_5);
         let motion1_20 = sub(motion1_14, motion1_4);
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
         let force1_1 = sub(motion1_8, motion1_12);
         let force1_2 = add(neg(motion1_7), motion1_12);
@@ -14565,6 +14968,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
         let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
         let motion2_2 = fma(splat(0.25), motion1_9, motion1_2);
@@ -14598,6 +15002,7 @@ mod avx2 {
         let motion2_22 = add(motion2_17, motion2_7);
         let motion2_23 = add(motion2_14, motion2_8);
         let motion2_24 = sub(motion2_17, motion2_7);
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = add(neg(motion2_11), motion2_10);
         let force2_1 = sub(motion2_11, motion2_15);
         let force2_2 = add(neg(motion2_10), motion2_15);
@@ -14709,6 +15114,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = fma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fnma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
@@ -14720,6 +15126,7 @@ mod avx2 {
             fnma(splat(0.25), force2_5, fma(trig_8, force2_7, force1_7)),
         );
         let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, neg(force0_3)));
         let load1_1 = add(neg(force0_4), load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
@@ -14750,6 +15157,7 @@ mod avx2 {
             lane3(load2_6),
             lane3(force2_8),
         );
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
         let load0_2 = fnma(lanes(0.0875, -0.0875, 0.0875, -0.0875), load0_1, load1_5);
@@ -14786,6 +15194,7 @@ mod avx2 {
         bias_base[4] = load0_15;
         let load0_16 = force_8 + load0_10;
         bias_base[5] = load0_16;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.04473458), trig_7, mul(splat(0.000529236), trig_8));
         let mass2_1 = fnma(splat(0.04473458), trig_8, mul(splat(0.000529236), trig_7));
         let mass2_2 = fma(
@@ -14870,6 +15279,7 @@ mod avx2 {
             lane3(mass2_12),
             lane3(mass2_13),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -14925,6 +15335,7 @@ mod avx2 {
             lane0(mass2_8),
             lane0(mass2_4),
         );
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fnma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
@@ -14986,6 +15397,7 @@ mod avx2 {
             lane2(mass1_7),
             lane2(mass1_8),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -15078,6 +15490,7 @@ mod avx2 {
             0.013633214682656002,
             lane3(inertia1_10),
         );
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fnma(
             trig_2,
             inertia1_5,
@@ -15115,6 +15528,7 @@ mod avx2 {
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -15164,6 +15578,7 @@ mod avx2 {
         store(mass_base, 28, inertia0_27, inertia0_28, inertia0_22, inertia0_21);
         let inertia0_29 = 0.9079891519837009 + inertia0_20;
         store(mass_base, 32, 0.0, inertia0_26, inertia0_28, inertia0_29);
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * inertia0_21;
         let center_1 = 0.03931899500648763 * inertia0_22;
         let center_2 = 0.03931899500648763 * inertia0_23;
@@ -15227,6 +15642,7 @@ mod avx2 {
         center_of_mass_velocity[1] = center_19;
         let center_20 = 0.03931899500648763 * center_17;
         center_of_mass_velocity[2] = center_20;
+        // Forward kinematics: the body's pose (joint 0).
         let splat_11 = splat(base_12);
         let splat_12 = splat(base_18);
         let pose0_0 = fma(trig_2, splat_12, mul(neg(trig_1), splat_11));
@@ -15257,12 +15673,14 @@ mod avx2 {
             splat_15,
             mul(lanes(0.21935, 0.21935, -0.21935, -0.21935), splat_19),
         );
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_17));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_17));
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_18));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_18));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_19));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_19));
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_8, pose1_1, mul(neg(trig_7), pose1_0));
         let pose2_2 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
@@ -15275,6 +15693,7 @@ mod avx2 {
         let pose2_9 = sub(pose0_6, pose2_6);
         let pose2_10 = sub(pose0_7, pose2_7);
         let pose2_11 = sub(pose0_8, pose2_8);
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = fma(
             splat(0.25),
             pose2_0,
@@ -15627,6 +16046,7 @@ mod avx2 {
             lane3(contact2_43),
             lane3(contact2_44),
         );
+        // Outputs that were computed with the opposite sign.
         let minus2_0 = neg(mass0_1);
         store(mass_coupling, 0, 0.0, lane0(mass0_0), lane0(minus2_0), lane0(mass0_4));
         store(
@@ -15718,12 +16138,14 @@ mod avx2 {
     #[inline(never)]
     pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.04473458), trig_7, mul(splat(0.000529236), trig_8));
         let mass2_1 = fnma(splat(0.04473458), trig_8, mul(splat(0.000529236), trig_7));
         let mass2_2 = fma(
@@ -15784,6 +16206,7 @@ mod avx2 {
                 fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -15831,6 +16254,7 @@ mod avx2 {
             mass2_3,
         );
         let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fnma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
@@ -15852,6 +16276,7 @@ mod avx2 {
                 fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -15912,6 +16337,7 @@ mod avx2 {
             ),
             inertia1_4,
         );
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fnma(
             trig_2,
             inertia1_5,
@@ -15947,6 +16373,7 @@ mod avx2 {
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -15988,6 +16415,7 @@ mod avx2 {
         let inertia0_27 = 0.8233229350294529 + inertia0_18;
         let inertia0_28 = -6.1232771255e-5 + inertia0_19;
         let inertia0_29 = 0.9079891519837009 + inertia0_20;
+        // Factorisation M = Lᵀ D L (row 8).
         let factor8_0 = mul(splat(73.35027161804963), mass2_4);
         let factor8_1 = fnma(mass2_4, factor8_0, inertia2_11);
         let factor8_2 = fnma(mass2_8, factor8_0, mass1_3);
@@ -16010,6 +16438,7 @@ mod avx2 {
         let factor8_19 = mul(splat(73.35027161804963), mass2_10);
         let factor8_20 = mul(splat(73.35027161804963), mass2_9);
         let factor8_21 = mul(splat(73.35027161804963), mass2_6);
+        // Factorisation M = Lᵀ D L (row 7).
         let factor7_0 = inverse(factor8_1, splat(6e-15));
         let factor7_1 = mul(factor8_2, factor7_0);
         let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
@@ -16046,6 +16475,7 @@ mod avx2 {
         let factor7_33 = fnma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
         let factor7_34 = mul(factor8_8, factor7_0);
         let factor7_35 = fma(factor8_8, factor7_34, mul(mass2_6, factor8_21));
+        // Factorisation M = Lᵀ D L (row 6).
         let factor6_0 = inverse(factor7_2, splat(6e-15));
         let factor6_1 = mul(factor7_3, factor6_0);
         let factor6_2 = fma(factor7_3, factor6_1, factor7_10);
@@ -16110,6 +16540,7 @@ mod avx2 {
         let factor6_61 = sum4(factor6_25);
         let factor6_62 = sum4(factor6_27);
         let factor6_63 = 25.433000000000003 - factor6_62;
+        // Factorisation M = Lᵀ D L (row 5).
         let factor5_0 = inverse1(factor6_29, 1e-13);
         let factor5_1 = factor6_31 * factor5_0;
         let factor5_2 = fma1(-factor6_31, factor5_1, factor6_40);
@@ -16131,6 +16562,7 @@ mod avx2 {
         let factor5_18 = fma1(-factor6_38, factor5_16, factor6_61);
         let factor5_19 = factor6_38 * factor5_0;
         let factor5_20 = fma1(-factor6_38, factor5_19, factor6_63);
+        // Factorisation M = Lᵀ D L (row 4).
         let factor4_0 = inverse1(factor5_2, 1e-13);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = fma1(-factor5_3, factor4_1, factor5_8);
@@ -16146,6 +16578,7 @@ mod avx2 {
         let factor4_12 = fma1(-factor5_6, factor4_10, factor5_18);
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = fma1(-factor5_6, factor4_13, factor5_20);
+        // Factorisation M = Lᵀ D L (row 3).
         let factor3_0 = inverse1(factor4_2, 1e-13);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = fma1(-factor4_3, factor3_1, factor4_7);
@@ -16156,18 +16589,23 @@ mod avx2 {
         let factor3_7 = fma1(-factor4_5, factor3_5, factor4_12);
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = fma1(-factor4_5, factor3_8, factor4_14);
+        // Factorisation M = Lᵀ D L (row 2).
         let factor2_0 = inverse1(factor3_2, 3e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = fma1(-factor3_3, factor2_1, factor3_6);
         let factor2_3 = fma1(factor3_4, factor2_1, factor3_7);
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = fma1(-factor3_4, factor2_4, factor3_9);
+        // Factorisation M = Lᵀ D L (row 1).
         let factor1_0 = inverse1(factor2_2, 3e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = fma1(-factor2_3, factor1_1, factor2_5);
+        // Factorisation M = Lᵀ D L (row 0).
         let factor0_0 = inverse1(factor1_2, 3e-12);
+        // M⁻¹, by Takahashi's recurrence (row 1).
         let inverse1_0 = factor1_1 * factor0_0;
         let inverse1_1 = fma1(factor1_1, inverse1_0, factor1_0);
+        // M⁻¹, by Takahashi's recurrence (row 2).
         let inverse2_0 = fma1(factor2_1, inverse1_0, factor2_4 * factor0_0);
         let inverse2_1 = fma1(factor2_1, inverse1_1, factor2_4 * inverse1_0);
         let inverse2_2 = fma1(
@@ -16175,6 +16613,7 @@ mod avx2 {
             inverse2_1,
             fma1(factor2_4, inverse2_0, factor2_0),
         );
+        // M⁻¹, by Takahashi's recurrence (row 3).
         let inverse3_0 = fma1(
             factor3_1,
             inverse2_0,
@@ -16197,6 +16636,7 @@ mod avx2 {
             inverse3_2,
             fma1(factor3_5, inverse3_1, fma1(factor3_8, inverse3_0, factor3_0)),
         );
+        // M⁻¹, by Takahashi's recurrence (row 4).
         let inverse4_0 = fma1(
             -factor4_1,
             inverse3_0,
@@ -16243,6 +16683,7 @@ mod avx2 {
                 fma1(factor4_10, inverse4_1, fma1(factor4_13, inverse4_0, factor4_0)),
             ),
         );
+        // M⁻¹, by Takahashi's recurrence (row 5).
         let inverse5_0 = fma1(
             -factor5_1,
             inverse4_0,
@@ -16324,6 +16765,7 @@ mod avx2 {
             ),
         );
         store(out, 92, -inverse5_2, -inverse5_3, -inverse5_4, inverse5_5);
+        // M⁻¹, by Takahashi's recurrence (row 6).
         let splat5_0 = splat(inverse5_0);
         let splat4_0 = splat(inverse4_0);
         let splat3_0 = splat(inverse3_0);
@@ -16543,6 +16985,7 @@ mod avx2 {
             ),
         );
         let inverse6_13 = lane3(factor6_0) + lane3(inverse6_12);
+        // M⁻¹, by Takahashi's recurrence (row 7).
         let inverse7_0 = lanes(
             lane0(inverse6_0),
             lane1(inverse6_0),
@@ -16949,6 +17392,7 @@ mod avx2 {
             ),
         );
         let inverse7_31 = lane3(factor7_0) - lane3(inverse7_30);
+        // M⁻¹, by Takahashi's recurrence (row 8).
         let inverse8_0 = lanes(
             -lane0(inverse7_1),
             -lane1(inverse7_1),
@@ -17559,6 +18003,7 @@ mod avx2 {
             ),
         );
         let inverse8_43 = 73.35027161804963 - lane3(inverse8_42);
+        // Outputs that were computed with the opposite sign.
         let minus7_0 = neg(inverse7_1);
         store(out, 4, -inverse4_0, -inverse5_0, lane0(inverse6_0), lane0(minus7_0));
         let minus8_0 = neg(inverse8_1);
@@ -18158,27 +18603,33 @@ mod avx2 {
         store(d_dv, 296, 0.0, 0.0, 0.0, 0.0);
         store(d_dv, 312, 0.0, 0.0, 0.0, 0.0);
         store(d_dv, 316, 0.0, 0.0, 0.0, 0.0);
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // `a`, gathered into lanes.
         let a_0 = lanes(a[6], a[9], a[12], a[15]);
         let a_1 = lanes(a[7], a[10], a[13], a[16]);
         let a_2 = lanes(a[8], a[11], a[14], a[17]);
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = mul(trig_1, trig_5);
         let pose1_1 = mul(trig_1, trig_4);
         let pose1_2 = mul(trig_2, trig_5);
         let pose1_3 = mul(trig_2, trig_4);
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = fma(trig_5, trig_7, mul(trig_4, trig_8));
         let pose2_1 = fma(trig_5, trig_8, mul(neg(trig_4), trig_7));
         let pose2_2 = fma(trig_7, pose1_1, mul(neg(trig_8), pose1_0));
@@ -18192,6 +18643,7 @@ mod avx2 {
             lanes(0.21935, 0.21935, -0.21935, -0.21935),
         );
         let pose2_8 = fma(splat(0.25), pose1_0, lanes(-0.0875, 0.0875, -0.0875, 0.0875));
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = 9.81 * base_2;
         let motion_1 = 9.81 * base_3;
         let motion_2 = 9.81 * base_4;
@@ -18258,6 +18710,7 @@ mod avx2 {
             v[3],
             fma1(0.8233229350294529, v[3], -motion_19),
         ) - motion_14 + motion_18 + motion_16;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let motion0_0 = mul(lanes(0.0875, -0.0875, 0.0875, -0.0875), splat_0);
         let splat_1 = splat(v[2]);
@@ -18324,6 +18777,7 @@ mod avx2 {
         let motion0_24 = fma(splat_4, v_0, splat_3);
         let splat_10 = splat(a[5]);
         let motion0_25 = fnma(splat_0, v_0, splat_10);
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = mul(
             lanes(
                 1.0513442496000002e-5,
@@ -18558,6 +19012,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = mul(lanes(0.0875, -0.0875, 0.0875, -0.0875), trig_1);
         let motion1_1 = mul(lanes(0.21935, 0.21935, -0.21935, -0.21935), trig_1);
         let motion1_2 = mul(lanes(0.21935, 0.21935, -0.21935, -0.21935), trig_2);
@@ -18680,6 +19135,7 @@ mod avx2 {
         let motion1_31 = fma(v_1, motion1_6, motion0_20);
         let motion1_32 = fnma(v_1, motion1_7, fma(trig_2, a_1, motion0_24));
         let motion1_33 = fma(v_1, motion1_8, fma(trig_1, a_1, motion0_25));
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = fma(
             splat(0.00022686307398400002),
             trig_5,
@@ -19021,6 +19477,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = fma(trig_2, pose2_6, mul(trig_1, pose2_8));
         let motion2_1 = mul(trig_1, pose2_7);
         let motion2_2 = mul(trig_2, pose2_7);
@@ -19145,6 +19602,7 @@ mod avx2 {
         let motion2_25 = fma(v_2, motion2_6, motion1_31);
         let motion2_26 = fnma(v_2, motion1_7, fma(trig_2, a_2, motion1_32));
         let motion2_27 = fma(v_2, motion1_8, fma(trig_1, a_2, motion1_33));
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = fma(
             splat(6.828213768e-5),
             pose2_1,
@@ -19518,6 +19976,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Derivatives of the joint's force by q and v (joint 2).
         let partial2_0 = fma(trig_1, force2_10, mul(trig_2, force2_11));
         let partial2_1 = mul(trig_1, force2_9);
         let partial2_2 = mul(trig_2, force2_9);
@@ -20101,6 +20560,7 @@ mod avx2 {
         );
         let partial2_54 = fnma(splat_4, partial2_0, mul(splat_2, partial2_2));
         let partial2_55 = fma(splat_0, partial2_2, mul(splat_4, partial2_1));
+        // The subtree's sums join its parent's (joint 2).
         let subtree2_0 = add(force1_9, force2_9);
         let subtree2_1 = sub(force1_10, force2_10);
         let subtree2_2 = add(force1_11, force2_11);
@@ -20128,6 +20588,7 @@ mod avx2 {
         let subtree2_24 = add(force1_53, force2_60);
         let subtree2_25 = add(force1_54, force2_61);
         let subtree2_26 = add(force1_55, force2_62);
+        // Derivatives of the joint's force by q and v (joint 1).
         let partial1_0 = fnma(trig_1, subtree2_1, mul(trig_2, subtree2_2));
         let partial1_1 = mul(trig_1, subtree2_0);
         let partial1_2 = mul(trig_2, subtree2_0);
@@ -20629,6 +21090,7 @@ mod avx2 {
         );
         let partial1_45 = fnma(splat_4, partial1_0, mul(splat_2, partial1_2));
         let partial1_46 = fma(splat_0, partial1_2, mul(splat_4, partial1_1));
+        // The subtree's sums join its parent's (joint 1).
         let subtree1_0 = add(neg(force0_4), subtree2_1);
         let subtree1_1 = add(force0_5, subtree2_2);
         let subtree1_2 = add(force0_8, subtree2_3);
@@ -20654,6 +21116,7 @@ mod avx2 {
         let subtree1_22 = add(neg(force0_42), subtree2_23);
         let subtree1_23 = add(force0_43, subtree2_25);
         let subtree1_24 = add(force0_44, subtree2_26);
+        // Derivatives of the joint's force by q and v (joint 0).
         let partial0_0 = fma(
             lanes(0.0875, -0.0875, 0.0875, -0.0875),
             subtree1_0,
@@ -21147,6 +21610,7 @@ mod avx2 {
         );
         let partial0_37 = mul(splat_2, subtree1_0);
         let partial0_38 = fma(splat_0, subtree1_0, mul(splat_4, subtree1_1));
+        // The subtree's sums join its parent's (joint 0).
         let subtree0_0 = sum4(subtree2_0);
         let subtree0_1 = sum4(subtree1_0);
         let subtree0_2 = sum4(subtree1_1);
@@ -21189,6 +21653,7 @@ mod avx2 {
         let subtree0_39 = motion_24 + subtree0_18;
         let subtree0_40 = motion_25 + subtree0_19;
         let subtree0_41 = motion_26 + subtree0_20;
+        // Derivatives of the joint's force by q and v (base).
         let partial_0 = 2.0 * subtree0_36;
         let partial_1 = 2.0 * subtree0_37;
         let partial_2 = 2.0 * subtree0_38;
@@ -21289,6 +21754,7 @@ mod avx2 {
         let partial_53 = -partial_40 - partial_27 + partial_26 - partial_39
             + subtree0_35;
         store(d_dv, 92, -partial_17, partial_33, partial_45, partial_53);
+        // Outputs that were computed with the opposite sign.
         let minus_0 = neg(partial0_34);
         store(d_dq, 108, 0.0, 0.0, 0.0, lane0(minus_0));
         store(d_dq, 164, 0.0, lane1(minus_0), lane1(partial0_32), lane1(partial0_30));
@@ -21420,12 +21886,14 @@ mod avx2 {
     #[inline(never)]
     pub fn centroidal_momentum_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -21447,6 +21915,7 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.04473458), trig_7, mul(splat(0.000529236), trig_8));
         let mass2_1 = fnma(splat(0.04473458), trig_8, mul(splat(0.000529236), trig_7));
         let mass2_2 = fma(
@@ -21510,6 +21979,7 @@ mod avx2 {
                 fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -21557,6 +22027,7 @@ mod avx2 {
             mass2_3,
         );
         let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fnma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
@@ -21578,6 +22049,7 @@ mod avx2 {
                 fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -21638,6 +22110,7 @@ mod avx2 {
             ),
             inertia1_4,
         );
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fnma(
             trig_2,
             inertia1_5,
@@ -21673,6 +22146,7 @@ mod avx2 {
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -21714,18 +22188,23 @@ mod avx2 {
         let inertia0_27 = 0.8233229350294529 + inertia0_18;
         let inertia0_28 = -6.1232771255e-5 + inertia0_19;
         let inertia0_29 = 0.9079891519837009 + inertia0_20;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * inertia0_21;
         let center_1 = 0.03931899500648763 * inertia0_22;
         let center_2 = 0.03931899500648763 * inertia0_23;
+        // The momentum for a unit rate (row 0).
         let column0_0 = 25.433000000000003 * base_4;
         let column0_1 = 25.433000000000003 * base_8;
         let column0_2 = 25.433000000000003 * base_11;
+        // The momentum for a unit rate (row 1).
         let column1_0 = 25.433000000000003 * base_12;
         let column1_1 = 25.433000000000003 * base_14;
         let column1_2 = 25.433000000000003 * base_17;
+        // The momentum for a unit rate (row 2).
         let column2_0 = 25.433000000000003 * base_18;
         let column2_1 = 25.433000000000003 * base_19;
         let column2_2 = 25.433000000000003 * base_20;
+        // The momentum for a unit rate (row 3).
         let column3_0 = fma1(base_18, inertia0_22, base_12 * inertia0_23);
         store(out, 0, column0_0, column1_0, column2_0, -column3_0);
         let column3_1 = fma1(base_19, inertia0_22, base_14 * inertia0_23);
@@ -21752,6 +22231,7 @@ mod avx2 {
             column3_6,
             fma1(base_11, column3_5, base_20 * column3_7),
         );
+        // The momentum for a unit rate (row 4).
         let column4_0 = fma1(base_4, inertia0_23, -base_18 * inertia0_21);
         let column4_1 = fma1(base_8, inertia0_23, -base_19 * inertia0_21);
         let column4_2 = fma1(base_11, inertia0_23, -base_20 * inertia0_21);
@@ -21774,6 +22254,7 @@ mod avx2 {
             column4_4,
             fma1(base_20, column4_6, base_17 * column4_5),
         );
+        // The momentum for a unit rate (row 5).
         let column5_0 = fma1(base_4, inertia0_22, base_12 * inertia0_21);
         let column5_1 = fma1(base_8, inertia0_22, base_14 * inertia0_21);
         store(out, 20, column2_1, -column3_1, column4_1, column5_1);
@@ -21798,6 +22279,7 @@ mod avx2 {
             fma1(base_17, column5_4, base_11 * column5_3),
         );
         store(out, 92, 0.0, column3_10, column4_9, column5_8);
+        // The momentum for a unit rate (row 6).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
         let column6_0 = fnma(splat_1, mass0_1, mul(splat_0, mass0_0));
@@ -21831,6 +22313,7 @@ mod avx2 {
             column6_3,
             fma(splat_5, column6_5, mul(splat_4, column6_4)),
         );
+        // The momentum for a unit rate (row 7).
         let column7_0 = fma(
             splat_1,
             mass1_5,
@@ -21867,6 +22350,7 @@ mod avx2 {
             column7_3,
             fma(splat_5, column7_5, mul(splat_4, column7_4)),
         );
+        // The momentum for a unit rate (row 8).
         let column8_0 = fma(
             splat_1,
             mass2_9,
@@ -22033,12 +22517,14 @@ mod avx2 {
         out: &mut [[f64; NV]; 6],
     ) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let trig_0 = lanes(q[7], q[10], q[13], q[16]);
         let (trig_1, trig_2) = sin_cos(trig_0);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
         let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -22060,9 +22546,11 @@ mod avx2 {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // `v`, gathered into lanes.
         let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let v_2 = lanes(v[8], v[11], v[14], v[17]);
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = fma(splat(0.04473458), trig_7, mul(splat(0.000529236), trig_8));
         let mass2_1 = fnma(splat(0.04473458), trig_8, mul(splat(0.000529236), trig_7));
         let mass2_2 = fma(
@@ -22126,6 +22614,7 @@ mod avx2 {
                 fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
         let inertia2_2 = fma(
@@ -22173,6 +22662,7 @@ mod avx2 {
             mass2_3,
         );
         let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fnma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
@@ -22194,6 +22684,7 @@ mod avx2 {
                 fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
             ),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
@@ -22254,6 +22745,7 @@ mod avx2 {
             ),
             inertia1_4,
         );
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = fnma(
             trig_2,
             inertia1_5,
@@ -22289,6 +22781,7 @@ mod avx2 {
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
@@ -22330,33 +22823,41 @@ mod avx2 {
         let inertia0_27 = 0.8233229350294529 + inertia0_18;
         let inertia0_28 = -6.1232771255e-5 + inertia0_19;
         let inertia0_29 = 0.9079891519837009 + inertia0_20;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * inertia0_21;
         let center_1 = 0.03931899500648763 * inertia0_22;
         let center_2 = 0.03931899500648763 * inertia0_23;
+        // The momentum for a unit rate (row 3).
         let column3_0 = inertia0_22 * center_1;
         let column3_1 = inertia0_23 * center_2;
         let column3_2 = -column3_0 - column3_1 + inertia0_24;
         let column3_3 = fma1(-inertia0_22, center_0, inertia0_25);
         let column3_4 = fma1(inertia0_23, center_0, inertia0_26);
+        // The momentum for a unit rate (row 4).
         let column4_0 = inertia0_21 * center_0;
         let column4_1 = fma1(-inertia0_21, center_1, inertia0_25);
         let column4_2 = -column4_0 - column3_1 + inertia0_27;
         let column4_3 = fma1(-inertia0_23, center_1, inertia0_28);
+        // The momentum for a unit rate (row 5).
         let column5_0 = fma1(inertia0_21, center_2, inertia0_26);
         let column5_1 = fma1(-inertia0_22, center_2, inertia0_28);
         let column5_2 = -column4_0 - column3_0 + inertia0_29;
+        // The momentum for a unit rate (row 6).
         let splat_0 = splat(center_1);
         let splat_1 = splat(center_2);
         let column6_0 = fma(mass0_0, splat_1, fnma(mass0_1, splat_0, mass0_4));
         let splat_2 = splat(center_0);
         let column6_1 = fnma(mass0_1, splat_2, mass0_5);
         let column6_2 = fnma(mass0_0, splat_2, mass0_6);
+        // The momentum for a unit rate (row 7).
         let column7_0 = fnma(mass1_4, splat_1, fma(mass1_5, splat_0, mass1_6));
         let column7_1 = fnma(mass1_1, splat_1, fma(mass1_5, splat_2, mass1_7));
         let column7_2 = fnma(mass1_1, splat_0, fma(mass1_4, splat_2, mass1_8));
+        // The momentum for a unit rate (row 8).
         let column8_0 = fnma(mass2_8, splat_1, fma(mass2_9, splat_0, mass2_10));
         let column8_1 = fnma(mass2_6, splat_1, fma(mass2_9, splat_2, mass2_11));
         let column8_2 = fnma(mass2_6, splat_0, fma(mass2_8, splat_2, mass2_12));
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -23250,6 +23751,7 @@ mod avx2 {
                 ),
             ),
         );
+        // Outputs that were computed with the opposite sign.
         let minus8_0 = neg(rate7_6);
         let minus8_1 = neg(rate8_6);
         store(out, 60, lane0(rate6_6), lane0(minus8_0), lane0(minus8_1), lane1(rate6_6));
@@ -23396,9 +23898,10 @@ mod avx2 {
         );
         x86::_mm_cvtsd_f64(two) + x86::_mm_cvtsd_f64(x86::_mm_unpackhi_pd(two, two))
     }
-    /// Writes `out[at..at + 4]`. The slicing checks that the store is in bounds.
+    /// Writes `out[at..at + 4]`.
     #[target_feature(enable = "avx2,fma")]
     extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
+        // SAFETY: the slice holds four numbers, and the store needs no alignment.
         unsafe { x86::_mm256_storeu_pd(out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d)) }
     }
     /// `1 / value`, or zero where the size is at most `floor`.
@@ -23521,12 +24024,13 @@ mod avx2 {
             answer => answer == 2,
         }
     }
-    /// Every x86-64 processor has CPUID, and XGETBV runs only once CPUID has reported it.
+    /// Asks the processor, and keeps the answer.
     #[cold]
     fn ask() -> bool {
         const FMA_XGETBV_AVX: u32 = (1 << 12) | (1 << 27) | (1 << 28);
         const SAVES_YMM: u64 = 0b110;
         const AVX2: u32 = 1 << 5;
+        // SAFETY: x86-64 always has CPUID, and XGETBV runs only if CPUID reports it.
         let yes = !cfg!(any(miri, target_env = "sgx"))
             && unsafe {
                 x86::__cpuid(0).eax >= 7
@@ -23588,6 +24092,7 @@ pub mod portable {
         out[294..303].fill(0.0);
         out[312..321].fill(0.0);
         out[323] = 0.013633214682656002;
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -23600,6 +24105,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = 0.000529236 * trig_23 + 0.04473458 * trig_22;
         let mass11_1 = 0.000529236 * trig_22 - 0.04473458 * trig_23;
         let mass11_2 = 0.00164898858502 * trig_23 - 1.9617093084e-5 * trig_22;
@@ -23631,6 +24137,7 @@ pub mod portable {
             + 0.21935 * mass11_9;
         out[107] = mass11_13;
         out[311] = mass11_13;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = 0.013564677278144 * inertia11_0
@@ -23647,6 +24154,7 @@ pub mod portable {
         let inertia11_10 = 5.237563696e-5 + mass11_3;
         let inertia11_11 = 0.043290433530176003 - inertia11_3;
         out[304] = inertia11_11;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 - trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 + trig_21 * inertia11_5;
         out[16] = mass10_1;
@@ -23671,6 +24179,7 @@ pub mod portable {
             + 0.21935 * mass10_4;
         out[106] = mass10_8;
         out[293] = mass10_8;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -23684,6 +24193,7 @@ pub mod portable {
         let inertia10_9 = 1.8960506752e-5 + mass10_3;
         let inertia10_10 = 0.050177326302841004 - inertia11_4 + inertia10_4;
         out[285] = inertia10_10;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.089241595 * trig_18 + trig_19 * inertia10_5;
         out[33] = -mass9_0;
         out[271] = -mass9_0;
@@ -23701,6 +24211,7 @@ pub mod portable {
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.21935 * mass9_0;
         out[105] = mass9_6;
         out[275] = mass9_6;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -23719,6 +24230,7 @@ pub mod portable {
             - 0.0875 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_15 = 0.9079891519837009 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = 0.000529236 * trig_17 + 0.04473458 * trig_16;
         let mass8_1 = 0.000529236 * trig_16 - 0.04473458 * trig_17;
         let mass8_2 = -0.00166137033498 * trig_17 + 1.9546370915999997e-5 * trig_16;
@@ -23750,6 +24262,7 @@ pub mod portable {
             + 0.21935 * mass8_9;
         out[104] = mass8_13;
         out[257] = mass8_13;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = 0.013564677278144 * inertia8_0 + 0.00013656427536 * inertia8_1;
@@ -23765,6 +24278,7 @@ pub mod portable {
         let inertia8_10 = 5.237563696e-5 + mass8_3;
         let inertia8_11 = 0.043290433530176003 - inertia8_3;
         out[247] = inertia8_11;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 - trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 + trig_15 * inertia8_5;
         out[13] = mass7_1;
@@ -23789,6 +24303,7 @@ pub mod portable {
             + 0.21935 * mass7_4;
         out[103] = mass7_8;
         out[239] = mass7_8;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -23802,6 +24317,7 @@ pub mod portable {
         let inertia7_9 = 1.8960506752e-5 - mass7_3;
         let inertia7_10 = 0.05019091581084101 - inertia8_4 + inertia7_4;
         out[228] = inertia7_10;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.08942523699999999 * trig_12 - trig_13 * inertia7_5;
         out[30] = mass6_0;
         out[217] = mass6_0;
@@ -23819,6 +24335,7 @@ pub mod portable {
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.21935 * mass6_0;
         out[102] = mass6_6;
         out[221] = mass6_6;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -23837,6 +24354,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_14;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_15;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = 0.000529236 * trig_11 + 0.04473458 * trig_10;
         let mass5_1 = 0.000529236 * trig_10 - 0.04473458 * trig_11;
         let mass5_2 = 0.00164898858502 * trig_11 - 1.9617093084e-5 * trig_10;
@@ -23868,6 +24386,7 @@ pub mod portable {
             - 0.21935 * mass5_9;
         out[101] = mass5_13;
         out[203] = mass5_13;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = 0.013564677278144 * inertia5_0 + 0.00013656427536 * inertia5_1;
@@ -23883,6 +24402,7 @@ pub mod portable {
         let inertia5_10 = 5.237563696e-5 + mass5_3;
         let inertia5_11 = 0.043290433530176003 - inertia5_3;
         out[190] = inertia5_11;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 - trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 + trig_9 * inertia5_5;
         out[10] = mass4_1;
@@ -23907,6 +24427,7 @@ pub mod portable {
             - 0.21935 * mass4_4;
         out[100] = mass4_8;
         out[185] = mass4_8;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -23920,6 +24441,7 @@ pub mod portable {
         let inertia4_9 = 1.8960506752e-5 - mass4_3;
         let inertia4_10 = 0.050177326302841004 - inertia5_4 + inertia4_4;
         out[171] = inertia4_10;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.089241595 * trig_6 + trig_7 * inertia4_5;
         out[27] = -mass3_0;
         out[163] = -mass3_0;
@@ -23937,6 +24459,7 @@ pub mod portable {
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 - 0.21935 * mass3_0;
         out[99] = mass3_6;
         out[167] = mass3_6;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -23955,6 +24478,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = 0.000529236 * trig_5 + 0.04473458 * trig_4;
         let mass2_1 = 0.000529236 * trig_4 - 0.04473458 * trig_5;
         let mass2_2 = -0.00166137033498 * trig_5 + 1.9546370915999997e-5 * trig_4;
@@ -23986,6 +24510,7 @@ pub mod portable {
             - 0.21935 * mass2_9;
         out[98] = mass2_13;
         out[149] = mass2_13;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = 0.013564677278144 * inertia2_0 + 0.00013656427536 * inertia2_1;
@@ -24001,6 +24526,7 @@ pub mod portable {
         let inertia2_10 = 5.237563696e-5 + mass2_3;
         let inertia2_11 = 0.043290433530176003 - inertia2_3;
         out[133] = inertia2_11;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 - trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 + trig_3 * inertia2_5;
         out[7] = mass1_1;
@@ -24025,6 +24551,7 @@ pub mod portable {
             - 0.21935 * mass1_4;
         out[97] = mass1_8;
         out[131] = mass1_8;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -24038,6 +24565,7 @@ pub mod portable {
         let inertia1_9 = 1.8960506752e-5 + mass1_3;
         let inertia1_10 = 0.05019091581084101 - inertia2_4 + inertia1_4;
         out[114] = inertia1_10;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.08942523699999999 * trig_0 - trig_1 * inertia1_5;
         out[24] = mass0_0;
         out[109] = mass0_0;
@@ -24055,6 +24583,7 @@ pub mod portable {
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 + 0.21935 * mass0_0;
         out[96] = mass0_6;
         out[113] = mass0_6;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -24109,6 +24638,7 @@ pub mod portable {
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -24121,11 +24651,13 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -24138,6 +24670,7 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -24156,6 +24689,7 @@ pub mod portable {
         let force_8 = 0.6516991038133549 * motion_6 - 6.1232771255e-5 * motion_7
             - 0.0011288882816199999 * motion_10 + 0.00030466601305199903 * force_2
             + 0.031366172000000025 * motion_1 + 0.00056305299999998 * motion_0;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.21935 * motion_5;
@@ -24187,6 +24721,7 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -24203,6 +24738,7 @@ pub mod portable {
         let force0_8 = -0.000946944 * motion0_15 - 0.08942523699999999 * motion0_14
             + 0.049248723491609005 * motion0_22 - 1.8960506752e-5 * motion0_29
             + 3.5235191808e-5 * motion0_30 + 1.0513442496000002e-5 * force0_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -24224,6 +24760,7 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -24240,6 +24777,7 @@ pub mod portable {
             - 0.12413988799999999 * motion1_3 + 0.000736496 * motion1_2
             + 0.028509975865376003 * motion1_10 - 5.237563696e-5 * motion1_19
             + 0.005509307764879999 * motion1_20 + 0.00022686307398400002 * force1_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.25 * motion1_9;
@@ -24264,6 +24802,7 @@ pub mod portable {
         let motion2_21 = motion2_17 + motion2_7;
         let motion2_22 = motion2_14 + motion2_8;
         let motion2_23 = motion2_17 - motion2_7;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -24281,6 +24820,7 @@ pub mod portable {
             + 0.000529236 * motion2_5 - 1.9546370915999997e-5 * motion2_22
             + 0.00166137033498 * motion2_23;
         out[8] = force2_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 - motion0_2;
@@ -24306,6 +24846,7 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -24321,6 +24862,7 @@ pub mod portable {
         let force3_8 = -0.000946944 * motion3_9 + 0.089241595 * motion3_8
             + 0.049235133983609 * motion3_16 + 1.8960506752e-5 * motion3_23
             + 3.5235191808e-5 * motion3_24 - 1.0513442496000002e-5 * force3_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -24342,6 +24884,7 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -24358,6 +24901,7 @@ pub mod portable {
             - 0.12413988799999999 * motion4_3 + 0.000736496 * motion4_2
             + 0.028509975865376 * motion4_10 + 5.237563696e-5 * motion4_19
             - 0.005463397264879999 * motion4_20 + 0.00022686307398400002 * force4_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.25 * motion4_9;
@@ -24382,6 +24926,7 @@ pub mod portable {
         let motion5_21 = motion5_17 + motion5_7;
         let motion5_22 = motion5_14 + motion5_8;
         let motion5_23 = motion5_17 - motion5_7;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -24399,6 +24944,7 @@ pub mod portable {
             + 0.000529236 * motion5_5 + 1.9617093084e-5 * motion5_22
             - 0.00164898858502 * motion5_23;
         out[11] = force5_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 - motion3_2;
@@ -24421,6 +24967,7 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -24436,6 +24983,7 @@ pub mod portable {
         let force6_8 = -0.000946944 * motion6_6 - 0.08942523699999999 * motion6_5
             + 0.049248723491609005 * motion6_13 + 1.8960506752e-5 * motion6_20
             - 3.5235191808e-5 * motion6_21 + 1.0513442496000002e-5 * force6_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -24457,6 +25005,7 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -24473,6 +25022,7 @@ pub mod portable {
             + 0.000736496 * motion7_2 + 0.028509975865376003 * motion7_10
             - 5.237563696e-5 * motion7_19 + 0.005509307764879999 * motion7_20
             + 0.00022686307398400002 * force7_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.25 * motion7_9;
@@ -24497,6 +25047,7 @@ pub mod portable {
         let motion8_21 = motion8_17 + motion8_7;
         let motion8_22 = motion8_14 + motion8_8;
         let motion8_23 = motion8_17 - motion8_7;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -24514,6 +25065,7 @@ pub mod portable {
             + 0.000529236 * motion8_5 - 1.9546370915999997e-5 * motion8_22
             + 0.00166137033498 * motion8_23;
         out[14] = force8_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 + motion0_6;
@@ -24536,6 +25088,7 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -24551,6 +25104,7 @@ pub mod portable {
         let force9_8 = -0.000946944 * motion9_6 + 0.089241595 * motion9_5
             + 0.049235133983609 * motion9_13 - 1.8960506752e-5 * motion9_20
             - 3.5235191808e-5 * motion9_21 - 1.0513442496000002e-5 * force9_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -24572,6 +25126,7 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -24588,6 +25143,7 @@ pub mod portable {
             - 0.12413988799999999 * motion10_3 + 0.000736496 * motion10_2
             + 0.028509975865376 * motion10_10 + 5.237563696e-5 * motion10_19
             - 0.005463397264879999 * motion10_20 + 0.00022686307398400002 * force10_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.25 * motion10_9;
@@ -24614,6 +25170,7 @@ pub mod portable {
         let motion11_21 = motion11_17 + motion11_7;
         let motion11_22 = motion11_14 + motion11_8;
         let motion11_23 = motion11_17 - motion11_7;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -24632,6 +25189,7 @@ pub mod portable {
             - 0.04473458 * motion11_6 + 0.000529236 * motion11_5
             + 1.9617093084e-5 * motion11_22 - 0.00164898858502 * motion11_23;
         out[17] = force11_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 11).
         let load11_0 = trig_22 * force11_3 + trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 - trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
@@ -24641,6 +25199,7 @@ pub mod portable {
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.25 * load11_0 + force11_8;
         out[16] = load11_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 10).
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 + load11_3;
         let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
@@ -24648,6 +25207,7 @@ pub mod portable {
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
         out[15] = load10_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 9).
         let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
@@ -24658,6 +25218,7 @@ pub mod portable {
             + 0.21935 * load9_1;
         let load9_7 = force_8 - 0.0875 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.21935 * load9_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 8).
         let load8_0 = trig_16 * force8_3 + trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 - trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
@@ -24667,6 +25228,7 @@ pub mod portable {
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.25 * load8_0 + force8_8;
         out[13] = load8_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 7).
         let load7_0 = -force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
         let load7_1 = -force6_4 + load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
@@ -24674,6 +25236,7 @@ pub mod portable {
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
         out[12] = load7_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 6).
         let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
         let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
@@ -24684,6 +25247,7 @@ pub mod portable {
             + 0.21935 * load6_1;
         let load6_7 = load9_7 + 0.0875 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.21935 * load6_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 5).
         let load5_0 = trig_10 * force5_3 + trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 - trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
@@ -24693,6 +25257,7 @@ pub mod portable {
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.25 * load5_0 + force5_8;
         out[10] = load5_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 4).
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 + load5_3;
         let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
@@ -24700,6 +25265,7 @@ pub mod portable {
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
         out[9] = load4_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 3).
         let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
@@ -24709,6 +25275,7 @@ pub mod portable {
         let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.21935 * load3_1;
         let load3_7 = load6_7 - 0.0875 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.21935 * load3_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = trig_4 * force2_3 + trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 - trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
@@ -24717,6 +25284,7 @@ pub mod portable {
         let load2_5 = force1_7 + trig_5 * force2_7 - 0.25 * force2_5 + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.25 * load2_0 + force2_8;
         out[7] = load2_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = -force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
         let load1_1 = -force0_4 + load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
@@ -24724,6 +25292,7 @@ pub mod portable {
         let load1_4 = force0_7 + load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
         out[6] = load1_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
         let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
@@ -24761,6 +25330,7 @@ pub mod portable {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -24773,11 +25343,13 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = a[0] + v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = a[1] + v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = a[2] + v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -24796,6 +25368,7 @@ pub mod portable {
         let motion_15 = a[3] + motion_10;
         let motion_16 = a[4] + motion_7;
         let motion_17 = -a[3] + motion_10;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -24817,6 +25390,7 @@ pub mod portable {
             - 6.1232771255e-5 * motion_16 - 0.0011288882816199999 * motion_17
             + 0.00030466601305199903 * force_2 + 0.031366172000000025 * motion_1
             + 0.00056305299999998 * motion_0;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.21935 * motion_5;
@@ -24851,6 +25425,7 @@ pub mod portable {
         let motion0_31 = motion0_16 - motion0_27;
         let motion0_32 = -motion0_17 + motion0_24;
         let motion0_33 = motion0_16 + motion0_27;
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_21 + motion0_20;
         let force0_1 = motion0_21 - motion0_25;
         let force0_2 = -motion0_20 + motion0_25;
@@ -24868,6 +25443,7 @@ pub mod portable {
             - 0.08942523699999999 * motion0_14 + 0.049248723491609005 * motion0_23
             - 1.8960506752e-5 * motion0_32 - 3.5235191808e-5 * motion0_33
             + 1.0513442496000002e-5 * force0_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = trig_2 * motion0_19 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_19 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -24890,6 +25466,7 @@ pub mod portable {
         let motion1_19 = motion1_15 + motion1_4;
         let motion1_20 = motion1_12 + motion1_5;
         let motion1_21 = motion1_15 - motion1_4;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_8 - motion1_9;
         let force1_1 = motion1_9 - motion1_13;
         let force1_2 = -motion1_8 + motion1_13;
@@ -24906,6 +25483,7 @@ pub mod portable {
             + 0.029657218847519998 * motion1_6 + 0.028509975865376003 * motion1_11
             - 5.237563696e-5 * motion1_20 + 0.005509307764879999 * motion1_21
             + 0.00022686307398400002 * force1_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.25 * motion1_10;
@@ -24931,6 +25509,7 @@ pub mod portable {
         let motion2_22 = motion2_18 + motion2_7;
         let motion2_23 = motion2_15 + motion2_8;
         let motion2_24 = motion2_18 - motion2_7;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_12 + motion2_11;
         let force2_1 = motion2_12 - motion2_16;
         let force2_2 = -motion2_11 + motion2_16;
@@ -24948,6 +25527,7 @@ pub mod portable {
             + 0.00166137033498 * motion2_24 - 0.04473458 * motion2_6
             + 0.000529236 * motion2_5;
         out[8] = force2_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 - motion0_2;
@@ -24976,6 +25556,7 @@ pub mod portable {
         let motion3_25 = motion3_10 - motion3_21;
         let motion3_26 = -motion3_11 + motion3_18;
         let motion3_27 = motion3_10 + motion3_21;
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_15 + motion3_14;
         let force3_1 = motion3_15 - motion3_19;
         let force3_2 = -motion3_14 + motion3_19;
@@ -24992,6 +25573,7 @@ pub mod portable {
             + 0.089241595 * motion3_8 + 0.049235133983609 * motion3_17
             + 1.8960506752e-5 * motion3_26 - 3.5235191808e-5 * motion3_27
             - 1.0513442496000002e-5 * force3_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = trig_8 * motion3_13 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_13 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -25014,6 +25596,7 @@ pub mod portable {
         let motion4_19 = motion4_15 + motion4_4;
         let motion4_20 = motion4_12 + motion4_5;
         let motion4_21 = motion4_15 - motion4_4;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_8 - motion4_9;
         let force4_1 = motion4_9 - motion4_13;
         let force4_2 = -motion4_8 + motion4_13;
@@ -25030,6 +25613,7 @@ pub mod portable {
             + 0.029657218847519998 * motion4_6 + 0.028509975865376 * motion4_11
             + 5.237563696e-5 * motion4_20 - 0.005463397264879999 * motion4_21
             + 0.00022686307398400002 * force4_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.25 * motion4_10;
@@ -25055,6 +25639,7 @@ pub mod portable {
         let motion5_22 = motion5_18 + motion5_7;
         let motion5_23 = motion5_15 + motion5_8;
         let motion5_24 = motion5_18 - motion5_7;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_12 + motion5_11;
         let force5_1 = motion5_12 - motion5_16;
         let force5_2 = -motion5_11 + motion5_16;
@@ -25072,6 +25657,7 @@ pub mod portable {
             - 0.00164898858502 * motion5_24 - 0.04473458 * motion5_6
             + 0.000529236 * motion5_5;
         out[11] = force5_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 - motion3_2;
@@ -25097,6 +25683,7 @@ pub mod portable {
         let motion6_22 = motion6_7 - motion6_18;
         let motion6_23 = -motion6_8 + motion6_15;
         let motion6_24 = motion6_7 + motion6_18;
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_12 + motion6_11;
         let force6_1 = motion6_12 - motion6_16;
         let force6_2 = -motion6_11 + motion6_16;
@@ -25113,6 +25700,7 @@ pub mod portable {
             - 0.08942523699999999 * motion6_5 + 0.049248723491609005 * motion6_14
             + 1.8960506752e-5 * motion6_23 + 3.5235191808e-5 * motion6_24
             + 1.0513442496000002e-5 * force6_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = trig_14 * motion6_10 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_10 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -25135,6 +25723,7 @@ pub mod portable {
         let motion7_19 = motion7_15 + motion7_4;
         let motion7_20 = motion7_12 + motion7_5;
         let motion7_21 = motion7_15 - motion7_4;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_8 - motion7_9;
         let force7_1 = motion7_9 - motion7_13;
         let force7_2 = -motion7_8 + motion7_13;
@@ -25151,6 +25740,7 @@ pub mod portable {
             + 0.029657218847519998 * motion7_6 + 0.028509975865376003 * motion7_11
             - 5.237563696e-5 * motion7_20 + 0.005509307764879999 * motion7_21
             + 0.00022686307398400002 * force7_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.25 * motion7_10;
@@ -25176,6 +25766,7 @@ pub mod portable {
         let motion8_22 = motion8_18 + motion8_7;
         let motion8_23 = motion8_15 + motion8_8;
         let motion8_24 = motion8_18 - motion8_7;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_12 + motion8_11;
         let force8_1 = motion8_12 - motion8_16;
         let force8_2 = -motion8_11 + motion8_16;
@@ -25193,6 +25784,7 @@ pub mod portable {
             + 0.00166137033498 * motion8_24 - 0.04473458 * motion8_6
             + 0.000529236 * motion8_5;
         out[14] = force8_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 + motion0_6;
@@ -25218,6 +25810,7 @@ pub mod portable {
         let motion9_22 = motion9_7 - motion9_18;
         let motion9_23 = -motion9_8 + motion9_15;
         let motion9_24 = motion9_7 + motion9_18;
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_12 + motion9_11;
         let force9_1 = motion9_12 - motion9_16;
         let force9_2 = -motion9_11 + motion9_16;
@@ -25234,6 +25827,7 @@ pub mod portable {
             + 0.089241595 * motion9_5 + 0.049235133983609 * motion9_14
             - 1.8960506752e-5 * motion9_23 + 3.5235191808e-5 * motion9_24
             - 1.0513442496000002e-5 * force9_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = trig_20 * motion9_10 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_10 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -25256,6 +25850,7 @@ pub mod portable {
         let motion10_19 = motion10_15 + motion10_4;
         let motion10_20 = motion10_12 + motion10_5;
         let motion10_21 = motion10_15 - motion10_4;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_8 - motion10_9;
         let force10_1 = motion10_9 - motion10_13;
         let force10_2 = -motion10_8 + motion10_13;
@@ -25272,6 +25867,7 @@ pub mod portable {
             + 0.029657218847519998 * motion10_6 + 0.028509975865376 * motion10_11
             + 5.237563696e-5 * motion10_20 - 0.005463397264879999 * motion10_21
             + 0.00022686307398400002 * force10_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.25 * motion10_10;
@@ -25299,6 +25895,7 @@ pub mod portable {
         let motion11_22 = motion11_18 + motion11_7;
         let motion11_23 = motion11_15 + motion11_8;
         let motion11_24 = motion11_18 - motion11_7;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_12 + motion11_11;
         let force11_1 = motion11_12 - motion11_16;
         let force11_2 = -motion11_11 + motion11_16;
@@ -25317,6 +25914,7 @@ pub mod portable {
             + 1.9617093084e-5 * motion11_23 - 0.00164898858502 * motion11_24
             - 0.04473458 * motion11_6 + 0.000529236 * motion11_5;
         out[17] = force11_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 11).
         let load11_0 = trig_22 * force11_3 + trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 - trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
@@ -25326,6 +25924,7 @@ pub mod portable {
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.25 * load11_0 + force11_8;
         out[16] = load11_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 10).
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 + load11_3;
         let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
@@ -25333,6 +25932,7 @@ pub mod portable {
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
         out[15] = load10_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 9).
         let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
@@ -25343,6 +25943,7 @@ pub mod portable {
             + 0.21935 * load9_1;
         let load9_7 = force_8 - 0.0875 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.21935 * load9_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 8).
         let load8_0 = trig_16 * force8_3 + trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 - trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
@@ -25352,6 +25953,7 @@ pub mod portable {
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.25 * load8_0 + force8_8;
         out[13] = load8_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 7).
         let load7_0 = -force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
         let load7_1 = force6_4 + load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
@@ -25359,6 +25961,7 @@ pub mod portable {
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
         out[12] = load7_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 6).
         let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
         let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
@@ -25369,6 +25972,7 @@ pub mod portable {
             + 0.21935 * load6_1;
         let load6_7 = load9_7 + 0.0875 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.21935 * load6_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 5).
         let load5_0 = trig_10 * force5_3 + trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 - trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
@@ -25378,6 +25982,7 @@ pub mod portable {
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.25 * load5_0 + force5_8;
         out[10] = load5_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 4).
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 + load5_3;
         let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
@@ -25385,6 +25990,7 @@ pub mod portable {
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
         out[9] = load4_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 3).
         let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
@@ -25394,6 +26000,7 @@ pub mod portable {
         let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.21935 * load3_1;
         let load3_7 = load6_7 - 0.0875 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.21935 * load3_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = trig_4 * force2_3 + trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 - trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
@@ -25402,6 +26009,7 @@ pub mod portable {
         let load2_5 = force1_7 + trig_5 * force2_7 - 0.25 * force2_5 + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.25 * load2_0 + force2_8;
         out[7] = load2_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = -force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
         let load1_1 = force0_4 + load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
@@ -25409,6 +26017,7 @@ pub mod portable {
         let load1_4 = force0_7 - load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
         out[6] = load1_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
         let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
@@ -25452,6 +26061,7 @@ pub mod portable {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -25464,11 +26074,13 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -25481,6 +26093,7 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -25499,6 +26112,7 @@ pub mod portable {
         let force_8 = 0.6516991038133549 * motion_6 - 6.1232771255e-5 * motion_7
             - 0.0011288882816199999 * motion_10 + 0.00030466601305199903 * force_2
             + 0.031366172000000025 * motion_1 + 0.00056305299999998 * motion_0;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.21935 * motion_5;
@@ -25530,6 +26144,7 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -25546,6 +26161,7 @@ pub mod portable {
         let force0_8 = -0.000946944 * motion0_15 - 0.08942523699999999 * motion0_14
             + 0.049248723491609005 * motion0_22 - 1.8960506752e-5 * motion0_29
             + 3.5235191808e-5 * motion0_30 + 1.0513442496000002e-5 * force0_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -25567,6 +26183,7 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -25583,6 +26200,7 @@ pub mod portable {
             - 0.12413988799999999 * motion1_3 + 0.000736496 * motion1_2
             + 0.028509975865376003 * motion1_10 - 5.237563696e-5 * motion1_19
             + 0.005509307764879999 * motion1_20 + 0.00022686307398400002 * force1_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.25 * motion1_9;
@@ -25607,6 +26225,7 @@ pub mod portable {
         let motion2_21 = motion2_17 + motion2_7;
         let motion2_22 = motion2_14 + motion2_8;
         let motion2_23 = motion2_17 - motion2_7;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -25623,6 +26242,7 @@ pub mod portable {
             - 6.828213768e-5 * force2_2 - 0.04473458 * motion2_6
             + 0.000529236 * motion2_5 - 1.9546370915999997e-5 * motion2_22
             + 0.00166137033498 * motion2_23;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 - motion0_2;
@@ -25648,6 +26268,7 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -25663,6 +26284,7 @@ pub mod portable {
         let force3_8 = -0.000946944 * motion3_9 + 0.089241595 * motion3_8
             + 0.049235133983609 * motion3_16 + 1.8960506752e-5 * motion3_23
             + 3.5235191808e-5 * motion3_24 - 1.0513442496000002e-5 * force3_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -25684,6 +26306,7 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -25700,6 +26323,7 @@ pub mod portable {
             - 0.12413988799999999 * motion4_3 + 0.000736496 * motion4_2
             + 0.028509975865376 * motion4_10 + 5.237563696e-5 * motion4_19
             - 0.005463397264879999 * motion4_20 + 0.00022686307398400002 * force4_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.25 * motion4_9;
@@ -25724,6 +26348,7 @@ pub mod portable {
         let motion5_21 = motion5_17 + motion5_7;
         let motion5_22 = motion5_14 + motion5_8;
         let motion5_23 = motion5_17 - motion5_7;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -25740,6 +26365,7 @@ pub mod portable {
             - 6.828213768e-5 * force5_2 - 0.04473458 * motion5_6
             + 0.000529236 * motion5_5 + 1.9617093084e-5 * motion5_22
             - 0.00164898858502 * motion5_23;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 - motion3_2;
@@ -25762,6 +26388,7 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -25777,6 +26404,7 @@ pub mod portable {
         let force6_8 = -0.000946944 * motion6_6 - 0.08942523699999999 * motion6_5
             + 0.049248723491609005 * motion6_13 + 1.8960506752e-5 * motion6_20
             - 3.5235191808e-5 * motion6_21 + 1.0513442496000002e-5 * force6_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -25798,6 +26426,7 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -25814,6 +26443,7 @@ pub mod portable {
             + 0.000736496 * motion7_2 + 0.028509975865376003 * motion7_10
             - 5.237563696e-5 * motion7_19 + 0.005509307764879999 * motion7_20
             + 0.00022686307398400002 * force7_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.25 * motion7_9;
@@ -25838,6 +26468,7 @@ pub mod portable {
         let motion8_21 = motion8_17 + motion8_7;
         let motion8_22 = motion8_14 + motion8_8;
         let motion8_23 = motion8_17 - motion8_7;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -25854,6 +26485,7 @@ pub mod portable {
             - 6.828213768e-5 * force8_2 - 0.04473458 * motion8_6
             + 0.000529236 * motion8_5 - 1.9546370915999997e-5 * motion8_22
             + 0.00166137033498 * motion8_23;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 + motion0_6;
@@ -25876,6 +26508,7 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -25891,6 +26524,7 @@ pub mod portable {
         let force9_8 = -0.000946944 * motion9_6 + 0.089241595 * motion9_5
             + 0.049235133983609 * motion9_13 - 1.8960506752e-5 * motion9_20
             - 3.5235191808e-5 * motion9_21 - 1.0513442496000002e-5 * force9_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -25912,6 +26546,7 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -25928,6 +26563,7 @@ pub mod portable {
             - 0.12413988799999999 * motion10_3 + 0.000736496 * motion10_2
             + 0.028509975865376 * motion10_10 + 5.237563696e-5 * motion10_19
             - 0.005463397264879999 * motion10_20 + 0.00022686307398400002 * force10_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.25 * motion10_9;
@@ -25954,6 +26590,7 @@ pub mod portable {
         let motion11_21 = motion11_17 + motion11_7;
         let motion11_22 = motion11_14 + motion11_8;
         let motion11_23 = motion11_17 - motion11_7;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -25971,6 +26608,7 @@ pub mod portable {
             + 0.013564677278144 * motion11_13 - 6.828213768e-5 * force11_2
             - 0.04473458 * motion11_6 + 0.000529236 * motion11_5
             + 1.9617093084e-5 * motion11_22 - 0.00164898858502 * motion11_23;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 11).
         let load11_0 = trig_22 * force11_3 + trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 - trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
@@ -25979,12 +26617,14 @@ pub mod portable {
         let load11_5 = force10_7 + trig_23 * force11_7 - 0.25 * force11_5
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.25 * load11_0 + force11_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 10).
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 + load11_3;
         let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
         let load10_3 = force9_6 + trig_21 * load11_4 - trig_20 * load11_5;
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 9).
         let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
@@ -25995,6 +26635,7 @@ pub mod portable {
             + 0.21935 * load9_1;
         let load9_7 = force_8 - 0.0875 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.21935 * load9_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 8).
         let load8_0 = trig_16 * force8_3 + trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 - trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
@@ -26003,12 +26644,14 @@ pub mod portable {
         let load8_5 = force7_7 + trig_17 * force8_7 - 0.25 * force8_5
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.25 * load8_0 + force8_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 7).
         let load7_0 = -force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
         let load7_1 = -force6_4 + load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
         let load7_3 = force6_6 + trig_15 * load8_4 - trig_14 * load8_5;
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 6).
         let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
         let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
@@ -26019,6 +26662,7 @@ pub mod portable {
             + 0.21935 * load6_1;
         let load6_7 = load9_7 + 0.0875 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.21935 * load6_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 5).
         let load5_0 = trig_10 * force5_3 + trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 - trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
@@ -26027,12 +26671,14 @@ pub mod portable {
         let load5_5 = force4_7 + trig_11 * force5_7 - 0.25 * force5_5
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.25 * load5_0 + force5_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 4).
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 + load5_3;
         let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
         let load4_3 = force3_6 + trig_9 * load5_4 - trig_8 * load5_5;
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 3).
         let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
@@ -26042,6 +26688,7 @@ pub mod portable {
         let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.21935 * load3_1;
         let load3_7 = load6_7 - 0.0875 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.21935 * load3_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = trig_4 * force2_3 + trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 - trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
@@ -26049,12 +26696,14 @@ pub mod portable {
         let load2_4 = force1_6 - trig_4 * force2_7 + trig_5 * force2_6;
         let load2_5 = force1_7 + trig_5 * force2_7 - 0.25 * force2_5 + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.25 * load2_0 + force2_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = -force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
         let load1_1 = -force0_4 + load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
         let load1_3 = force0_6 + trig_3 * load2_4 - trig_2 * load2_5;
         let load1_4 = force0_7 + load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
         let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
@@ -26064,6 +26713,7 @@ pub mod portable {
         let load0_6 = load3_6 - trig_0 * load1_3 + trig_1 * load1_4 - 0.21935 * load0_1;
         let load0_7 = load3_7 + 0.0875 * load1_2 + trig_1 * load1_3 + trig_0 * load1_4
             - 0.21935 * load0_0;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = 0.000529236 * trig_23 + 0.04473458 * trig_22;
         let mass11_1 = 0.000529236 * trig_22 - 0.04473458 * trig_23;
         let mass11_2 = 0.00164898858502 * trig_23 - 1.9617093084e-5 * trig_22;
@@ -26079,6 +26729,7 @@ pub mod portable {
         let mass11_12 = trig_19 * mass11_4 - trig_18 * mass11_7 + 0.21935 * mass11_10;
         let mass11_13 = trig_18 * mass11_4 + trig_19 * mass11_7 - 0.0875 * mass11_6
             + 0.21935 * mass11_9;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = 0.013564677278144 * inertia11_0
@@ -26094,6 +26745,7 @@ pub mod portable {
         let inertia11_9 = 0.005463397264879999 + mass11_2;
         let inertia11_10 = 5.237563696e-5 + mass11_3;
         let inertia11_11 = 0.043290433530176003 - inertia11_3;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 - trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 + trig_21 * inertia11_5;
         let mass10_2 = trig_21 * inertia11_9 - trig_20 * inertia11_10;
@@ -26104,6 +26756,7 @@ pub mod portable {
         let mass10_7 = trig_19 * inertia11_11 - trig_18 * mass10_2 + 0.21935 * mass10_5;
         let mass10_8 = trig_18 * inertia11_11 + trig_19 * mass10_2 - 0.0875 * mass10_1
             + 0.21935 * mass10_4;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -26116,6 +26769,7 @@ pub mod portable {
             + inertia10_1 * inertia10_2;
         let inertia10_9 = 1.8960506752e-5 + mass10_3;
         let inertia10_10 = 0.050177326302841004 - inertia11_4 + inertia10_4;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.089241595 * trig_18 + trig_19 * inertia10_5;
         let mass9_1 = 0.089241595 * trig_19 - trig_18 * inertia10_5;
         let mass9_2 = trig_19 * inertia10_9 - trig_18 * inertia10_8;
@@ -26123,6 +26777,7 @@ pub mod portable {
         let mass9_4 = inertia10_10 + 0.0875 * mass9_1;
         let mass9_5 = mass9_2 + mass9_3;
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.21935 * mass9_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -26141,6 +26796,7 @@ pub mod portable {
             - 0.0875 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_15 = 0.9079891519837009 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = 0.000529236 * trig_17 + 0.04473458 * trig_16;
         let mass8_1 = 0.000529236 * trig_16 - 0.04473458 * trig_17;
         let mass8_2 = -0.00166137033498 * trig_17 + 1.9546370915999997e-5 * trig_16;
@@ -26156,6 +26812,7 @@ pub mod portable {
         let mass8_12 = trig_13 * mass8_4 - trig_12 * mass8_7 + 0.21935 * mass8_10;
         let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 + 0.0875 * mass8_6
             + 0.21935 * mass8_9;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = 0.013564677278144 * inertia8_0 + 0.00013656427536 * inertia8_1;
@@ -26170,6 +26827,7 @@ pub mod portable {
         let inertia8_9 = -0.005509307764879999 + mass8_2;
         let inertia8_10 = 5.237563696e-5 + mass8_3;
         let inertia8_11 = 0.043290433530176003 - inertia8_3;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 - trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 + trig_15 * inertia8_5;
         let mass7_2 = trig_15 * inertia8_9 + trig_14 * inertia8_10;
@@ -26180,6 +26838,7 @@ pub mod portable {
         let mass7_7 = trig_13 * inertia8_11 - trig_12 * mass7_2 + 0.21935 * mass7_5;
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 + 0.0875 * mass7_1
             + 0.21935 * mass7_4;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -26192,6 +26851,7 @@ pub mod portable {
             + inertia7_1 * inertia7_2;
         let inertia7_9 = 1.8960506752e-5 - mass7_3;
         let inertia7_10 = 0.05019091581084101 - inertia8_4 + inertia7_4;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.08942523699999999 * trig_12 - trig_13 * inertia7_5;
         let mass6_1 = 0.08942523699999999 * trig_13 + trig_12 * inertia7_5;
         let mass6_2 = trig_13 * inertia7_9 + trig_12 * inertia7_8;
@@ -26199,6 +26859,7 @@ pub mod portable {
         let mass6_4 = inertia7_10 + 0.0875 * mass6_1;
         let mass6_5 = mass6_2 + mass6_3;
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.21935 * mass6_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -26217,6 +26878,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_14;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_15;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = 0.000529236 * trig_11 + 0.04473458 * trig_10;
         let mass5_1 = 0.000529236 * trig_10 - 0.04473458 * trig_11;
         let mass5_2 = 0.00164898858502 * trig_11 - 1.9617093084e-5 * trig_10;
@@ -26232,6 +26894,7 @@ pub mod portable {
         let mass5_12 = trig_7 * mass5_4 - trig_6 * mass5_7 - 0.21935 * mass5_10;
         let mass5_13 = trig_6 * mass5_4 + trig_7 * mass5_7 - 0.0875 * mass5_6
             - 0.21935 * mass5_9;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = 0.013564677278144 * inertia5_0 + 0.00013656427536 * inertia5_1;
@@ -26246,6 +26909,7 @@ pub mod portable {
         let inertia5_9 = 0.005463397264879999 + mass5_2;
         let inertia5_10 = 5.237563696e-5 + mass5_3;
         let inertia5_11 = 0.043290433530176003 - inertia5_3;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 - trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 + trig_9 * inertia5_5;
         let mass4_2 = trig_9 * inertia5_9 - trig_8 * inertia5_10;
@@ -26256,6 +26920,7 @@ pub mod portable {
         let mass4_7 = trig_7 * inertia5_11 - trig_6 * mass4_2 - 0.21935 * mass4_5;
         let mass4_8 = trig_6 * inertia5_11 + trig_7 * mass4_2 - 0.0875 * mass4_1
             - 0.21935 * mass4_4;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -26268,6 +26933,7 @@ pub mod portable {
             + inertia4_1 * inertia4_2;
         let inertia4_9 = 1.8960506752e-5 - mass4_3;
         let inertia4_10 = 0.050177326302841004 - inertia5_4 + inertia4_4;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.089241595 * trig_6 + trig_7 * inertia4_5;
         let mass3_1 = 0.089241595 * trig_7 - trig_6 * inertia4_5;
         let mass3_2 = trig_7 * inertia4_9 + trig_6 * inertia4_8;
@@ -26275,6 +26941,7 @@ pub mod portable {
         let mass3_4 = inertia4_10 + 0.0875 * mass3_1;
         let mass3_5 = mass3_2 + mass3_3;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 - 0.21935 * mass3_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -26293,6 +26960,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = 0.000529236 * trig_5 + 0.04473458 * trig_4;
         let mass2_1 = 0.000529236 * trig_4 - 0.04473458 * trig_5;
         let mass2_2 = -0.00166137033498 * trig_5 + 1.9546370915999997e-5 * trig_4;
@@ -26308,6 +26976,7 @@ pub mod portable {
         let mass2_12 = trig_1 * mass2_4 - trig_0 * mass2_7 - 0.21935 * mass2_10;
         let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 + 0.0875 * mass2_6
             - 0.21935 * mass2_9;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = 0.013564677278144 * inertia2_0 + 0.00013656427536 * inertia2_1;
@@ -26322,6 +26991,7 @@ pub mod portable {
         let inertia2_9 = -0.005509307764879999 + mass2_2;
         let inertia2_10 = 5.237563696e-5 + mass2_3;
         let inertia2_11 = 0.043290433530176003 - inertia2_3;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 - trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 + trig_3 * inertia2_5;
         let mass1_2 = trig_3 * inertia2_9 + trig_2 * inertia2_10;
@@ -26332,6 +27002,7 @@ pub mod portable {
         let mass1_7 = trig_1 * inertia2_11 - trig_0 * mass1_2 - 0.21935 * mass1_5;
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 + 0.0875 * mass1_1
             - 0.21935 * mass1_4;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -26344,6 +27015,7 @@ pub mod portable {
             + inertia1_1 * inertia1_2;
         let inertia1_9 = 1.8960506752e-5 + mass1_3;
         let inertia1_10 = 0.05019091581084101 - inertia2_4 + inertia1_4;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.08942523699999999 * trig_0 - trig_1 * inertia1_5;
         let mass0_1 = 0.08942523699999999 * trig_1 + trig_0 * inertia1_5;
         let mass0_2 = trig_1 * inertia1_9 - trig_0 * inertia1_8;
@@ -26351,6 +27023,7 @@ pub mod portable {
         let mass0_4 = inertia1_10 + 0.0875 * mass0_1;
         let mass0_5 = mass0_2 + mass0_3;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 + 0.21935 * mass0_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -26369,6 +27042,7 @@ pub mod portable {
             - inertia0_1 * inertia0_2 + inertia3_14;
         let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
+        // Factorisation M = Lᵀ D L (row 17).
         let factor17_0 = 73.35027161804963 * mass11_4;
         let factor17_1 = inertia11_11 - mass11_4 * factor17_0;
         let factor17_2 = mass10_3 - mass11_8 * factor17_0;
@@ -26406,6 +27080,7 @@ pub mod portable {
         let factor17_34 = 25.433000000000003 - mass11_9 * factor17_33;
         let factor17_35 = 73.35027161804963 * mass11_6;
         let factor17_36 = 25.433000000000003 - mass11_6 * factor17_35;
+        // Factorisation M = Lᵀ D L (row 16).
         let factor16_0 = inverse1(factor17_1, 6e-15);
         let factor16_1 = factor17_2 * factor16_0;
         let factor16_2 = factor17_10 - factor17_2 * factor16_1;
@@ -26442,6 +27117,7 @@ pub mod portable {
         let factor16_33 = mass11_6 * factor17_33 - factor17_8 * factor16_31;
         let factor16_34 = factor17_8 * factor16_0;
         let factor16_35 = factor17_36 - factor17_8 * factor16_34;
+        // Factorisation M = Lᵀ D L (row 15).
         let factor15_0 = inverse1(factor16_2, 6e-15);
         let factor15_1 = factor16_3 * factor15_0;
         let factor15_2 = factor16_10 - factor16_3 * factor15_1;
@@ -26470,6 +27146,7 @@ pub mod portable {
         let factor15_25 = factor16_33 + factor16_8 * factor15_23;
         let factor15_26 = factor16_8 * factor15_0;
         let factor15_27 = factor16_35 - factor16_8 * factor15_26;
+        // Factorisation M = Lᵀ D L (row 14).
         let factor14_0 = 73.35027161804963 * mass8_4;
         let factor14_1 = inertia8_11 - mass8_4 * factor14_0;
         let factor14_2 = mass7_3 - mass8_8 * factor14_0;
@@ -26513,6 +27190,7 @@ pub mod portable {
         let factor14_40 = factor15_25 + mass8_6 * factor14_38;
         let factor14_41 = 73.35027161804963 * mass8_6;
         let factor14_42 = factor15_27 - mass8_6 * factor14_41;
+        // Factorisation M = Lᵀ D L (row 13).
         let factor13_0 = inverse1(factor14_1, 6e-15);
         let factor13_1 = factor14_2 * factor13_0;
         let factor13_2 = factor14_10 - factor14_2 * factor13_1;
@@ -26549,6 +27227,7 @@ pub mod portable {
         let factor13_33 = factor14_40 - factor14_8 * factor13_31;
         let factor13_34 = factor14_8 * factor13_0;
         let factor13_35 = factor14_42 - factor14_8 * factor13_34;
+        // Factorisation M = Lᵀ D L (row 12).
         let factor12_0 = inverse1(factor13_2, 6e-15);
         let factor12_1 = factor13_3 * factor12_0;
         let factor12_2 = factor13_10 - factor13_3 * factor12_1;
@@ -26577,6 +27256,7 @@ pub mod portable {
         let factor12_25 = factor13_33 + factor13_8 * factor12_23;
         let factor12_26 = factor13_8 * factor12_0;
         let factor12_27 = factor13_35 - factor13_8 * factor12_26;
+        // Factorisation M = Lᵀ D L (row 11).
         let factor11_0 = 73.35027161804963 * mass5_4;
         let factor11_1 = inertia5_11 - mass5_4 * factor11_0;
         let factor11_2 = mass4_3 - mass5_8 * factor11_0;
@@ -26620,6 +27300,7 @@ pub mod portable {
         let factor11_40 = factor12_25 + mass5_6 * factor11_38;
         let factor11_41 = 73.35027161804963 * mass5_6;
         let factor11_42 = factor12_27 - mass5_6 * factor11_41;
+        // Factorisation M = Lᵀ D L (row 10).
         let factor10_0 = inverse1(factor11_1, 6e-15);
         let factor10_1 = factor11_2 * factor10_0;
         let factor10_2 = factor11_10 - factor11_2 * factor10_1;
@@ -26656,6 +27337,7 @@ pub mod portable {
         let factor10_33 = factor11_40 - factor11_8 * factor10_31;
         let factor10_34 = factor11_8 * factor10_0;
         let factor10_35 = factor11_42 - factor11_8 * factor10_34;
+        // Factorisation M = Lᵀ D L (row 9).
         let factor9_0 = inverse1(factor10_2, 6e-15);
         let factor9_1 = factor10_3 * factor9_0;
         let factor9_2 = factor10_10 - factor10_3 * factor9_1;
@@ -26684,6 +27366,7 @@ pub mod portable {
         let factor9_25 = factor10_33 + factor10_8 * factor9_23;
         let factor9_26 = factor10_8 * factor9_0;
         let factor9_27 = factor10_35 - factor10_8 * factor9_26;
+        // Factorisation M = Lᵀ D L (row 8).
         let factor8_0 = 73.35027161804963 * mass2_4;
         let factor8_1 = inertia2_11 - mass2_4 * factor8_0;
         let factor8_2 = mass1_3 - mass2_8 * factor8_0;
@@ -26727,6 +27410,7 @@ pub mod portable {
         let factor8_40 = factor9_25 + mass2_6 * factor8_38;
         let factor8_41 = 73.35027161804963 * mass2_6;
         let factor8_42 = factor9_27 - mass2_6 * factor8_41;
+        // Factorisation M = Lᵀ D L (row 7).
         let factor7_0 = inverse1(factor8_1, 6e-15);
         let factor7_1 = factor8_2 * factor7_0;
         let factor7_2 = factor8_10 - factor8_2 * factor7_1;
@@ -26763,6 +27447,7 @@ pub mod portable {
         let factor7_33 = factor8_40 - factor8_8 * factor7_31;
         let factor7_34 = factor8_8 * factor7_0;
         let factor7_35 = factor8_42 - factor8_8 * factor7_34;
+        // Factorisation M = Lᵀ D L (row 6).
         let factor6_0 = inverse1(factor7_2, 6e-15);
         let factor6_1 = factor7_3 * factor6_0;
         let factor6_2 = factor7_10 - factor7_3 * factor6_1;
@@ -26791,6 +27476,7 @@ pub mod portable {
         let factor6_25 = factor7_33 + factor7_8 * factor6_23;
         let factor6_26 = factor7_8 * factor6_0;
         let factor6_27 = factor7_35 - factor7_8 * factor6_26;
+        // Factorisation M = Lᵀ D L (row 5).
         let factor5_0 = inverse1(factor6_2, 1e-13);
         let factor5_1 = factor6_3 * factor5_0;
         let factor5_2 = factor6_9 - factor6_3 * factor5_1;
@@ -26812,6 +27498,7 @@ pub mod portable {
         let factor5_18 = factor6_25 - factor6_7 * factor5_16;
         let factor5_19 = factor6_7 * factor5_0;
         let factor5_20 = factor6_27 - factor6_7 * factor5_19;
+        // Factorisation M = Lᵀ D L (row 4).
         let factor4_0 = inverse1(factor5_2, 1e-13);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = factor5_8 - factor5_3 * factor4_1;
@@ -26827,6 +27514,7 @@ pub mod portable {
         let factor4_12 = factor5_18 - factor5_6 * factor4_10;
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = factor5_20 - factor5_6 * factor4_13;
+        // Factorisation M = Lᵀ D L (row 3).
         let factor3_0 = inverse1(factor4_2, 1e-13);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = factor4_7 - factor4_3 * factor3_1;
@@ -26837,16 +27525,20 @@ pub mod portable {
         let factor3_7 = factor4_12 - factor4_5 * factor3_5;
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = factor4_14 - factor4_5 * factor3_8;
+        // Factorisation M = Lᵀ D L (row 2).
         let factor2_0 = inverse1(factor3_2, 3e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = factor3_6 - factor3_3 * factor2_1;
         let factor2_3 = factor3_7 - factor3_4 * factor2_1;
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = factor3_9 - factor3_4 * factor2_4;
+        // Factorisation M = Lᵀ D L (row 1).
         let factor1_0 = inverse1(factor2_2, 3e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = factor2_5 - factor2_3 * factor1_1;
+        // Factorisation M = Lᵀ D L (row 0).
         let factor0_0 = inverse1(factor1_2, 3e-12);
+        // The net force, tau − C.
         let net_0 = tau[0] - load0_2;
         let net_1 = tau[1] - load0_3;
         let net_2 = tau[2] - load0_4;
@@ -26865,6 +27557,7 @@ pub mod portable {
         let net_15 = tau[15] - load10_5;
         let net_16 = tau[16] - load11_6;
         let net_17 = tau[17] - force11_8;
+        // Substitution through Lᵀ, inward (row 17).
         let reduce17_0 = net_16 - factor17_0 * net_17;
         let reduce17_1 = net_15 - factor17_9 * net_17;
         let reduce17_2 = net_5 - factor17_16 * net_17;
@@ -26873,6 +27566,7 @@ pub mod portable {
         let reduce17_5 = net_2 - factor17_31 * net_17;
         let reduce17_6 = net_1 + factor17_33 * net_17;
         let reduce17_7 = net_0 - factor17_35 * net_17;
+        // Substitution through Lᵀ, inward (row 16).
         let reduce16_0 = reduce17_1 - factor16_1 * reduce17_0;
         let reduce16_1 = reduce17_2 - factor16_9 * reduce17_0;
         let reduce16_2 = reduce17_3 - factor16_16 * reduce17_0;
@@ -26880,12 +27574,14 @@ pub mod portable {
         let reduce16_4 = reduce17_5 - factor16_27 * reduce17_0;
         let reduce16_5 = reduce17_6 - factor16_31 * reduce17_0;
         let reduce16_6 = reduce17_7 - factor16_34 * reduce17_0;
+        // Substitution through Lᵀ, inward (row 15).
         let reduce15_0 = reduce16_1 - factor15_1 * reduce16_0;
         let reduce15_1 = reduce16_2 - factor15_8 * reduce16_0;
         let reduce15_2 = reduce16_3 - factor15_14 * reduce16_0;
         let reduce15_3 = reduce16_4 - factor15_19 * reduce16_0;
         let reduce15_4 = reduce16_5 - factor15_23 * reduce16_0;
         let reduce15_5 = reduce16_6 + factor15_26 * reduce16_0;
+        // Substitution through Lᵀ, inward (row 14).
         let reduce14_0 = net_13 - factor14_0 * net_14;
         let reduce14_1 = net_12 - factor14_9 * net_14;
         let reduce14_2 = reduce15_0 - factor14_16 * net_14;
@@ -26894,6 +27590,7 @@ pub mod portable {
         let reduce14_5 = reduce15_3 - factor14_34 * net_14;
         let reduce14_6 = reduce15_4 + factor14_38 * net_14;
         let reduce14_7 = reduce15_5 - factor14_41 * net_14;
+        // Substitution through Lᵀ, inward (row 13).
         let reduce13_0 = reduce14_1 - factor13_1 * reduce14_0;
         let reduce13_1 = reduce14_2 - factor13_9 * reduce14_0;
         let reduce13_2 = reduce14_3 - factor13_16 * reduce14_0;
@@ -26901,12 +27598,14 @@ pub mod portable {
         let reduce13_4 = reduce14_5 - factor13_27 * reduce14_0;
         let reduce13_5 = reduce14_6 - factor13_31 * reduce14_0;
         let reduce13_6 = reduce14_7 - factor13_34 * reduce14_0;
+        // Substitution through Lᵀ, inward (row 12).
         let reduce12_0 = reduce13_1 - factor12_1 * reduce13_0;
         let reduce12_1 = reduce13_2 + factor12_8 * reduce13_0;
         let reduce12_2 = reduce13_3 - factor12_14 * reduce13_0;
         let reduce12_3 = reduce13_4 + factor12_19 * reduce13_0;
         let reduce12_4 = reduce13_5 - factor12_23 * reduce13_0;
         let reduce12_5 = reduce13_6 + factor12_26 * reduce13_0;
+        // Substitution through Lᵀ, inward (row 11).
         let reduce11_0 = net_10 - factor11_0 * net_11;
         let reduce11_1 = net_9 - factor11_9 * net_11;
         let reduce11_2 = reduce12_0 - factor11_16 * net_11;
@@ -26915,6 +27614,7 @@ pub mod portable {
         let reduce11_5 = reduce12_3 - factor11_34 * net_11;
         let reduce11_6 = reduce12_4 + factor11_38 * net_11;
         let reduce11_7 = reduce12_5 - factor11_41 * net_11;
+        // Substitution through Lᵀ, inward (row 10).
         let reduce10_0 = reduce11_1 - factor10_1 * reduce11_0;
         let reduce10_1 = reduce11_2 - factor10_9 * reduce11_0;
         let reduce10_2 = reduce11_3 - factor10_16 * reduce11_0;
@@ -26922,12 +27622,14 @@ pub mod portable {
         let reduce10_4 = reduce11_5 - factor10_27 * reduce11_0;
         let reduce10_5 = reduce11_6 - factor10_31 * reduce11_0;
         let reduce10_6 = reduce11_7 - factor10_34 * reduce11_0;
+        // Substitution through Lᵀ, inward (row 9).
         let reduce9_0 = reduce10_1 - factor9_1 * reduce10_0;
         let reduce9_1 = reduce10_2 + factor9_8 * reduce10_0;
         let reduce9_2 = reduce10_3 - factor9_14 * reduce10_0;
         let reduce9_3 = reduce10_4 - factor9_19 * reduce10_0;
         let reduce9_4 = reduce10_5 - factor9_23 * reduce10_0;
         let reduce9_5 = reduce10_6 + factor9_26 * reduce10_0;
+        // Substitution through Lᵀ, inward (row 8).
         let reduce8_0 = net_7 - factor8_0 * net_8;
         let reduce8_1 = net_6 - factor8_9 * net_8;
         let reduce8_2 = reduce9_0 - factor8_16 * net_8;
@@ -26936,6 +27638,7 @@ pub mod portable {
         let reduce8_5 = reduce9_3 - factor8_34 * net_8;
         let reduce8_6 = reduce9_4 + factor8_38 * net_8;
         let reduce8_7 = reduce9_5 - factor8_41 * net_8;
+        // Substitution through Lᵀ, inward (row 7).
         let reduce7_0 = reduce8_1 - factor7_1 * reduce8_0;
         let reduce7_1 = reduce8_2 - factor7_9 * reduce8_0;
         let reduce7_2 = reduce8_3 - factor7_16 * reduce8_0;
@@ -26943,91 +27646,115 @@ pub mod portable {
         let reduce7_4 = reduce8_5 - factor7_27 * reduce8_0;
         let reduce7_5 = reduce8_6 - factor7_31 * reduce8_0;
         let reduce7_6 = reduce8_7 - factor7_34 * reduce8_0;
+        // Substitution through Lᵀ, inward (row 6).
         let reduce6_0 = reduce7_1 - factor6_1 * reduce7_0;
         let reduce6_1 = reduce7_2 - factor6_8 * reduce7_0;
         let reduce6_2 = reduce7_3 - factor6_14 * reduce7_0;
         let reduce6_3 = reduce7_4 + factor6_19 * reduce7_0;
         let reduce6_4 = reduce7_5 - factor6_23 * reduce7_0;
         let reduce6_5 = reduce7_6 + factor6_26 * reduce7_0;
+        // Substitution through Lᵀ, inward (row 5).
         let reduce5_0 = reduce6_1 - factor5_1 * reduce6_0;
         let reduce5_1 = reduce6_2 - factor5_7 * reduce6_0;
         let reduce5_2 = reduce6_3 - factor5_12 * reduce6_0;
         let reduce5_3 = reduce6_4 - factor5_16 * reduce6_0;
         let reduce5_4 = reduce6_5 - factor5_19 * reduce6_0;
+        // Substitution through Lᵀ, inward (row 4).
         let reduce4_0 = reduce5_1 - factor4_1 * reduce5_0;
         let reduce4_1 = reduce5_2 - factor4_6 * reduce5_0;
         let reduce4_2 = reduce5_3 - factor4_10 * reduce5_0;
         let reduce4_3 = reduce5_4 - factor4_13 * reduce5_0;
+        // Substitution through Lᵀ, inward (row 3).
         let reduce3_0 = reduce4_1 - factor3_1 * reduce4_0;
         let reduce3_1 = reduce4_2 - factor3_5 * reduce4_0;
         let reduce3_2 = reduce4_3 - factor3_8 * reduce4_0;
+        // Substitution through Lᵀ, inward (row 2).
         let reduce2_0 = reduce3_1 - factor2_1 * reduce3_0;
         let reduce2_1 = reduce3_2 - factor2_4 * reduce3_0;
+        // Substitution through Lᵀ, inward (row 1).
         let reduce1_0 = reduce2_1 - factor1_1 * reduce2_0;
+        // Substitution through D and L, outward (row 0).
         let solve0_0 = factor0_0 * reduce1_0;
         out[0] = solve0_0;
+        // Substitution through D and L, outward (row 1).
         let solve1_0 = factor1_0 * reduce2_0 - factor1_1 * solve0_0;
         out[1] = solve1_0;
+        // Substitution through D and L, outward (row 2).
         let solve2_0 = factor2_0 * reduce3_0 - factor2_4 * solve0_0
             - factor2_1 * solve1_0;
         out[2] = solve2_0;
+        // Substitution through D and L, outward (row 3).
         let solve3_0 = factor3_0 * reduce4_0 - factor3_8 * solve0_0
             - factor3_5 * solve1_0 - factor3_1 * solve2_0;
         out[3] = solve3_0;
+        // Substitution through D and L, outward (row 4).
         let solve4_0 = factor4_0 * reduce5_0 - factor4_13 * solve0_0
             - factor4_10 * solve1_0 - factor4_6 * solve2_0 - factor4_1 * solve3_0;
         out[4] = solve4_0;
+        // Substitution through D and L, outward (row 5).
         let solve5_0 = factor5_0 * reduce6_0 - factor5_19 * solve0_0
             - factor5_16 * solve1_0 - factor5_12 * solve2_0 - factor5_7 * solve3_0
             - factor5_1 * solve4_0;
         out[5] = solve5_0;
+        // Substitution through D and L, outward (row 6).
         let solve6_0 = factor6_0 * reduce7_0 + factor6_26 * solve0_0
             - factor6_23 * solve1_0 + factor6_19 * solve2_0 - factor6_14 * solve3_0
             - factor6_8 * solve4_0 - factor6_1 * solve5_0;
         out[6] = solve6_0;
+        // Substitution through D and L, outward (row 7).
         let solve7_0 = factor7_0 * reduce8_0 - factor7_34 * solve0_0
             - factor7_31 * solve1_0 - factor7_27 * solve2_0 - factor7_22 * solve3_0
             - factor7_16 * solve4_0 - factor7_9 * solve5_0 - factor7_1 * solve6_0;
         out[7] = solve7_0;
+        // Substitution through D and L, outward (row 8).
         let solve8_0 = 73.35027161804963 * net_8 - factor8_41 * solve0_0
             + factor8_38 * solve1_0 - factor8_34 * solve2_0 - factor8_29 * solve3_0
             - factor8_23 * solve4_0 - factor8_16 * solve5_0 - factor8_9 * solve6_0
             - factor8_0 * solve7_0;
         out[8] = solve8_0;
+        // Substitution through D and L, outward (row 9).
         let solve9_0 = factor9_0 * reduce10_0 + factor9_26 * solve0_0
             - factor9_23 * solve1_0 - factor9_19 * solve2_0 - factor9_14 * solve3_0
             + factor9_8 * solve4_0 - factor9_1 * solve5_0;
         out[9] = solve9_0;
+        // Substitution through D and L, outward (row 10).
         let solve10_0 = factor10_0 * reduce11_0 - factor10_34 * solve0_0
             - factor10_31 * solve1_0 - factor10_27 * solve2_0 - factor10_22 * solve3_0
             - factor10_16 * solve4_0 - factor10_9 * solve5_0 - factor10_1 * solve9_0;
         out[10] = solve10_0;
+        // Substitution through D and L, outward (row 11).
         let solve11_0 = 73.35027161804963 * net_11 - factor11_41 * solve0_0
             + factor11_38 * solve1_0 - factor11_34 * solve2_0 - factor11_29 * solve3_0
             - factor11_23 * solve4_0 - factor11_16 * solve5_0 - factor11_9 * solve9_0
             - factor11_0 * solve10_0;
         out[11] = solve11_0;
+        // Substitution through D and L, outward (row 12).
         let solve12_0 = factor12_0 * reduce13_0 + factor12_26 * solve0_0
             - factor12_23 * solve1_0 + factor12_19 * solve2_0 - factor12_14 * solve3_0
             + factor12_8 * solve4_0 - factor12_1 * solve5_0;
         out[12] = solve12_0;
+        // Substitution through D and L, outward (row 13).
         let solve13_0 = factor13_0 * reduce14_0 - factor13_34 * solve0_0
             - factor13_31 * solve1_0 - factor13_27 * solve2_0 - factor13_22 * solve3_0
             - factor13_16 * solve4_0 - factor13_9 * solve5_0 - factor13_1 * solve12_0;
         out[13] = solve13_0;
+        // Substitution through D and L, outward (row 14).
         let solve14_0 = 73.35027161804963 * net_14 - factor14_41 * solve0_0
             + factor14_38 * solve1_0 - factor14_34 * solve2_0 - factor14_29 * solve3_0
             - factor14_23 * solve4_0 - factor14_16 * solve5_0 - factor14_9 * solve12_0
             - factor14_0 * solve13_0;
         out[14] = solve14_0;
+        // Substitution through D and L, outward (row 15).
         let solve15_0 = factor15_0 * reduce16_0 + factor15_26 * solve0_0
             - factor15_23 * solve1_0 - factor15_19 * solve2_0 - factor15_14 * solve3_0
             - factor15_8 * solve4_0 - factor15_1 * solve5_0;
         out[15] = solve15_0;
+        // Substitution through D and L, outward (row 16).
         let solve16_0 = factor16_0 * reduce17_0 - factor16_34 * solve0_0
             - factor16_31 * solve1_0 - factor16_27 * solve2_0 - factor16_22 * solve3_0
             - factor16_16 * solve4_0 - factor16_9 * solve5_0 - factor16_1 * solve15_0;
         out[16] = solve16_0;
+        // Substitution through D and L, outward (row 17).
         let solve17_0 = 73.35027161804963 * net_17 - factor17_35 * solve0_0
             + factor17_33 * solve1_0 - factor17_31 * solve2_0 - factor17_27 * solve3_0
             - factor17_22 * solve4_0 - factor17_16 * solve5_0 - factor17_9 * solve15_0
@@ -27056,6 +27783,7 @@ pub mod portable {
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
         let out = out.as_mut_slice();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -27068,6 +27796,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -27089,54 +27818,79 @@ pub mod portable {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = 0.000529236 * trig_23 + 0.04473458 * trig_22;
         let mass11_1 = 0.000529236 * trig_22 - 0.04473458 * trig_23;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = -0.12413988799999999 + mass11_1;
         let inertia11_1 = 0.000736496 + mass11_0;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_1 - trig_20 * inertia11_0;
         let mass10_1 = trig_20 * inertia11_1 + trig_21 * inertia11_0;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = 0.000946944 + mass10_1;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.089241595 * trig_18 + trig_19 * inertia10_0;
         let mass9_1 = 0.089241595 * trig_19 - trig_18 * inertia10_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = 0.031366172000000025 - mass10_0;
         let inertia9_1 = -0.00056305299999998 + mass9_1;
         let inertia9_2 = 0.34559094500000004 + mass9_0;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = 0.000529236 * trig_17 + 0.04473458 * trig_16;
         let mass8_1 = 0.000529236 * trig_16 - 0.04473458 * trig_17;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = -0.12413988799999999 + mass8_1;
         let inertia8_1 = 0.000736496 + mass8_0;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_1 - trig_14 * inertia8_0;
         let mass7_1 = trig_14 * inertia8_1 + trig_15 * inertia8_0;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = 0.000946944 + mass7_1;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.08942523699999999 * trig_12 - trig_13 * inertia7_0;
         let mass6_1 = 0.08942523699999999 * trig_13 + trig_12 * inertia7_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = -mass7_0 + inertia9_0;
         let inertia6_1 = -mass6_1 + inertia9_1;
         let inertia6_2 = -mass6_0 + inertia9_2;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = 0.000529236 * trig_11 + 0.04473458 * trig_10;
         let mass5_1 = 0.000529236 * trig_10 - 0.04473458 * trig_11;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = -0.12413988799999999 + mass5_1;
         let inertia5_1 = 0.000736496 + mass5_0;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_1 - trig_8 * inertia5_0;
         let mass4_1 = trig_8 * inertia5_1 + trig_9 * inertia5_0;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = 0.000946944 + mass4_1;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.089241595 * trig_6 + trig_7 * inertia4_0;
         let mass3_1 = 0.089241595 * trig_7 - trig_6 * inertia4_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = -mass4_0 + inertia6_0;
         let inertia3_1 = mass3_1 + inertia6_1;
         let inertia3_2 = mass3_0 + inertia6_2;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = 0.000529236 * trig_5 + 0.04473458 * trig_4;
         let mass2_1 = 0.000529236 * trig_4 - 0.04473458 * trig_5;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = -0.12413988799999999 + mass2_1;
         let inertia2_1 = 0.000736496 + mass2_0;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_1 - trig_2 * inertia2_0;
         let mass1_1 = trig_2 * inertia2_1 + trig_3 * inertia2_0;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = 0.000946944 + mass1_1;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.08942523699999999 * trig_0 - trig_1 * inertia1_0;
         let mass0_1 = 0.08942523699999999 * trig_1 + trig_0 * inertia1_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = -mass1_0 + inertia3_0;
         let inertia0_1 = -mass0_1 + inertia3_1;
         let inertia0_2 = -mass0_0 + inertia3_2;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * inertia0_0;
         let center_1 = 0.03931899500648763 * inertia0_1;
         let center_2 = 0.03931899500648763 * inertia0_2;
@@ -27155,6 +27909,7 @@ pub mod portable {
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -27167,6 +27922,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -27197,78 +27953,103 @@ pub mod portable {
         out[20] = base_19;
         let base_20 = 1.0 - base_1 - base_13;
         out[38] = base_20;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = 0.000529236 * trig_23 + 0.04473458 * trig_22;
         let mass11_1 = 0.000529236 * trig_22 - 0.04473458 * trig_23;
         let mass11_2 = trig_21 * mass11_0 - trig_20 * mass11_1;
         let mass11_3 = trig_20 * mass11_0 + trig_21 * mass11_1;
         let mass11_4 = trig_18 * mass11_2;
         let mass11_5 = trig_19 * mass11_2;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = -0.12413988799999999 + mass11_1;
         let inertia11_1 = 0.000736496 + mass11_0;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_1 - trig_20 * inertia11_0;
         let mass10_1 = trig_20 * inertia11_1 + trig_21 * inertia11_0;
         let mass10_2 = trig_18 * mass10_0;
         let mass10_3 = trig_19 * mass10_0;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = 0.000946944 + mass10_1;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.089241595 * trig_18 + trig_19 * inertia10_0;
         let mass9_1 = 0.089241595 * trig_19 - trig_18 * inertia10_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = 0.031366172000000025 - mass10_0;
         let inertia9_1 = -0.00056305299999998 + mass9_1;
         let inertia9_2 = 0.34559094500000004 + mass9_0;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = 0.000529236 * trig_17 + 0.04473458 * trig_16;
         let mass8_1 = 0.000529236 * trig_16 - 0.04473458 * trig_17;
         let mass8_2 = trig_15 * mass8_0 - trig_14 * mass8_1;
         let mass8_3 = trig_14 * mass8_0 + trig_15 * mass8_1;
         let mass8_4 = trig_12 * mass8_2;
         let mass8_5 = trig_13 * mass8_2;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = -0.12413988799999999 + mass8_1;
         let inertia8_1 = 0.000736496 + mass8_0;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_1 - trig_14 * inertia8_0;
         let mass7_1 = trig_14 * inertia8_1 + trig_15 * inertia8_0;
         let mass7_2 = trig_12 * mass7_0;
         let mass7_3 = trig_13 * mass7_0;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = 0.000946944 + mass7_1;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.08942523699999999 * trig_12 - trig_13 * inertia7_0;
         let mass6_1 = 0.08942523699999999 * trig_13 + trig_12 * inertia7_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = -mass7_0 + inertia9_0;
         let inertia6_1 = -mass6_1 + inertia9_1;
         let inertia6_2 = -mass6_0 + inertia9_2;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = 0.000529236 * trig_11 + 0.04473458 * trig_10;
         let mass5_1 = 0.000529236 * trig_10 - 0.04473458 * trig_11;
         let mass5_2 = trig_9 * mass5_0 - trig_8 * mass5_1;
         let mass5_3 = trig_8 * mass5_0 + trig_9 * mass5_1;
         let mass5_4 = trig_6 * mass5_2;
         let mass5_5 = trig_7 * mass5_2;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = -0.12413988799999999 + mass5_1;
         let inertia5_1 = 0.000736496 + mass5_0;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_1 - trig_8 * inertia5_0;
         let mass4_1 = trig_8 * inertia5_1 + trig_9 * inertia5_0;
         let mass4_2 = trig_6 * mass4_0;
         let mass4_3 = trig_7 * mass4_0;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = 0.000946944 + mass4_1;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.089241595 * trig_6 + trig_7 * inertia4_0;
         let mass3_1 = 0.089241595 * trig_7 - trig_6 * inertia4_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = -mass4_0 + inertia6_0;
         let inertia3_1 = mass3_1 + inertia6_1;
         let inertia3_2 = mass3_0 + inertia6_2;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = 0.000529236 * trig_5 + 0.04473458 * trig_4;
         let mass2_1 = 0.000529236 * trig_4 - 0.04473458 * trig_5;
         let mass2_2 = trig_3 * mass2_0 - trig_2 * mass2_1;
         let mass2_3 = trig_2 * mass2_0 + trig_3 * mass2_1;
         let mass2_4 = trig_0 * mass2_2;
         let mass2_5 = trig_1 * mass2_2;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = -0.12413988799999999 + mass2_1;
         let inertia2_1 = 0.000736496 + mass2_0;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_1 - trig_2 * inertia2_0;
         let mass1_1 = trig_2 * inertia2_1 + trig_3 * inertia2_0;
         let mass1_2 = trig_0 * mass1_0;
         let mass1_3 = trig_1 * mass1_0;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = 0.000946944 + mass1_1;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.08942523699999999 * trig_0 - trig_1 * inertia1_0;
         let mass0_1 = 0.08942523699999999 * trig_1 + trig_0 * inertia1_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = -mass1_0 + inertia3_0;
         let inertia0_1 = -mass0_1 + inertia3_1;
         let inertia0_2 = -mass0_0 + inertia3_2;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * base_4;
         let center_1 = 0.03931899500648763 * base_8;
         let center_2 = 0.03931899500648763 * base_11;
@@ -27278,90 +28059,105 @@ pub mod portable {
         let center_6 = 0.03931899500648763 * base_18;
         let center_7 = 0.03931899500648763 * base_19;
         let center_8 = 0.03931899500648763 * base_20;
+        // The momentum for a unit rate (row 3).
         let column3_0 = -inertia0_2 * center_3 + inertia0_1 * center_6;
         out[3] = column3_0;
         let column3_1 = -inertia0_2 * center_4 + inertia0_1 * center_7;
         out[21] = column3_1;
         let column3_2 = -inertia0_2 * center_5 + inertia0_1 * center_8;
         out[39] = column3_2;
+        // The momentum for a unit rate (row 4).
         let column4_0 = -inertia0_0 * center_6 + inertia0_2 * center_0;
         out[4] = column4_0;
         let column4_1 = -inertia0_0 * center_7 + inertia0_2 * center_1;
         out[22] = column4_1;
         let column4_2 = -inertia0_0 * center_8 + inertia0_2 * center_2;
         out[40] = column4_2;
+        // The momentum for a unit rate (row 5).
         let column5_0 = inertia0_0 * center_3 - inertia0_1 * center_0;
         out[5] = column5_0;
         let column5_1 = inertia0_0 * center_4 - inertia0_1 * center_1;
         out[23] = column5_1;
         let column5_2 = inertia0_0 * center_5 - inertia0_1 * center_2;
         out[41] = column5_2;
+        // The momentum for a unit rate (row 6).
         let column6_0 = mass0_0 * center_3 - mass0_1 * center_6;
         out[6] = column6_0;
         let column6_1 = mass0_0 * center_4 - mass0_1 * center_7;
         out[24] = column6_1;
         let column6_2 = mass0_0 * center_5 - mass0_1 * center_8;
         out[42] = column6_2;
+        // The momentum for a unit rate (row 7).
         let column7_0 = mass1_1 * center_0 - mass1_2 * center_3 + mass1_3 * center_6;
         out[7] = column7_0;
         let column7_1 = mass1_1 * center_1 - mass1_2 * center_4 + mass1_3 * center_7;
         out[25] = column7_1;
         let column7_2 = mass1_1 * center_2 - mass1_2 * center_5 + mass1_3 * center_8;
         out[43] = column7_2;
+        // The momentum for a unit rate (row 8).
         let column8_0 = mass2_3 * center_0 - mass2_4 * center_3 + mass2_5 * center_6;
         out[8] = column8_0;
         let column8_1 = mass2_3 * center_1 - mass2_4 * center_4 + mass2_5 * center_7;
         out[26] = column8_1;
         let column8_2 = mass2_3 * center_2 - mass2_4 * center_5 + mass2_5 * center_8;
         out[44] = column8_2;
+        // The momentum for a unit rate (row 9).
         let column9_0 = -mass3_0 * center_3 + mass3_1 * center_6;
         out[9] = column9_0;
         let column9_1 = -mass3_0 * center_4 + mass3_1 * center_7;
         out[27] = column9_1;
         let column9_2 = -mass3_0 * center_5 + mass3_1 * center_8;
         out[45] = column9_2;
+        // The momentum for a unit rate (row 10).
         let column10_0 = mass4_1 * center_0 - mass4_2 * center_3 + mass4_3 * center_6;
         out[10] = column10_0;
         let column10_1 = mass4_1 * center_1 - mass4_2 * center_4 + mass4_3 * center_7;
         out[28] = column10_1;
         let column10_2 = mass4_1 * center_2 - mass4_2 * center_5 + mass4_3 * center_8;
         out[46] = column10_2;
+        // The momentum for a unit rate (row 11).
         let column11_0 = mass5_3 * center_0 - mass5_4 * center_3 + mass5_5 * center_6;
         out[11] = column11_0;
         let column11_1 = mass5_3 * center_1 - mass5_4 * center_4 + mass5_5 * center_7;
         out[29] = column11_1;
         let column11_2 = mass5_3 * center_2 - mass5_4 * center_5 + mass5_5 * center_8;
         out[47] = column11_2;
+        // The momentum for a unit rate (row 12).
         let column12_0 = mass6_0 * center_3 - mass6_1 * center_6;
         out[12] = column12_0;
         let column12_1 = mass6_0 * center_4 - mass6_1 * center_7;
         out[30] = column12_1;
         let column12_2 = mass6_0 * center_5 - mass6_1 * center_8;
         out[48] = column12_2;
+        // The momentum for a unit rate (row 13).
         let column13_0 = mass7_1 * center_0 - mass7_2 * center_3 + mass7_3 * center_6;
         out[13] = column13_0;
         let column13_1 = mass7_1 * center_1 - mass7_2 * center_4 + mass7_3 * center_7;
         out[31] = column13_1;
         let column13_2 = mass7_1 * center_2 - mass7_2 * center_5 + mass7_3 * center_8;
         out[49] = column13_2;
+        // The momentum for a unit rate (row 14).
         let column14_0 = mass8_3 * center_0 - mass8_4 * center_3 + mass8_5 * center_6;
         out[14] = column14_0;
         let column14_1 = mass8_3 * center_1 - mass8_4 * center_4 + mass8_5 * center_7;
         out[32] = column14_1;
         let column14_2 = mass8_3 * center_2 - mass8_4 * center_5 + mass8_5 * center_8;
         out[50] = column14_2;
+        // The momentum for a unit rate (row 15).
         let column15_0 = -mass9_0 * center_3 + mass9_1 * center_6;
         out[15] = column15_0;
         let column15_1 = -mass9_0 * center_4 + mass9_1 * center_7;
         out[33] = column15_1;
         let column15_2 = -mass9_0 * center_5 + mass9_1 * center_8;
         out[51] = column15_2;
+        // The momentum for a unit rate (row 16).
         let column16_0 = mass10_1 * center_0 - mass10_2 * center_3 + mass10_3 * center_6;
         out[16] = column16_0;
         let column16_1 = mass10_1 * center_1 - mass10_2 * center_4 + mass10_3 * center_7;
         out[34] = column16_1;
         let column16_2 = mass10_1 * center_2 - mass10_2 * center_5 + mass10_3 * center_8;
         out[52] = column16_2;
+        // The momentum for a unit rate (row 17).
         let column17_0 = mass11_3 * center_0 - mass11_4 * center_3 + mass11_5 * center_6;
         out[17] = column17_0;
         let column17_1 = mass11_3 * center_1 - mass11_4 * center_4 + mass11_5 * center_7;
@@ -27374,6 +28170,7 @@ pub mod portable {
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -27386,6 +28183,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -27407,6 +28205,7 @@ pub mod portable {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Forward kinematics: the body's pose (joint 0).
         let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
         let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
@@ -27422,18 +28221,21 @@ pub mod portable {
         let pose0_12 = pose0_7 - pose0_11;
         let pose0_13 = 0.0875 * base_17;
         let pose0_14 = pose0_8 - pose0_13;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
         let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
         let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
         let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
         let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
         let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
         let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
         let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
         let pose2_3 = pose0_10 - 0.25 * pose1_0;
         let pose2_4 = pose0_12 - 0.25 * pose1_2;
         let pose2_5 = pose0_14 - 0.25 * pose1_4;
+        // Forward kinematics: the body's pose (joint 3).
         let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
         let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
@@ -27443,72 +28245,84 @@ pub mod portable {
         let pose3_6 = pose0_6 + pose0_9;
         let pose3_7 = pose0_7 + pose0_11;
         let pose3_8 = pose0_8 + pose0_13;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
         let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
         let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
         let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
         let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
         let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
         let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
         let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
         let pose5_3 = pose3_6 - 0.25 * pose4_0;
         let pose5_4 = pose3_7 - 0.25 * pose4_2;
         let pose5_5 = pose3_8 - 0.25 * pose4_4;
+        // Forward kinematics: the body's pose (joint 6).
         let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
         let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
         let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
         let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
         let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
         let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
         let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
         let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
         let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
         let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
         let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
         let pose8_3 = pose3_6 + 0.25 * pose7_0;
         let pose8_4 = pose3_7 + 0.25 * pose7_2;
         let pose8_5 = pose3_8 + 0.25 * pose7_4;
+        // Forward kinematics: the body's pose (joint 9).
         let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
         let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
         let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
         let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
         let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
         let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
         let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
         let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
         let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
         let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
         let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
         let pose11_3 = pose0_10 + 0.25 * pose10_0;
         let pose11_4 = pose0_12 + 0.25 * pose10_2;
         let pose11_5 = pose0_14 + 0.25 * pose10_4;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = q[0] - 0.037 * pose0_1 + pose2_3 - 0.25 * pose2_0;
         out[0] = contact2_0;
         let contact2_1 = q[1] - 0.037 * pose0_3 + pose2_4 - 0.25 * pose2_1;
         out[1] = contact2_1;
         let contact2_2 = q[2] - 0.037 * pose0_5 + pose2_5 - 0.25 * pose2_2;
         out[2] = contact2_2;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_0 = q[0] + 0.037 * pose3_1 + pose5_3 - 0.25 * pose5_0;
         out[3] = contact5_0;
         let contact5_1 = q[1] + 0.037 * pose3_3 + pose5_4 - 0.25 * pose5_1;
         out[4] = contact5_1;
         let contact5_2 = q[2] + 0.037 * pose3_5 + pose5_5 - 0.25 * pose5_2;
         out[5] = contact5_2;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_0 = q[0] - 0.037 * pose6_1 - pose8_3 - 0.25 * pose8_0;
         out[6] = contact8_0;
         let contact8_1 = q[1] - 0.037 * pose6_3 - pose8_4 - 0.25 * pose8_1;
         out[7] = contact8_1;
         let contact8_2 = q[2] - 0.037 * pose6_5 - pose8_5 - 0.25 * pose8_2;
         out[8] = contact8_2;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_0 = q[0] + 0.037 * pose9_1 - pose11_3 - 0.25 * pose11_0;
         out[9] = contact11_0;
         let contact11_1 = q[1] + 0.037 * pose9_3 - pose11_4 - 0.25 * pose11_1;
@@ -27539,6 +28353,7 @@ pub mod portable {
         out[168..177].fill(0.0);
         out[186..195].fill(0.0);
         out[204..213].fill(0.0);
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -27551,6 +28366,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -27608,6 +28424,7 @@ pub mod portable {
         out[92] = base_20;
         out[146] = base_20;
         out[200] = base_20;
+        // Forward kinematics: the body's pose (joint 0).
         let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
         let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
@@ -27623,12 +28440,14 @@ pub mod portable {
         let pose0_12 = pose0_7 - pose0_11;
         let pose0_13 = 0.0875 * base_17;
         let pose0_14 = pose0_8 - pose0_13;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
         let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
         let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
         let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
         let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
         let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
         let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
         let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
@@ -27638,6 +28457,7 @@ pub mod portable {
         let pose2_6 = pose0_10 - pose2_3;
         let pose2_7 = pose0_12 - pose2_4;
         let pose2_8 = pose0_14 - pose2_5;
+        // Forward kinematics: the body's pose (joint 3).
         let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
         let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
@@ -27647,12 +28467,14 @@ pub mod portable {
         let pose3_6 = pose0_6 + pose0_9;
         let pose3_7 = pose0_7 + pose0_11;
         let pose3_8 = pose0_8 + pose0_13;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
         let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
         let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
         let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
         let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
         let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
         let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
         let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
@@ -27662,18 +28484,21 @@ pub mod portable {
         let pose5_6 = pose3_6 - pose5_3;
         let pose5_7 = pose3_7 - pose5_4;
         let pose5_8 = pose3_8 - pose5_5;
+        // Forward kinematics: the body's pose (joint 6).
         let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
         let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
         let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
         let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
         let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
         let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
         let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
         let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
         let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
         let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
         let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
@@ -27683,18 +28508,21 @@ pub mod portable {
         let pose8_6 = pose3_6 + pose8_3;
         let pose8_7 = pose3_7 + pose8_4;
         let pose8_8 = pose3_8 + pose8_5;
+        // Forward kinematics: the body's pose (joint 9).
         let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
         let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
         let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
         let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
         let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
         let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
         let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
         let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
         let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
         let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
         let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
@@ -27704,6 +28532,7 @@ pub mod portable {
         let pose11_6 = pose0_10 + pose11_3;
         let pose11_7 = pose0_12 + pose11_4;
         let pose11_8 = pose0_14 + pose11_5;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = 0.037 * pose0_1 + 0.25 * pose2_0;
         let contact2_1 = 0.037 * pose0_3 + 0.25 * pose2_1;
         let contact2_2 = 0.037 * pose0_5 + 0.25 * pose2_2;
@@ -27749,6 +28578,7 @@ pub mod portable {
         out[24] = contact2_25;
         let contact2_26 = -base_4 * contact2_19 + base_8 * contact2_18;
         out[42] = contact2_26;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_0 = 0.037 * pose3_1 - 0.25 * pose5_0;
         let contact5_1 = 0.037 * pose3_3 - 0.25 * pose5_1;
         let contact5_2 = 0.037 * pose3_5 - 0.25 * pose5_2;
@@ -27794,6 +28624,7 @@ pub mod portable {
         out[81] = contact5_25;
         let contact5_26 = base_4 * contact5_19 - base_8 * contact5_18;
         out[99] = contact5_26;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_0 = 0.037 * pose6_1 + 0.25 * pose8_0;
         let contact8_1 = 0.037 * pose6_3 + 0.25 * pose8_1;
         let contact8_2 = 0.037 * pose6_5 + 0.25 * pose8_2;
@@ -27839,6 +28670,7 @@ pub mod portable {
         out[138] = contact8_25;
         let contact8_26 = -base_4 * contact8_19 + base_8 * contact8_18;
         out[156] = contact8_26;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_0 = 0.037 * pose9_1 - 0.25 * pose11_0;
         let contact11_1 = 0.037 * pose9_3 - 0.25 * pose11_1;
         let contact11_2 = 0.037 * pose9_5 - 0.25 * pose11_2;
@@ -27912,6 +28744,7 @@ pub mod portable {
         out[168..177].fill(0.0);
         out[186..195].fill(0.0);
         out[204..213].fill(0.0);
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -27924,6 +28757,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -27945,6 +28779,7 @@ pub mod portable {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Forward kinematics: the body's pose (joint 0).
         let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
         let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
@@ -27960,12 +28795,14 @@ pub mod portable {
         let pose0_12 = pose0_7 - pose0_11;
         let pose0_13 = 0.0875 * base_17;
         let pose0_14 = pose0_8 - pose0_13;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
         let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
         let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
         let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
         let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
         let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
         let pose2_1 = trig_5 * pose1_2 + trig_4 * pose1_3;
         let pose2_2 = trig_5 * pose1_4 + trig_4 * pose1_5;
@@ -27975,6 +28812,7 @@ pub mod portable {
         let pose2_6 = pose0_10 - pose2_3;
         let pose2_7 = pose0_12 - pose2_4;
         let pose2_8 = pose0_14 - pose2_5;
+        // Forward kinematics: the body's pose (joint 3).
         let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
         let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
@@ -27984,12 +28822,14 @@ pub mod portable {
         let pose3_6 = pose0_6 + pose0_9;
         let pose3_7 = pose0_7 + pose0_11;
         let pose3_8 = pose0_8 + pose0_13;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
         let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
         let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
         let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
         let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
         let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
         let pose5_1 = trig_11 * pose4_2 + trig_10 * pose4_3;
         let pose5_2 = trig_11 * pose4_4 + trig_10 * pose4_5;
@@ -27999,18 +28839,21 @@ pub mod portable {
         let pose5_6 = pose3_6 - pose5_3;
         let pose5_7 = pose3_7 - pose5_4;
         let pose5_8 = pose3_8 - pose5_5;
+        // Forward kinematics: the body's pose (joint 6).
         let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
         let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
         let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
         let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
         let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
         let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
         let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
         let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
         let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
         let pose8_1 = trig_17 * pose7_2 + trig_16 * pose7_3;
         let pose8_2 = trig_17 * pose7_4 + trig_16 * pose7_5;
@@ -28020,18 +28863,21 @@ pub mod portable {
         let pose8_6 = pose3_6 + pose8_3;
         let pose8_7 = pose3_7 + pose8_4;
         let pose8_8 = pose3_8 + pose8_5;
+        // Forward kinematics: the body's pose (joint 9).
         let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
         let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
         let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
         let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
         let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
         let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
         let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
         let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
         let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
         let pose11_1 = trig_23 * pose10_2 + trig_22 * pose10_3;
         let pose11_2 = trig_23 * pose10_4 + trig_22 * pose10_5;
@@ -28041,6 +28887,7 @@ pub mod portable {
         let pose11_6 = pose0_10 + pose11_3;
         let pose11_7 = pose0_12 + pose11_4;
         let pose11_8 = pose0_14 + pose11_5;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = 0.037 * pose0_1 + 0.25 * pose2_0;
         let contact2_1 = 0.037 * pose0_3 + 0.25 * pose2_1;
         let contact2_2 = 0.037 * pose0_5 + 0.25 * pose2_2;
@@ -28050,6 +28897,7 @@ pub mod portable {
         let contact2_6 = pose2_3 + contact2_0;
         let contact2_7 = pose2_4 + contact2_1;
         let contact2_8 = pose2_5 + contact2_2;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_0 = 0.037 * pose3_1 - 0.25 * pose5_0;
         let contact5_1 = 0.037 * pose3_3 - 0.25 * pose5_1;
         let contact5_2 = 0.037 * pose3_5 - 0.25 * pose5_2;
@@ -28059,6 +28907,7 @@ pub mod portable {
         let contact5_6 = -pose5_3 + contact5_0;
         let contact5_7 = -pose5_4 + contact5_1;
         let contact5_8 = -pose5_5 + contact5_2;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_0 = 0.037 * pose6_1 + 0.25 * pose8_0;
         let contact8_1 = 0.037 * pose6_3 + 0.25 * pose8_1;
         let contact8_2 = 0.037 * pose6_5 + 0.25 * pose8_2;
@@ -28068,6 +28917,7 @@ pub mod portable {
         let contact8_6 = pose8_3 + contact8_0;
         let contact8_7 = pose8_4 + contact8_1;
         let contact8_8 = pose8_5 + contact8_2;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_0 = 0.037 * pose9_1 - 0.25 * pose11_0;
         let contact11_1 = 0.037 * pose9_3 - 0.25 * pose11_1;
         let contact11_2 = 0.037 * pose9_5 - 0.25 * pose11_2;
@@ -28077,6 +28927,7 @@ pub mod portable {
         let contact11_6 = -pose11_3 + contact11_0;
         let contact11_7 = -pose11_4 + contact11_1;
         let contact11_8 = -pose11_5 + contact11_2;
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -28570,6 +29421,7 @@ pub mod portable {
         out[0] = q[0];
         out[1] = q[1];
         out[2] = q[2];
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
@@ -28585,6 +29437,7 @@ pub mod portable {
         let base_12 = 1.0 - q[3] * base_4 - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = q[5] * base_0 - q[6] * base_4;
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         out[5] = angles_0;
         let (angles_1, angles_2) = sin_cos1(angles_0);
@@ -28608,6 +29461,7 @@ pub mod portable {
         out[60..76].fill(0.0);
         out[78..94].fill(0.0);
         out[96..108].fill(0.0);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -28638,6 +29492,7 @@ pub mod portable {
         out[20] = base_19;
         let base_20 = 1.0 - base_1 - base_13;
         out[38] = base_20;
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_8, base_4);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = base_4 * angles_2 + base_8 * angles_1;
@@ -28670,6 +29525,7 @@ pub mod portable {
         out[60..76].fill(0.0);
         out[78..94].fill(0.0);
         out[96..108].fill(0.0);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
@@ -28685,6 +29541,7 @@ pub mod portable {
         let base_12 = 1.0 - q[3] * base_4 - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = q[5] * base_0 - q[6] * base_4;
+        // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = base_3 * angles_2 + base_7 * angles_1;
@@ -28693,6 +29550,7 @@ pub mod portable {
         let angles_6 = inverse1(angles_3, 0.0);
         let angles_7 = angles_4 * angles_6;
         let angles_8 = angles_5 * angles_6;
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -28837,6 +29695,7 @@ pub mod portable {
         mass_limb[17] = 0.013633214682656002;
         mass_limb[26] = 0.013633214682656002;
         mass_limb[35] = 0.013633214682656002;
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -28849,6 +29708,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -28915,6 +29775,7 @@ pub mod portable {
         contact_jacobian_base[26] = base_20;
         contact_jacobian_base[44] = base_20;
         contact_jacobian_base[62] = base_20;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_11;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_17;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_20;
@@ -28927,6 +29788,7 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
+        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -28945,6 +29807,7 @@ pub mod portable {
         let force_8 = 0.6516991038133549 * motion_6 - 6.1232771255e-5 * motion_7
             - 0.0011288882816199999 * motion_10 + 0.00030466601305199903 * force_2
             + 0.031366172000000025 * motion_1 + 0.00056305299999998 * motion_0;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.21935 * motion_5;
@@ -28976,6 +29839,7 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -28992,6 +29856,7 @@ pub mod portable {
         let force0_8 = -0.000946944 * motion0_15 - 0.08942523699999999 * motion0_14
             + 0.049248723491609005 * motion0_22 - 1.8960506752e-5 * motion0_29
             + 3.5235191808e-5 * motion0_30 + 1.0513442496000002e-5 * force0_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -29013,6 +29878,7 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -29029,6 +29895,7 @@ pub mod portable {
             - 0.12413988799999999 * motion1_3 + 0.000736496 * motion1_2
             + 0.028509975865376003 * motion1_10 - 5.237563696e-5 * motion1_19
             + 0.005509307764879999 * motion1_20 + 0.00022686307398400002 * force1_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.25 * motion1_9;
@@ -29054,6 +29921,7 @@ pub mod portable {
         let motion2_22 = motion2_17 + motion2_7;
         let motion2_23 = motion2_14 + motion2_8;
         let motion2_24 = motion2_17 - motion2_7;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -29071,6 +29939,7 @@ pub mod portable {
             + 0.000529236 * motion2_5 - 1.9546370915999997e-5 * motion2_23
             + 0.00166137033498 * motion2_24;
         bias_limb[2] = force2_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 - motion0_2;
@@ -29096,6 +29965,7 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -29111,6 +29981,7 @@ pub mod portable {
         let force3_8 = -0.000946944 * motion3_9 + 0.089241595 * motion3_8
             + 0.049235133983609 * motion3_16 + 1.8960506752e-5 * motion3_23
             + 3.5235191808e-5 * motion3_24 - 1.0513442496000002e-5 * force3_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -29132,6 +30003,7 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -29148,6 +30020,7 @@ pub mod portable {
             - 0.12413988799999999 * motion4_3 + 0.000736496 * motion4_2
             + 0.028509975865376 * motion4_10 + 5.237563696e-5 * motion4_19
             - 0.005463397264879999 * motion4_20 + 0.00022686307398400002 * force4_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.25 * motion4_9;
@@ -29173,6 +30046,7 @@ pub mod portable {
         let motion5_22 = motion5_17 + motion5_7;
         let motion5_23 = motion5_14 + motion5_8;
         let motion5_24 = motion5_17 - motion5_7;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -29190,6 +30064,7 @@ pub mod portable {
             + 0.000529236 * motion5_5 + 1.9617093084e-5 * motion5_23
             - 0.00164898858502 * motion5_24;
         bias_limb[5] = force5_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 - motion3_2;
@@ -29212,6 +30087,7 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -29227,6 +30103,7 @@ pub mod portable {
         let force6_8 = -0.000946944 * motion6_6 - 0.08942523699999999 * motion6_5
             + 0.049248723491609005 * motion6_13 + 1.8960506752e-5 * motion6_20
             - 3.5235191808e-5 * motion6_21 + 1.0513442496000002e-5 * force6_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -29248,6 +30125,7 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -29264,6 +30142,7 @@ pub mod portable {
             + 0.000736496 * motion7_2 + 0.028509975865376003 * motion7_10
             - 5.237563696e-5 * motion7_19 + 0.005509307764879999 * motion7_20
             + 0.00022686307398400002 * force7_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.25 * motion7_9;
@@ -29289,6 +30168,7 @@ pub mod portable {
         let motion8_22 = motion8_17 + motion8_7;
         let motion8_23 = motion8_14 + motion8_8;
         let motion8_24 = motion8_17 - motion8_7;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -29306,6 +30186,7 @@ pub mod portable {
             + 0.000529236 * motion8_5 - 1.9546370915999997e-5 * motion8_23
             + 0.00166137033498 * motion8_24;
         bias_limb[8] = force8_8;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 + motion0_6;
@@ -29328,6 +30209,7 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -29343,6 +30225,7 @@ pub mod portable {
         let force9_8 = -0.000946944 * motion9_6 + 0.089241595 * motion9_5
             + 0.049235133983609 * motion9_13 - 1.8960506752e-5 * motion9_20
             - 3.5235191808e-5 * motion9_21 - 1.0513442496000002e-5 * force9_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -29364,6 +30247,7 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -29380,6 +30264,7 @@ pub mod portable {
             - 0.12413988799999999 * motion10_3 + 0.000736496 * motion10_2
             + 0.028509975865376 * motion10_10 + 5.237563696e-5 * motion10_19
             - 0.005463397264879999 * motion10_20 + 0.00022686307398400002 * force10_2;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.25 * motion10_9;
@@ -29407,6 +30292,7 @@ pub mod portable {
         let motion11_22 = motion11_17 + motion11_7;
         let motion11_23 = motion11_14 + motion11_8;
         let motion11_24 = motion11_17 - motion11_7;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -29425,6 +30311,7 @@ pub mod portable {
             - 0.04473458 * motion11_6 + 0.000529236 * motion11_5
             + 1.9617093084e-5 * motion11_23 - 0.00164898858502 * motion11_24;
         bias_limb[11] = force11_8;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 11).
         let load11_0 = trig_22 * force11_3 + trig_23 * force11_4;
         let load11_1 = force10_3 + trig_23 * force11_3 - trig_22 * force11_4;
         let load11_2 = force10_4 + load11_0;
@@ -29434,6 +30321,7 @@ pub mod portable {
             + trig_22 * force11_6;
         let load11_6 = force10_8 - 0.25 * load11_0 + force11_8;
         bias_limb[10] = load11_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 10).
         let load10_0 = force9_3 + trig_21 * load11_1 - trig_20 * load11_2;
         let load10_1 = force9_4 + load11_3;
         let load10_2 = force9_5 + trig_20 * load11_1 + trig_21 * load11_2;
@@ -29441,6 +30329,7 @@ pub mod portable {
         let load10_4 = force9_7 - load11_6;
         let load10_5 = force9_8 + trig_20 * load11_4 + trig_21 * load11_5;
         bias_limb[9] = load10_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 9).
         let load9_0 = trig_18 * load10_0 + trig_19 * load10_1;
         let load9_1 = trig_19 * load10_0 - trig_18 * load10_1;
         let load9_2 = force_3 + load10_2;
@@ -29451,6 +30340,7 @@ pub mod portable {
             + 0.21935 * load9_1;
         let load9_7 = force_8 - 0.0875 * load10_2 + trig_19 * load10_3
             - trig_18 * load10_4 + 0.21935 * load9_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 8).
         let load8_0 = trig_16 * force8_3 + trig_17 * force8_4;
         let load8_1 = force7_3 + trig_17 * force8_3 - trig_16 * force8_4;
         let load8_2 = force7_4 + load8_0;
@@ -29460,6 +30350,7 @@ pub mod portable {
             + trig_16 * force8_6;
         let load8_6 = force7_8 - 0.25 * load8_0 + force8_8;
         bias_limb[7] = load8_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 7).
         let load7_0 = -force6_3 + trig_15 * load8_1 - trig_14 * load8_2;
         let load7_1 = -force6_4 + load8_3;
         let load7_2 = force6_5 + trig_14 * load8_1 + trig_15 * load8_2;
@@ -29467,6 +30358,7 @@ pub mod portable {
         let load7_4 = force6_7 - load8_6;
         let load7_5 = force6_8 + trig_14 * load8_4 + trig_15 * load8_5;
         bias_limb[6] = load7_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 6).
         let load6_0 = trig_12 * load7_0 + trig_13 * load7_1;
         let load6_1 = trig_13 * load7_0 - trig_12 * load7_1;
         let load6_2 = load7_2 + load9_2;
@@ -29477,6 +30369,7 @@ pub mod portable {
             + 0.21935 * load6_1;
         let load6_7 = load9_7 + 0.0875 * load7_2 + trig_13 * load7_3 - trig_12 * load7_4
             + 0.21935 * load6_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 5).
         let load5_0 = trig_10 * force5_3 + trig_11 * force5_4;
         let load5_1 = force4_3 + trig_11 * force5_3 - trig_10 * force5_4;
         let load5_2 = force4_4 + load5_0;
@@ -29486,6 +30379,7 @@ pub mod portable {
             + trig_10 * force5_6;
         let load5_6 = force4_8 - 0.25 * load5_0 + force5_8;
         bias_limb[4] = load5_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 4).
         let load4_0 = force3_3 + trig_9 * load5_1 - trig_8 * load5_2;
         let load4_1 = force3_4 + load5_3;
         let load4_2 = force3_5 + trig_8 * load5_1 + trig_9 * load5_2;
@@ -29493,6 +30387,7 @@ pub mod portable {
         let load4_4 = force3_7 - load5_6;
         let load4_5 = force3_8 + trig_8 * load5_4 + trig_9 * load5_5;
         bias_limb[3] = load4_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 3).
         let load3_0 = trig_6 * load4_0 + trig_7 * load4_1;
         let load3_1 = trig_7 * load4_0 - trig_6 * load4_1;
         let load3_2 = load4_2 + load6_2;
@@ -29502,6 +30397,7 @@ pub mod portable {
         let load3_6 = load6_6 - trig_6 * load4_3 - trig_7 * load4_4 - 0.21935 * load3_1;
         let load3_7 = load6_7 - 0.0875 * load4_2 + trig_7 * load4_3 - trig_6 * load4_4
             - 0.21935 * load3_0;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 2).
         let load2_0 = trig_4 * force2_3 + trig_5 * force2_4;
         let load2_1 = force1_3 + trig_5 * force2_3 - trig_4 * force2_4;
         let load2_2 = force1_4 + load2_0;
@@ -29510,6 +30406,7 @@ pub mod portable {
         let load2_5 = force1_7 + trig_5 * force2_7 - 0.25 * force2_5 + trig_4 * force2_6;
         let load2_6 = force1_8 - 0.25 * load2_0 + force2_8;
         bias_limb[1] = load2_6;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = -force0_3 + trig_3 * load2_1 - trig_2 * load2_2;
         let load1_1 = -force0_4 + load2_3;
         let load1_2 = force0_5 + trig_2 * load2_1 + trig_3 * load2_2;
@@ -29517,6 +30414,7 @@ pub mod portable {
         let load1_4 = force0_7 + load2_6;
         let load1_5 = force0_8 + trig_2 * load2_4 + trig_3 * load2_5;
         bias_limb[0] = load1_5;
+        // Newton–Euler, inward: the subtree's force on its joint (joint 0).
         let load0_0 = trig_0 * load1_0 + trig_1 * load1_1;
         let load0_1 = trig_1 * load1_0 - trig_0 * load1_1;
         let load0_2 = load1_2 + load3_2;
@@ -29532,6 +30430,7 @@ pub mod portable {
         let load0_7 = load3_7 + 0.0875 * load1_2 + trig_1 * load1_3 + trig_0 * load1_4
             - 0.21935 * load0_0;
         bias_base[5] = load0_7;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = 0.000529236 * trig_23 + 0.04473458 * trig_22;
         let mass11_1 = 0.000529236 * trig_22 - 0.04473458 * trig_23;
         let mass11_2 = 0.00164898858502 * trig_23 - 1.9617093084e-5 * trig_22;
@@ -29557,6 +30456,7 @@ pub mod portable {
         let mass11_13 = trig_18 * mass11_4 + trig_19 * mass11_7 - 0.0875 * mass11_6
             + 0.21935 * mass11_9;
         mass_coupling[71] = mass11_13;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = 0.013564677278144 * inertia11_0
@@ -29573,6 +30473,7 @@ pub mod portable {
         let inertia11_10 = 5.237563696e-5 + mass11_3;
         let inertia11_11 = 0.043290433530176003 - inertia11_3;
         mass_limb[31] = inertia11_11;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 - trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 + trig_21 * inertia11_5;
         mass_coupling[60] = mass10_1;
@@ -29591,6 +30492,7 @@ pub mod portable {
         let mass10_8 = trig_18 * inertia11_11 + trig_19 * mass10_2 - 0.0875 * mass10_1
             + 0.21935 * mass10_4;
         mass_coupling[65] = mass10_8;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -29604,6 +30506,7 @@ pub mod portable {
         let inertia10_9 = 1.8960506752e-5 + mass10_3;
         let inertia10_10 = 0.050177326302841004 - inertia11_4 + inertia10_4;
         mass_limb[27] = inertia10_10;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.089241595 * trig_18 + trig_19 * inertia10_5;
         mass_coupling[55] = -mass9_0;
         let mass9_1 = 0.089241595 * trig_19 - trig_18 * inertia10_5;
@@ -29616,6 +30519,7 @@ pub mod portable {
         mass_coupling[58] = mass9_5;
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.21935 * mass9_0;
         mass_coupling[59] = mass9_6;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -29634,6 +30538,7 @@ pub mod portable {
             - 0.0875 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_15 = 0.9079891519837009 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = 0.000529236 * trig_17 + 0.04473458 * trig_16;
         let mass8_1 = 0.000529236 * trig_16 - 0.04473458 * trig_17;
         let mass8_2 = -0.00166137033498 * trig_17 + 1.9546370915999997e-5 * trig_16;
@@ -29659,6 +30564,7 @@ pub mod portable {
         let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 + 0.0875 * mass8_6
             + 0.21935 * mass8_9;
         mass_coupling[53] = mass8_13;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = 0.013564677278144 * inertia8_0 + 0.00013656427536 * inertia8_1;
@@ -29674,6 +30580,7 @@ pub mod portable {
         let inertia8_10 = 5.237563696e-5 + mass8_3;
         let inertia8_11 = 0.043290433530176003 - inertia8_3;
         mass_limb[22] = inertia8_11;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 - trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 + trig_15 * inertia8_5;
         mass_coupling[42] = mass7_1;
@@ -29692,6 +30599,7 @@ pub mod portable {
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 + 0.0875 * mass7_1
             + 0.21935 * mass7_4;
         mass_coupling[47] = mass7_8;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -29705,6 +30613,7 @@ pub mod portable {
         let inertia7_9 = 1.8960506752e-5 - mass7_3;
         let inertia7_10 = 0.05019091581084101 - inertia8_4 + inertia7_4;
         mass_limb[18] = inertia7_10;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.08942523699999999 * trig_12 - trig_13 * inertia7_5;
         mass_coupling[37] = mass6_0;
         let mass6_1 = 0.08942523699999999 * trig_13 + trig_12 * inertia7_5;
@@ -29717,6 +30626,7 @@ pub mod portable {
         mass_coupling[40] = -mass6_5;
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.21935 * mass6_0;
         mass_coupling[41] = mass6_6;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -29735,6 +30645,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_14;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_15;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = 0.000529236 * trig_11 + 0.04473458 * trig_10;
         let mass5_1 = 0.000529236 * trig_10 - 0.04473458 * trig_11;
         let mass5_2 = 0.00164898858502 * trig_11 - 1.9617093084e-5 * trig_10;
@@ -29760,6 +30671,7 @@ pub mod portable {
         let mass5_13 = trig_6 * mass5_4 + trig_7 * mass5_7 - 0.0875 * mass5_6
             - 0.21935 * mass5_9;
         mass_coupling[35] = mass5_13;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = 0.013564677278144 * inertia5_0 + 0.00013656427536 * inertia5_1;
@@ -29775,6 +30687,7 @@ pub mod portable {
         let inertia5_10 = 5.237563696e-5 + mass5_3;
         let inertia5_11 = 0.043290433530176003 - inertia5_3;
         mass_limb[13] = inertia5_11;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 - trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 + trig_9 * inertia5_5;
         mass_coupling[24] = mass4_1;
@@ -29793,6 +30706,7 @@ pub mod portable {
         let mass4_8 = trig_6 * inertia5_11 + trig_7 * mass4_2 - 0.0875 * mass4_1
             - 0.21935 * mass4_4;
         mass_coupling[29] = mass4_8;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -29806,6 +30720,7 @@ pub mod portable {
         let inertia4_9 = 1.8960506752e-5 - mass4_3;
         let inertia4_10 = 0.050177326302841004 - inertia5_4 + inertia4_4;
         mass_limb[9] = inertia4_10;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.089241595 * trig_6 + trig_7 * inertia4_5;
         mass_coupling[19] = -mass3_0;
         let mass3_1 = 0.089241595 * trig_7 - trig_6 * inertia4_5;
@@ -29818,6 +30733,7 @@ pub mod portable {
         mass_coupling[22] = -mass3_5;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 - 0.21935 * mass3_0;
         mass_coupling[23] = mass3_6;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -29836,6 +30752,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = 0.000529236 * trig_5 + 0.04473458 * trig_4;
         let mass2_1 = 0.000529236 * trig_4 - 0.04473458 * trig_5;
         let mass2_2 = -0.00166137033498 * trig_5 + 1.9546370915999997e-5 * trig_4;
@@ -29861,6 +30778,7 @@ pub mod portable {
         let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 + 0.0875 * mass2_6
             - 0.21935 * mass2_9;
         mass_coupling[17] = mass2_13;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = 0.013564677278144 * inertia2_0 + 0.00013656427536 * inertia2_1;
@@ -29876,6 +30794,7 @@ pub mod portable {
         let inertia2_10 = 5.237563696e-5 + mass2_3;
         let inertia2_11 = 0.043290433530176003 - inertia2_3;
         mass_limb[4] = inertia2_11;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 - trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 + trig_3 * inertia2_5;
         mass_coupling[6] = mass1_1;
@@ -29894,6 +30813,7 @@ pub mod portable {
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 + 0.0875 * mass1_1
             - 0.21935 * mass1_4;
         mass_coupling[11] = mass1_8;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -29907,6 +30827,7 @@ pub mod portable {
         let inertia1_9 = 1.8960506752e-5 + mass1_3;
         let inertia1_10 = 0.05019091581084101 - inertia2_4 + inertia1_4;
         mass_limb[0] = inertia1_10;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.08942523699999999 * trig_0 - trig_1 * inertia1_5;
         mass_coupling[1] = mass0_0;
         let mass0_1 = 0.08942523699999999 * trig_1 + trig_0 * inertia1_5;
@@ -29919,6 +30840,7 @@ pub mod portable {
         mass_coupling[4] = mass0_5;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 + 0.21935 * mass0_0;
         mass_coupling[5] = mass0_6;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -29958,6 +30880,7 @@ pub mod portable {
         let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
         mass_base[35] = inertia0_15;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * inertia0_7;
         let center_1 = 0.03931899500648763 * inertia0_8;
         let center_2 = 0.03931899500648763 * inertia0_9;
@@ -29990,6 +30913,7 @@ pub mod portable {
         center_of_mass_velocity[1] = center_13;
         let center_14 = 0.03931899500648763 * center_11;
         center_of_mass_velocity[2] = center_14;
+        // Forward kinematics: the body's pose (joint 0).
         let pose0_0 = -trig_0 * base_12 + trig_1 * base_18;
         let pose0_1 = trig_1 * base_12 + trig_0 * base_18;
         let pose0_2 = -trig_0 * base_14 + trig_1 * base_19;
@@ -30005,12 +30929,14 @@ pub mod portable {
         let pose0_12 = pose0_7 - pose0_11;
         let pose0_13 = 0.0875 * base_17;
         let pose0_14 = pose0_8 - pose0_13;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_2 * base_4 + trig_3 * pose0_0;
         let pose1_1 = trig_3 * base_4 - trig_2 * pose0_0;
         let pose1_2 = trig_2 * base_8 + trig_3 * pose0_2;
         let pose1_3 = trig_3 * base_8 - trig_2 * pose0_2;
         let pose1_4 = trig_2 * base_11 + trig_3 * pose0_4;
         let pose1_5 = trig_3 * base_11 - trig_2 * pose0_4;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_5 * pose1_0 + trig_4 * pose1_1;
         let pose2_1 = -trig_4 * pose1_0 + trig_5 * pose1_1;
         let pose2_2 = trig_5 * pose1_2 + trig_4 * pose1_3;
@@ -30023,6 +30949,7 @@ pub mod portable {
         let pose2_9 = pose0_10 - pose2_6;
         let pose2_10 = pose0_12 - pose2_7;
         let pose2_11 = pose0_14 - pose2_8;
+        // Forward kinematics: the body's pose (joint 3).
         let pose3_0 = -trig_6 * base_12 + trig_7 * base_18;
         let pose3_1 = trig_7 * base_12 + trig_6 * base_18;
         let pose3_2 = -trig_6 * base_14 + trig_7 * base_19;
@@ -30032,12 +30959,14 @@ pub mod portable {
         let pose3_6 = pose0_6 + pose0_9;
         let pose3_7 = pose0_7 + pose0_11;
         let pose3_8 = pose0_8 + pose0_13;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_8 * base_4 + trig_9 * pose3_0;
         let pose4_1 = trig_9 * base_4 - trig_8 * pose3_0;
         let pose4_2 = trig_8 * base_8 + trig_9 * pose3_2;
         let pose4_3 = trig_9 * base_8 - trig_8 * pose3_2;
         let pose4_4 = trig_8 * base_11 + trig_9 * pose3_4;
         let pose4_5 = trig_9 * base_11 - trig_8 * pose3_4;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_11 * pose4_0 + trig_10 * pose4_1;
         let pose5_1 = -trig_10 * pose4_0 + trig_11 * pose4_1;
         let pose5_2 = trig_11 * pose4_2 + trig_10 * pose4_3;
@@ -30050,18 +30979,21 @@ pub mod portable {
         let pose5_9 = pose3_6 - pose5_6;
         let pose5_10 = pose3_7 - pose5_7;
         let pose5_11 = pose3_8 - pose5_8;
+        // Forward kinematics: the body's pose (joint 6).
         let pose6_0 = -trig_12 * base_12 + trig_13 * base_18;
         let pose6_1 = trig_13 * base_12 + trig_12 * base_18;
         let pose6_2 = -trig_12 * base_14 + trig_13 * base_19;
         let pose6_3 = trig_13 * base_14 + trig_12 * base_19;
         let pose6_4 = -trig_12 * base_17 + trig_13 * base_20;
         let pose6_5 = trig_13 * base_17 + trig_12 * base_20;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_14 * base_4 + trig_15 * pose6_0;
         let pose7_1 = trig_15 * base_4 - trig_14 * pose6_0;
         let pose7_2 = trig_14 * base_8 + trig_15 * pose6_2;
         let pose7_3 = trig_15 * base_8 - trig_14 * pose6_2;
         let pose7_4 = trig_14 * base_11 + trig_15 * pose6_4;
         let pose7_5 = trig_15 * base_11 - trig_14 * pose6_4;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_17 * pose7_0 + trig_16 * pose7_1;
         let pose8_1 = -trig_16 * pose7_0 + trig_17 * pose7_1;
         let pose8_2 = trig_17 * pose7_2 + trig_16 * pose7_3;
@@ -30074,18 +31006,21 @@ pub mod portable {
         let pose8_9 = pose3_6 + pose8_6;
         let pose8_10 = pose3_7 + pose8_7;
         let pose8_11 = pose3_8 + pose8_8;
+        // Forward kinematics: the body's pose (joint 9).
         let pose9_0 = -trig_18 * base_12 + trig_19 * base_18;
         let pose9_1 = trig_19 * base_12 + trig_18 * base_18;
         let pose9_2 = -trig_18 * base_14 + trig_19 * base_19;
         let pose9_3 = trig_19 * base_14 + trig_18 * base_19;
         let pose9_4 = -trig_18 * base_17 + trig_19 * base_20;
         let pose9_5 = trig_19 * base_17 + trig_18 * base_20;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_20 * base_4 + trig_21 * pose9_0;
         let pose10_1 = trig_21 * base_4 - trig_20 * pose9_0;
         let pose10_2 = trig_20 * base_8 + trig_21 * pose9_2;
         let pose10_3 = trig_21 * base_8 - trig_20 * pose9_2;
         let pose10_4 = trig_20 * base_11 + trig_21 * pose9_4;
         let pose10_5 = trig_21 * base_11 - trig_20 * pose9_4;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_23 * pose10_0 + trig_22 * pose10_1;
         let pose11_1 = -trig_22 * pose10_0 + trig_23 * pose10_1;
         let pose11_2 = trig_23 * pose10_2 + trig_22 * pose10_3;
@@ -30098,6 +31033,7 @@ pub mod portable {
         let pose11_9 = pose0_10 + pose11_6;
         let pose11_10 = pose0_12 + pose11_7;
         let pose11_11 = pose0_14 + pose11_8;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_0 = 0.037 * pose0_1 + 0.25 * pose2_0;
         let contact2_1 = 0.037 * pose0_3 + 0.25 * pose2_2;
         let contact2_2 = 0.037 * pose0_5 + 0.25 * pose2_4;
@@ -30143,6 +31079,7 @@ pub mod portable {
         contact_jacobian_limb[1] = contact2_25;
         let contact2_26 = -base_4 * contact2_19 + base_8 * contact2_18;
         contact_jacobian_limb[2] = contact2_26;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_0 = 0.037 * pose3_1 - 0.25 * pose5_0;
         let contact5_1 = 0.037 * pose3_3 - 0.25 * pose5_2;
         let contact5_2 = 0.037 * pose3_5 - 0.25 * pose5_4;
@@ -30188,6 +31125,7 @@ pub mod portable {
         contact_jacobian_limb[10] = contact5_25;
         let contact5_26 = base_4 * contact5_19 - base_8 * contact5_18;
         contact_jacobian_limb[11] = contact5_26;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_0 = 0.037 * pose6_1 + 0.25 * pose8_0;
         let contact8_1 = 0.037 * pose6_3 + 0.25 * pose8_2;
         let contact8_2 = 0.037 * pose6_5 + 0.25 * pose8_4;
@@ -30233,6 +31171,7 @@ pub mod portable {
         contact_jacobian_limb[19] = contact8_25;
         let contact8_26 = -base_4 * contact8_19 + base_8 * contact8_18;
         contact_jacobian_limb[20] = contact8_26;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_0 = 0.037 * pose9_1 - 0.25 * pose11_0;
         let contact11_1 = 0.037 * pose9_3 - 0.25 * pose11_2;
         let contact11_2 = 0.037 * pose9_5 - 0.25 * pose11_4;
@@ -30278,30 +31217,35 @@ pub mod portable {
         contact_jacobian_limb[28] = contact11_25;
         let contact11_26 = base_4 * contact11_19 - base_8 * contact11_18;
         contact_jacobian_limb[29] = contact11_26;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_27 = q[0] + contact2_3;
         contact_position[0] = contact2_27;
         let contact2_28 = q[1] + contact2_4;
         contact_position[1] = contact2_28;
         let contact2_29 = q[2] + contact2_5;
         contact_position[2] = contact2_29;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_27 = q[0] + contact5_3;
         contact_position[3] = contact5_27;
         let contact5_28 = q[1] + contact5_4;
         contact_position[4] = contact5_28;
         let contact5_29 = q[2] + contact5_5;
         contact_position[5] = contact5_29;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_27 = q[0] - contact8_3;
         contact_position[6] = contact8_27;
         let contact8_28 = q[1] - contact8_4;
         contact_position[7] = contact8_28;
         let contact8_29 = q[2] - contact8_5;
         contact_position[8] = contact8_29;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_27 = q[0] + contact11_3;
         contact_position[9] = contact11_27;
         let contact11_28 = q[1] + contact11_4;
         contact_position[10] = contact11_28;
         let contact11_29 = q[2] + contact11_5;
         contact_position[11] = contact11_29;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_30 = base_4 * v[0] + base_12 * v[1] + base_18 * v[2];
         let contact2_31 = base_8 * v[0] + base_14 * v[1] + base_19 * v[2];
         let contact2_32 = base_11 * v[0] + base_17 * v[1] + base_20 * v[2];
@@ -30320,6 +31264,7 @@ pub mod portable {
             - contact2_3 * contact2_34 + v[8] * contact2_17 + v[7] * contact2_23
             + v[6] * contact2_26;
         contact_velocity[2] = contact2_38;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_30 = contact2_30 + contact5_5 * contact2_34
             - contact5_4 * contact2_35 + v[11] * contact5_15 + v[10] * contact5_21
             + v[9] * contact5_24;
@@ -30332,6 +31277,7 @@ pub mod portable {
             - contact5_3 * contact2_34 + v[11] * contact5_17 + v[10] * contact5_23
             + v[9] * contact5_26;
         contact_velocity[5] = contact5_32;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_30 = contact2_30 - contact8_5 * contact2_34
             + contact8_4 * contact2_35 + v[14] * contact8_15 + v[13] * contact8_21
             + v[12] * contact8_24;
@@ -30344,6 +31290,7 @@ pub mod portable {
             + contact8_3 * contact2_34 + v[14] * contact8_17 + v[13] * contact8_23
             + v[12] * contact8_26;
         contact_velocity[8] = contact8_32;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_30 = contact2_30 + contact11_5 * contact2_34
             - contact11_4 * contact2_35 + v[17] * contact11_15 + v[16] * contact11_21
             + v[15] * contact11_24;
@@ -30356,6 +31303,7 @@ pub mod portable {
             - contact11_3 * contact2_34 + v[17] * contact11_17 + v[16] * contact11_23
             + v[15] * contact11_26;
         contact_velocity[11] = contact11_32;
+        // Kinematics of the contacts on the body (joint 2).
         let contact2_39 = motion2_5 + 0.25 * motion2_12 - 0.037 * motion2_23;
         let contact2_40 = motion2_6 - 0.25 * motion2_19 - 0.037 * motion2_24;
         let contact2_41 = motion2_4 + 0.037 * motion2_18 - 0.25 * motion2_20;
@@ -30368,6 +31316,7 @@ pub mod portable {
         let contact2_44 = -9.81 + pose0_5 * contact2_41 + pose2_4 * contact2_39
             + pose2_5 * contact2_40;
         contact_drift[2] = contact2_44;
+        // Kinematics of the contacts on the body (joint 5).
         let contact5_33 = motion5_5 + 0.25 * motion5_12 + 0.037 * motion5_23;
         let contact5_34 = motion5_6 - 0.25 * motion5_19 + 0.037 * motion5_24;
         let contact5_35 = motion5_4 - 0.037 * motion5_18 - 0.25 * motion5_20;
@@ -30380,6 +31329,7 @@ pub mod portable {
         let contact5_38 = -9.81 + pose3_5 * contact5_35 + pose5_4 * contact5_33
             + pose5_5 * contact5_34;
         contact_drift[5] = contact5_38;
+        // Kinematics of the contacts on the body (joint 8).
         let contact8_33 = motion8_5 + 0.25 * motion8_12 - 0.037 * motion8_23;
         let contact8_34 = motion8_6 - 0.25 * motion8_19 - 0.037 * motion8_24;
         let contact8_35 = motion8_4 + 0.037 * motion8_18 - 0.25 * motion8_20;
@@ -30392,6 +31342,7 @@ pub mod portable {
         let contact8_38 = -9.81 + pose6_5 * contact8_35 + pose8_4 * contact8_33
             + pose8_5 * contact8_34;
         contact_drift[8] = contact8_38;
+        // Kinematics of the contacts on the body (joint 11).
         let contact11_33 = motion11_5 + 0.25 * motion11_12 + 0.037 * motion11_23;
         let contact11_34 = motion11_6 - 0.25 * motion11_19 + 0.037 * motion11_24;
         let contact11_35 = motion11_4 - 0.037 * motion11_18 - 0.25 * motion11_20;
@@ -30410,6 +31361,7 @@ pub mod portable {
     #[inline(never)]
     pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
         let out = out.as_flattened_mut();
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -30422,6 +31374,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = 0.000529236 * trig_23 + 0.04473458 * trig_22;
         let mass11_1 = 0.000529236 * trig_22 - 0.04473458 * trig_23;
         let mass11_2 = 0.00164898858502 * trig_23 - 1.9617093084e-5 * trig_22;
@@ -30437,6 +31390,7 @@ pub mod portable {
         let mass11_12 = trig_19 * mass11_4 - trig_18 * mass11_7 + 0.21935 * mass11_10;
         let mass11_13 = trig_18 * mass11_4 + trig_19 * mass11_7 - 0.0875 * mass11_6
             + 0.21935 * mass11_9;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = 0.013564677278144 * inertia11_0
@@ -30452,6 +31406,7 @@ pub mod portable {
         let inertia11_9 = 0.005463397264879999 + mass11_2;
         let inertia11_10 = 5.237563696e-5 + mass11_3;
         let inertia11_11 = 0.043290433530176003 - inertia11_3;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 - trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 + trig_21 * inertia11_5;
         let mass10_2 = trig_21 * inertia11_9 - trig_20 * inertia11_10;
@@ -30462,6 +31417,7 @@ pub mod portable {
         let mass10_7 = trig_19 * inertia11_11 - trig_18 * mass10_2 + 0.21935 * mass10_5;
         let mass10_8 = trig_18 * inertia11_11 + trig_19 * mass10_2 - 0.0875 * mass10_1
             + 0.21935 * mass10_4;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -30474,6 +31430,7 @@ pub mod portable {
             + inertia10_1 * inertia10_2;
         let inertia10_9 = 1.8960506752e-5 + mass10_3;
         let inertia10_10 = 0.050177326302841004 - inertia11_4 + inertia10_4;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.089241595 * trig_18 + trig_19 * inertia10_5;
         let mass9_1 = 0.089241595 * trig_19 - trig_18 * inertia10_5;
         let mass9_2 = trig_19 * inertia10_9 - trig_18 * inertia10_8;
@@ -30481,6 +31438,7 @@ pub mod portable {
         let mass9_4 = inertia10_10 + 0.0875 * mass9_1;
         let mass9_5 = mass9_2 + mass9_3;
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.21935 * mass9_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -30499,6 +31457,7 @@ pub mod portable {
             - 0.0875 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_15 = 0.9079891519837009 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = 0.000529236 * trig_17 + 0.04473458 * trig_16;
         let mass8_1 = 0.000529236 * trig_16 - 0.04473458 * trig_17;
         let mass8_2 = -0.00166137033498 * trig_17 + 1.9546370915999997e-5 * trig_16;
@@ -30514,6 +31473,7 @@ pub mod portable {
         let mass8_12 = trig_13 * mass8_4 - trig_12 * mass8_7 + 0.21935 * mass8_10;
         let mass8_13 = trig_12 * mass8_4 + trig_13 * mass8_7 + 0.0875 * mass8_6
             + 0.21935 * mass8_9;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = 0.013564677278144 * inertia8_0 + 0.00013656427536 * inertia8_1;
@@ -30528,6 +31488,7 @@ pub mod portable {
         let inertia8_9 = -0.005509307764879999 + mass8_2;
         let inertia8_10 = 5.237563696e-5 + mass8_3;
         let inertia8_11 = 0.043290433530176003 - inertia8_3;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 - trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 + trig_15 * inertia8_5;
         let mass7_2 = trig_15 * inertia8_9 + trig_14 * inertia8_10;
@@ -30538,6 +31499,7 @@ pub mod portable {
         let mass7_7 = trig_13 * inertia8_11 - trig_12 * mass7_2 + 0.21935 * mass7_5;
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 + 0.0875 * mass7_1
             + 0.21935 * mass7_4;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -30550,6 +31512,7 @@ pub mod portable {
             + inertia7_1 * inertia7_2;
         let inertia7_9 = 1.8960506752e-5 - mass7_3;
         let inertia7_10 = 0.05019091581084101 - inertia8_4 + inertia7_4;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.08942523699999999 * trig_12 - trig_13 * inertia7_5;
         let mass6_1 = 0.08942523699999999 * trig_13 + trig_12 * inertia7_5;
         let mass6_2 = trig_13 * inertia7_9 + trig_12 * inertia7_8;
@@ -30557,6 +31520,7 @@ pub mod portable {
         let mass6_4 = inertia7_10 + 0.0875 * mass6_1;
         let mass6_5 = mass6_2 + mass6_3;
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.21935 * mass6_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -30575,6 +31539,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_14;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_15;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = 0.000529236 * trig_11 + 0.04473458 * trig_10;
         let mass5_1 = 0.000529236 * trig_10 - 0.04473458 * trig_11;
         let mass5_2 = 0.00164898858502 * trig_11 - 1.9617093084e-5 * trig_10;
@@ -30590,6 +31555,7 @@ pub mod portable {
         let mass5_12 = trig_7 * mass5_4 - trig_6 * mass5_7 - 0.21935 * mass5_10;
         let mass5_13 = trig_6 * mass5_4 + trig_7 * mass5_7 - 0.0875 * mass5_6
             - 0.21935 * mass5_9;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = 0.013564677278144 * inertia5_0 + 0.00013656427536 * inertia5_1;
@@ -30604,6 +31570,7 @@ pub mod portable {
         let inertia5_9 = 0.005463397264879999 + mass5_2;
         let inertia5_10 = 5.237563696e-5 + mass5_3;
         let inertia5_11 = 0.043290433530176003 - inertia5_3;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 - trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 + trig_9 * inertia5_5;
         let mass4_2 = trig_9 * inertia5_9 - trig_8 * inertia5_10;
@@ -30614,6 +31581,7 @@ pub mod portable {
         let mass4_7 = trig_7 * inertia5_11 - trig_6 * mass4_2 - 0.21935 * mass4_5;
         let mass4_8 = trig_6 * inertia5_11 + trig_7 * mass4_2 - 0.0875 * mass4_1
             - 0.21935 * mass4_4;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -30626,6 +31594,7 @@ pub mod portable {
             + inertia4_1 * inertia4_2;
         let inertia4_9 = 1.8960506752e-5 - mass4_3;
         let inertia4_10 = 0.050177326302841004 - inertia5_4 + inertia4_4;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.089241595 * trig_6 + trig_7 * inertia4_5;
         let mass3_1 = 0.089241595 * trig_7 - trig_6 * inertia4_5;
         let mass3_2 = trig_7 * inertia4_9 + trig_6 * inertia4_8;
@@ -30633,6 +31602,7 @@ pub mod portable {
         let mass3_4 = inertia4_10 + 0.0875 * mass3_1;
         let mass3_5 = mass3_2 + mass3_3;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 - 0.21935 * mass3_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -30651,6 +31621,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = 0.000529236 * trig_5 + 0.04473458 * trig_4;
         let mass2_1 = 0.000529236 * trig_4 - 0.04473458 * trig_5;
         let mass2_2 = -0.00166137033498 * trig_5 + 1.9546370915999997e-5 * trig_4;
@@ -30666,6 +31637,7 @@ pub mod portable {
         let mass2_12 = trig_1 * mass2_4 - trig_0 * mass2_7 - 0.21935 * mass2_10;
         let mass2_13 = trig_0 * mass2_4 + trig_1 * mass2_7 + 0.0875 * mass2_6
             - 0.21935 * mass2_9;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = 0.013564677278144 * inertia2_0 + 0.00013656427536 * inertia2_1;
@@ -30680,6 +31652,7 @@ pub mod portable {
         let inertia2_9 = -0.005509307764879999 + mass2_2;
         let inertia2_10 = 5.237563696e-5 + mass2_3;
         let inertia2_11 = 0.043290433530176003 - inertia2_3;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 - trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 + trig_3 * inertia2_5;
         let mass1_2 = trig_3 * inertia2_9 + trig_2 * inertia2_10;
@@ -30690,6 +31663,7 @@ pub mod portable {
         let mass1_7 = trig_1 * inertia2_11 - trig_0 * mass1_2 - 0.21935 * mass1_5;
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 + 0.0875 * mass1_1
             - 0.21935 * mass1_4;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -30702,6 +31676,7 @@ pub mod portable {
             + inertia1_1 * inertia1_2;
         let inertia1_9 = 1.8960506752e-5 + mass1_3;
         let inertia1_10 = 0.05019091581084101 - inertia2_4 + inertia1_4;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.08942523699999999 * trig_0 - trig_1 * inertia1_5;
         let mass0_1 = 0.08942523699999999 * trig_1 + trig_0 * inertia1_5;
         let mass0_2 = trig_1 * inertia1_9 - trig_0 * inertia1_8;
@@ -30709,6 +31684,7 @@ pub mod portable {
         let mass0_4 = inertia1_10 + 0.0875 * mass0_1;
         let mass0_5 = mass0_2 + mass0_3;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 + 0.21935 * mass0_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -30727,6 +31703,7 @@ pub mod portable {
             - inertia0_1 * inertia0_2 + inertia3_14;
         let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
+        // Factorisation M = Lᵀ D L (row 17).
         let factor17_0 = 73.35027161804963 * mass11_4;
         let factor17_1 = inertia11_11 - mass11_4 * factor17_0;
         let factor17_2 = mass10_3 - mass11_8 * factor17_0;
@@ -30764,6 +31741,7 @@ pub mod portable {
         let factor17_34 = 25.433000000000003 - mass11_9 * factor17_33;
         let factor17_35 = 73.35027161804963 * mass11_6;
         let factor17_36 = 25.433000000000003 - mass11_6 * factor17_35;
+        // Factorisation M = Lᵀ D L (row 16).
         let factor16_0 = inverse1(factor17_1, 6e-15);
         let factor16_1 = factor17_2 * factor16_0;
         let factor16_2 = factor17_10 - factor17_2 * factor16_1;
@@ -30800,6 +31778,7 @@ pub mod portable {
         let factor16_33 = mass11_6 * factor17_33 - factor17_8 * factor16_31;
         let factor16_34 = factor17_8 * factor16_0;
         let factor16_35 = factor17_36 - factor17_8 * factor16_34;
+        // Factorisation M = Lᵀ D L (row 15).
         let factor15_0 = inverse1(factor16_2, 6e-15);
         let factor15_1 = factor16_3 * factor15_0;
         let factor15_2 = factor16_10 - factor16_3 * factor15_1;
@@ -30828,6 +31807,7 @@ pub mod portable {
         let factor15_25 = factor16_33 + factor16_8 * factor15_23;
         let factor15_26 = factor16_8 * factor15_0;
         let factor15_27 = factor16_35 - factor16_8 * factor15_26;
+        // Factorisation M = Lᵀ D L (row 14).
         let factor14_0 = 73.35027161804963 * mass8_4;
         let factor14_1 = inertia8_11 - mass8_4 * factor14_0;
         let factor14_2 = mass7_3 - mass8_8 * factor14_0;
@@ -30871,6 +31851,7 @@ pub mod portable {
         let factor14_40 = factor15_25 + mass8_6 * factor14_38;
         let factor14_41 = 73.35027161804963 * mass8_6;
         let factor14_42 = factor15_27 - mass8_6 * factor14_41;
+        // Factorisation M = Lᵀ D L (row 13).
         let factor13_0 = inverse1(factor14_1, 6e-15);
         let factor13_1 = factor14_2 * factor13_0;
         let factor13_2 = factor14_10 - factor14_2 * factor13_1;
@@ -30907,6 +31888,7 @@ pub mod portable {
         let factor13_33 = factor14_40 - factor14_8 * factor13_31;
         let factor13_34 = factor14_8 * factor13_0;
         let factor13_35 = factor14_42 - factor14_8 * factor13_34;
+        // Factorisation M = Lᵀ D L (row 12).
         let factor12_0 = inverse1(factor13_2, 6e-15);
         let factor12_1 = factor13_3 * factor12_0;
         let factor12_2 = factor13_10 - factor13_3 * factor12_1;
@@ -30935,6 +31917,7 @@ pub mod portable {
         let factor12_25 = factor13_33 + factor13_8 * factor12_23;
         let factor12_26 = factor13_8 * factor12_0;
         let factor12_27 = factor13_35 - factor13_8 * factor12_26;
+        // Factorisation M = Lᵀ D L (row 11).
         let factor11_0 = 73.35027161804963 * mass5_4;
         let factor11_1 = inertia5_11 - mass5_4 * factor11_0;
         let factor11_2 = mass4_3 - mass5_8 * factor11_0;
@@ -30978,6 +31961,7 @@ pub mod portable {
         let factor11_40 = factor12_25 + mass5_6 * factor11_38;
         let factor11_41 = 73.35027161804963 * mass5_6;
         let factor11_42 = factor12_27 - mass5_6 * factor11_41;
+        // Factorisation M = Lᵀ D L (row 10).
         let factor10_0 = inverse1(factor11_1, 6e-15);
         let factor10_1 = factor11_2 * factor10_0;
         let factor10_2 = factor11_10 - factor11_2 * factor10_1;
@@ -31014,6 +31998,7 @@ pub mod portable {
         let factor10_33 = factor11_40 - factor11_8 * factor10_31;
         let factor10_34 = factor11_8 * factor10_0;
         let factor10_35 = factor11_42 - factor11_8 * factor10_34;
+        // Factorisation M = Lᵀ D L (row 9).
         let factor9_0 = inverse1(factor10_2, 6e-15);
         let factor9_1 = factor10_3 * factor9_0;
         let factor9_2 = factor10_10 - factor10_3 * factor9_1;
@@ -31042,6 +32027,7 @@ pub mod portable {
         let factor9_25 = factor10_33 + factor10_8 * factor9_23;
         let factor9_26 = factor10_8 * factor9_0;
         let factor9_27 = factor10_35 - factor10_8 * factor9_26;
+        // Factorisation M = Lᵀ D L (row 8).
         let factor8_0 = 73.35027161804963 * mass2_4;
         let factor8_1 = inertia2_11 - mass2_4 * factor8_0;
         let factor8_2 = mass1_3 - mass2_8 * factor8_0;
@@ -31085,6 +32071,7 @@ pub mod portable {
         let factor8_40 = factor9_25 + mass2_6 * factor8_38;
         let factor8_41 = 73.35027161804963 * mass2_6;
         let factor8_42 = factor9_27 - mass2_6 * factor8_41;
+        // Factorisation M = Lᵀ D L (row 7).
         let factor7_0 = inverse1(factor8_1, 6e-15);
         let factor7_1 = factor8_2 * factor7_0;
         let factor7_2 = factor8_10 - factor8_2 * factor7_1;
@@ -31121,6 +32108,7 @@ pub mod portable {
         let factor7_33 = factor8_40 - factor8_8 * factor7_31;
         let factor7_34 = factor8_8 * factor7_0;
         let factor7_35 = factor8_42 - factor8_8 * factor7_34;
+        // Factorisation M = Lᵀ D L (row 6).
         let factor6_0 = inverse1(factor7_2, 6e-15);
         let factor6_1 = factor7_3 * factor6_0;
         let factor6_2 = factor7_10 - factor7_3 * factor6_1;
@@ -31149,6 +32137,7 @@ pub mod portable {
         let factor6_25 = factor7_33 + factor7_8 * factor6_23;
         let factor6_26 = factor7_8 * factor6_0;
         let factor6_27 = factor7_35 - factor7_8 * factor6_26;
+        // Factorisation M = Lᵀ D L (row 5).
         let factor5_0 = inverse1(factor6_2, 1e-13);
         let factor5_1 = factor6_3 * factor5_0;
         let factor5_2 = factor6_9 - factor6_3 * factor5_1;
@@ -31170,6 +32159,7 @@ pub mod portable {
         let factor5_18 = factor6_25 - factor6_7 * factor5_16;
         let factor5_19 = factor6_7 * factor5_0;
         let factor5_20 = factor6_27 - factor6_7 * factor5_19;
+        // Factorisation M = Lᵀ D L (row 4).
         let factor4_0 = inverse1(factor5_2, 1e-13);
         let factor4_1 = factor5_3 * factor4_0;
         let factor4_2 = factor5_8 - factor5_3 * factor4_1;
@@ -31185,6 +32175,7 @@ pub mod portable {
         let factor4_12 = factor5_18 - factor5_6 * factor4_10;
         let factor4_13 = factor5_6 * factor4_0;
         let factor4_14 = factor5_20 - factor5_6 * factor4_13;
+        // Factorisation M = Lᵀ D L (row 3).
         let factor3_0 = inverse1(factor4_2, 1e-13);
         let factor3_1 = factor4_3 * factor3_0;
         let factor3_2 = factor4_7 - factor4_3 * factor3_1;
@@ -31195,22 +32186,27 @@ pub mod portable {
         let factor3_7 = factor4_12 - factor4_5 * factor3_5;
         let factor3_8 = factor4_5 * factor3_0;
         let factor3_9 = factor4_14 - factor4_5 * factor3_8;
+        // Factorisation M = Lᵀ D L (row 2).
         let factor2_0 = inverse1(factor3_2, 3e-12);
         let factor2_1 = factor3_3 * factor2_0;
         let factor2_2 = factor3_6 - factor3_3 * factor2_1;
         let factor2_3 = factor3_7 - factor3_4 * factor2_1;
         let factor2_4 = factor3_4 * factor2_0;
         let factor2_5 = factor3_9 - factor3_4 * factor2_4;
+        // Factorisation M = Lᵀ D L (row 1).
         let factor1_0 = inverse1(factor2_2, 3e-12);
         let factor1_1 = factor2_3 * factor1_0;
         let factor1_2 = factor2_5 - factor2_3 * factor1_1;
+        // Factorisation M = Lᵀ D L (row 0).
         let factor0_0 = inverse1(factor1_2, 3e-12);
         out[0] = factor0_0;
+        // M⁻¹, by Takahashi's recurrence (row 1).
         let inverse1_0 = factor1_1 * factor0_0;
         out[1] = -inverse1_0;
         out[18] = -inverse1_0;
         let inverse1_1 = factor1_0 + factor1_1 * inverse1_0;
         out[19] = inverse1_1;
+        // M⁻¹, by Takahashi's recurrence (row 2).
         let inverse2_0 = factor2_4 * factor0_0 - factor2_1 * inverse1_0;
         out[2] = -inverse2_0;
         out[36] = -inverse2_0;
@@ -31219,6 +32215,7 @@ pub mod portable {
         out[37] = -inverse2_1;
         let inverse2_2 = factor2_0 + factor2_4 * inverse2_0 + factor2_1 * inverse2_1;
         out[38] = inverse2_2;
+        // M⁻¹, by Takahashi's recurrence (row 3).
         let inverse3_0 = factor3_8 * factor0_0 - factor3_5 * inverse1_0
             - factor3_1 * inverse2_0;
         out[3] = -inverse3_0;
@@ -31234,6 +32231,7 @@ pub mod portable {
         let inverse3_3 = factor3_0 + factor3_8 * inverse3_0 + factor3_5 * inverse3_1
             + factor3_1 * inverse3_2;
         out[57] = inverse3_3;
+        // M⁻¹, by Takahashi's recurrence (row 4).
         let inverse4_0 = factor4_13 * factor0_0 - factor4_10 * inverse1_0
             - factor4_6 * inverse2_0 - factor4_1 * inverse3_0;
         out[4] = -inverse4_0;
@@ -31253,6 +32251,7 @@ pub mod portable {
         let inverse4_4 = factor4_0 + factor4_13 * inverse4_0 + factor4_10 * inverse4_1
             + factor4_6 * inverse4_2 + factor4_1 * inverse4_3;
         out[76] = inverse4_4;
+        // M⁻¹, by Takahashi's recurrence (row 5).
         let inverse5_0 = factor5_19 * factor0_0 - factor5_16 * inverse1_0
             - factor5_12 * inverse2_0 - factor5_7 * inverse3_0 - factor5_1 * inverse4_0;
         out[5] = -inverse5_0;
@@ -31276,6 +32275,7 @@ pub mod portable {
         let inverse5_5 = factor5_0 + factor5_19 * inverse5_0 + factor5_16 * inverse5_1
             + factor5_12 * inverse5_2 + factor5_7 * inverse5_3 + factor5_1 * inverse5_4;
         out[95] = inverse5_5;
+        // M⁻¹, by Takahashi's recurrence (row 6).
         let inverse6_0 = -factor6_26 * factor0_0 - factor6_23 * inverse1_0
             + factor6_19 * inverse2_0 - factor6_14 * inverse3_0 - factor6_8 * inverse4_0
             - factor6_1 * inverse5_0;
@@ -31310,6 +32310,7 @@ pub mod portable {
             - factor6_19 * inverse6_2 + factor6_14 * inverse6_3 + factor6_8 * inverse6_4
             + factor6_1 * inverse6_5;
         out[114] = inverse6_6;
+        // M⁻¹, by Takahashi's recurrence (row 7).
         let inverse7_0 = factor7_34 * factor0_0 - factor7_31 * inverse1_0
             - factor7_27 * inverse2_0 - factor7_22 * inverse3_0 - factor7_16 * inverse4_0
             - factor7_9 * inverse5_0 - factor7_1 * inverse6_0;
@@ -31349,6 +32350,7 @@ pub mod portable {
             + factor7_27 * inverse7_2 + factor7_22 * inverse7_3 + factor7_16 * inverse7_4
             + factor7_9 * inverse7_5 + factor7_1 * inverse7_6;
         out[133] = inverse7_7;
+        // M⁻¹, by Takahashi's recurrence (row 8).
         let inverse8_0 = factor8_41 * factor0_0 + factor8_38 * inverse1_0
             - factor8_34 * inverse2_0 - factor8_29 * inverse3_0 - factor8_23 * inverse4_0
             - factor8_16 * inverse5_0 - factor8_9 * inverse6_0 - factor8_0 * inverse7_0;
@@ -31394,6 +32396,7 @@ pub mod portable {
             + factor8_23 * inverse8_4 + factor8_16 * inverse8_5 + factor8_9 * inverse8_6
             + factor8_0 * inverse8_7;
         out[152] = inverse8_8;
+        // M⁻¹, by Takahashi's recurrence (row 9).
         let inverse9_0 = -factor9_26 * factor0_0 - factor9_23 * inverse1_0
             - factor9_19 * inverse2_0 - factor9_14 * inverse3_0 + factor9_8 * inverse4_0
             - factor9_1 * inverse5_0;
@@ -31443,6 +32446,7 @@ pub mod portable {
             + factor9_19 * inverse9_2 + factor9_14 * inverse9_3 - factor9_8 * inverse9_4
             + factor9_1 * inverse9_5;
         out[171] = inverse9_9;
+        // M⁻¹, by Takahashi's recurrence (row 10).
         let inverse10_0 = factor10_34 * factor0_0 - factor10_31 * inverse1_0
             - factor10_27 * inverse2_0 - factor10_22 * inverse3_0
             - factor10_16 * inverse4_0 - factor10_9 * inverse5_0
@@ -31508,6 +32512,7 @@ pub mod portable {
             + factor10_22 * inverse10_3 + factor10_16 * inverse10_4
             + factor10_9 * inverse10_5 + factor10_1 * inverse10_9;
         out[190] = inverse10_10;
+        // M⁻¹, by Takahashi's recurrence (row 11).
         let inverse11_0 = factor11_41 * factor0_0 + factor11_38 * inverse1_0
             - factor11_34 * inverse2_0 - factor11_29 * inverse3_0
             - factor11_23 * inverse4_0 - factor11_16 * inverse5_0
@@ -31580,6 +32585,7 @@ pub mod portable {
             + factor11_16 * inverse11_5 + factor11_9 * inverse11_9
             + factor11_0 * inverse11_10;
         out[209] = inverse11_11;
+        // M⁻¹, by Takahashi's recurrence (row 12).
         let inverse12_0 = -factor12_26 * factor0_0 - factor12_23 * inverse1_0
             + factor12_19 * inverse2_0 - factor12_14 * inverse3_0
             + factor12_8 * inverse4_0 - factor12_1 * inverse5_0;
@@ -31645,6 +32651,7 @@ pub mod portable {
             + factor12_14 * inverse12_3 - factor12_8 * inverse12_4
             + factor12_1 * inverse12_5;
         out[228] = inverse12_12;
+        // M⁻¹, by Takahashi's recurrence (row 13).
         let inverse13_0 = factor13_34 * factor0_0 - factor13_31 * inverse1_0
             - factor13_27 * inverse2_0 - factor13_22 * inverse3_0
             - factor13_16 * inverse4_0 - factor13_9 * inverse5_0
@@ -31728,6 +32735,7 @@ pub mod portable {
             + factor13_22 * inverse13_3 + factor13_16 * inverse13_4
             + factor13_9 * inverse13_5 + factor13_1 * inverse13_12;
         out[247] = inverse13_13;
+        // M⁻¹, by Takahashi's recurrence (row 14).
         let inverse14_0 = factor14_41 * factor0_0 + factor14_38 * inverse1_0
             - factor14_34 * inverse2_0 - factor14_29 * inverse3_0
             - factor14_23 * inverse4_0 - factor14_16 * inverse5_0
@@ -31818,6 +32826,7 @@ pub mod portable {
             + factor14_16 * inverse14_5 + factor14_9 * inverse14_12
             + factor14_0 * inverse14_13;
         out[266] = inverse14_14;
+        // M⁻¹, by Takahashi's recurrence (row 15).
         let inverse15_0 = factor15_26 * factor0_0 + factor15_23 * inverse1_0
             + factor15_19 * inverse2_0 + factor15_14 * inverse3_0
             + factor15_8 * inverse4_0 + factor15_1 * inverse5_0;
@@ -31898,6 +32907,7 @@ pub mod portable {
             + factor15_14 * inverse15_3 + factor15_8 * inverse15_4
             + factor15_1 * inverse15_5;
         out[285] = inverse15_15;
+        // M⁻¹, by Takahashi's recurrence (row 16).
         let inverse16_0 = factor16_34 * factor0_0 - factor16_31 * inverse1_0
             - factor16_27 * inverse2_0 - factor16_22 * inverse3_0
             - factor16_16 * inverse4_0 - factor16_9 * inverse5_0
@@ -31999,6 +33009,7 @@ pub mod portable {
             + factor16_22 * inverse16_3 + factor16_16 * inverse16_4
             + factor16_9 * inverse16_5 + factor16_1 * inverse16_15;
         out[304] = inverse16_16;
+        // M⁻¹, by Takahashi's recurrence (row 17).
         let inverse17_0 = factor17_35 * factor0_0 + factor17_33 * inverse1_0
             - factor17_31 * inverse2_0 - factor17_27 * inverse3_0
             - factor17_22 * inverse4_0 - factor17_16 * inverse5_0
@@ -32170,6 +33181,7 @@ pub mod portable {
         d_dv[276..285].fill(0.0);
         d_dv[294..303].fill(0.0);
         d_dv[312..321].fill(0.0);
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -32182,15 +33194,18 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
+        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = trig_0 * trig_3;
         let pose1_1 = trig_0 * trig_2;
         let pose1_2 = trig_1 * trig_3;
         let pose1_3 = trig_1 * trig_2;
+        // Forward kinematics: the body's pose (joint 2).
         let pose2_0 = trig_2 * trig_5 + trig_3 * trig_4;
         let pose2_1 = -trig_2 * trig_4 + trig_3 * trig_5;
         let pose2_2 = -trig_5 * pose1_0 + trig_4 * pose1_1;
@@ -32200,10 +33215,12 @@ pub mod portable {
         let pose2_6 = 0.25 * pose1_2;
         let pose2_7 = 0.21935 - 0.25 * trig_2;
         let pose2_8 = -0.0875 + 0.25 * pose1_0;
+        // Forward kinematics: the body's pose (joint 4).
         let pose4_0 = trig_6 * trig_9;
         let pose4_1 = trig_6 * trig_8;
         let pose4_2 = trig_7 * trig_9;
         let pose4_3 = trig_7 * trig_8;
+        // Forward kinematics: the body's pose (joint 5).
         let pose5_0 = trig_8 * trig_11 + trig_9 * trig_10;
         let pose5_1 = -trig_8 * trig_10 + trig_9 * trig_11;
         let pose5_2 = -trig_11 * pose4_0 + trig_10 * pose4_1;
@@ -32213,10 +33230,12 @@ pub mod portable {
         let pose5_6 = 0.25 * pose4_2;
         let pose5_7 = 0.21935 - 0.25 * trig_8;
         let pose5_8 = 0.0875 + 0.25 * pose4_0;
+        // Forward kinematics: the body's pose (joint 7).
         let pose7_0 = trig_12 * trig_15;
         let pose7_1 = trig_12 * trig_14;
         let pose7_2 = trig_13 * trig_15;
         let pose7_3 = trig_13 * trig_14;
+        // Forward kinematics: the body's pose (joint 8).
         let pose8_0 = trig_14 * trig_17 + trig_15 * trig_16;
         let pose8_1 = -trig_14 * trig_16 + trig_15 * trig_17;
         let pose8_2 = -trig_17 * pose7_0 + trig_16 * pose7_1;
@@ -32226,10 +33245,12 @@ pub mod portable {
         let pose8_6 = 0.25 * pose7_2;
         let pose8_7 = 0.21935 + 0.25 * trig_14;
         let pose8_8 = -0.0875 + 0.25 * pose7_0;
+        // Forward kinematics: the body's pose (joint 10).
         let pose10_0 = trig_18 * trig_21;
         let pose10_1 = trig_18 * trig_20;
         let pose10_2 = trig_19 * trig_21;
         let pose10_3 = trig_19 * trig_20;
+        // Forward kinematics: the body's pose (joint 11).
         let pose11_0 = trig_20 * trig_23 + trig_21 * trig_22;
         let pose11_1 = -trig_20 * trig_22 + trig_21 * trig_23;
         let pose11_2 = -trig_23 * pose10_0 + trig_22 * pose10_1;
@@ -32239,6 +33260,7 @@ pub mod portable {
         let pose11_6 = 0.25 * pose10_2;
         let pose11_7 = 0.21935 + 0.25 * trig_20;
         let pose11_8 = 0.0875 + 0.25 * pose10_0;
+        // Newton–Euler, outward: the body's velocity and acceleration (base).
         let motion_0 = 9.81 * base_2;
         let motion_1 = 9.81 * base_3;
         let motion_2 = 9.81 * base_4;
@@ -32287,6 +33309,7 @@ pub mod portable {
             + 0.9079891519837009 * v[4] + motion_12 - motion_21 + motion_17;
         let motion_38 = -motion_19 + 0.8233229350294529 * v[3]
             - 0.9079891519837009 * v[3] - motion_14 + motion_18 + motion_16;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let motion0_0 = 0.0875 * v[4];
         let motion0_1 = 0.0875 * v[3];
         let motion0_2 = v[2] - motion0_1;
@@ -32318,6 +33341,7 @@ pub mod portable {
         let motion0_28 = motion_5 + 0.0875 * a[6] - v[1] * v[6];
         let motion0_29 = a[4] + v[5] * v[6];
         let motion0_30 = a[5] - v[4] * v[6];
+        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = 1.0513442496000002e-5 * trig_1;
         let force0_1 = force0_0 + 0.049248723491609005 * trig_0;
         let force0_2 = 1.0513442496000002e-5 * trig_0;
@@ -32376,6 +33400,7 @@ pub mod portable {
         let force0_44 = motion0_26 * force0_4 + motion0_25 * force0_10 - v[0] * force0_14
             + motion0_29 * force0_11 - v[1] * force0_13 + motion0_30 * force0_12
             + motion0_24 * force0_27 - v[4] * force0_26;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
         let motion1_0 = 0.0875 * trig_0;
         let motion1_1 = 0.21935 * trig_0;
         let motion1_2 = 0.21935 * trig_1;
@@ -32418,6 +33443,7 @@ pub mod portable {
         let motion1_31 = motion0_25 + v[7] * motion1_6;
         let motion1_32 = motion0_29 + trig_1 * a[7] - v[7] * motion1_7;
         let motion1_33 = motion0_30 + trig_0 * a[7] + v[7] * motion1_8;
+        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = -0.028509975865376003 * trig_2 + 0.00022686307398400002 * trig_3;
         let force1_1 = -0.005509307764879999 * trig_1 + 0.028509975865376003 * pose1_0
             + 0.00022686307398400002 * pose1_1;
@@ -32501,6 +33527,7 @@ pub mod portable {
             + motion1_31 * force1_15 - motion1_28 * force1_10 - motion1_24 * force1_20
             + motion1_32 * force1_18 + motion1_33 * force1_19 - motion1_26 * force1_35
             + motion0_24 * force1_36;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
         let motion2_0 = trig_0 * pose2_8 + trig_1 * pose2_6;
         let motion2_1 = trig_0 * pose2_7;
         let motion2_2 = trig_1 * pose2_7;
@@ -32539,6 +33566,7 @@ pub mod portable {
         let motion2_25 = motion1_31 + v[8] * motion2_6;
         let motion2_26 = motion1_32 + trig_1 * a[8] - v[8] * motion1_7;
         let motion2_27 = motion1_33 + trig_0 * a[8] + v[8] * motion1_8;
+        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = 0.013564677278144 * pose2_0 + 6.828213768e-5 * pose2_1;
         let force2_1 = 0.00166137033498 * trig_1 + 0.013564677278144 * pose2_2
             + 6.828213768e-5 * pose2_3;
@@ -32629,6 +33657,7 @@ pub mod portable {
             - motion2_18 * force2_24 + motion2_25 * force2_18 + motion2_22 * force2_10
             + motion2_26 * force2_22 + motion2_27 * force2_23 + motion0_24 * force2_40
             - motion2_20 * force2_39;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
         let motion3_0 = v[2] + motion0_1;
         let motion3_1 = motion0_3 + motion0_5 + v[5] * motion3_0 + motion0_9;
         let motion3_2 = motion0_4 + motion0_10 + motion0_7 - motion0_6 + motion_5;
@@ -32642,6 +33671,7 @@ pub mod portable {
         let motion3_10 = motion_5 - 0.0875 * a[9] - v[1] * v[9];
         let motion3_11 = a[4] + v[5] * v[9];
         let motion3_12 = a[5] - v[4] * v[9];
+        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = 1.0513442496000002e-5 * trig_7;
         let force3_1 = force3_0 - 0.049235133983609 * trig_6;
         let force3_2 = 1.0513442496000002e-5 * trig_6;
@@ -32698,6 +33728,7 @@ pub mod portable {
         let force3_44 = -motion3_8 * force3_4 - motion3_7 * force3_10 - v[0] * force3_14
             + motion3_11 * force3_11 - v[1] * force3_13 + motion3_12 * force3_12
             + motion3_6 * force3_27 - v[4] * force3_26;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
         let motion4_0 = 0.0875 * trig_6;
         let motion4_1 = 0.21935 * trig_6;
         let motion4_2 = 0.21935 * trig_7;
@@ -32740,6 +33771,7 @@ pub mod portable {
         let motion4_31 = motion3_7 + v[10] * motion4_6;
         let motion4_32 = motion3_11 + trig_7 * a[10] - v[10] * motion4_7;
         let motion4_33 = motion3_12 + trig_6 * a[10] + v[10] * motion4_8;
+        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = -0.028509975865376 * trig_8 + 0.00022686307398400002 * trig_9;
         let force4_1 = 0.005463397264879999 * trig_7 + 0.028509975865376 * pose4_0
             + 0.00022686307398400002 * pose4_1;
@@ -32823,6 +33855,7 @@ pub mod portable {
             + motion4_31 * force4_15 - motion4_28 * force4_10 - motion4_24 * force4_20
             + motion4_32 * force4_18 + motion4_33 * force4_19 - motion4_26 * force4_35
             + motion3_6 * force4_36;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
         let motion5_0 = trig_6 * pose5_8 + trig_7 * pose5_6;
         let motion5_1 = trig_6 * pose5_7;
         let motion5_2 = trig_7 * pose5_7;
@@ -32861,6 +33894,7 @@ pub mod portable {
         let motion5_25 = motion4_31 + v[11] * motion5_6;
         let motion5_26 = motion4_32 + trig_7 * a[11] - v[11] * motion4_7;
         let motion5_27 = motion4_33 + trig_6 * a[11] + v[11] * motion4_8;
+        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = 0.013564677278144 * pose5_0 + 6.828213768e-5 * pose5_1;
         let force5_1 = 0.00164898858502 * trig_7 - 0.013564677278144 * pose5_2
             - 6.828213768e-5 * pose5_3;
@@ -32951,6 +33985,7 @@ pub mod portable {
             - motion5_18 * force5_24 + motion5_25 * force5_18 + motion5_22 * force5_10
             + motion5_26 * force5_22 + motion5_27 * force5_23 + motion3_6 * force5_40
             - motion5_20 * force5_39;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
         let motion6_0 = v[2] + 0.0875 * v[12];
         let motion6_1 = v[3] + v[12];
         let motion6_2 = a[3] + a[12];
@@ -32959,6 +33994,7 @@ pub mod portable {
         let motion6_5 = motion_5 + 0.0875 * a[12] - v[1] * v[12];
         let motion6_6 = a[4] + v[5] * v[12];
         let motion6_7 = a[5] - v[4] * v[12];
+        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = 1.0513442496000002e-5 * trig_13;
         let force6_1 = force6_0 + 0.049248723491609005 * trig_12;
         let force6_2 = 1.0513442496000002e-5 * trig_12;
@@ -33015,6 +34051,7 @@ pub mod portable {
         let force6_44 = motion6_3 * force6_4 + motion6_2 * force6_10 - v[0] * force6_14
             + motion6_6 * force6_11 - v[1] * force6_13 + motion6_7 * force6_12
             + motion6_1 * force6_27 - v[4] * force6_26;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
         let motion7_0 = 0.0875 * trig_12;
         let motion7_1 = 0.21935 * trig_12;
         let motion7_2 = 0.21935 * trig_13;
@@ -33057,6 +34094,7 @@ pub mod portable {
         let motion7_31 = motion6_2 + v[13] * motion7_6;
         let motion7_32 = motion6_6 + trig_13 * a[13] - v[13] * motion7_7;
         let motion7_33 = motion6_7 + trig_12 * a[13] + v[13] * motion7_8;
+        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = -0.028509975865376003 * trig_14
             + 0.00022686307398400002 * trig_15;
         let force7_1 = -0.005509307764879999 * trig_13 + 0.028509975865376003 * pose7_0
@@ -33141,6 +34179,7 @@ pub mod portable {
             + motion7_31 * force7_15 - motion7_28 * force7_10 - motion7_24 * force7_20
             + motion7_32 * force7_18 + motion7_33 * force7_19 - motion7_26 * force7_35
             + motion6_1 * force7_36;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
         let motion8_0 = trig_12 * pose8_8 + trig_13 * pose8_6;
         let motion8_1 = trig_12 * pose8_7;
         let motion8_2 = trig_13 * pose8_7;
@@ -33179,6 +34218,7 @@ pub mod portable {
         let motion8_25 = motion7_31 + v[14] * motion8_6;
         let motion8_26 = motion7_32 + trig_13 * a[14] - v[14] * motion7_7;
         let motion8_27 = motion7_33 + trig_12 * a[14] + v[14] * motion7_8;
+        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = 0.013564677278144 * pose8_0 + 6.828213768e-5 * pose8_1;
         let force8_1 = 0.00166137033498 * trig_13 + 0.013564677278144 * pose8_2
             + 6.828213768e-5 * pose8_3;
@@ -33269,6 +34309,7 @@ pub mod portable {
             - motion8_18 * force8_24 + motion8_25 * force8_18 + motion8_22 * force8_10
             + motion8_26 * force8_22 + motion8_27 * force8_23 + motion6_1 * force8_40
             - motion8_20 * force8_39;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
         let motion9_0 = v[2] - 0.0875 * v[15];
         let motion9_1 = v[3] + v[15];
         let motion9_2 = a[3] + a[15];
@@ -33277,6 +34318,7 @@ pub mod portable {
         let motion9_5 = motion_5 - 0.0875 * a[15] - v[1] * v[15];
         let motion9_6 = a[4] + v[5] * v[15];
         let motion9_7 = a[5] - v[4] * v[15];
+        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = 1.0513442496000002e-5 * trig_19;
         let force9_1 = force9_0 - 0.049235133983609 * trig_18;
         let force9_2 = 1.0513442496000002e-5 * trig_18;
@@ -33333,6 +34375,7 @@ pub mod portable {
         let force9_44 = -motion9_3 * force9_4 + motion9_2 * force9_10 - v[0] * force9_14
             + motion9_6 * force9_11 - v[1] * force9_13 + motion9_7 * force9_12
             + motion9_1 * force9_27 - v[4] * force9_26;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
         let motion10_0 = 0.0875 * trig_18;
         let motion10_1 = 0.21935 * trig_18;
         let motion10_2 = 0.21935 * trig_19;
@@ -33375,6 +34418,7 @@ pub mod portable {
         let motion10_31 = motion9_2 + v[16] * motion10_6;
         let motion10_32 = motion9_6 + trig_19 * a[16] - v[16] * motion10_7;
         let motion10_33 = motion9_7 + trig_18 * a[16] + v[16] * motion10_8;
+        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = -0.028509975865376 * trig_20 + 0.00022686307398400002 * trig_21;
         let force10_1 = 0.005463397264879999 * trig_19 + 0.028509975865376 * pose10_0
             + 0.00022686307398400002 * pose10_1;
@@ -33461,6 +34505,7 @@ pub mod portable {
             - motion10_24 * force10_20 + motion10_32 * force10_18
             + motion10_33 * force10_19 - motion10_26 * force10_35
             + motion9_1 * force10_36;
+        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
         let motion11_0 = trig_18 * pose11_8 + trig_19 * pose11_6;
         let motion11_1 = trig_18 * pose11_7;
         let motion11_2 = trig_19 * pose11_7;
@@ -33501,6 +34546,7 @@ pub mod portable {
         let motion11_25 = motion10_31 + v[17] * motion11_6;
         let motion11_26 = motion10_32 + trig_19 * a[17] - v[17] * motion10_7;
         let motion11_27 = motion10_33 + trig_18 * a[17] + v[17] * motion10_8;
+        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = 0.013564677278144 * pose11_0 + 6.828213768e-5 * pose11_1;
         let force11_1 = 0.00164898858502 * trig_19 - 0.013564677278144 * pose11_2
             - 6.828213768e-5 * pose11_3;
@@ -33595,6 +34641,7 @@ pub mod portable {
             + motion11_22 * force11_10 + motion11_26 * force11_22
             + motion11_27 * force11_23 + motion9_1 * force11_40
             - motion11_20 * force11_39;
+        // Derivatives of the joint's force by q and v (joint 11).
         let partial11_0 = trig_19 * force11_11 + trig_18 * force11_10;
         let partial11_1 = trig_18 * force11_9;
         let partial11_2 = trig_19 * force11_9;
@@ -33739,6 +34786,7 @@ pub mod portable {
         d_dv[307] = partial11_54;
         let partial11_55 = v[5] * partial11_1 + v[4] * partial11_2;
         d_dv[306] = -partial11_55;
+        // The subtree's sums join its parent's (joint 11).
         let subtree11_0 = force10_9 + force11_9;
         let subtree11_1 = force10_10 - force11_10;
         let subtree11_2 = force10_11 + force11_11;
@@ -33766,6 +34814,7 @@ pub mod portable {
         let subtree11_24 = force10_53 + force11_60;
         let subtree11_25 = force10_54 + force11_61;
         let subtree11_26 = force10_55 + force11_62;
+        // Derivatives of the joint's force by q and v (joint 10).
         let partial10_0 = trig_19 * subtree11_2 - trig_18 * subtree11_1;
         let partial10_1 = trig_18 * subtree11_0;
         let partial10_2 = trig_19 * subtree11_0;
@@ -33893,6 +34942,7 @@ pub mod portable {
         d_dv[289] = partial10_45;
         let partial10_46 = v[5] * partial10_1 + v[4] * partial10_2;
         d_dv[288] = -partial10_46;
+        // The subtree's sums join its parent's (joint 10).
         let subtree10_0 = force9_4 + subtree11_1;
         let subtree10_1 = force9_5 + subtree11_2;
         let subtree10_2 = force9_8 + subtree11_3;
@@ -33918,6 +34968,7 @@ pub mod portable {
         let subtree10_22 = force9_42 + subtree11_23;
         let subtree10_23 = force9_43 + subtree11_25;
         let subtree10_24 = force9_44 + subtree11_26;
+        // Derivatives of the joint's force by q and v (joint 9).
         let partial9_0 = subtree10_2 - 0.0875 * subtree10_0;
         let partial9_1 = subtree10_3 - 0.0875 * subtree11_0;
         let partial9_2 = subtree10_19 + subtree10_9;
@@ -34001,6 +35052,7 @@ pub mod portable {
         d_dv[271] = partial9_37;
         let partial9_38 = v[5] * subtree10_1 + v[4] * subtree10_0;
         d_dv[270] = -partial9_38;
+        // The subtree's sums join its parent's (joint 9).
         let subtree9_0 = 0.031366172000000025 - subtree11_0;
         let subtree9_1 = -0.00056305299999998 + subtree10_0;
         let subtree9_2 = 0.34559094500000004 + subtree10_1;
@@ -34022,6 +35074,7 @@ pub mod portable {
         let subtree9_18 = motion_24 + subtree10_17;
         let subtree9_19 = motion_25 + subtree10_18;
         let subtree9_20 = motion_26 + subtree10_19;
+        // Derivatives of the joint's force by q and v (joint 8).
         let partial8_0 = trig_13 * force8_11 + trig_12 * force8_10;
         let partial8_1 = trig_12 * force8_9;
         let partial8_2 = trig_13 * force8_9;
@@ -34155,6 +35208,7 @@ pub mod portable {
         d_dv[253] = partial8_54;
         let partial8_55 = v[5] * partial8_1 + v[4] * partial8_2;
         d_dv[252] = -partial8_55;
+        // The subtree's sums join its parent's (joint 8).
         let subtree8_0 = force7_9 + force8_9;
         let subtree8_1 = force7_10 - force8_10;
         let subtree8_2 = force7_11 + force8_11;
@@ -34182,6 +35236,7 @@ pub mod portable {
         let subtree8_24 = force7_53 + force8_60;
         let subtree8_25 = force7_54 + force8_61;
         let subtree8_26 = force7_55 + force8_62;
+        // Derivatives of the joint's force by q and v (joint 7).
         let partial7_0 = trig_13 * subtree8_2 - trig_12 * subtree8_1;
         let partial7_1 = trig_12 * subtree8_0;
         let partial7_2 = trig_13 * subtree8_0;
@@ -34297,6 +35352,7 @@ pub mod portable {
         d_dv[235] = partial7_45;
         let partial7_46 = v[5] * partial7_1 + v[4] * partial7_2;
         d_dv[234] = -partial7_46;
+        // The subtree's sums join its parent's (joint 7).
         let subtree7_0 = -force6_4 + subtree8_1;
         let subtree7_1 = force6_5 + subtree8_2;
         let subtree7_2 = force6_8 + subtree8_3;
@@ -34322,6 +35378,7 @@ pub mod portable {
         let subtree7_22 = -force6_42 + subtree8_23;
         let subtree7_23 = force6_43 + subtree8_25;
         let subtree7_24 = force6_44 + subtree8_26;
+        // Derivatives of the joint's force by q and v (joint 6).
         let partial6_0 = subtree7_2 + 0.0875 * subtree7_0;
         let partial6_1 = subtree7_3 + 0.0875 * subtree8_0;
         let partial6_2 = subtree7_19 + subtree7_9;
@@ -34403,6 +35460,7 @@ pub mod portable {
         d_dv[217] = partial6_37;
         let partial6_38 = v[5] * subtree7_1 + v[4] * subtree7_0;
         d_dv[216] = -partial6_38;
+        // The subtree's sums join its parent's (joint 6).
         let subtree6_0 = -subtree8_0 + subtree9_0;
         let subtree6_1 = subtree7_0 + subtree9_1;
         let subtree6_2 = subtree7_1 + subtree9_2;
@@ -34424,6 +35482,7 @@ pub mod portable {
         let subtree6_18 = subtree7_17 + subtree9_18;
         let subtree6_19 = subtree7_18 + subtree9_19;
         let subtree6_20 = subtree7_19 + subtree9_20;
+        // Derivatives of the joint's force by q and v (joint 5).
         let partial5_0 = trig_7 * force5_11 + trig_6 * force5_10;
         let partial5_1 = trig_6 * force5_9;
         let partial5_2 = trig_7 * force5_9;
@@ -34557,6 +35616,7 @@ pub mod portable {
         d_dv[199] = partial5_54;
         let partial5_55 = v[5] * partial5_1 + v[4] * partial5_2;
         d_dv[198] = -partial5_55;
+        // The subtree's sums join its parent's (joint 5).
         let subtree5_0 = force4_9 + force5_9;
         let subtree5_1 = force4_10 - force5_10;
         let subtree5_2 = force4_11 + force5_11;
@@ -34584,6 +35644,7 @@ pub mod portable {
         let subtree5_24 = force4_53 + force5_60;
         let subtree5_25 = force4_54 + force5_61;
         let subtree5_26 = force4_55 + force5_62;
+        // Derivatives of the joint's force by q and v (joint 4).
         let partial4_0 = trig_7 * subtree5_2 - trig_6 * subtree5_1;
         let partial4_1 = trig_6 * subtree5_0;
         let partial4_2 = trig_7 * subtree5_0;
@@ -34699,6 +35760,7 @@ pub mod portable {
         d_dv[181] = partial4_45;
         let partial4_46 = v[5] * partial4_1 + v[4] * partial4_2;
         d_dv[180] = -partial4_46;
+        // The subtree's sums join its parent's (joint 4).
         let subtree4_0 = force3_4 + subtree5_1;
         let subtree4_1 = force3_5 + subtree5_2;
         let subtree4_2 = force3_8 + subtree5_3;
@@ -34724,6 +35786,7 @@ pub mod portable {
         let subtree4_22 = force3_42 + subtree5_23;
         let subtree4_23 = force3_43 + subtree5_25;
         let subtree4_24 = force3_44 + subtree5_26;
+        // Derivatives of the joint's force by q and v (joint 3).
         let partial3_0 = subtree4_2 - 0.0875 * subtree4_0;
         let partial3_1 = subtree4_3 - 0.0875 * subtree5_0;
         let partial3_2 = subtree4_19 + subtree4_9;
@@ -34804,6 +35867,7 @@ pub mod portable {
         d_dv[163] = partial3_37;
         let partial3_38 = v[5] * subtree4_1 + v[4] * subtree4_0;
         d_dv[162] = -partial3_38;
+        // The subtree's sums join its parent's (joint 3).
         let subtree3_0 = -subtree5_0 + subtree6_0;
         let subtree3_1 = subtree4_0 + subtree6_1;
         let subtree3_2 = subtree4_1 + subtree6_2;
@@ -34825,6 +35889,7 @@ pub mod portable {
         let subtree3_18 = subtree4_17 + subtree6_18;
         let subtree3_19 = subtree4_18 + subtree6_19;
         let subtree3_20 = subtree4_19 + subtree6_20;
+        // Derivatives of the joint's force by q and v (joint 2).
         let partial2_0 = trig_1 * force2_11 + trig_0 * force2_10;
         let partial2_1 = trig_0 * force2_9;
         let partial2_2 = trig_1 * force2_9;
@@ -34958,6 +36023,7 @@ pub mod portable {
         d_dv[145] = partial2_54;
         let partial2_55 = v[5] * partial2_1 + v[4] * partial2_2;
         d_dv[144] = -partial2_55;
+        // The subtree's sums join its parent's (joint 2).
         let subtree2_0 = force1_9 + force2_9;
         let subtree2_1 = force1_10 - force2_10;
         let subtree2_2 = force1_11 + force2_11;
@@ -34985,6 +36051,7 @@ pub mod portable {
         let subtree2_24 = force1_53 + force2_60;
         let subtree2_25 = force1_54 + force2_61;
         let subtree2_26 = force1_55 + force2_62;
+        // Derivatives of the joint's force by q and v (joint 1).
         let partial1_0 = trig_1 * subtree2_2 - trig_0 * subtree2_1;
         let partial1_1 = trig_0 * subtree2_0;
         let partial1_2 = trig_1 * subtree2_0;
@@ -35100,6 +36167,7 @@ pub mod portable {
         d_dv[127] = partial1_45;
         let partial1_46 = v[5] * partial1_1 + v[4] * partial1_2;
         d_dv[126] = -partial1_46;
+        // The subtree's sums join its parent's (joint 1).
         let subtree1_0 = -force0_4 + subtree2_1;
         let subtree1_1 = force0_5 + subtree2_2;
         let subtree1_2 = force0_8 + subtree2_3;
@@ -35125,6 +36193,7 @@ pub mod portable {
         let subtree1_22 = -force0_42 + subtree2_23;
         let subtree1_23 = force0_43 + subtree2_25;
         let subtree1_24 = force0_44 + subtree2_26;
+        // Derivatives of the joint's force by q and v (joint 0).
         let partial0_0 = subtree1_2 + 0.0875 * subtree1_0;
         let partial0_1 = subtree1_3 + 0.0875 * subtree2_0;
         let partial0_2 = subtree1_19 + subtree1_9;
@@ -35206,6 +36275,7 @@ pub mod portable {
         d_dv[109] = partial0_37;
         let partial0_38 = v[5] * subtree1_1 + v[4] * subtree1_0;
         d_dv[108] = -partial0_38;
+        // The subtree's sums join its parent's (joint 0).
         let subtree0_0 = -subtree2_0 + subtree3_0;
         let subtree0_1 = subtree1_0 + subtree3_1;
         let subtree0_2 = subtree1_1 + subtree3_2;
@@ -35227,6 +36297,7 @@ pub mod portable {
         let subtree0_18 = subtree1_17 + subtree3_18;
         let subtree0_19 = subtree1_18 + subtree3_19;
         let subtree0_20 = subtree1_19 + subtree3_20;
+        // Derivatives of the joint's force by q and v (base).
         let partial_0 = 2.0 * subtree0_15;
         let partial_1 = 2.0 * subtree0_16;
         let partial_2 = 2.0 * subtree0_17;
@@ -35374,6 +36445,7 @@ pub mod portable {
         out[54..57].fill(0.0);
         out[72..75].fill(0.0);
         out[90..93].fill(0.0);
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -35386,6 +36458,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -35407,6 +36480,7 @@ pub mod portable {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = 0.000529236 * trig_23 + 0.04473458 * trig_22;
         let mass11_1 = 0.000529236 * trig_22 - 0.04473458 * trig_23;
         let mass11_2 = 0.00164898858502 * trig_23 - 1.9617093084e-5 * trig_22;
@@ -35421,6 +36495,7 @@ pub mod portable {
         let mass11_11 = trig_19 * mass11_4 - trig_18 * mass11_7 + 0.21935 * mass11_9;
         let mass11_12 = trig_18 * mass11_4 + trig_19 * mass11_7 - 0.0875 * mass11_6
             + 0.21935 * mass11_8;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = 0.013564677278144 * inertia11_0
@@ -35436,6 +36511,7 @@ pub mod portable {
         let inertia11_9 = 0.005463397264879999 + mass11_2;
         let inertia11_10 = 5.237563696e-5 + mass11_3;
         let inertia11_11 = 0.043290433530176003 - inertia11_3;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 - trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 + trig_21 * inertia11_5;
         let mass10_2 = trig_21 * inertia11_9 - trig_20 * inertia11_10;
@@ -35446,6 +36522,7 @@ pub mod portable {
         let mass10_7 = trig_19 * inertia11_11 - trig_18 * mass10_2 + 0.21935 * mass10_5;
         let mass10_8 = trig_18 * inertia11_11 + trig_19 * mass10_2 - 0.0875 * mass10_1
             + 0.21935 * mass10_4;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -35458,6 +36535,7 @@ pub mod portable {
             + inertia10_1 * inertia10_2;
         let inertia10_9 = 1.8960506752e-5 + mass10_3;
         let inertia10_10 = 0.050177326302841004 - inertia11_4 + inertia10_4;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.089241595 * trig_18 + trig_19 * inertia10_5;
         let mass9_1 = 0.089241595 * trig_19 - trig_18 * inertia10_5;
         let mass9_2 = trig_19 * inertia10_9 - trig_18 * inertia10_8;
@@ -35465,6 +36543,7 @@ pub mod portable {
         let mass9_4 = inertia10_10 + 0.0875 * mass9_1;
         let mass9_5 = mass9_2 + mass9_3;
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.21935 * mass9_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -35483,6 +36562,7 @@ pub mod portable {
             - 0.0875 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_15 = 0.9079891519837009 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = 0.000529236 * trig_17 + 0.04473458 * trig_16;
         let mass8_1 = 0.000529236 * trig_16 - 0.04473458 * trig_17;
         let mass8_2 = -0.00166137033498 * trig_17 + 1.9546370915999997e-5 * trig_16;
@@ -35497,6 +36577,7 @@ pub mod portable {
         let mass8_11 = trig_13 * mass8_4 - trig_12 * mass8_7 + 0.21935 * mass8_9;
         let mass8_12 = trig_12 * mass8_4 + trig_13 * mass8_7 + 0.0875 * mass8_6
             + 0.21935 * mass8_8;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = 0.013564677278144 * inertia8_0 + 0.00013656427536 * inertia8_1;
@@ -35511,6 +36592,7 @@ pub mod portable {
         let inertia8_9 = -0.005509307764879999 + mass8_2;
         let inertia8_10 = 5.237563696e-5 + mass8_3;
         let inertia8_11 = 0.043290433530176003 - inertia8_3;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 - trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 + trig_15 * inertia8_5;
         let mass7_2 = trig_15 * inertia8_9 + trig_14 * inertia8_10;
@@ -35521,6 +36603,7 @@ pub mod portable {
         let mass7_7 = trig_13 * inertia8_11 - trig_12 * mass7_2 + 0.21935 * mass7_5;
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 + 0.0875 * mass7_1
             + 0.21935 * mass7_4;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -35533,6 +36616,7 @@ pub mod portable {
             + inertia7_1 * inertia7_2;
         let inertia7_9 = 1.8960506752e-5 - mass7_3;
         let inertia7_10 = 0.05019091581084101 - inertia8_4 + inertia7_4;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.08942523699999999 * trig_12 - trig_13 * inertia7_5;
         let mass6_1 = 0.08942523699999999 * trig_13 + trig_12 * inertia7_5;
         let mass6_2 = trig_13 * inertia7_9 + trig_12 * inertia7_8;
@@ -35540,6 +36624,7 @@ pub mod portable {
         let mass6_4 = inertia7_10 + 0.0875 * mass6_1;
         let mass6_5 = mass6_2 + mass6_3;
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.21935 * mass6_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -35558,6 +36643,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_14;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_15;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = 0.000529236 * trig_11 + 0.04473458 * trig_10;
         let mass5_1 = 0.000529236 * trig_10 - 0.04473458 * trig_11;
         let mass5_2 = 0.00164898858502 * trig_11 - 1.9617093084e-5 * trig_10;
@@ -35572,6 +36658,7 @@ pub mod portable {
         let mass5_11 = trig_7 * mass5_4 - trig_6 * mass5_7 - 0.21935 * mass5_9;
         let mass5_12 = trig_6 * mass5_4 + trig_7 * mass5_7 - 0.0875 * mass5_6
             - 0.21935 * mass5_8;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = 0.013564677278144 * inertia5_0 + 0.00013656427536 * inertia5_1;
@@ -35586,6 +36673,7 @@ pub mod portable {
         let inertia5_9 = 0.005463397264879999 + mass5_2;
         let inertia5_10 = 5.237563696e-5 + mass5_3;
         let inertia5_11 = 0.043290433530176003 - inertia5_3;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 - trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 + trig_9 * inertia5_5;
         let mass4_2 = trig_9 * inertia5_9 - trig_8 * inertia5_10;
@@ -35596,6 +36684,7 @@ pub mod portable {
         let mass4_7 = trig_7 * inertia5_11 - trig_6 * mass4_2 - 0.21935 * mass4_5;
         let mass4_8 = trig_6 * inertia5_11 + trig_7 * mass4_2 - 0.0875 * mass4_1
             - 0.21935 * mass4_4;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -35608,6 +36697,7 @@ pub mod portable {
             + inertia4_1 * inertia4_2;
         let inertia4_9 = 1.8960506752e-5 - mass4_3;
         let inertia4_10 = 0.050177326302841004 - inertia5_4 + inertia4_4;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.089241595 * trig_6 + trig_7 * inertia4_5;
         let mass3_1 = 0.089241595 * trig_7 - trig_6 * inertia4_5;
         let mass3_2 = trig_7 * inertia4_9 + trig_6 * inertia4_8;
@@ -35615,6 +36705,7 @@ pub mod portable {
         let mass3_4 = inertia4_10 + 0.0875 * mass3_1;
         let mass3_5 = mass3_2 + mass3_3;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 - 0.21935 * mass3_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -35633,6 +36724,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = 0.000529236 * trig_5 + 0.04473458 * trig_4;
         let mass2_1 = 0.000529236 * trig_4 - 0.04473458 * trig_5;
         let mass2_2 = -0.00166137033498 * trig_5 + 1.9546370915999997e-5 * trig_4;
@@ -35647,6 +36739,7 @@ pub mod portable {
         let mass2_11 = trig_1 * mass2_4 - trig_0 * mass2_7 - 0.21935 * mass2_9;
         let mass2_12 = trig_0 * mass2_4 + trig_1 * mass2_7 + 0.0875 * mass2_6
             - 0.21935 * mass2_8;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = 0.013564677278144 * inertia2_0 + 0.00013656427536 * inertia2_1;
@@ -35661,6 +36754,7 @@ pub mod portable {
         let inertia2_9 = -0.005509307764879999 + mass2_2;
         let inertia2_10 = 5.237563696e-5 + mass2_3;
         let inertia2_11 = 0.043290433530176003 - inertia2_3;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 - trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 + trig_3 * inertia2_5;
         let mass1_2 = trig_3 * inertia2_9 + trig_2 * inertia2_10;
@@ -35671,6 +36765,7 @@ pub mod portable {
         let mass1_7 = trig_1 * inertia2_11 - trig_0 * mass1_2 - 0.21935 * mass1_5;
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 + 0.0875 * mass1_1
             - 0.21935 * mass1_4;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -35683,6 +36778,7 @@ pub mod portable {
             + inertia1_1 * inertia1_2;
         let inertia1_9 = 1.8960506752e-5 + mass1_3;
         let inertia1_10 = 0.05019091581084101 - inertia2_4 + inertia1_4;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.08942523699999999 * trig_0 - trig_1 * inertia1_5;
         let mass0_1 = 0.08942523699999999 * trig_1 + trig_0 * inertia1_5;
         let mass0_2 = trig_1 * inertia1_9 - trig_0 * inertia1_8;
@@ -35690,6 +36786,7 @@ pub mod portable {
         let mass0_4 = inertia1_10 + 0.0875 * mass0_1;
         let mass0_5 = mass0_2 + mass0_3;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 + 0.21935 * mass0_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -35708,27 +36805,32 @@ pub mod portable {
             - inertia0_1 * inertia0_2 + inertia3_14;
         let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * inertia0_7;
         let center_1 = 0.03931899500648763 * inertia0_8;
         let center_2 = 0.03931899500648763 * inertia0_9;
+        // The momentum for a unit rate (row 0).
         let column0_0 = 25.433000000000003 * base_4;
         out[0] = column0_0;
         let column0_1 = 25.433000000000003 * base_8;
         out[18] = column0_1;
         let column0_2 = 25.433000000000003 * base_11;
         out[36] = column0_2;
+        // The momentum for a unit rate (row 1).
         let column1_0 = 25.433000000000003 * base_12;
         out[1] = column1_0;
         let column1_1 = 25.433000000000003 * base_14;
         out[19] = column1_1;
         let column1_2 = 25.433000000000003 * base_17;
         out[37] = column1_2;
+        // The momentum for a unit rate (row 2).
         let column2_0 = 25.433000000000003 * base_18;
         out[2] = column2_0;
         let column2_1 = 25.433000000000003 * base_19;
         out[20] = column2_1;
         let column2_2 = 25.433000000000003 * base_20;
         out[38] = column2_2;
+        // The momentum for a unit rate (row 3).
         let column3_0 = -base_12 * inertia0_9 + base_18 * inertia0_8;
         out[3] = column3_0;
         let column3_1 = -base_14 * inertia0_9 + base_19 * inertia0_8;
@@ -35746,6 +36848,7 @@ pub mod portable {
         out[75] = column3_9;
         let column3_10 = base_20 * column3_7 + base_11 * column3_5 + base_17 * column3_6;
         out[93] = column3_10;
+        // The momentum for a unit rate (row 4).
         let column4_0 = -base_18 * inertia0_7 + base_4 * inertia0_9;
         out[4] = column4_0;
         let column4_1 = -base_19 * inertia0_7 + base_8 * inertia0_9;
@@ -35762,6 +36865,7 @@ pub mod portable {
         out[76] = column4_8;
         let column4_9 = base_17 * column4_5 + base_20 * column4_6 + base_11 * column4_4;
         out[94] = column4_9;
+        // The momentum for a unit rate (row 5).
         let column5_0 = base_12 * inertia0_7 - base_4 * inertia0_8;
         out[5] = column5_0;
         let column5_1 = base_14 * inertia0_7 - base_8 * inertia0_8;
@@ -35777,6 +36881,7 @@ pub mod portable {
         out[77] = column5_7;
         let column5_8 = base_11 * column5_3 + base_17 * column5_4 + base_20 * column5_5;
         out[95] = column5_8;
+        // The momentum for a unit rate (row 6).
         let column6_0 = base_12 * mass0_0 - base_18 * mass0_1;
         out[6] = column6_0;
         let column6_1 = base_14 * mass0_0 - base_19 * mass0_1;
@@ -35792,6 +36897,7 @@ pub mod portable {
         out[78] = column6_7;
         let column6_8 = base_20 * column6_5 + base_17 * column6_4 + base_11 * column6_3;
         out[96] = column6_8;
+        // The momentum for a unit rate (row 7).
         let column7_0 = base_4 * mass1_1 - base_12 * mass1_4 + base_18 * mass1_5;
         out[7] = column7_0;
         let column7_1 = base_8 * mass1_1 - base_14 * mass1_4 + base_19 * mass1_5;
@@ -35807,6 +36913,7 @@ pub mod portable {
         out[79] = column7_7;
         let column7_8 = base_17 * column7_4 + base_20 * column7_5 + base_11 * column7_3;
         out[97] = column7_8;
+        // The momentum for a unit rate (row 8).
         let column8_0 = base_4 * mass2_6 - base_12 * mass2_8 + base_18 * mass2_9;
         out[8] = column8_0;
         let column8_1 = base_8 * mass2_6 - base_14 * mass2_8 + base_19 * mass2_9;
@@ -35822,6 +36929,7 @@ pub mod portable {
         out[80] = column8_7;
         let column8_8 = base_17 * column8_4 + base_20 * column8_5 + base_11 * column8_3;
         out[98] = column8_8;
+        // The momentum for a unit rate (row 9).
         let column9_0 = -base_12 * mass3_0 + base_18 * mass3_1;
         out[9] = column9_0;
         let column9_1 = -base_14 * mass3_0 + base_19 * mass3_1;
@@ -35837,6 +36945,7 @@ pub mod portable {
         out[81] = column9_7;
         let column9_8 = base_20 * column9_5 + base_17 * column9_4 + base_11 * column9_3;
         out[99] = column9_8;
+        // The momentum for a unit rate (row 10).
         let column10_0 = base_4 * mass4_1 - base_12 * mass4_4 + base_18 * mass4_5;
         out[10] = column10_0;
         let column10_1 = base_8 * mass4_1 - base_14 * mass4_4 + base_19 * mass4_5;
@@ -35855,6 +36964,7 @@ pub mod portable {
         let column10_8 = base_17 * column10_4 + base_20 * column10_5
             + base_11 * column10_3;
         out[100] = column10_8;
+        // The momentum for a unit rate (row 11).
         let column11_0 = base_4 * mass5_6 - base_12 * mass5_8 + base_18 * mass5_9;
         out[11] = column11_0;
         let column11_1 = base_8 * mass5_6 - base_14 * mass5_8 + base_19 * mass5_9;
@@ -35873,6 +36983,7 @@ pub mod portable {
         let column11_8 = base_17 * column11_4 + base_20 * column11_5
             + base_11 * column11_3;
         out[101] = column11_8;
+        // The momentum for a unit rate (row 12).
         let column12_0 = base_12 * mass6_0 - base_18 * mass6_1;
         out[12] = column12_0;
         let column12_1 = base_14 * mass6_0 - base_19 * mass6_1;
@@ -35891,6 +37002,7 @@ pub mod portable {
         let column12_8 = base_20 * column12_5 - base_17 * column12_4
             + base_11 * column12_3;
         out[102] = column12_8;
+        // The momentum for a unit rate (row 13).
         let column13_0 = base_4 * mass7_1 - base_12 * mass7_4 + base_18 * mass7_5;
         out[13] = column13_0;
         let column13_1 = base_8 * mass7_1 - base_14 * mass7_4 + base_19 * mass7_5;
@@ -35909,6 +37021,7 @@ pub mod portable {
         let column13_8 = base_17 * column13_4 + base_20 * column13_5
             + base_11 * column13_3;
         out[103] = column13_8;
+        // The momentum for a unit rate (row 14).
         let column14_0 = base_4 * mass8_6 - base_12 * mass8_8 + base_18 * mass8_9;
         out[14] = column14_0;
         let column14_1 = base_8 * mass8_6 - base_14 * mass8_8 + base_19 * mass8_9;
@@ -35927,6 +37040,7 @@ pub mod portable {
         let column14_8 = base_17 * column14_4 + base_20 * column14_5
             + base_11 * column14_3;
         out[104] = column14_8;
+        // The momentum for a unit rate (row 15).
         let column15_0 = -base_12 * mass9_0 + base_18 * mass9_1;
         out[15] = column15_0;
         let column15_1 = -base_14 * mass9_0 + base_19 * mass9_1;
@@ -35945,6 +37059,7 @@ pub mod portable {
         let column15_8 = base_20 * column15_5 + base_17 * column15_4
             + base_11 * column15_3;
         out[105] = column15_8;
+        // The momentum for a unit rate (row 16).
         let column16_0 = base_4 * mass10_1 - base_12 * mass10_4 + base_18 * mass10_5;
         out[16] = column16_0;
         let column16_1 = base_8 * mass10_1 - base_14 * mass10_4 + base_19 * mass10_5;
@@ -35963,6 +37078,7 @@ pub mod portable {
         let column16_8 = base_17 * column16_4 + base_20 * column16_5
             + base_11 * column16_3;
         out[106] = column16_8;
+        // The momentum for a unit rate (row 17).
         let column17_0 = base_4 * mass11_6 - base_12 * mass11_8 + base_18 * mass11_9;
         out[17] = column17_0;
         let column17_1 = base_8 * mass11_6 - base_14 * mass11_8 + base_19 * mass11_9;
@@ -35994,6 +37110,7 @@ pub mod portable {
         out[54..57].fill(0.0);
         out[72..75].fill(0.0);
         out[90..93].fill(0.0);
+        // Sines and cosines of the joint angles.
         let (trig_0, trig_1) = sin_cos1(q[7]);
         let (trig_2, trig_3) = sin_cos1(q[8]);
         let (trig_4, trig_5) = sin_cos1(q[9]);
@@ -36006,6 +37123,7 @@ pub mod portable {
         let (trig_18, trig_19) = sin_cos1(q[16]);
         let (trig_20, trig_21) = sin_cos1(q[17]);
         let (trig_22, trig_23) = sin_cos1(q[18]);
+        // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
@@ -36027,6 +37145,7 @@ pub mod portable {
         let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Composite rigid body: the subtree's entries of M (joint 11).
         let mass11_0 = 0.000529236 * trig_23 + 0.04473458 * trig_22;
         let mass11_1 = 0.000529236 * trig_22 - 0.04473458 * trig_23;
         let mass11_2 = 0.00164898858502 * trig_23 - 1.9617093084e-5 * trig_22;
@@ -36041,6 +37160,7 @@ pub mod portable {
         let mass11_11 = trig_19 * mass11_4 - trig_18 * mass11_7 + 0.21935 * mass11_9;
         let mass11_12 = trig_18 * mass11_4 + trig_19 * mass11_7 - 0.0875 * mass11_6
             + 0.21935 * mass11_8;
+        // Composite rigid body: the inertia joins the parent's (joint 11).
         let inertia11_0 = trig_22 * trig_22;
         let inertia11_1 = trig_22 * trig_23;
         let inertia11_2 = 0.013564677278144 * inertia11_0
@@ -36056,6 +37176,7 @@ pub mod portable {
         let inertia11_9 = 0.005463397264879999 + mass11_2;
         let inertia11_10 = 5.237563696e-5 + mass11_3;
         let inertia11_11 = 0.043290433530176003 - inertia11_3;
+        // Composite rigid body: the subtree's entries of M (joint 10).
         let mass10_0 = trig_21 * inertia11_6 - trig_20 * inertia11_5;
         let mass10_1 = trig_20 * inertia11_6 + trig_21 * inertia11_5;
         let mass10_2 = trig_21 * inertia11_9 - trig_20 * inertia11_10;
@@ -36066,6 +37187,7 @@ pub mod portable {
         let mass10_7 = trig_19 * inertia11_11 - trig_18 * mass10_2 + 0.21935 * mass10_5;
         let mass10_8 = trig_18 * inertia11_11 + trig_19 * mass10_2 - 0.0875 * mass10_1
             + 0.21935 * mass10_4;
+        // Composite rigid body: the inertia joins the parent's (joint 10).
         let inertia10_0 = trig_20 * trig_20;
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
@@ -36078,6 +37200,7 @@ pub mod portable {
             + inertia10_1 * inertia10_2;
         let inertia10_9 = 1.8960506752e-5 + mass10_3;
         let inertia10_10 = 0.050177326302841004 - inertia11_4 + inertia10_4;
+        // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.089241595 * trig_18 + trig_19 * inertia10_5;
         let mass9_1 = 0.089241595 * trig_19 - trig_18 * inertia10_5;
         let mass9_2 = trig_19 * inertia10_9 - trig_18 * inertia10_8;
@@ -36085,6 +37208,7 @@ pub mod portable {
         let mass9_4 = inertia10_10 + 0.0875 * mass9_1;
         let mass9_5 = mass9_2 + mass9_3;
         let mass9_6 = trig_18 * inertia10_9 + trig_19 * inertia10_8 + 0.21935 * mass9_0;
+        // Composite rigid body: the inertia joins the parent's (joint 9).
         let inertia9_0 = trig_19 * trig_19;
         let inertia9_1 = trig_18 * trig_19;
         let inertia9_2 = -inertia11_11 + inertia10_6;
@@ -36103,6 +37227,7 @@ pub mod portable {
             - 0.0875 * mass9_0 - inertia9_1 * inertia9_2;
         let inertia9_15 = 0.9079891519837009 + inertia11_11 + inertia9_6 + inertia9_5
             + inertia9_4;
+        // Composite rigid body: the subtree's entries of M (joint 8).
         let mass8_0 = 0.000529236 * trig_17 + 0.04473458 * trig_16;
         let mass8_1 = 0.000529236 * trig_16 - 0.04473458 * trig_17;
         let mass8_2 = -0.00166137033498 * trig_17 + 1.9546370915999997e-5 * trig_16;
@@ -36117,6 +37242,7 @@ pub mod portable {
         let mass8_11 = trig_13 * mass8_4 - trig_12 * mass8_7 + 0.21935 * mass8_9;
         let mass8_12 = trig_12 * mass8_4 + trig_13 * mass8_7 + 0.0875 * mass8_6
             + 0.21935 * mass8_8;
+        // Composite rigid body: the inertia joins the parent's (joint 8).
         let inertia8_0 = trig_16 * trig_16;
         let inertia8_1 = trig_16 * trig_17;
         let inertia8_2 = 0.013564677278144 * inertia8_0 + 0.00013656427536 * inertia8_1;
@@ -36131,6 +37257,7 @@ pub mod portable {
         let inertia8_9 = -0.005509307764879999 + mass8_2;
         let inertia8_10 = 5.237563696e-5 + mass8_3;
         let inertia8_11 = 0.043290433530176003 - inertia8_3;
+        // Composite rigid body: the subtree's entries of M (joint 7).
         let mass7_0 = trig_15 * inertia8_6 - trig_14 * inertia8_5;
         let mass7_1 = trig_14 * inertia8_6 + trig_15 * inertia8_5;
         let mass7_2 = trig_15 * inertia8_9 + trig_14 * inertia8_10;
@@ -36141,6 +37268,7 @@ pub mod portable {
         let mass7_7 = trig_13 * inertia8_11 - trig_12 * mass7_2 + 0.21935 * mass7_5;
         let mass7_8 = trig_12 * inertia8_11 + trig_13 * mass7_2 + 0.0875 * mass7_1
             + 0.21935 * mass7_4;
+        // Composite rigid body: the inertia joins the parent's (joint 7).
         let inertia7_0 = trig_14 * trig_14;
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
@@ -36153,6 +37281,7 @@ pub mod portable {
             + inertia7_1 * inertia7_2;
         let inertia7_9 = 1.8960506752e-5 - mass7_3;
         let inertia7_10 = 0.05019091581084101 - inertia8_4 + inertia7_4;
+        // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.08942523699999999 * trig_12 - trig_13 * inertia7_5;
         let mass6_1 = 0.08942523699999999 * trig_13 + trig_12 * inertia7_5;
         let mass6_2 = trig_13 * inertia7_9 + trig_12 * inertia7_8;
@@ -36160,6 +37289,7 @@ pub mod portable {
         let mass6_4 = inertia7_10 + 0.0875 * mass6_1;
         let mass6_5 = mass6_2 + mass6_3;
         let mass6_6 = -trig_12 * inertia7_9 + trig_13 * inertia7_8 - 0.21935 * mass6_0;
+        // Composite rigid body: the inertia joins the parent's (joint 6).
         let inertia6_0 = trig_13 * trig_13;
         let inertia6_1 = trig_12 * trig_13;
         let inertia6_2 = -inertia8_11 + inertia7_6;
@@ -36178,6 +37308,7 @@ pub mod portable {
             - inertia6_1 * inertia6_2 + inertia9_14;
         let inertia6_15 = inertia8_11 + inertia6_6 + inertia6_5 + inertia6_4
             + inertia9_15;
+        // Composite rigid body: the subtree's entries of M (joint 5).
         let mass5_0 = 0.000529236 * trig_11 + 0.04473458 * trig_10;
         let mass5_1 = 0.000529236 * trig_10 - 0.04473458 * trig_11;
         let mass5_2 = 0.00164898858502 * trig_11 - 1.9617093084e-5 * trig_10;
@@ -36192,6 +37323,7 @@ pub mod portable {
         let mass5_11 = trig_7 * mass5_4 - trig_6 * mass5_7 - 0.21935 * mass5_9;
         let mass5_12 = trig_6 * mass5_4 + trig_7 * mass5_7 - 0.0875 * mass5_6
             - 0.21935 * mass5_8;
+        // Composite rigid body: the inertia joins the parent's (joint 5).
         let inertia5_0 = trig_10 * trig_10;
         let inertia5_1 = trig_10 * trig_11;
         let inertia5_2 = 0.013564677278144 * inertia5_0 + 0.00013656427536 * inertia5_1;
@@ -36206,6 +37338,7 @@ pub mod portable {
         let inertia5_9 = 0.005463397264879999 + mass5_2;
         let inertia5_10 = 5.237563696e-5 + mass5_3;
         let inertia5_11 = 0.043290433530176003 - inertia5_3;
+        // Composite rigid body: the subtree's entries of M (joint 4).
         let mass4_0 = trig_9 * inertia5_6 - trig_8 * inertia5_5;
         let mass4_1 = trig_8 * inertia5_6 + trig_9 * inertia5_5;
         let mass4_2 = trig_9 * inertia5_9 - trig_8 * inertia5_10;
@@ -36216,6 +37349,7 @@ pub mod portable {
         let mass4_7 = trig_7 * inertia5_11 - trig_6 * mass4_2 - 0.21935 * mass4_5;
         let mass4_8 = trig_6 * inertia5_11 + trig_7 * mass4_2 - 0.0875 * mass4_1
             - 0.21935 * mass4_4;
+        // Composite rigid body: the inertia joins the parent's (joint 4).
         let inertia4_0 = trig_8 * trig_8;
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
@@ -36228,6 +37362,7 @@ pub mod portable {
             + inertia4_1 * inertia4_2;
         let inertia4_9 = 1.8960506752e-5 - mass4_3;
         let inertia4_10 = 0.050177326302841004 - inertia5_4 + inertia4_4;
+        // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.089241595 * trig_6 + trig_7 * inertia4_5;
         let mass3_1 = 0.089241595 * trig_7 - trig_6 * inertia4_5;
         let mass3_2 = trig_7 * inertia4_9 + trig_6 * inertia4_8;
@@ -36235,6 +37370,7 @@ pub mod portable {
         let mass3_4 = inertia4_10 + 0.0875 * mass3_1;
         let mass3_5 = mass3_2 + mass3_3;
         let mass3_6 = -trig_6 * inertia4_9 + trig_7 * inertia4_8 - 0.21935 * mass3_0;
+        // Composite rigid body: the inertia joins the parent's (joint 3).
         let inertia3_0 = trig_7 * trig_7;
         let inertia3_1 = trig_6 * trig_7;
         let inertia3_2 = -inertia5_11 + inertia4_6;
@@ -36253,6 +37389,7 @@ pub mod portable {
             - inertia3_1 * inertia3_2 + inertia6_14;
         let inertia3_15 = inertia5_11 - inertia3_6 + inertia3_5 + inertia3_4
             + inertia6_15;
+        // Composite rigid body: the subtree's entries of M (joint 2).
         let mass2_0 = 0.000529236 * trig_5 + 0.04473458 * trig_4;
         let mass2_1 = 0.000529236 * trig_4 - 0.04473458 * trig_5;
         let mass2_2 = -0.00166137033498 * trig_5 + 1.9546370915999997e-5 * trig_4;
@@ -36267,6 +37404,7 @@ pub mod portable {
         let mass2_11 = trig_1 * mass2_4 - trig_0 * mass2_7 - 0.21935 * mass2_9;
         let mass2_12 = trig_0 * mass2_4 + trig_1 * mass2_7 + 0.0875 * mass2_6
             - 0.21935 * mass2_8;
+        // Composite rigid body: the inertia joins the parent's (joint 2).
         let inertia2_0 = trig_4 * trig_4;
         let inertia2_1 = trig_4 * trig_5;
         let inertia2_2 = 0.013564677278144 * inertia2_0 + 0.00013656427536 * inertia2_1;
@@ -36281,6 +37419,7 @@ pub mod portable {
         let inertia2_9 = -0.005509307764879999 + mass2_2;
         let inertia2_10 = 5.237563696e-5 + mass2_3;
         let inertia2_11 = 0.043290433530176003 - inertia2_3;
+        // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = trig_3 * inertia2_6 - trig_2 * inertia2_5;
         let mass1_1 = trig_2 * inertia2_6 + trig_3 * inertia2_5;
         let mass1_2 = trig_3 * inertia2_9 + trig_2 * inertia2_10;
@@ -36291,6 +37430,7 @@ pub mod portable {
         let mass1_7 = trig_1 * inertia2_11 - trig_0 * mass1_2 - 0.21935 * mass1_5;
         let mass1_8 = trig_0 * inertia2_11 + trig_1 * mass1_2 + 0.0875 * mass1_1
             - 0.21935 * mass1_4;
+        // Composite rigid body: the inertia joins the parent's (joint 1).
         let inertia1_0 = trig_2 * trig_2;
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
@@ -36303,6 +37443,7 @@ pub mod portable {
             + inertia1_1 * inertia1_2;
         let inertia1_9 = 1.8960506752e-5 + mass1_3;
         let inertia1_10 = 0.05019091581084101 - inertia2_4 + inertia1_4;
+        // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.08942523699999999 * trig_0 - trig_1 * inertia1_5;
         let mass0_1 = 0.08942523699999999 * trig_1 + trig_0 * inertia1_5;
         let mass0_2 = trig_1 * inertia1_9 - trig_0 * inertia1_8;
@@ -36310,6 +37451,7 @@ pub mod portable {
         let mass0_4 = inertia1_10 + 0.0875 * mass0_1;
         let mass0_5 = mass0_2 + mass0_3;
         let mass0_6 = trig_0 * inertia1_9 + trig_1 * inertia1_8 + 0.21935 * mass0_0;
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = trig_1 * trig_1;
         let inertia0_1 = trig_0 * trig_1;
         let inertia0_2 = -inertia2_11 + inertia1_6;
@@ -36328,57 +37470,74 @@ pub mod portable {
             - inertia0_1 * inertia0_2 + inertia3_14;
         let inertia0_15 = inertia2_11 - inertia0_6 + inertia0_5 + inertia0_4
             + inertia3_15;
+        // The centre of mass.
         let center_0 = 0.03931899500648763 * inertia0_7;
         let center_1 = 0.03931899500648763 * inertia0_8;
         let center_2 = 0.03931899500648763 * inertia0_9;
+        // The momentum for a unit rate (row 3).
         let column3_0 = inertia0_8 * center_1;
         let column3_1 = inertia0_9 * center_2;
         let column3_2 = inertia0_10 - column3_0 - column3_1;
         let column3_3 = inertia0_11 + inertia0_8 * center_0;
         let column3_4 = inertia0_12 + inertia0_9 * center_0;
+        // The momentum for a unit rate (row 4).
         let column4_0 = inertia0_7 * center_0;
         let column4_1 = inertia0_11 + inertia0_7 * center_1;
         let column4_2 = -column4_0 - column3_1 + inertia0_13;
         let column4_3 = inertia0_14 + inertia0_9 * center_1;
+        // The momentum for a unit rate (row 5).
         let column5_0 = inertia0_12 + inertia0_7 * center_2;
         let column5_1 = inertia0_14 + inertia0_8 * center_2;
         let column5_2 = -column4_0 - column3_0 + inertia0_15;
+        // The momentum for a unit rate (row 6).
         let column6_0 = mass0_4 + mass0_1 * center_1 + mass0_0 * center_2;
         let column6_1 = mass0_5 - mass0_1 * center_0;
         let column6_2 = mass0_6 - mass0_0 * center_0;
+        // The momentum for a unit rate (row 7).
         let column7_0 = mass1_6 - mass1_5 * center_1 - mass1_4 * center_2;
         let column7_1 = mass1_7 + mass1_5 * center_0 - mass1_1 * center_2;
         let column7_2 = mass1_8 + mass1_4 * center_0 + mass1_1 * center_1;
+        // The momentum for a unit rate (row 8).
         let column8_0 = mass2_10 - mass2_9 * center_1 - mass2_8 * center_2;
         let column8_1 = mass2_11 + mass2_9 * center_0 - mass2_6 * center_2;
         let column8_2 = mass2_12 + mass2_8 * center_0 + mass2_6 * center_1;
+        // The momentum for a unit rate (row 9).
         let column9_0 = mass3_4 - mass3_1 * center_1 - mass3_0 * center_2;
         let column9_1 = -mass3_5 + mass3_1 * center_0;
         let column9_2 = mass3_6 + mass3_0 * center_0;
+        // The momentum for a unit rate (row 10).
         let column10_0 = mass4_6 - mass4_5 * center_1 - mass4_4 * center_2;
         let column10_1 = mass4_7 + mass4_5 * center_0 - mass4_1 * center_2;
         let column10_2 = mass4_8 + mass4_4 * center_0 + mass4_1 * center_1;
+        // The momentum for a unit rate (row 11).
         let column11_0 = mass5_10 - mass5_9 * center_1 - mass5_8 * center_2;
         let column11_1 = mass5_11 + mass5_9 * center_0 - mass5_6 * center_2;
         let column11_2 = mass5_12 + mass5_8 * center_0 + mass5_6 * center_1;
+        // The momentum for a unit rate (row 12).
         let column12_0 = mass6_4 + mass6_1 * center_1 + mass6_0 * center_2;
         let column12_1 = mass6_5 + mass6_1 * center_0;
         let column12_2 = mass6_6 - mass6_0 * center_0;
+        // The momentum for a unit rate (row 13).
         let column13_0 = mass7_6 - mass7_5 * center_1 - mass7_4 * center_2;
         let column13_1 = mass7_7 + mass7_5 * center_0 - mass7_1 * center_2;
         let column13_2 = mass7_8 + mass7_4 * center_0 + mass7_1 * center_1;
+        // The momentum for a unit rate (row 14).
         let column14_0 = mass8_10 - mass8_9 * center_1 - mass8_8 * center_2;
         let column14_1 = mass8_11 + mass8_9 * center_0 - mass8_6 * center_2;
         let column14_2 = mass8_12 + mass8_8 * center_0 + mass8_6 * center_1;
+        // The momentum for a unit rate (row 15).
         let column15_0 = mass9_4 - mass9_1 * center_1 - mass9_0 * center_2;
         let column15_1 = mass9_5 + mass9_1 * center_0;
         let column15_2 = mass9_6 + mass9_0 * center_0;
+        // The momentum for a unit rate (row 16).
         let column16_0 = mass10_6 - mass10_5 * center_1 - mass10_4 * center_2;
         let column16_1 = mass10_7 + mass10_5 * center_0 - mass10_1 * center_2;
         let column16_2 = mass10_8 + mass10_4 * center_0 + mass10_1 * center_1;
+        // The momentum for a unit rate (row 17).
         let column17_0 = mass11_10 - mass11_9 * center_1 - mass11_8 * center_2;
         let column17_1 = mass11_11 + mass11_9 * center_0 - mass11_6 * center_2;
         let column17_2 = mass11_12 + mass11_8 * center_0 + mass11_6 * center_1;
+        // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];

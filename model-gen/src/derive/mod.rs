@@ -18,6 +18,7 @@ mod rnea;
 mod rnea_derivatives;
 mod rows;
 mod spatial;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod transform;
@@ -25,6 +26,7 @@ mod tree;
 
 pub(crate) use functions::{Layout, program};
 pub(crate) use limbs::Limbs;
+pub(crate) use steps::heading;
 pub(crate) use tree::LINK_PARAMETERS;
 
 use crate::robot::Robot;

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::path::Path;
-use super::tokens::{ident, index};
+use super::tokens::{comment, ident, index};
 use crate::model::Precision;
 use crate::symbolic::LANES;
 
@@ -65,6 +65,7 @@ pub(super) fn helpers(precision: Precision) -> TokenStream {
         let (name, lane) = (ident(&format!("lane{lane}")), index(lane));
         quote!(#function #name(a: V) -> #real { #first(#permute::<#lane>(a)) })
     });
+    let safety = comment("SAFETY: the slice holds four numbers, and the store needs no alignment.");
     quote! {
         extern crate core;
         use self::core::arch::x86_64 as x86;
@@ -92,8 +93,9 @@ pub(super) fn helpers(precision: Precision) -> TokenStream {
         #function sum2(a: V) -> #real { lane0(a) + lane1(a) }
         #function sum3(a: V) -> #real { sum2(a) + lane2(a) }
         #function sum4(a: V) -> #real { #halves }
-        /// Writes `out[at..at + 4]`. The slicing checks that the store is in bounds.
+        /// Writes `out[at..at + 4]`.
         #function store(out: &mut [#real], at: usize, a: #real, b: #real, c: #real, d: #real) {
+            #safety
             unsafe { #storeu(out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d)) }
         }
     }
@@ -101,6 +103,8 @@ pub(super) fn helpers(precision: Precision) -> TokenStream {
 
 /// `available`: run-time detection without std.
 pub(super) fn detection() -> TokenStream {
+    let safety =
+        comment("SAFETY: x86-64 always has CPUID, and XGETBV runs only if CPUID reports it.");
     quote! {
         /// 0 until the processor has been asked, then 1 for no and 2 for yes.
         static ANSWER: core::sync::atomic::AtomicU8 = core::sync::atomic::AtomicU8::new(0);
@@ -117,12 +121,13 @@ pub(super) fn detection() -> TokenStream {
             }
         }
 
-        /// Every x86-64 processor has CPUID, and XGETBV runs only once CPUID has reported it.
+        /// Asks the processor, and keeps the answer.
         #[cold]
         fn ask() -> bool {
             const FMA_XGETBV_AVX: u32 = (1 << 12) | (1 << 27) | (1 << 28);
             const SAVES_YMM: u64 = 0b110;
             const AVX2: u32 = 1 << 5;
+            #safety
             let yes = !cfg!(any(miri, target_env = "sgx")) && unsafe {
                 x86::__cpuid(0).eax >= 7
                     && x86::__cpuid(1).ecx & FMA_XGETBV_AVX == FMA_XGETBV_AVX

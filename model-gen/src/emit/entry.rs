@@ -7,7 +7,7 @@ use super::counts::Counts;
 use super::kernel::Kernel;
 use super::path::{Arithmetic, Path};
 use super::signature::{Array, Signature, signature};
-use super::tokens::{doc, ident};
+use super::tokens::{comment, doc, ident};
 use super::{avx2, batch, composed, print};
 use crate::derive::{Layout, program};
 use crate::function::Function;
@@ -102,12 +102,14 @@ impl<'a> Entry<'a> {
         let (same, own_doc, condition) = (doc(&text), doc(&self.doc(counts)), avx2::condition());
         items.portable +=
             &print::nested(quote!(#same #[inline(never)] pub fn #worker(#declared) { #body }));
+        let safety = comment("SAFETY: the processor has AVX2 and FMA, as `available` just said.");
         items.public += &print::top_level(quote! {
             #own_doc
             #[inline]
             pub fn #worker(#declared) {
                 #condition
                 if avx2::available() {
+                    #safety
                     return unsafe { avx2::#worker(#passed) };
                 }
                 portable::#worker(#passed)

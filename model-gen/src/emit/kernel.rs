@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::path::{Arithmetic, Path};
-use super::tokens::{ident, index};
-use crate::derive::LINK_PARAMETERS;
+use super::tokens::{comment, ident, index};
+use crate::derive::{LINK_PARAMETERS, heading};
 use crate::model::Precision;
 use crate::symbolic::{Atom, Input, LANES, Operand, Operation, Program, Term};
 
@@ -44,10 +44,21 @@ impl Kernel<'_> {
             if long && at % BLOCK == BLOCK - 1 {
                 body.extend(quote!(end_block();));
             }
-            body.extend(at.checked_sub(1).map(|statement| self.statement(statement)));
+            if let Some(statement) = at.checked_sub(1) {
+                body.extend(self.heading(statement));
+                body.extend(self.statement(statement));
+            }
             body.extend(stores);
         }
         body
+    }
+
+    /// The comment above a statement that starts a step of the algorithm.
+    fn heading(&self, at: usize) -> Option<TokenStream> {
+        let step = |at: usize| self.program.statements[at].step;
+        let before = at.checked_sub(1).map(step);
+        let text = (before != Some(step(at))).then(|| heading(step(at)))?;
+        before.is_none_or(|before| heading(before) != text).then(|| comment(&text))
     }
 
     fn arithmetic(&self, wide: bool) -> Arithmetic {

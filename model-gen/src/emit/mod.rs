@@ -11,6 +11,7 @@ mod kernel;
 mod module;
 mod path;
 mod print;
+mod scalars;
 mod signature;
 mod summary;
 mod text;

@@ -74,23 +74,3 @@ impl Arithmetic {
         }
     }
 }
-
-/// The scalar helpers that kernels on `path` call.
-pub(super) fn scalar_helpers(path: Path, precision: Precision) -> TokenStream {
-    let real = precision.type_name();
-    let trigonometry = super::trigonometry::functions(path, precision);
-    quote! {
-        /// `1 / value`, or zero where the size is at most `floor`.
-        fn inverse1(value: #real, floor: #real) -> #real {
-            if value.abs() > floor { 1.0 / value } else { 0.0 }
-        }
-        /// A branch that is never taken. It keeps the compile time of a long function in proportion.
-        #[inline(always)]
-        fn end_block() {
-            if core::hint::black_box(false) {
-                core::hint::spin_loop();
-            }
-        }
-        #trigonometry
-    }
-}

@@ -4,7 +4,14 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 fn unparse(tokens: TokenStream) -> String {
-    prettyplease::unparse(&syn::parse2(tokens).expect("the emitted tokens are Rust"))
+    let text = prettyplease::unparse(&syn::parse2(tokens).expect("the emitted tokens are Rust"));
+    text.split_inclusive('\n').flat_map(unwrap_comment).collect()
+}
+
+/// The parts of `line` without the doc marker that [`comment`](super::tokens::comment) wears.
+fn unwrap_comment(line: &str) -> [&str; 2] {
+    let (indent, rest) = line.split_at(line.len() - line.trim_start().len());
+    [indent, rest.strip_prefix("/// ").filter(|rest| rest.starts_with("// ")).unwrap_or(rest)]
 }
 
 /// Items of the file itself, each after a blank line, and with no warning if it goes unused.

@@ -1,4 +1,4 @@
-//! Names, numbers and doc comments as tokens.
+//! Names, numbers and comments as tokens.
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
@@ -18,6 +18,12 @@ pub(super) fn doc(text: &str) -> TokenStream {
     let line = |line: &str| if line.is_empty() { String::new() } else { format!(" {line}") };
     let lines = text.split('\n').map(line);
     quote!(#(#[doc = #lines])*)
+}
+
+/// A line comment on the statement that follows. Tokens hold no comments, so it travels as a doc
+/// comment whose text starts with `//`, and is unwrapped when it is printed.
+pub(super) fn comment(text: &str) -> TokenStream {
+    doc(&format!("// {text}"))
 }
 
 impl Precision {

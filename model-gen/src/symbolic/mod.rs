@@ -11,5 +11,5 @@ mod program;
 
 pub(crate) use differentiate::differentiate;
 pub(crate) use expr::Expr;
-pub(crate) use graph::{Graph, Input, LANES, scope};
+pub(crate) use graph::{Graph, Input, LANES, Scope, scope};
 pub(crate) use program::{Atom, Operand, Operation, Program, Term};

@@ -75,6 +75,8 @@ impl Operation {
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
     pub name: String,
+    /// The step that it belongs to. A splat belongs to the step that first uses it.
+    pub step: Scope,
     pub wide: bool,
     pub operation: Operation,
 }
@@ -95,6 +97,7 @@ impl Program {
             atoms: vec![None; uses.len()],
             flipped: vec![false; uses.len()],
             statements: Vec::new(),
+            step: graph.entries[0].scope,
             ready: Vec::new(),
             counters: HashMap::new(),
             splats: HashMap::new(),
@@ -139,6 +142,8 @@ struct Lowering<'a> {
     /// Which nodes' atoms hold their negative.
     flipped: Vec<bool>,
     statements: Vec<Statement>,
+    /// The step that is being lowered.
+    step: Scope,
     /// For each statement, how many dependent steps lie before its result.
     ready: Vec<usize>,
     counters: HashMap<Scope, usize>,
@@ -150,6 +155,7 @@ impl Lowering<'_> {
     fn lower(&mut self, id: usize) -> Atom {
         let entry = self.graph.entries[id];
         let wide = entry.width > 1;
+        self.step = entry.scope;
         let operation = match entry.node {
             Node::Constant(bits) if wide => return Atom::Lanes(bits.map(f64::from_bits)),
             Node::Constant(bits) => return Atom::Scalar(f64::from_bits(bits[0])),
@@ -251,6 +257,7 @@ impl Lowering<'_> {
         let known = self.negatives.get(&source).copied();
         let negative = known.unwrap_or_else(|| {
             let scope = Scope { stage: "minus", ..self.graph.entries[value.id()].scope };
+            self.step = scope;
             let value = Operand { atom: Atom::Result(source), negated: true };
             self.push(scope, true, Operation::Sum(vec![Term { value, factor: None }]))
         });
@@ -273,7 +280,7 @@ impl Lowering<'_> {
         let name = format!("{}{item}_{counter}", scope.stage);
         *counter += 1;
         self.ready.push(ready);
-        self.statements.push(Statement { name, wide, operation });
+        self.statements.push(Statement { name, step: self.step, wide, operation });
         self.statements.len() - 1
     }
 }

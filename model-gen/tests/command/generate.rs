@@ -117,6 +117,28 @@ fn changing_a_mass_renames_no_temporary() {
 }
 
 #[test]
+fn each_step_has_a_heading_and_each_unsafe_a_reason() {
+    let source = Folder::with(&[("dog.urdf", LAIKAGO)]).run("generate dog.urdf -o -", 0);
+    let lines: Vec<&str> = source.lines().map(str::trim).collect();
+    let (mut steps, mut blocks) = (0, 0);
+    for pair in lines.windows(2) {
+        if pair[1].starts_with("let force") && pair[1].contains("_0 =") {
+            assert!(pair[0].starts_with("// Newton–Euler, outward: the force"), "{pair:?}");
+            steps += 1;
+        }
+    }
+    for (at, _) in lines.iter().enumerate().filter(|(_, line)| line.contains("unsafe {")) {
+        assert!(lines[at - 2..at].iter().any(|line| line.starts_with("// SAFETY: ")), "line {at}");
+        blocks += 1;
+    }
+    assert!(steps > 12 && blocks > 8, "{steps} steps and {blocks} blocks");
+
+    // A step that has no sentence is headed by its bare name.
+    let headings = lines.iter().filter_map(|line| line.strip_prefix("// "));
+    assert_eq!(headings.filter(|text| !text.contains(' ')).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
 fn a_closed_pipe_is_no_failure() {
     let folder = Folder::with(&[("arm.urdf", ARM)]);
     for arguments in ["expr arm.urdf bias_forces", "inspect arm.urdf", "completions zsh", "--help"]

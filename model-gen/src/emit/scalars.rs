@@ -1,0 +1,28 @@
+//! The scalar helpers that kernels call.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::path::Path;
+use super::trigonometry;
+use crate::model::Precision;
+
+/// The helpers, as `path` spells them.
+pub(super) fn scalar_helpers(path: Path, precision: Precision) -> TokenStream {
+    let real = precision.type_name();
+    let trigonometry = trigonometry::functions(path, precision);
+    quote! {
+        /// `1 / value`, or zero where the size is at most `floor`.
+        fn inverse1(value: #real, floor: #real) -> #real {
+            if value.abs() > floor { 1.0 / value } else { 0.0 }
+        }
+        /// A branch that is never taken. It keeps the compile time of a long function in proportion.
+        #[inline(always)]
+        fn end_block() {
+            if core::hint::black_box(false) {
+                core::hint::spin_loop();
+            }
+        }
+        #trigonometry
+    }
+}
