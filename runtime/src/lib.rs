@@ -9,6 +9,7 @@ mod clock;
 pub mod control;
 mod controller;
 mod estimator;
+mod hardware;
 pub mod kinematics;
 pub mod model;
 pub mod planner;
@@ -20,8 +21,10 @@ pub mod sim;
 pub mod surface;
 
 pub use controller::{
-    Config, ConfigError, Controller, EstimatingController, Output, Reading, Status,
+    AnyController, Config, ConfigError, Controller, EstimatingController, Knowledge, Output,
+    Reading, Status, SurfaceInput, UnexpectedSurface,
 };
+pub use hardware::{JointCommand, Sensors};
 pub use kinematics::start_state;
 pub use nalgebra;
 pub use planner::{Command, GaitKind};

@@ -25,6 +25,50 @@ pub struct State {
     pub v: [f64; NV],
 }
 
+impl State {
+    /// The base's origin, in the world frame.
+    #[inline]
+    pub fn base_position(&self) -> Vector3<f64> {
+        Vector3::new(self.q[0], self.q[1], self.q[2])
+    }
+
+    /// The velocity of the base's origin, in the base frame.
+    #[inline]
+    pub fn base_velocity(&self) -> Vector3<f64> {
+        Vector3::new(self.v[0], self.v[1], self.v[2])
+    }
+
+    /// The base's angular velocity, in the base frame.
+    #[inline]
+    pub fn base_angular_velocity(&self) -> Vector3<f64> {
+        Vector3::new(self.v[3], self.v[4], self.v[5])
+    }
+
+    /// Every joint's angle.
+    #[inline]
+    pub fn joint_positions(&self) -> [f64; JOINTS] {
+        core::array::from_fn(|joint| self.q[7 + joint])
+    }
+
+    /// Every joint's rate.
+    #[inline]
+    pub fn joint_velocities(&self) -> [f64; JOINTS] {
+        core::array::from_fn(|joint| self.v[6 + joint])
+    }
+
+    /// The joint angles of one `leg`.
+    #[inline]
+    pub fn leg_positions(&self, leg: usize) -> Vector3<f64> {
+        Vector3::new(self.q[7 + 3 * leg], self.q[8 + 3 * leg], self.q[9 + 3 * leg])
+    }
+
+    /// The joint rates of one `leg`.
+    #[inline]
+    pub fn leg_velocities(&self, leg: usize) -> Vector3<f64> {
+        Vector3::new(self.v[6 + 3 * leg], self.v[7 + 3 * leg], self.v[8 + 3 * leg])
+    }
+}
+
 /// A quadruped's geometry and dynamics.
 pub trait Model {
     /// What does not change with the state.

@@ -3,7 +3,7 @@
 use super::noise::Noise;
 use super::physics::Physics;
 use crate::model::Description;
-use crate::{Command, Config, ConfigError, GaitKind};
+use crate::{Command, Config, ConfigError, GaitKind, Knowledge};
 
 /// All that a [`Run`](super::Run) needs besides the robot and the surface.
 #[derive(Clone, Debug)]
@@ -27,23 +27,8 @@ pub struct Experiment {
     pub physics: Physics,
     /// Errors in the state that the controller reads.
     pub noise: Noise,
-    /// How long torques take to reach the motors. Until then, the first tick's torques act.
+    /// How long a command takes to reach the motors. Until then, the first tick's command acts.
     pub delay: f64,
-}
-
-/// What the controller is told of the surface.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Knowledge {
-    /// Its motion, now and to come.
-    #[default]
-    Known,
-    /// Its motion now, with no forecast.
-    Present,
-    /// Nothing: it estimates the motion from the feet.
-    Estimated,
-    /// Nothing: it takes the surface to be at rest.
-    Ignored,
 }
 
 impl Experiment {

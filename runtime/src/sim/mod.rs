@@ -1,7 +1,8 @@
 //! Simulation of a quadruped on a moving surface.
 //!
-//! A [`Simulator`] turns torques into motion, and knows no controller. A [`Run`] closes the loop
-//! round it for an [`Experiment`], and gives a [`Record`] of each tick and a [`Summary`].
+//! A [`Simulator`] turns commands for the motors into motion, and knows no controller. A [`Run`]
+//! closes the loop round it for an [`Experiment`], with a built-in controller or any other
+//! [`Driver`], and gives a [`Record`] of each tick and a [`Summary`].
 //!
 //! ```
 //! use sealegs::model::Model;
@@ -17,8 +18,10 @@
 //! # Ok::<(), sealegs::ConfigError>(())
 //! ```
 
+mod built_in;
 mod constraints;
 mod coulomb;
+mod driver;
 mod experiment;
 mod fall;
 mod foot;
@@ -33,7 +36,10 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub use experiment::{Experiment, Knowledge};
+pub use crate::Knowledge;
+pub use built_in::BuiltIn;
+pub use driver::{Driver, DriverInput, Telemetry};
+pub use experiment::Experiment;
 pub use fall::{Fall, FallCause};
 pub use foot::FootContact;
 pub use noise::Noise;

@@ -5,9 +5,10 @@ use nalgebra::Vector3;
 use super::foot::FootContact;
 use crate::model::{LEGS, State};
 use crate::surface::SurfaceMotion;
-use crate::{Command, Output};
+use crate::{Command, JointCommand, Output};
 
-/// One control tick. All but `output` is the truth, without noise. Vectors are in the world frame.
+/// One control tick. All but the controller's answer is the truth, without noise. Vectors are in
+/// the world frame.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Record {
@@ -25,8 +26,14 @@ pub struct Record {
     pub lateral_deviation: f64,
     /// What the robot was asked to do.
     pub command: Command,
-    /// The controller's answer: torques, planned forces, references and status.
+    /// What the controller sent to the motors.
+    pub joints: JointCommand,
+    /// The controller's planned forces, references and status, and the torques that `joints` asks
+    /// for at `state`.
     pub output: Output,
+    /// Whether the controller told its plan. If not, `output` has no planned forces or contacts,
+    /// and its references are where the robot is.
+    pub planned: bool,
     /// The feet's mean forces during the tick, and their contact and slip at its end.
     pub feet: [FootContact; LEGS],
     /// The mean push during the tick.

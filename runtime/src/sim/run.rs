@@ -3,31 +3,34 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-use nalgebra::{Vector2, Vector3};
+use nalgebra::{Rotation3, Vector2, Vector3};
 
-use super::experiment::{Experiment, Knowledge};
+use super::built_in::BuiltIn;
+use super::driver::{Driver, DriverInput};
+use super::experiment::Experiment;
 use super::foot::FootContact;
 use super::path::{Path, ground_point, heading};
 use super::record::Record;
 use super::simulator::Simulator;
 use super::summary::Summary;
-use crate::model::{JOINTS, LEGS, Model, Terms};
+use crate::control::Foot;
+use crate::model::{LEGS, Model, State, Terms};
 use crate::random::Random;
 use crate::surface::{Surface, SurfaceMotion};
-use crate::{Command, ConfigError, Controller, EstimatingController, Reading, start_state};
+use crate::{Command, ConfigError, JointCommand, Output, Reading, start_state};
 
 /// An [`Experiment`] under way: an iterator over its ticks, which ends early at a fall.
 ///
 /// It keeps no past tick, so its memory does not grow.
-pub struct Run<'a> {
+pub struct Run<'a, D = BuiltIn<'a>> {
     model: &'a dyn Model,
     surface: &'a dyn Surface,
     experiment: &'a Experiment,
-    pilot: Pilot<'a>,
+    driver: D,
     simulator: Simulator<'a>,
     random: Random,
-    /// Torques on their way to the motors, with their times of arrival; the first have arrived.
-    delayed: VecDeque<(f64, [f64; JOINTS])>,
+    /// Commands on their way to the motors, with their times of arrival; the first have arrived.
+    delayed: VecDeque<(f64, JointCommand)>,
     command: Command,
     path: Path,
     start: Vector2<f64>,
@@ -35,16 +38,8 @@ pub struct Run<'a> {
     summary: Summary,
 }
 
-/// The controller, by what it is told.
-#[allow(clippy::large_enum_variant, reason = "a run has one, and the variants are nearly alike")]
-enum Pilot<'a> {
-    Known(Controller<&'a dyn Model>),
-    Present(Controller<&'a dyn Model>),
-    Blind(EstimatingController<&'a dyn Model>),
-}
-
 impl<'a> Run<'a> {
-    /// Stands the robot on the surface, moving with it.
+    /// Stands the robot on the surface, moving with it, under the built-in controller.
     ///
     /// # Errors
     /// If a setting is out of range, or the legs cannot reach the surface.
@@ -54,15 +49,24 @@ impl<'a> Run<'a> {
         experiment: &'a Experiment,
     ) -> Result<Self, ConfigError> {
         experiment.validate()?;
+        Self::with_driver(model, surface, experiment, BuiltIn::new(model, experiment)?)
+    }
+}
+
+impl<'a, D: Driver> Run<'a, D> {
+    /// The same run under any `driver`. Of the experiment's `config`, it uses the height at which
+    /// to start, the torque limits and the least normal force.
+    ///
+    /// # Errors
+    /// As for [`Run::new`].
+    pub fn with_driver(
+        model: &'a dyn Model,
+        surface: &'a dyn Surface,
+        experiment: &'a Experiment,
+        driver: D,
+    ) -> Result<Self, ConfigError> {
+        experiment.validate()?;
         let config = &experiment.config;
-        let pilot = match experiment.knowledge {
-            Knowledge::Known => Pilot::Known(Controller::new(model, config)?),
-            Knowledge::Present => Pilot::Present(Controller::new(model, config)?),
-            Knowledge::Estimated => Pilot::Blind(EstimatingController::new(model, config)?),
-            Knowledge::Ignored => {
-                Pilot::Blind(EstimatingController::ignoring_motion(model, config)?)
-            }
-        };
         let motion = surface.motion(0.0);
         let (description, height) = (model.description(), config.planner.height);
         let state =
@@ -74,7 +78,7 @@ impl<'a> Run<'a> {
             model,
             surface,
             experiment,
-            pilot,
+            driver,
             simulator: Simulator::new(model, surface, physics, state)?,
             random: Random::new(experiment.noise.seed),
             delayed: VecDeque::new(),
@@ -98,7 +102,7 @@ impl<'a> Run<'a> {
     }
 
     /// Measures the base's progress over the surface, and takes the commands that are due.
-    fn navigate(&mut self, time: f64, surface: &SurfaceMotion) -> f64 {
+    fn track_path(&mut self, time: f64, surface: &SurfaceMotion) -> f64 {
         let place = ground_point(self.simulator.state(), surface);
         let heading = heading(&self.terms.world_from_base, surface);
         let turn = heading - self.experiment.heading;
@@ -114,10 +118,10 @@ impl<'a> Run<'a> {
         self.path.deviation(&place)
     }
 
-    /// Sends `torques` on their way, simulates until `end`, and returns the feet with mean forces.
-    fn actuate(&mut self, torques: [f64; JOINTS], end: f64) -> [FootContact; LEGS] {
+    /// Sends `joints` on its way, simulates until `end`, and returns the feet with mean forces.
+    fn actuate(&mut self, joints: JointCommand, end: f64) -> [FootContact; LEGS] {
         let start = self.simulator.time();
-        self.delayed.push_back((start + self.experiment.delay, torques));
+        self.delayed.push_back((start + self.experiment.delay, joints));
         let mut forces = [Vector3::zeros(); LEGS];
         while self.simulator.time() < end && self.simulator.fall().is_none() {
             let now = self.simulator.time();
@@ -126,7 +130,7 @@ impl<'a> Run<'a> {
             }
             let arrival = self.delayed.get(1).map(|&(arrival, _)| arrival);
             let until = arrival.filter(|&arrival| arrival < end - 1e-7).unwrap_or(end);
-            self.simulator.advance_to(until, &self.delayed[0].1);
+            self.simulator.drive_to(until, &self.delayed[0].1);
             for (force, foot) in forces.iter_mut().zip(self.simulator.feet()) {
                 *force += foot.force * ((until - now) / (end - start));
             }
@@ -135,7 +139,7 @@ impl<'a> Run<'a> {
     }
 }
 
-impl Iterator for Run<'_> {
+impl<D: Driver> Iterator for Run<'_, D> {
     type Item = Record;
 
     fn next(&mut self) -> Option<Record> {
@@ -148,17 +152,21 @@ impl Iterator for Run<'_> {
         let (time, state) = (self.simulator.time(), *self.simulator.state());
         let surface = self.surface.motion(time);
         self.model.terms(&state, &mut self.terms);
-        let lateral_deviation = self.navigate(time, &surface);
+        let lateral_deviation = self.track_path(time, &surface);
 
         // Tell the controller what its sensors would.
         let reading = Reading::new(time, experiment.noise.measure(&state, &mut self.random))
             .with_contacts(self.simulator.feet().map(|foot| foot.touching));
-        let output = *match &mut self.pilot {
-            Pilot::Known(controller) => controller.tick(&reading, &self.surface, &self.command),
-            Pilot::Present(controller) => {
-                controller.tick_present(&reading, &surface, &self.command)
-            }
-            Pilot::Blind(controller) => controller.tick(&reading, &self.command),
+        let input = DriverInput {
+            reading,
+            surface: experiment.knowledge.reveal(self.surface, &surface),
+            command: self.command,
+        };
+        let joints = self.driver.tick(&input);
+        let telemetry = self.driver.telemetry();
+        let output = Output {
+            torques: joints.torques_at(&state.joint_positions(), &state.joint_velocities()),
+            ..telemetry.output.unwrap_or_else(|| unplanned(&state, &self.terms))
         };
 
         let end = (self.summary.ticks + 1) as f64 * experiment.period;
@@ -170,12 +178,26 @@ impl Iterator for Run<'_> {
             foot_positions: self.terms.legs.each_ref().map(|leg| leg.foot_position),
             lateral_deviation,
             command: self.command,
-            feet: self.actuate(output.torques, end),
+            feet: self.actuate(joints, end),
             push: experiment.physics.mean_push(time, end),
+            joints,
             output,
+            planned: telemetry.output.is_some(),
         };
         self.summary.add(&record, &self.simulator, experiment.config.control.min_normal_force);
         self.summary.distance = (ground_point(&state, &surface) - self.start).norm();
         Some(record)
     }
+}
+
+/// The output that stands in for that of a controller that tells no plan.
+fn unplanned(state: &State, terms: &Terms) -> Output {
+    let (mut output, zero) = (Output::default(), Vector3::zeros());
+    let plan = &mut output.plan;
+    plan.footholds = terms.legs.each_ref().map(|leg| leg.foot_position);
+    plan.task.feet =
+        plan.footholds.map(|position| Foot::Swing { position, velocity: zero, acceleration: zero });
+    plan.task.base.position = state.base_position();
+    plan.task.base.world_from_base = Rotation3::from_matrix_unchecked(terms.world_from_base);
+    output
 }

@@ -13,16 +13,16 @@ use super::fall::{Fall, FallCause, Trunk};
 use super::foot::{FootContact, Track, least_rate};
 use super::mobility::Mobility;
 use super::physics::Physics;
-use crate::ConfigError;
 use crate::model::{Description, JOINTS, LEGS, Model, NV, State, Terms};
 use crate::surface::{Surface, SurfaceMotion};
+use crate::{ConfigError, JointCommand};
 
 /// The most that a joint or the base turns in one step, in radians, until steps are shortest.
 const MAX_TURN: f64 = 0.03;
 /// How many times shorter than [`Physics::step`] a step may become.
 const MAX_REFINEMENT: f64 = 16.0;
 
-/// A quadruped on a moving surface, driven by joint torques alone.
+/// A quadruped on a moving surface, driven by its motors alone.
 ///
 /// A foot is a point at its centre, held one radius above the surface by unilateral contact with
 /// Coulomb friction. Motors saturate at the model's torque limits, and joints have hard stops.
@@ -137,16 +137,16 @@ impl<'a> Simulator<'a> {
 
     /// Holds `torques` until `time`, or until the robot falls. A time that is past does nothing.
     pub fn advance_to(&mut self, time: f64, torques: &[f64; JOINTS]) {
+        self.drive_to(time, &JointCommand::from_torques(*torques));
+    }
+
+    /// Holds `command` until `time`, or until the robot falls. The motors close their loops on every
+    /// step of the physics. A time that is past does nothing.
+    pub fn drive_to(&mut self, time: f64, command: &JointCommand) {
         let start = self.time;
         if self.fall.is_some() || time <= start || !time.is_finite() {
             return;
         }
-        let torques = core::array::from_fn(|leg| {
-            let limits = &self.description.legs[leg].effort;
-            Vector3::from_fn(|joint, _| {
-                torques[3 * leg + joint].clamp(-limits[joint], limits[joint])
-            })
-        });
         self.at_joint_stop = false;
         for foot in &mut self.feet {
             foot.force = Vector3::zeros();
@@ -160,9 +160,21 @@ impl<'a> Simulator<'a> {
             let longest = wanted.clamp(self.physics.step / MAX_REFINEMENT, self.physics.step);
             let steps = ((time - self.time) / longest - 1e-6).ceil();
             let end = if steps > 1.0 { self.time + (time - self.time) / steps } else { time };
-            let cause = self.step_to(end, &torques, time - start);
+            let cause = self.step_to(end, &self.motor_torques(command), time - start);
             self.fall = cause.map(|cause| Fall { time: self.time, cause });
         }
+    }
+
+    /// The torques that the motors give for `command` now.
+    fn motor_torques(&self, command: &JointCommand) -> [Vector3<f64>; LEGS] {
+        let wanted =
+            command.torques_at(&self.state.joint_positions(), &self.state.joint_velocities());
+        core::array::from_fn(|leg| {
+            let limits = &self.description.legs[leg].effort;
+            Vector3::from_fn(|joint, _| {
+                wanted[3 * leg + joint].clamp(-limits[joint], limits[joint])
+            })
+        })
     }
 
     /// Takes one step, whose impulses count toward the mean forces over `period`.

@@ -1,0 +1,66 @@
+//! The controller that estimates the surface's motion.
+
+use super::pipeline::Pipeline;
+use super::{Config, Output, Reading};
+use crate::estimator::SurfaceEstimator;
+use crate::model::{LEGS, Model};
+use crate::surface::SurfaceMotion;
+use crate::{Command, ConfigError};
+
+/// A controller that finds the surface from its feet. No method takes a surface, so the true motion
+/// cannot reach it.
+#[derive(Clone, Debug)]
+pub struct EstimatingController<M> {
+    pipeline: Pipeline<M>,
+    estimator: SurfaceEstimator,
+    ignores_motion: bool,
+}
+
+impl<M: Model> EstimatingController<M> {
+    /// A controller for `model` that estimates the surface's plane, velocity and acceleration. The
+    /// robot should stand on the surface at the first reading.
+    ///
+    /// # Errors
+    /// As for [`Controller::new`](super::Controller::new).
+    pub fn new(model: M, config: &Config) -> Result<Self, ConfigError> {
+        config.validate()?;
+        let estimator = SurfaceEstimator::new(&model.description(), config.surface_bandwidth);
+        Ok(Self {
+            pipeline: Pipeline::new(model, &config.tolerant())?,
+            estimator,
+            ignores_motion: false,
+        })
+    }
+
+    /// A controller that finds where the surface is but takes it to be at rest, as one for still
+    /// ground does. It serves for comparison.
+    ///
+    /// # Errors
+    /// As for [`Controller::new`](super::Controller::new).
+    pub fn ignoring_motion(model: M, config: &Config) -> Result<Self, ConfigError> {
+        Ok(Self { ignores_motion: true, ..Self::new(model, config)? })
+    }
+
+    /// One tick.
+    pub fn tick(&mut self, reading: &Reading, command: &Command) -> &Output {
+        if let Some(step) = self.pipeline.read(reading) {
+            let planned = self.pipeline.output.plan.task.feet.map(|foot| foot.is_stance());
+            let touching = reading.contacts.unwrap_or([true; LEGS]);
+            let down = core::array::from_fn(|leg| planned[leg] && touching[leg]);
+            self.estimator.update(&self.pipeline.terms, down, step);
+            let mut motion = self.estimator.motion();
+            if self.ignores_motion {
+                let SurfaceMotion { position, world_from_surface, .. } = motion;
+                motion = SurfaceMotion { position, world_from_surface, ..Default::default() };
+            }
+            self.pipeline.act(reading, &motion, None, command);
+        }
+        &self.pipeline.output
+    }
+
+    /// Forgets everything, so that the next reading is the first.
+    pub fn reset(&mut self) {
+        self.estimator.reset();
+        self.pipeline.reset();
+    }
+}

@@ -1,0 +1,57 @@
+//! The controller that is given the surface's motion.
+
+use super::pipeline::Pipeline;
+use super::{Config, Output, Reading};
+use crate::model::Model;
+use crate::surface::{Surface, SurfaceMotion};
+use crate::{Command, ConfigError};
+
+/// A controller that is told how the surface moves.
+#[derive(Clone, Debug)]
+pub struct Controller<M> {
+    pipeline: Pipeline<M>,
+}
+
+impl<M: Model> Controller<M> {
+    /// A controller for `model`. It takes its place and heading from the first reading.
+    ///
+    /// # Errors
+    /// Fails for a setting that is out of range, or a height at which the robot cannot stand.
+    pub fn new(model: M, config: &Config) -> Result<Self, ConfigError> {
+        Ok(Self { pipeline: Pipeline::new(model, config)? })
+    }
+
+    /// One tick on a `surface` whose future is known. For a robot of Laikago's size it is asked
+    /// from 0.05 s ago to 1.4 s ahead, and a change in its forecast takes up to 0.5 s to tell.
+    pub fn tick(
+        &mut self,
+        reading: &Reading,
+        surface: &(impl Surface + ?Sized),
+        command: &Command,
+    ) -> &Output {
+        if self.pipeline.read(reading).is_some() {
+            let forecast = |time| surface.motion(time);
+            self.pipeline.act(reading, &forecast(reading.time), Some(&forecast), command);
+        }
+        &self.pipeline.output
+    }
+
+    /// One tick from the surface's present `motion`, as a sensor on the deck gives it. The future
+    /// is predicted from the past.
+    pub fn tick_present(
+        &mut self,
+        reading: &Reading,
+        motion: &SurfaceMotion,
+        command: &Command,
+    ) -> &Output {
+        if self.pipeline.read(reading).is_some() {
+            self.pipeline.act(reading, motion, None, command);
+        }
+        &self.pipeline.output
+    }
+
+    /// Forgets everything, so that the next reading is the first.
+    pub fn reset(&mut self) {
+        self.pipeline.reset();
+    }
+}

@@ -1,0 +1,48 @@
+//! What goes into a controller's tick, and what comes out.
+
+use super::Status;
+use crate::control::Solution;
+use crate::model::{JOINTS, LEGS, State};
+use crate::planner::Plan;
+use crate::surface::SurfaceMotion;
+
+/// What the robot's sensors say on one tick.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The time, in s. The gait advances by the time between ticks.
+    pub time: f64,
+    /// The robot's state, in a world frame that does not move with the surface.
+    pub state: State,
+    /// Which feet touch the surface. Without these, the feet's heights tell.
+    pub contacts: Option<[bool; LEGS]>,
+}
+
+impl Reading {
+    /// A reading with no contact flags.
+    pub fn new(time: f64, state: State) -> Self {
+        Self { time, state, contacts: None }
+    }
+
+    /// The same reading, with a contact flag for each leg.
+    #[must_use]
+    pub fn with_contacts(self, contacts: [bool; LEGS]) -> Self {
+        Self { contacts: Some(contacts), ..self }
+    }
+}
+
+/// What one tick answers. After an invalid input, all but `torques` and `status` are as they were.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Output {
+    /// The joint torques, in N·m: always finite and within their limits.
+    pub torques: [f64; JOINTS],
+    /// What was wrong, if anything.
+    pub status: Status,
+    /// The references, with the estimate of the external load in their task.
+    pub plan: Plan,
+    /// The whole-body controller's forces, accelerations and iterations.
+    pub solution: Solution,
+    /// The surface's motion, as the controller sees it.
+    pub surface: SurfaceMotion,
+}
