@@ -3,7 +3,6 @@
 
 use nalgebra::{Matrix3, Vector3, Vector6};
 
-use super::limits::of_leg;
 use super::{Foot, Parameters, Task};
 use crate::model::{LEGS, LegTerms, State, Terms};
 
@@ -87,10 +86,10 @@ fn base_acceleration(
     task: &Task,
 ) -> Vector6<f64> {
     let (reference, rotation) = (&task.base, &terms.world_from_base);
-    let (velocity, spin) = (of_leg(&state.v, 0), of_leg(&state.v, 1));
+    let (velocity, spin) = (state.base_velocity(), state.base_angular_velocity());
     let linear = reference.acceleration
         + parameters.position_gains.feedback(
-            reference.position - of_leg(&state.q, 0),
+            reference.position - state.base_position(),
             reference.velocity - rotation * velocity,
         );
     let angular = reference.angular_acceleration
@@ -147,7 +146,7 @@ pub(super) fn stack(linear: Vector3<f64>, angular: Vector3<f64>) -> Vector6<f64>
     Vector6::new(linear.x, linear.y, linear.z, angular.x, angular.y, angular.z)
 }
 
-/// Parts a linear and an angular part.
+/// Splits a vector into its linear and angular parts.
 #[inline]
 pub(super) fn unstack(vector: &Vector6<f64>) -> (Vector3<f64>, Vector3<f64>) {
     (vector.xyz(), Vector3::new(vector[3], vector[4], vector[5]))

@@ -100,8 +100,16 @@ impl Program {
         sane.then_some(program)
     }
 
-    /// `xᵀ Q x + (x̃ − x)ᵀ W (x̃ − x)`, scaled so that its largest weight is one.
+    /// `xᵀ Q x + (x̃ − x)ᵀ W (x̃ − x)`, scaled so that its largest weight is one. With a force
+    /// reference, it is the squared distance from that.
     fn set_cost(&mut self, tick: &Tick) {
+        if let Some(reference) = tick.reference {
+            let forces = self.stance.iter().flat_map(|&leg| &reference.forces[leg]);
+            for (index, force) in forces.enumerate() {
+                (self.hessian[JOINTS + index], self.gradient[JOINTS + index]) = (1.0, -force);
+            }
+            return;
+        }
         let weights = tick.parameters;
         let torques = tick.previous.torques.iter();
         let forces = self.stance.iter().flat_map(|&leg| &tick.previous.forces[leg]);

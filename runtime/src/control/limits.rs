@@ -10,7 +10,7 @@ use crate::model::{Description, LEGS, State};
 #[derive(Clone, Debug)]
 pub(super) struct Limits {
     pub(super) cone: Cone,
-    /// The greatest torques, a hair inside the true limits.
+    /// The greatest torques, just inside the true limits.
     pub(super) torque: [Vector3<f64>; LEGS],
     /// The least and greatest angles.
     angles: [[Vector3<f64>; 2]; LEGS],
@@ -42,8 +42,8 @@ impl Limits {
         if self.rate == 0.0 {
             return [Vector3::repeat(f64::NEG_INFINITY), Vector3::repeat(f64::INFINITY)];
         }
-        let angles = of_leg(&state.q[7..], leg);
-        let braking = of_leg(&state.v[6..], leg) * (-2.0 * self.rate);
+        let angles = state.leg_positions(leg);
+        let braking = state.leg_velocities(leg) * (-2.0 * self.rate);
         let spring = |room: f64| {
             let room = if room > 0.0 { room } else { 0.0 };
             (room - self.margin) * (self.rate * self.rate)

@@ -218,7 +218,7 @@ impl Response {
         Some(Self { gain: supply, offset: -(mobility * tick.demand.wrench), following })
     }
 
-    /// The weighted output error, and the paper's cost to break ties, as `½ xᵀ H x − cᵀ x`: writes H
+    /// The weighted output error, and the cost of the forces, as `½ xᵀ H x − cᵀ x`: writes H
     /// and returns c.
     fn cost(&self, tick: &Tick, hessian: &mut Hessian) -> Variables {
         let weights = &tick.parameters.relaxation;
@@ -237,15 +237,15 @@ impl Response {
         let mut c = -combine(&weighted, &self.offset.data.0[0]);
 
         let mass = tick.terms.mass_base.m11;
-        let tie_break = TIE_BREAK * weights.position.min() / (mass * mass);
-        let tie_break = tie_break / tick.mean_force_cost();
+        let on_forces = TIE_BREAK * weights.position.min() + tick.reference_weight();
+        let on_forces = on_forces / (mass * mass) / tick.mean_force_cost();
         for (leg, terms) in tick.terms.legs.iter().enumerate() {
             let mut block = hessian.fixed_view_mut::<3, 3>(3 * leg, 3 * leg);
             if tick.demand.legs[leg].normal.is_some() {
                 let cost = tick.force_cost(leg);
-                block += cost.0 * tie_break;
+                block += cost.0 * on_forces;
                 let mut rows = c.fixed_rows_mut::<3>(3 * leg);
-                rows += cost.1 * tie_break;
+                rows += cost.1 * on_forces;
             } else {
                 // A straight leg can fold without moving its foot, but not for free.
                 let gram = terms.jacobian.tr_mul(&terms.jacobian);

@@ -2,8 +2,6 @@
 
 use nalgebra::Vector3;
 
-use super::cone::ROUNDING;
-use super::tick::{Motion, Tick};
 use crate::model::{JOINTS, LEGS, NV};
 
 /// One tick's command, and the motion that it should cause. Every number is finite.
@@ -21,50 +19,20 @@ pub struct Solution {
     /// The solver's iterations. The active-set method takes none when no inequality binds.
     pub iterations: u32,
     /// How well the task was met.
-    pub status: Status,
+    pub status: SolveStatus,
 }
 
 impl Solution {
-    /// Reports `motion` with its torques clipped, unless some number in it is not finite.
-    pub(super) fn new(
-        tick: &Tick,
-        motion: &Motion,
-        status: Status,
-        iterations: u32,
-    ) -> Option<Self> {
-        let output_error = if status == Status::Exact { 0.0 } else { tick.output_error(motion) };
-        let mut solution =
-            Self { forces: motion.forces, output_error, iterations, status, ..Self::default() };
-        solution.accelerations[..6].copy_from_slice(motion.base_acceleration.as_slice());
-        let mut sum = Vector3::zeros();
-        for (leg, limits) in tick.limits.torque.iter().enumerate() {
-            sum += motion.torques[leg] + motion.forces[leg] + motion.accelerations[leg];
-            for joint in 0..3 {
-                let (mut torque, limit) = (motion.torques[leg][joint], limits[joint]);
-                if torque.abs() > limit {
-                    let excess = torque.abs() - limit;
-                    if excess > ROUNDING * (1.0 + limit) && status != Status::IterationLimit {
-                        solution.status = Status::Saturated;
-                    }
-                    torque = limit.copysign(torque);
-                }
-                solution.torques[3 * leg + joint] = torque;
-                solution.accelerations[6 + 3 * leg + joint] = motion.accelerations[leg][joint];
-            }
-        }
-        (sum.sum() + output_error).is_finite().then_some(solution)
-    }
-
     /// Whether the output equalities could not be met exactly.
     pub fn relaxed(&self) -> bool {
-        self.status != Status::Exact
+        self.status != SolveStatus::Exact
     }
 }
 
 /// How well a task was met.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Status {
+pub enum SolveStatus {
     /// Every equality and inequality holds.
     #[default]
     Exact,

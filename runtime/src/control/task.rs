@@ -16,12 +16,39 @@ pub struct Task {
     pub external_force: Vector3<f64>,
     /// A torque known or estimated to act on the base, in N·m.
     pub external_torque: Vector3<f64>,
+    /// The contact forces that a planner has chosen, if it chooses them.
+    pub force_reference: Option<ForceReference>,
+}
+
+/// Contact forces for the QP to stay near. They take the place of its cost on torques and forces.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ForceReference {
+    /// The desired force of the surface on each foot, in N. Those of swing feet are not used.
+    pub forces: [Vector3<f64>; LEGS],
+    /// The weight of each foot's ‖ΔF/m‖², beside those of [`Relaxation`](super::Relaxation), where
+    /// m is the robot's mass. At zero the motion comes first, and the forces only choose among
+    /// those that give it. Above zero the motion gives way to them, and the status is relaxed.
+    pub weight: f64,
+}
+
+impl ForceReference {
+    /// The desired `forces`, with a `weight` that is not negative.
+    pub fn new(forces: [Vector3<f64>; LEGS], weight: f64) -> Self {
+        Self { forces, weight }
+    }
+
+    pub(super) fn is_valid(&self) -> bool {
+        let size: f64 = self.forces.iter().map(|force| force.norm_squared()).sum();
+        self.weight >= 0.0 && (size + self.weight).is_finite()
+    }
 }
 
 impl Task {
-    /// A task with no external load.
+    /// A task with no external load and no force reference.
     pub fn new(base: BaseReference, feet: [Foot; LEGS]) -> Self {
-        Self { base, feet, external_force: Vector3::zeros(), external_torque: Vector3::zeros() }
+        let zero = Vector3::zeros();
+        Self { base, feet, external_force: zero, external_torque: zero, force_reference: None }
     }
 }
 

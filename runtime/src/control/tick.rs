@@ -2,9 +2,10 @@
 
 use nalgebra::{Matrix3, Vector3, Vector6};
 
+use super::cone::ROUNDING;
 use super::demand::{Demand, adjugate, unstack};
 use super::limits::{Limits, of_leg};
-use super::{Parameters, Solution};
+use super::{ForceReference, Parameters, Solution, SolveStatus};
 use crate::model::{JOINTS, LEGS, State, Terms};
 
 /// A vector for each leg.
@@ -18,6 +19,7 @@ pub(super) struct Tick<'a> {
     pub(super) terms: &'a Terms,
     pub(super) demand: &'a Demand,
     pub(super) previous: &'a Solution,
+    pub(super) reference: Option<&'a ForceReference>,
 }
 
 impl Tick<'_> {
@@ -32,14 +34,26 @@ impl Tick<'_> {
 
     /// The mean of the diagonals of every leg's H in [`Self::force_cost`].
     pub(super) fn mean_force_cost(&self) -> f64 {
+        if self.reference.is_some() {
+            return 1.0;
+        }
         let (on_torque, on_force) = self.weights();
         let squares: f64 = self.terms.legs.iter().map(|leg| leg.jacobian.norm_squared()).sum();
         on_torque * squares / JOINTS as f64 + on_force
     }
 
-    /// The paper's cost as `½ Fᵀ H F − cᵀ F` in one foot's force, given that `u = τ − Jᵀ F`.
+    /// The weight of the force reference against the outputs.
+    pub(super) fn reference_weight(&self) -> f64 {
+        self.reference.map_or(0.0, |reference| reference.weight)
+    }
+
+    /// The cost `½ Fᵀ H F − cᵀ F` of one foot's force: its distance from the reference, or else the
+    /// paper's cost, given that `u = τ − Jᵀ F`.
     #[inline]
     pub(super) fn force_cost(&self, leg: usize) -> (Matrix3<f64>, Vector3<f64>) {
+        if let Some(reference) = self.reference {
+            return (Matrix3::identity(), reference.forces[leg]);
+        }
         let weights = self.parameters;
         let (on_torque, on_force) = self.weights();
         let jacobian = &self.terms.legs[leg].jacobian;
@@ -56,7 +70,7 @@ impl Tick<'_> {
     /// Each is its own optimum plus `H⁻¹ (λ + κ × r)`, where `r` is the foot's lever arm, and the
     /// multipliers `λ` and `κ` of force and moment solve a 6×6 system, here by 3×3 blocks.
     pub(super) fn cheapest_forces(&self) -> Option<PerLeg> {
-        let origin = of_leg(&self.state.q, 0);
+        let origin = self.state.base_position();
         let (force, moment) = unstack(&self.demand.wrench);
         let mut force = self.terms.world_from_base * force;
         let mut moment = self.terms.world_from_base * moment;
@@ -122,8 +136,44 @@ impl Tick<'_> {
         }
     }
 
+    /// Reports `motion` with its torques clipped, unless some number in it is not finite.
+    pub(super) fn solution(
+        &self,
+        motion: &Motion,
+        status: SolveStatus,
+        iterations: u32,
+    ) -> Option<Solution> {
+        let output_error =
+            if status == SolveStatus::Exact { 0.0 } else { self.output_error(motion) };
+        let mut solution = Solution {
+            forces: motion.forces,
+            output_error,
+            iterations,
+            status,
+            ..Solution::default()
+        };
+        solution.accelerations[..6].copy_from_slice(motion.base_acceleration.as_slice());
+        let mut sum = Vector3::zeros();
+        for (leg, limits) in self.limits.torque.iter().enumerate() {
+            sum += motion.torques[leg] + motion.forces[leg] + motion.accelerations[leg];
+            for joint in 0..3 {
+                let (mut torque, limit) = (motion.torques[leg][joint], limits[joint]);
+                if torque.abs() > limit {
+                    let excess = torque.abs() - limit;
+                    if excess > ROUNDING * (1.0 + limit) && status != SolveStatus::IterationLimit {
+                        solution.status = SolveStatus::Saturated;
+                    }
+                    torque = limit.copysign(torque);
+                }
+                solution.torques[3 * leg + joint] = torque;
+                solution.accelerations[6 + 3 * leg + joint] = motion.accelerations[leg][joint];
+            }
+        }
+        (sum.sum() + output_error).is_finite().then_some(solution)
+    }
+
     /// The norm of the errors in the accelerations of the base and the swing feet.
-    pub(super) fn output_error(&self, motion: &Motion) -> f64 {
+    fn output_error(&self, motion: &Motion) -> f64 {
         let mut squared = (motion.base_acceleration - self.demand.base_acceleration).norm_squared();
         for (leg, (terms, demand)) in self.terms.legs.iter().zip(&self.demand.legs).enumerate() {
             if demand.normal.is_none() {

@@ -1,17 +1,18 @@
 //! The controller that estimates the surface's motion.
 
-use super::pipeline::Pipeline;
+use super::pipeline::{Pipeline, default_planner};
 use super::{Config, Output, Reading};
 use crate::estimator::SurfaceEstimator;
 use crate::model::{LEGS, Model};
+use crate::planner::{MotionPlanner, Planner};
 use crate::surface::SurfaceMotion;
 use crate::{Command, ConfigError};
 
 /// A controller that finds the surface from its feet. No method takes a surface, so the true motion
 /// cannot reach it.
 #[derive(Clone, Debug)]
-pub struct EstimatingController<M> {
-    pipeline: Pipeline<M>,
+pub struct EstimatingController<M, P = Planner> {
+    pipeline: Pipeline<M, P>,
     estimator: SurfaceEstimator,
     ignores_motion: bool,
 }
@@ -24,12 +25,8 @@ impl<M: Model> EstimatingController<M> {
     /// As for [`Controller::new`](super::Controller::new).
     pub fn new(model: M, config: &Config) -> Result<Self, ConfigError> {
         config.validate()?;
-        let estimator = SurfaceEstimator::new(&model.description(), config.surface_bandwidth);
-        Ok(Self {
-            pipeline: Pipeline::new(model, &config.tolerant())?,
-            estimator,
-            ignores_motion: false,
-        })
+        let planner = default_planner(&model, &config.tolerant())?;
+        Self::with_planner(model, config, planner)
     }
 
     /// A controller that finds where the surface is but takes it to be at rest, as one for still
@@ -39,6 +36,19 @@ impl<M: Model> EstimatingController<M> {
     /// As for [`Controller::new`](super::Controller::new).
     pub fn ignoring_motion(model: M, config: &Config) -> Result<Self, ConfigError> {
         Ok(Self { ignores_motion: true, ..Self::new(model, config)? })
+    }
+}
+
+impl<M: Model, P: MotionPlanner> EstimatingController<M, P> {
+    /// The same checks, estimators and whole-body control round another `planner`.
+    ///
+    /// # Errors
+    /// As for [`Controller::new`](super::Controller::new).
+    pub fn with_planner(model: M, config: &Config, planner: P) -> Result<Self, ConfigError> {
+        config.validate()?;
+        let estimator = SurfaceEstimator::new(&model.description(), config.surface_bandwidth);
+        let pipeline = Pipeline::new(model, &config.tolerant(), planner)?;
+        Ok(Self { pipeline, estimator, ignores_motion: false })
     }
 
     /// One tick.

@@ -1,15 +1,16 @@
 //! The controller that is given the surface's motion.
 
-use super::pipeline::Pipeline;
+use super::pipeline::{Pipeline, default_planner};
 use super::{Config, Output, Reading};
 use crate::model::Model;
+use crate::planner::{MotionPlanner, Planner};
 use crate::surface::{Surface, SurfaceMotion};
 use crate::{Command, ConfigError};
 
 /// A controller that is told how the surface moves.
 #[derive(Clone, Debug)]
-pub struct Controller<M> {
-    pipeline: Pipeline<M>,
+pub struct Controller<M, P = Planner> {
+    pipeline: Pipeline<M, P>,
 }
 
 impl<M: Model> Controller<M> {
@@ -18,7 +19,18 @@ impl<M: Model> Controller<M> {
     /// # Errors
     /// Fails for a setting that is out of range, or a height at which the robot cannot stand.
     pub fn new(model: M, config: &Config) -> Result<Self, ConfigError> {
-        Ok(Self { pipeline: Pipeline::new(model, config)? })
+        let planner = default_planner(&model, config)?;
+        Self::with_planner(model, config, planner)
+    }
+}
+
+impl<M: Model, P: MotionPlanner> Controller<M, P> {
+    /// The same checks, load estimate and whole-body control round another `planner`.
+    ///
+    /// # Errors
+    /// As for [`Controller::new`].
+    pub fn with_planner(model: M, config: &Config, planner: P) -> Result<Self, ConfigError> {
+        Ok(Self { pipeline: Pipeline::new(model, config, planner)? })
     }
 
     /// One tick on a `surface` whose future is known. For a robot of Laikago's size it is asked
@@ -30,8 +42,7 @@ impl<M: Model> Controller<M> {
         command: &Command,
     ) -> &Output {
         if self.pipeline.read(reading).is_some() {
-            let forecast = |time| surface.motion(time);
-            self.pipeline.act(reading, &forecast(reading.time), Some(&forecast), command);
+            self.pipeline.act(reading, &surface.motion(reading.time), Some(&surface), command);
         }
         &self.pipeline.output
     }

@@ -2,25 +2,26 @@
 
 use super::{Config, ConfigError, Output, Reading, Status};
 use crate::clock::{Clock, Step};
-use crate::control::{self, WholeBody};
+use crate::control::{SolveStatus, WholeBody};
 use crate::estimator::LoadEstimator;
 use crate::kinematics::start_state;
 use crate::model::{Model, NQ, NV, State, Terms};
-use crate::planner::{Command, Forecast, Observation, Planner};
-use crate::surface::SurfaceMotion;
+use crate::planner::{Command, MotionPlanner, Observation, Planner};
+use crate::surface::{Surface, SurfaceMotion};
 
-/// No real state's squared coordinates, linear velocities, or angular rates add up to these.
+/// Bounds on the sums of a real state's squared coordinates, linear velocities and angular rates.
 const ABSURD_POSITION: f64 = 1e16;
 const ABSURD_VELOCITY: f64 = 1e8;
 const ABSURD_RATE: f64 = 1e6;
-/// For how many invalid ticks the last torques are held, and what is left of them after each more.
+/// For how many invalid ticks the last torques are held.
 const HELD_TICKS: u32 = 10;
+/// The share of the held torques that is left after each further invalid tick.
 const FADING: f64 = 0.9;
 /// A leg is singular where its Jacobian's determinant is below this, in cubed standing heights.
 const SINGULAR: f64 = 0.02;
 
 #[derive(Clone, Debug)]
-pub(super) struct Pipeline<M> {
+pub(super) struct Pipeline<M, P> {
     pub terms: Terms,
     pub output: Output,
     model: M,
@@ -28,16 +29,20 @@ pub(super) struct Pipeline<M> {
     state: State,
     clock: Clock,
     load: LoadEstimator,
-    planner: Planner,
+    planner: P,
     whole_body: WholeBody,
     least_determinant: f64,
     invalid_ticks: u32,
 }
 
-impl<M: Model> Pipeline<M> {
-    pub fn new(model: M, config: &Config) -> Result<Self, ConfigError> {
+/// The paper's planner for `model`.
+pub(super) fn default_planner(model: &impl Model, config: &Config) -> Result<Planner, ConfigError> {
+    Ok(Planner::new(&model.description(), config.planner)?.tracked_by(&config.control))
+}
+
+impl<M: Model, P: MotionPlanner> Pipeline<M, P> {
+    pub fn new(model: M, config: &Config, planner: P) -> Result<Self, ConfigError> {
         let description = model.description();
-        let planner = Planner::new(&description, config.planner)?.tracked_by(&config.control);
         config.validate()?;
         let height = config.planner.height;
         start_state(&description, height, &SurfaceMotion::default(), [0.0; 2], 0.0)?;
@@ -100,14 +105,14 @@ impl<M: Model> Pipeline<M> {
         &mut self,
         reading: &Reading,
         surface: &SurfaceMotion,
-        forecast: Forecast,
+        forecast: Option<&dyn Surface>,
         command: &Command,
     ) {
         let mut observation = Observation::new(reading.time, &self.state, &self.terms);
         observation.contacts = reading.contacts;
         observation.external_force = self.load.force;
         observation.external_torque = self.load.torque;
-        let plan = self.planner.update_with(&observation, surface, forecast, command);
+        let plan = self.planner.plan(&observation, surface, forecast, command);
         let mut status = self.output.status | plan.status;
         if status.intersects(Status::INVALID_STATE | Status::INVALID_SURFACE) {
             return self.hold(status);
@@ -115,11 +120,11 @@ impl<M: Model> Pipeline<M> {
 
         let solution = self.whole_body.solve(&self.state, &self.terms, &plan.task);
         match solution.status {
-            control::Status::Exact => {}
-            control::Status::Relaxed => status |= Status::RELAXED,
-            control::Status::IterationLimit => status |= Status::RELAXED | Status::ITERATION_LIMIT,
-            control::Status::Saturated => status |= Status::RELAXED | Status::SATURATED,
-            control::Status::InvalidInput => {
+            SolveStatus::Exact => {}
+            SolveStatus::Relaxed => status |= Status::RELAXED,
+            SolveStatus::IterationLimit => status |= Status::RELAXED | Status::ITERATION_LIMIT,
+            SolveStatus::Saturated => status |= Status::RELAXED | Status::SATURATED,
+            SolveStatus::InvalidInput => {
                 self.planner.reset();
                 return self.hold(status | Status::INVALID_STATE);
             }

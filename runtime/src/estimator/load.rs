@@ -10,15 +10,16 @@ use crate::model::{NV, State, Terms};
 
 /// The shortest window, in s.
 const WINDOW: f64 = 0.007;
-/// The greatest load that is believed, in the robot's weights.
+/// The greatest load that is estimated, in the robot's weights.
 const MOST_FORCE: f64 = 1.0;
 /// The arm at which that force makes the greatest torque, in standing heights.
 const LONGEST_ARM: f64 = 0.15;
 
 #[derive(Clone, Debug)]
 pub(crate) struct LoadEstimator {
-    /// The estimates, in the world frame. The force acts at the base's origin.
+    /// The estimated force at the base's origin, in the world frame.
     pub force: Vector3<f64>,
+    /// The estimated torque, in the world frame.
     pub torque: Vector3<f64>,
     bandwidth: f64,
     most_force: f64,
@@ -76,12 +77,12 @@ impl LoadEstimator {
     }
 }
 
-/// The impulse on the base, in its frame, that explains the change in velocity `surprise`.
-fn base_impulse(terms: &Terms, surprise: &SVector<f64, NV>) -> Vector6<f64> {
-    let base = surprise.fixed_rows::<6>(0).into_owned();
+/// The impulse on the base, in its frame, that explains the unplanned change in velocity, `residual`.
+fn base_impulse(terms: &Terms, residual: &SVector<f64, NV>) -> Vector6<f64> {
+    let base = residual.fixed_rows::<6>(0).into_owned();
     let mut impulse = terms.mass_base * base;
     for (index, leg) in terms.legs.iter().enumerate() {
-        let joints = surprise.fixed_rows::<3>(6 + 3 * index).into_owned();
+        let joints = residual.fixed_rows::<3>(6 + 3 * index).into_owned();
         impulse += leg.mass_coupling * joints;
         if let Some(inverse) = leg.jacobian.try_inverse() {
             let at_foot = inverse.tr_mul(&(leg.mass_coupling.tr_mul(&base) + leg.mass * joints));

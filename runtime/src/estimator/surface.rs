@@ -1,6 +1,6 @@
 //! The surface's motion, from the feet that stand on it.
 //!
-//! A foot that is down is a material point of the surface. The estimate coasts at a constant
+//! A foot that is down is a material point of the surface. The estimate is predicted at a constant
 //! acceleration, and is corrected by the rigid motion that best explains the feet's residuals: with
 //! fixed gains, but for roll and pitch, which a trot sees only in part.
 
@@ -11,13 +11,13 @@ use crate::clock::Step;
 use crate::model::{Description, LEGS, Terms};
 use crate::surface::SurfaceMotion;
 
-/// How long a foot settles after touchdown before it is believed, in s.
+/// How long a foot settles after touchdown before it is used, in s.
 const SETTLING_TIME: f64 = 0.01;
 /// The damping ratio of the filter for velocity and acceleration.
 const DAMPING_RATIO: f64 = 0.8;
 /// How fast an acceleration fades when nothing confirms it, in 1/s.
 const FADING: f64 = 2.0;
-/// The greatest residual that is believed, in m/s.
+/// The greatest residual that is used, in m/s.
 const MOST_RESIDUAL: f64 = 0.5;
 /// Feet this far from their places, in m or rad, mean that the estimate is lost.
 const LOST_DISTANCE: f64 = 0.05;
@@ -29,10 +29,10 @@ pub(crate) struct SurfaceEstimator {
     foot_radii: [f64; LEGS],
     tilt: TiltFilter,
     /// The motion of a frame whose origin follows the feet, so that no lever arm grows.
-    near: SurfaceMotion,
+    local: SurfaceMotion,
     /// That origin's coordinates in the frame that is reported.
     origin: Vector3<f64>,
-    /// Each believed foot's coordinates in the reported frame.
+    /// The coordinates, in the reported frame, of each foot that has settled.
     anchors: [Option<Vector3<f64>>; LEGS],
     /// How long each foot has been down.
     down_for: [f64; LEGS],
@@ -44,7 +44,7 @@ impl SurfaceEstimator {
             bandwidth,
             tilt: TiltFilter::new(bandwidth),
             foot_radii: description.legs.each_ref().map(|leg| leg.foot_radius),
-            near: SurfaceMotion::default(),
+            local: SurfaceMotion::default(),
             origin: Vector3::zeros(),
             anchors: [None; LEGS],
             down_for: [0.0; LEGS],
@@ -52,12 +52,12 @@ impl SurfaceEstimator {
     }
 
     pub fn reset(&mut self) {
-        (self.near, self.origin) = Default::default();
+        (self.local, self.origin) = Default::default();
     }
 
     /// The estimate.
     pub fn motion(&self) -> SurfaceMotion {
-        moved(&self.near, self.near.to_world(&-self.origin))
+        moved(&self.local, self.local.to_world(&-self.origin))
     }
 
     /// Takes in one tick. `down` tells which feet bear on the surface.
@@ -66,7 +66,7 @@ impl SurfaceEstimator {
             return self.start(terms, down);
         }
         let dt = step.dt();
-        self.coast(dt);
+        self.predict(dt);
         if !self.is_upright() {
             return self.start(terms, down);
         }
@@ -75,7 +75,7 @@ impl SurfaceEstimator {
             if self.down_for[leg] < SETTLING_TIME {
                 self.anchors[leg] = None;
             } else if self.anchors[leg].is_none() {
-                let place = self.near.to_surface(&foot.foot_position) + self.origin;
+                let place = self.local.to_surface(&foot.foot_position) + self.origin;
                 self.anchors[leg] = Some(place.xy().push(self.foot_radii[leg]));
             }
         }
@@ -88,25 +88,25 @@ impl SurfaceEstimator {
         let (linear, angular) = (fit.velocity.cap_magnitude(MOST_RESIDUAL), fit.spin);
         let angular = angular.cap_magnitude(5.0 * MOST_RESIDUAL);
         let rate = if dt > 0.0 { share * share / dt } else { 0.0 };
-        let near = &mut self.near;
-        let mut believed = self.anchors.iter().flatten();
+        let local = &mut self.local;
+        let mut anchored = self.anchors.iter().flatten();
         let both = [Vector2::x(), Vector2::y()];
-        let axes: &[_] = match (believed.next(), believed.next(), believed.next()) {
+        let axes: &[_] = match (anchored.next(), anchored.next(), anchored.next()) {
             (_, _, Some(_)) => &both,
             (Some(first), Some(second), _) => {
-                let across = near.world_from_surface * Vector3::z().cross(&(second - first));
+                let across = local.world_from_surface * Vector3::z().cross(&(second - first));
                 &[across.xy() / (across.norm() + f64::EPSILON)]
             }
             _ => &[],
         };
         let tilt = self.tilt.correct(axes, fit.turn.xy(), angular.xy(), dt);
         let about = |row: usize, yaw: f64| Vector3::new(tilt[row], tilt[row + 1], yaw);
-        near.position += fit.displacement * share;
-        near.world_from_surface = turned(&near.world_from_surface, about(0, fit.turn.z * share));
-        near.velocity += linear * (2.0 * DAMPING_RATIO * share);
-        near.angular_velocity += about(2, angular.z * 2.0 * DAMPING_RATIO * share);
-        near.acceleration += linear * rate;
-        near.angular_acceleration += about(4, angular.z * rate);
+        local.position += fit.displacement * share;
+        local.world_from_surface = turned(&local.world_from_surface, about(0, fit.turn.z * share));
+        local.velocity += linear * (2.0 * DAMPING_RATIO * share);
+        local.angular_velocity += about(2, angular.z * 2.0 * DAMPING_RATIO * share);
+        local.acceleration += linear * rate;
+        local.angular_acceleration += about(4, angular.z * rate);
     }
 
     /// Starts from the plane and velocity that fit the feet that are down, or else from all feet.
@@ -117,58 +117,59 @@ impl SurfaceEstimator {
         // The feet keep roughly their coordinates, so that a plan can go on.
         let position = terms.legs.iter().map(|leg| leg.foot_position).sum::<Vector3<f64>>() / 4.0;
         let world_from_surface =
-            if self.is_upright() { self.near.world_from_surface } else { Rotation3::identity() };
-        self.near = SurfaceMotion { position, world_from_surface, ..Default::default() };
+            if self.is_upright() { self.local.world_from_surface } else { Rotation3::identity() };
+        self.local = SurfaceMotion { position, world_from_surface, ..Default::default() };
         self.tilt = TiltFilter::new(self.bandwidth);
         for _ in 0..4 {
             self.anchors = core::array::from_fn(|leg| {
-                let place = self.near.to_surface(&terms.legs[leg].foot_position) + self.origin;
+                let place = self.local.to_surface(&terms.legs[leg].foot_position) + self.origin;
                 down[leg].then(|| place.xy().push(self.foot_radii[leg]))
             });
             let Some(fit) = self.fit(terms) else { return };
             let turn = UnitQuaternion::new(fit.turn.cap_magnitude(0.25));
-            self.near.position += fit.displacement;
-            self.near.world_from_surface = turn.to_rotation_matrix() * self.near.world_from_surface;
-            self.near.velocity += fit.velocity;
-            self.near.angular_velocity += fit.spin;
+            self.local.position += fit.displacement;
+            self.local.world_from_surface =
+                turn.to_rotation_matrix() * self.local.world_from_surface;
+            self.local.velocity += fit.velocity;
+            self.local.angular_velocity += fit.spin;
         }
     }
 
     fn is_upright(&self) -> bool {
-        self.near.normal().z > 0.6
+        self.local.normal().z > 0.6
     }
 
-    fn coast(&mut self, dt: f64) {
-        let near = &mut self.near;
-        near.position += (near.velocity + near.acceleration * (0.5 * dt)) * dt;
-        let turn = (near.angular_velocity + near.angular_acceleration * (0.5 * dt)) * dt;
-        near.world_from_surface = turned(&near.world_from_surface, turn);
-        near.velocity += near.acceleration * dt;
-        near.angular_velocity += near.angular_acceleration * dt;
-        near.acceleration *= 1.0 - FADING * dt;
-        let (rate, acceleration) = (near.angular_velocity, near.angular_acceleration);
-        let change = self.tilt.coast(rate.xy(), acceleration.xy(), dt);
-        near.angular_acceleration += change.push(-FADING * dt * acceleration.z);
+    fn predict(&mut self, dt: f64) {
+        let local = &mut self.local;
+        local.position += (local.velocity + local.acceleration * (0.5 * dt)) * dt;
+        let turn = (local.angular_velocity + local.angular_acceleration * (0.5 * dt)) * dt;
+        local.world_from_surface = turned(&local.world_from_surface, turn);
+        local.velocity += local.acceleration * dt;
+        local.angular_velocity += local.angular_acceleration * dt;
+        local.acceleration *= 1.0 - FADING * dt;
+        let (rate, acceleration) = (local.angular_velocity, local.angular_acceleration);
+        let change = self.tilt.predict(rate.xy(), acceleration.xy(), dt);
+        local.angular_acceleration += change.push(-FADING * dt * acceleration.z);
     }
 
-    /// Moves the origin to the middle of the believed feet, and fits their residuals about it.
+    /// Moves the origin to the middle of the anchored feet, and fits their residuals about it.
     fn fit(&mut self, terms: &Terms) -> Option<Fit> {
-        let believed =
+        let anchored =
             || self.anchors.iter().zip(&terms.legs).filter_map(|(a, l)| Some(((*a)?, l)));
-        let count = believed().count() as f64;
+        let count = anchored().count() as f64;
         if count == 0.0 {
             return None;
         }
-        let middle = believed().map(|(anchor, _)| anchor).sum::<Vector3<f64>>() / count;
-        self.near = moved(&self.near, self.near.to_world(&(middle - self.origin)));
+        let middle = anchored().map(|(anchor, _)| anchor).sum::<Vector3<f64>>() / count;
+        self.local = moved(&self.local, self.local.to_world(&(middle - self.origin)));
         self.origin = middle;
 
         let (mut fit, mut spread) = (Fit::default(), Matrix3::zeros());
-        for (anchor, leg) in believed() {
-            let arm = self.near.world_from_surface * (anchor - middle);
-            let misplaced = leg.foot_position - self.near.position - arm;
+        for (anchor, leg) in anchored() {
+            let arm = self.local.world_from_surface * (anchor - middle);
+            let misplaced = leg.foot_position - self.local.position - arm;
             let sliding =
-                leg.foot_velocity - self.near.velocity - self.near.angular_velocity.cross(&arm);
+                leg.foot_velocity - self.local.velocity - self.local.angular_velocity.cross(&arm);
             fit.displacement += misplaced / count;
             fit.velocity += sliding / count;
             fit.turn += arm.cross(&misplaced);

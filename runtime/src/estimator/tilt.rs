@@ -1,8 +1,8 @@
 //! A Kalman filter's gains for the surface's roll and pitch.
 //!
 //! Two feet say nothing of rotation about their line. The covariance remembers what has not been
-//! seen, so the next pair's news goes where the doubt is. The filter also learns the axis and the
-//! frequency of the rocking, and coasts along them.
+//! seen, so the next pair's news goes where the variance is. The filter also learns the axis and the
+//! frequency of the rocking, and predicts along them.
 
 use nalgebra::{Matrix2, Matrix6, Vector2, Vector6};
 
@@ -15,10 +15,10 @@ const ANY_AXIS: f64 = 0.05;
 const MEMORY: f64 = 2.0;
 /// The rate of rocking below which nothing is learnt, in rad/s.
 const STILL: f64 = 0.02;
-/// The highest frequency that is believed, in rad/s.
+/// The highest frequency that is estimated, in rad/s.
 const HIGHEST_FREQUENCY: f64 = 12.0;
-/// The filter forgets no more than this variance of an angle, in rad².
-const MOST_DOUBT: f64 = 0.1;
+/// The variance of the angles stops growing at this, in rad².
+const MOST_VARIANCE: f64 = 0.1;
 
 /// The state is angle, rate and acceleration, each about the world's x and y.
 #[derive(Clone, Debug)]
@@ -44,7 +44,7 @@ impl TiltFilter {
     }
 
     /// Moves on by `dt`, and returns the expected change in `acceleration`.
-    pub fn coast(
+    pub fn predict(
         &mut self,
         rate: Vector2<f64>,
         acceleration: Vector2<f64>,
@@ -57,7 +57,7 @@ impl TiltFilter {
         let power = self.rate_power.trace() + f64::EPSILON;
 
         let covariance = &mut self.covariance;
-        if covariance[(0, 0)] + covariance[(1, 1)] < MOST_DOUBT {
+        if covariance[(0, 0)] + covariance[(1, 1)] < MOST_VARIANCE {
             for _ in 0..2 {
                 let derivatives = covariance.fixed_columns::<4>(2) * dt;
                 let mut values = covariance.fixed_columns_mut::<4>(0);
@@ -85,8 +85,8 @@ impl TiltFilter {
             for (row, residual, noise) in [(0, angle, ANGLE_NOISE), (2, rate, RATE_NOISE)] {
                 let cross = self.covariance.fixed_columns::<2>(row) * axis;
                 let weight = dt / (cross.fixed_rows::<2>(row).dot(axis) * dt + noise);
-                let surprise = (residual - correction.fixed_rows::<2>(row)).dot(axis);
-                correction += cross * (weight * surprise);
+                let innovation = (residual - correction.fixed_rows::<2>(row)).dot(axis);
+                correction += cross * (weight * innovation);
                 let scaled = cross * libm::sqrt(weight);
                 self.covariance -= scaled * scaled.transpose();
             }

@@ -1,6 +1,6 @@
 //! The capture point of a linear inverted pendulum on ground that moves up and down.
 //!
-//! A mass at the height z₀ over its support obeys ẍ = λ x with the stiffness λ = (z̈ + g)/z₀. It
+//! A mass at the height z₀ over its support obeys ẍ = λ x with λ = (z̈ + g)/z₀. It
 //! comes to rest over the point x + ẋ/ω, and the kinds of capture point differ in ω.
 
 use nalgebra::Vector2;
@@ -43,19 +43,19 @@ impl CapturePoint {
         const HORIZON: f64 = 20.0;
         const STEPS: u32 = 2000;
 
-        let stiffness = |ahead| (vertical_acceleration(ahead) + GRAVITY) / height;
+        let lambda = |ahead| (vertical_acceleration(ahead) + GRAVITY) / height;
         let exists = |frequency: &f64| *frequency > 0.0 && frequency.is_finite();
         let still = Some(libm::sqrt(GRAVITY / height)).filter(exists)?;
-        let present = Some(libm::sqrt(stiffness(0.0))).filter(exists);
+        let present = Some(libm::sqrt(lambda(0.0))).filter(exists);
         match self {
             Self::Static => Some(still),
             Self::Paper => present,
             Self::Exact => {
                 let step = HORIZON / still / f64::from(STEPS);
                 (0..STEPS).rev().try_fold(present?, |later, index| {
-                    let stiffness = stiffness((f64::from(index) + 0.5) * step);
-                    Some(earlier_frequency(later, stiffness.max(0.0), step))
-                        .filter(|_| stiffness.is_finite())
+                    let lambda = lambda((f64::from(index) + 0.5) * step);
+                    Some(earlier_frequency(later, lambda.max(0.0), step))
+                        .filter(|_| lambda.is_finite())
                 })
             }
         }
@@ -77,10 +77,10 @@ impl CapturePoint {
     }
 }
 
-/// Solves ω̇ = ω² − λ backward over `step`, for a constant `stiffness` λ.
-pub(super) fn earlier_frequency(later: f64, stiffness: f64, step: f64) -> f64 {
+/// Solves ω̇ = ω² − λ backward over `step`, for a constant `lambda`.
+pub(super) fn earlier_frequency(later: f64, lambda: f64, step: f64) -> f64 {
     // A Padé approximant of tanh(√λ step)/√λ.
-    let square = stiffness * step * step;
+    let square = lambda * step * step;
     let span = step * (15.0 + square) / (15.0 + 6.0 * square);
-    (later + stiffness * span) / (1.0 + later * span)
+    (later + lambda * span) / (1.0 + later * span)
 }

@@ -2,14 +2,15 @@
 
 use nalgebra::{Vector2, Vector3};
 
-use super::balance::Demand;
-use super::footstep;
+use super::Plan;
+use super::footstep::{self, CaptureError};
 use super::pendulum::PointMotion;
-use super::sense::Sensed;
+use super::schedule::Phase;
+use super::sense::{Context, Sensed};
+use super::setup::Setup;
 use super::stride::Stride;
 use super::support::Support;
 use super::swing::Swing;
-use super::{Now, Plan, Setup};
 use crate::Status;
 use crate::control::Foot;
 use crate::model::LEGS;
@@ -36,8 +37,9 @@ enum Mode {
 struct Leg {
     mode: Mode,
     swing: Swing,
-    /// Where it would land with no error to correct, and where it is to land.
+    /// Where it would land with no error to correct.
     nominal: Vector2<f64>,
+    /// Where it is to land.
     target: Vector2<f64>,
 }
 
@@ -62,12 +64,20 @@ impl Feet {
         }
     }
 
-    pub fn is_down(&self, leg: usize) -> bool {
-        self.0[leg].mode == Mode::Down
+    /// Whether a foot that swings in `phase` has yet to touch.
+    pub fn any_in_flight(&self, phase: &Phase, sensed: &Sensed) -> bool {
+        (0..LEGS).any(|leg| phase.swinging[leg] && !self.is_down(leg) && !sensed.touching[leg])
     }
 
-    pub fn nominal(&self, leg: usize) -> Vector2<f64> {
-        self.0[leg].nominal
+    /// How far from their nominal footholds the feet that swung in `phase` are, on average.
+    pub fn landing_offset(&self, phase: &Phase, sensed: &Sensed) -> Vector2<f64> {
+        let swung = (0..LEGS).filter(|&leg| phase.swinging[leg]);
+        let offsets = swung.clone().map(|leg| sensed.feet[leg].xy() - self.0[leg].nominal);
+        offsets.sum::<Vector2<f64>>() / swung.count() as f64
+    }
+
+    fn is_down(&self, leg: usize) -> bool {
+        self.0[leg].mode == Mode::Down
     }
 
     /// Where each foot was last asked to be.
@@ -92,7 +102,7 @@ impl Feet {
         let lost_height = LOST_HEIGHT * setup.stance.leg_length;
         for (index, leg) in self.0.iter_mut().enumerate() {
             let (foot, touching) = (&sensed.feet[index], sensed.touching[index]);
-            let lost = sensed.strained[index] || !touching && foot.z > lost_height;
+            let lost = sensed.overstretched[index] || !touching && foot.z > lost_height;
             match leg.mode {
                 _ if new_phase && stride.phase.swinging[index] => {
                     *leg = Leg::new(Mode::Swinging, foot);
@@ -115,18 +125,47 @@ impl Feet {
 
     /// Updates the swinging feet's nominal footholds.
     pub fn aim(&mut self, setup: &Setup, stride: &Stride) {
-        for (index, leg) in self.0.iter_mut().enumerate() {
-            if leg.mode == Mode::Swinging {
-                let ahead = stride.remaining();
-                leg.nominal =
-                    footstep::nominal(setup, &stride.path, stride.phase.gait, index, ahead);
-            }
+        let ahead = stride.remaining();
+        for (index, leg) in self.swinging() {
+            leg.nominal = footstep::nominal(setup, &stride.path, stride.phase.gait, index, ahead);
         }
     }
 
+    /// Sends each swinging foot to its nominal foothold.
+    pub fn target_nominal(&mut self) {
+        self.swinging().for_each(|(_, leg)| leg.target = leg.nominal);
+    }
+
+    /// Sends each swinging foot to where it corrects `error`, as far as it can reach.
+    pub fn target_capture(
+        &mut self,
+        context: &Context,
+        sensed: &Sensed,
+        stride: &Stride,
+        error: &CaptureError,
+    ) -> Status {
+        let mut status = Status::empty();
+        for (index, leg) in self.swinging() {
+            let timing = stride.timing();
+            if timing.progress < LAST_RETARGET {
+                let (wanted, ahead) = (footstep::adapted(leg.nominal, error), timing.remaining());
+                leg.target =
+                    footstep::reachable(context, sensed, &stride.path, index, wanted, ahead);
+                if leg.target != wanted {
+                    status = Status::STEP_LIMITED;
+                }
+            }
+        }
+        status
+    }
+
+    fn swinging(&mut self) -> impl Iterator<Item = (usize, &mut Leg)> {
+        self.0.iter_mut().enumerate().filter(|(_, leg)| leg.mode == Mode::Swinging)
+    }
+
     /// Writes the feet's references and footholds.
-    pub fn plan(&mut self, now: &Now, stride: &Stride, demand: &Demand, plan: &mut Plan) {
-        let Now { setup, observation, sensed, surface, dt } = *now;
+    pub fn plan(&mut self, context: &Context, sensed: &Sensed, stride: &Stride, plan: &mut Plan) {
+        let Context { setup, observation, surface, dt, .. } = *context;
         let normal = surface.normal();
         for (index, leg) in self.0.iter_mut().enumerate() {
             let (foot, gap) = (&observation.feet[index], sensed.feet[index].z);
@@ -144,21 +183,11 @@ impl Feet {
 
             let standing = setup.stance.foot_radii[index] * Vector3::z();
             let [position, velocity, acceleration] = if leg.mode == Mode::Swinging {
-                let timing = stride.timing();
-                if setup.parameters.offline {
-                    leg.target = leg.nominal;
-                } else if timing.progress < LAST_RETARGET {
-                    let wanted = footstep::adapted(leg.nominal, demand);
-                    let ahead = timing.remaining();
-                    leg.target = footstep::reachable(now, &stride.path, index, wanted, ahead);
-                    if leg.target != wanted {
-                        plan.status |= Status::STEP_LIMITED;
-                    }
-                }
                 let lift = setup.parameters.gait(stride.phase.gait).swing_height;
-                leg.swing.arch(leg.target, lift, timing, dt)
+                leg.swing.arch(leg.target, lift, stride.timing(), dt)
             } else {
-                leg.target = footstep::reachable(now, &stride.path, index, leg.target, 0.0);
+                leg.target =
+                    footstep::reachable(context, sensed, &stride.path, index, leg.target, 0.0);
                 leg.swing.seek(leg.target, gap, dt)
             };
             let mut motion = PointMotion::on(surface, position + standing, velocity, acceleration);

@@ -13,11 +13,13 @@ pub(super) struct Path {
     pub position: Vector2<f64>,
     pub heading: UnitComplex<f64>,
     twist: Vector3<f64>,
-    /// The twist to reach, and the time until it is reached.
+    /// The twist to reach.
     goal: Vector3<f64>,
+    /// The time until the goal is reached.
     ramp_time: f64,
-    /// How far pushes have moved the path from the commanded one, and the velocity of its return.
+    /// How far pushes have moved the path from the commanded one.
     drift: Vector2<f64>,
+    /// The velocity at which the path returns to the commanded one.
     homing: Vector2<f64>,
 }
 
@@ -49,10 +51,10 @@ impl Path {
         self.homing = (-RETURN_RATE * self.drift).cap_magnitude(homing_speed);
     }
 
-    /// Follows a push by `offset`. Drift past `memory` is not made up for.
-    pub fn shift(&mut self, offset: Vector2<f64>, memory: f64) {
+    /// Follows a push by `offset`. The path will return by at most `range`.
+    pub fn shift(&mut self, offset: Vector2<f64>, range: f64) {
         self.position += offset;
-        self.drift = (self.drift + offset).cap_magnitude(memory);
+        self.drift = (self.drift + offset).cap_magnitude(range);
     }
 
     pub fn advance(&mut self, dt: f64) {
@@ -82,14 +84,14 @@ impl Path {
 /// Averages the heading over the readings before the first step. A milliradian of noise in one
 /// reading would otherwise lead a metre astray in each kilometre.
 #[derive(Clone, Debug)]
-pub(super) struct Survey {
+pub(super) struct HeadingAverage {
     /// The feet in the path's frame, which noise in the base's pose does not touch.
     pattern: [Vector2<f64>; LEGS],
     readings: f64,
 }
 
-impl Survey {
-    /// The survey, and a path at rest in the middle of the `feet`.
+impl HeadingAverage {
+    /// The average of one reading, and a path at rest in the middle of the `feet`.
     pub fn new(feet: &[Vector2<f64>; LEGS], heading: UnitComplex<f64>) -> (Self, Path) {
         let position = feet.iter().sum::<Vector2<f64>>() / LEGS as f64;
         let pattern = feet.map(|foot| heading.inverse() * (foot - position));

@@ -59,7 +59,7 @@ impl PointMotion {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Drive {
     /// λ, which is (z̈ + g)/z₀ on a level surface.
-    pub stiffness: f64,
+    pub lambda: f64,
     /// f, which is minus the horizontal acceleration of a level surface.
     pub forcing: Vector2<f64>,
 }
@@ -75,7 +75,7 @@ pub(super) struct Pendulum {
 
 impl Pendulum {
     /// λ on still ground.
-    pub fn still_stiffness(&self) -> f64 {
+    pub fn still_lambda(&self) -> f64 {
         GRAVITY / self.height
     }
 
@@ -90,7 +90,7 @@ impl Pendulum {
         let specific_force = acceleration + GRAVITY * Vector3::z();
         let local = surface.world_from_surface.inverse_transform_vector(&specific_force);
         let up = up(surface);
-        Drive { stiffness: local.z / (self.height * up.z), forcing: -plumb(&up, &local) }
+        Drive { lambda: local.z / (self.height * up.z), forcing: -plumb(&up, &local) }
     }
 
     /// s and ṡ for a centre of mass with the world `position` and `velocity`.

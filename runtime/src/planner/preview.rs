@@ -15,12 +15,12 @@ const SPACING: f64 = 0.25;
 /// How many knots of a costly forecast are sampled anew while one passes.
 const REFRESHES: f64 = 4.0;
 /// The range of λ that plans assume, in multiples of its value on still ground.
-const STIFFNESS_RANGE: (f64, f64) = (0.05, 20.0);
+const LAMBDA_RANGE: (f64, f64) = (0.05, 20.0);
 
 /// What the future means for the pendulum at one instant.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outlook {
-    /// ω.
+    /// The pendulum's ω.
     pub frequency: f64,
     /// Where the capture point must be, from the centre of pressure, to ride out the coming f.
     pub lead: Vector2<f64>,
@@ -31,7 +31,7 @@ pub(super) struct Outlook {
 #[derive(Clone, Debug)]
 pub(super) struct Preview {
     kind: CapturePoint,
-    still_stiffness: f64,
+    still_lambda: f64,
     spacing: f64,
     /// The time since the first knot.
     age: f64,
@@ -40,20 +40,21 @@ pub(super) struct Preview {
     exponents: [f64; KNOTS],
     /// The outlook at the first two knots.
     outlooks: [Outlook; 2],
-    /// The knot that was last sampled anew, and how many are due.
+    /// The knot that was last sampled anew.
     cursor: usize,
+    /// How many knots are due to be sampled anew.
     due: f64,
 }
 
 impl Preview {
     /// A preview of still ground.
-    pub fn new(kind: CapturePoint, still_stiffness: f64) -> Self {
+    pub fn new(kind: CapturePoint, still_lambda: f64) -> Self {
         let mut preview = Self {
             kind,
-            still_stiffness,
-            spacing: SPACING / libm::sqrt(still_stiffness),
+            still_lambda,
+            spacing: SPACING / libm::sqrt(still_lambda),
             age: 0.0,
-            drives: [Drive { stiffness: still_stiffness, forcing: Vector2::zeros() }; KNOTS],
+            drives: [Drive { lambda: still_lambda, forcing: Vector2::zeros() }; KNOTS],
             exponents: [0.0; KNOTS],
             outlooks: [Outlook::default(); 2],
             cursor: 0,
@@ -112,12 +113,12 @@ impl Preview {
 
     /// The nearest `drive` that plans can work with.
     pub fn bounded(&self, drive: Drive) -> Drive {
-        let (least, most) = STIFFNESS_RANGE;
-        let still = self.still_stiffness;
-        if !(drive.stiffness + drive.forcing.norm_squared()).is_finite() {
-            return Drive { stiffness: still, forcing: Vector2::zeros() };
+        let (least, most) = LAMBDA_RANGE;
+        let still = self.still_lambda;
+        if !(drive.lambda + drive.forcing.norm_squared()).is_finite() {
+            return Drive { lambda: still, forcing: Vector2::zeros() };
         }
-        Drive { stiffness: drive.stiffness.max(least * still).min(most * still), ..drive }
+        Drive { lambda: drive.lambda.max(least * still).min(most * still), ..drive }
     }
 
     fn exponent(&self, since_first: f64) -> f64 {
@@ -135,8 +136,8 @@ impl Preview {
     fn integrate(&mut self) {
         let step = self.spacing;
         let momentary = |drive: &Drive| match self.kind {
-            CapturePoint::Static => libm::sqrt(self.still_stiffness),
-            CapturePoint::Paper | CapturePoint::Exact => libm::sqrt(drive.stiffness),
+            CapturePoint::Static => libm::sqrt(self.still_lambda),
+            CapturePoint::Paper | CapturePoint::Exact => libm::sqrt(drive.lambda),
         };
         let last = &self.drives[KNOTS - 1];
         let mut frequency = momentary(last);
@@ -144,18 +145,18 @@ impl Preview {
         let mut unit = 1.0 / frequency;
         for knot in (0..KNOTS - 1).rev() {
             let (drive, next) = (&self.drives[knot], &self.drives[knot + 1]);
-            let stiffness = 0.5 * (drive.stiffness + next.stiffness);
+            let lambda = 0.5 * (drive.lambda + next.lambda);
             let later = frequency;
             let exact = self.kind == CapturePoint::Exact;
             frequency =
-                if exact { earlier_frequency(later, stiffness, step) } else { momentary(drive) };
+                if exact { earlier_frequency(later, lambda, step) } else { momentary(drive) };
             let mean = 0.5 * (frequency + later);
 
             // The trapezoidal rule.
             let weight = step / (1.0 + 0.5 * mean * step);
             forced += (0.5 * (drive.forcing + next.forcing) - mean * forced) * weight;
             unit += (1.0 - mean * unit) * weight;
-            let rate = if exact { stiffness / mean } else { mean };
+            let rate = if exact { lambda / mean } else { mean };
             self.exponents[knot] = self.exponents[knot + 1] + rate * step;
             if let Some(outlook) = self.outlooks.get_mut(knot) {
                 *outlook =

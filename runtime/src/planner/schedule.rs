@@ -7,6 +7,68 @@ use crate::model::LEGS;
 const LEAD_IN: f64 = 0.75;
 
 /// A stretch of time in which the same feet are down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ContactPhase {
+    /// Which feet are down.
+    pub stance: [bool; LEGS],
+    /// How long it lasts, in s. Of the phase in progress, this is what remains. It may be infinite.
+    pub duration: f64,
+}
+
+/// The phase in progress and those that follow, as planned. The default stands for ever.
+///
+/// A foot may touch down earlier or later than this; a plan's task says which are down now.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ContactSchedule {
+    phases: [ContactPhase; Self::CAPACITY],
+    len: usize,
+}
+
+impl Default for ContactSchedule {
+    fn default() -> Self {
+        let stand = ContactPhase { stance: [true; LEGS], duration: f64::INFINITY };
+        Self { phases: [stand; Self::CAPACITY], len: 1 }
+    }
+}
+
+impl ContactSchedule {
+    /// The most phases that a schedule holds: one cycle of a walk, with its pauses.
+    pub const CAPACITY: usize = 8;
+
+    /// The schedule of the first `phases`, up to [`Self::CAPACITY`] or to one that never ends.
+    pub fn new(phases: impl IntoIterator<Item = ContactPhase>) -> Self {
+        let mut schedule = Self::default();
+        for (index, phase) in phases.into_iter().take(Self::CAPACITY).enumerate() {
+            (schedule.phases[index], schedule.len) = (phase, index + 1);
+            if phase.duration.is_infinite() {
+                break;
+            }
+        }
+        schedule
+    }
+
+    /// The phases in order. There is at least one.
+    pub fn phases(&self) -> &[ContactPhase] {
+        &self.phases[..self.len]
+    }
+
+    /// Which feet are down `ahead` seconds from now, if the schedule reaches that far.
+    pub fn stance_at(&self, ahead: f64) -> Option<[bool; LEGS]> {
+        let mut end = 0.0;
+        let found = self.phases().iter().find(|phase| {
+            end += phase.duration;
+            ahead < end
+        });
+        found.map(|phase| phase.stance)
+    }
+
+    /// Sets the time that remains of the phase in progress.
+    pub(super) fn set_remaining(&mut self, remaining: f64) {
+        self.phases[0].duration = remaining;
+    }
+}
+
+/// A contact phase, and its place in its gait's cycle.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Phase {
     pub gait: GaitKind,
@@ -19,10 +81,11 @@ pub(super) struct Phase {
     backward: bool,
 }
 
-/// What the coming phases should do.
+/// The gait that the coming phases should have.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Wish {
+pub(super) struct GaitRequest {
     pub gait: GaitKind,
+    /// Whether the robot is to travel backward.
     pub backward: bool,
     /// Whether a new gait starts with no pause.
     pub urgent: bool,
@@ -42,18 +105,29 @@ impl Phase {
         self.swinging.contains(&true)
     }
 
+    pub fn contacts(&self) -> ContactPhase {
+        ContactPhase { stance: self.swinging.map(|swinging| !swinging), duration: self.duration }
+    }
+
     /// The phase that follows. `corners` lists the legs counter-clockwise from the front left.
-    pub fn next(&self, wish: Wish, parameters: &Parameters, corners: &[usize; LEGS]) -> Self {
-        if wish.gait == GaitKind::Stand {
+    pub fn next(
+        &self,
+        request: GaitRequest,
+        parameters: &Parameters,
+        corners: &[usize; LEGS],
+    ) -> Self {
+        if !request.gait.steps() {
             return Self::stand(f64::INFINITY);
         }
-        let swing = swing_time(parameters, wish.gait);
-        let beats = if wish.gait == GaitKind::Trot { 2 } else { 4 };
-        let mut next = Self { gait: wish.gait, swinging: [false; LEGS], ..*self };
-        if wish.gait != self.gait {
-            (next.beat, next.duration) = (0, if wish.urgent { 0.0 } else { LEAD_IN * swing });
+        let (pattern, swing) = (request.gait.pattern(), swing_time(parameters, request.gait));
+        let beats = pattern.forward.len();
+        let mut next = Self { gait: request.gait, swinging: [false; LEGS], ..*self };
+
+        // A pause on four feet comes before a new gait, and after each swing if the duty allows.
+        if request.gait != self.gait {
+            (next.beat, next.duration) = (0, if request.urgent { 0.0 } else { LEAD_IN * swing });
         } else if self.is_swing() {
-            next.duration = parameters.gait(wish.gait).period / beats as f64 - swing;
+            next.duration = parameters.gait(request.gait).period / beats as f64 - swing;
         } else {
             next.duration = 0.0;
         }
@@ -62,15 +136,10 @@ impl Phase {
         }
 
         if next.beat == 0 {
-            next.backward = wish.backward;
+            next.backward = request.backward;
         }
-        let [front_left, rear_left, rear_right, front_right] = *corners;
-        let order = match (wish.gait, next.backward) {
-            (GaitKind::Trot, _) => [front_left, front_right, rear_right, rear_left],
-            (_, false) => [rear_left, front_left, rear_right, front_right],
-            (_, true) => [front_left, rear_left, front_right, rear_right],
-        };
-        order.iter().skip(next.beat).step_by(beats).for_each(|&leg| next.swinging[leg] = true);
+        let swings = if next.backward { pattern.backward } else { pattern.forward };
+        swings[next.beat].iter().for_each(|&corner| next.swinging[corners[corner]] = true);
         Self { duration: swing, beat: (next.beat + 1) % beats, ..next }
     }
 }

@@ -1,14 +1,12 @@
-//! What the planner is told of the robot, and the same in the surface's coordinates.
+//! The robot in the surface's coordinates, and the inputs of one tick.
 
-use nalgebra::{Matrix3, UnitComplex, Vector2, Vector3};
+use nalgebra::{UnitComplex, Vector2, Vector3};
 
-use super::Setup;
-use super::feet::Feet;
+use super::Observation;
 use super::pendulum::{Pendulum, Planar, plumb, up};
-use super::stride::Stride;
-use crate::Status;
-use crate::model::{LEGS, State, Terms};
-use crate::surface::SurfaceMotion;
+use super::setup::Setup;
+use crate::model::LEGS;
+use crate::surface::{Surface, SurfaceMotion};
 
 /// Without contact flags, a foot this near the surface touches it, in m.
 const TOUCHING_GAP: f64 = 0.001;
@@ -16,77 +14,16 @@ const TOUCHING_GAP: f64 = 0.001;
 const STRAIN_NOTICE: f64 = 0.03;
 /// The greatest speed over the surface that is believed of the paper's robot, in m/s.
 const MOST_SPEED: f64 = 3.0;
-/// No real input's squares add up to this.
-const ABSURD: f64 = 1e18;
-/// The cosine of the steepest slope that counts as ground.
-const STEEPEST: f64 = 0.2588;
 
-/// The robot, as far as the planner needs to know it. Vectors are in the world frame.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Observation {
-    /// The time, in s.
-    pub time: f64,
-    /// The base's origin.
-    pub base_position: Vector3<f64>,
-    /// That origin's velocity.
-    pub base_velocity: Vector3<f64>,
-    /// The base's orientation.
-    pub world_from_base: Matrix3<f64>,
-    /// The centre of mass.
-    pub center_of_mass: Vector3<f64>,
-    /// Its velocity.
-    pub center_of_mass_velocity: Vector3<f64>,
-    /// The centres of the feet.
-    pub feet: [Vector3<f64>; LEGS],
-    /// Which feet touch the surface. Without these, the feet's heights tell.
-    pub contacts: Option<[bool; LEGS]>,
-    /// A force known or estimated to act at the base's origin.
-    pub external_force: Vector3<f64>,
-    /// A torque known or estimated to act on the base.
-    pub external_torque: Vector3<f64>,
-}
-
-impl Observation {
-    /// The robot at `state`, where its model has the `terms`, with no contact flags and no load.
-    pub fn new(time: f64, state: &State, terms: &Terms) -> Self {
-        Self {
-            time,
-            base_position: Vector3::from_column_slice(&state.q[..3]),
-            base_velocity: terms.world_from_base * Vector3::from_column_slice(&state.v[..3]),
-            world_from_base: terms.world_from_base,
-            center_of_mass: terms.center_of_mass,
-            center_of_mass_velocity: terms.center_of_mass_velocity,
-            feet: terms.legs.each_ref().map(|leg| leg.foot_position),
-            contacts: None,
-            external_force: Vector3::zeros(),
-            external_torque: Vector3::zeros(),
-        }
-    }
-
-    pub(super) fn faults(&self) -> Status {
-        let [a, b, c, d] = &self.feet;
-        let motion = [&self.base_position, &self.base_velocity, &self.center_of_mass_velocity];
-        let others =
-            [&self.center_of_mass, &self.external_force, &self.external_torque, a, b, c, d];
-        let size = squares(motion) + squares(others) + self.world_from_base.norm_squared();
-        let mut faults = if size < ABSURD { Status::empty() } else { Status::INVALID_STATE };
-        faults.set(Status::INVALID_TIME, !self.time.is_finite());
-        faults
-    }
-}
-
-pub(super) fn surface_faults(surface: &SurfaceMotion) -> Status {
-    let linear = [&surface.position, &surface.velocity, &surface.acceleration];
-    let size =
-        squares(linear) + squares([&surface.angular_velocity, &surface.angular_acceleration]);
-    let is_rotation = (surface.world_from_surface.matrix().norm_squared() - 3.0).abs() < 0.01;
-    let valid = size < ABSURD && is_rotation && surface.normal().z > STEEPEST;
-    if valid { Status::empty() } else { Status::INVALID_SURFACE }
-}
-
-fn squares<const N: usize>(vectors: [&Vector3<f64>; N]) -> f64 {
-    vectors.iter().map(|vector| vector.component_mul(vector)).sum::<Vector3<f64>>().sum()
+/// What every stage may read of the present tick.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub setup: &'a Setup,
+    pub observation: &'a Observation,
+    pub surface: &'a SurfaceMotion,
+    pub forecast: Option<&'a dyn Surface>,
+    /// The time since the last tick.
+    pub dt: f64,
 }
 
 /// The robot in the surface's coordinates.
@@ -102,23 +39,20 @@ pub(super) struct Sensed {
     /// The hips, in the world frame.
     pub hips: [Vector3<f64>; LEGS],
     /// The legs that are about to be pulled straight, if their feet stay where they are.
-    pub strained: [bool; LEGS],
-    /// What the external load adds to the pendulum's f, and to its λ.
-    pub push: Vector2<f64>,
-    pub burden: f64,
+    pub overstretched: [bool; LEGS],
+    /// What the external load adds to the pendulum's f.
+    pub load_forcing: Vector2<f64>,
+    /// What the external load adds to the pendulum's λ.
+    pub load_lambda: f64,
     /// The world's z axis.
     pub up: Vector3<f64>,
-    /// z₀.
+    /// The pendulum's height z₀.
     pub height: f64,
 }
 
 impl Sensed {
-    pub fn new(
-        setup: &Setup,
-        pendulum: &Pendulum,
-        observation: &Observation,
-        surface: &SurfaceMotion,
-    ) -> Self {
+    pub fn new(context: &Context, pendulum: &Pendulum) -> Self {
+        let Context { setup, observation, surface, .. } = *context;
         let local = |vector| surface.world_from_surface.inverse_transform_vector(&vector);
         let up = up(surface);
         let feet: [_; LEGS] = core::array::from_fn(|leg| {
@@ -135,19 +69,19 @@ impl Sensed {
         let reaches = &setup.stance.reaches;
         let hips = reaches
             .map(|reach| observation.base_position + observation.world_from_base * reach.hip);
-        let strained = core::array::from_fn(|leg| {
+        let overstretched = core::array::from_fn(|leg| {
             let (arm, reach) = (hips[leg] + travel - observation.feet[leg], reaches[leg].radius);
             arm.norm_squared() > reach * reach
         });
         Self {
             body,
             hips,
-            strained,
+            overstretched,
             forward: plumb(&up, &local(observation.world_from_base.column(0).into())),
             feet,
             touching: observation.contacts.unwrap_or(feet.map(|foot| foot.z < TOUCHING_GAP)),
-            push: plumb(&up, &load),
-            burden: -load.z / (pendulum.height * up.z),
+            load_forcing: plumb(&up, &load),
+            load_lambda: -load.z / (pendulum.height * up.z),
             up,
             height: pendulum.height,
         }
@@ -165,14 +99,5 @@ impl Sensed {
     pub fn is_far_from(&self, last: &Self, setup: &Setup) -> bool {
         let limit = 0.25 * setup.stance.leg_length;
         (self.body.position - last.body.position).norm_squared() > limit * limit
-    }
-
-    /// Replaces the robot with one that does exactly as planned.
-    pub fn imagine(&mut self, body: Planar, feet: &Feet, stride: &Stride) {
-        self.body = body;
-        self.feet = feet.references().map(|foot| foot.push(0.0));
-        self.touching = stride.phase.swinging.map(|swinging| !swinging);
-        self.strained = [false; LEGS];
-        (self.push, self.burden) = (Vector2::zeros(), 0.0);
     }
 }

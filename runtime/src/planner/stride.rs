@@ -2,14 +2,12 @@
 
 use nalgebra::{Vector2, Vector3};
 
-use super::balance::Demand;
-use super::feet::Feet;
-use super::path::{Path, Survey};
-use super::schedule::{Phase, Wish, stance_time};
+use super::path::{HeadingAverage, Path};
+use super::schedule::{GaitRequest, Phase, stance_time};
 use super::sense::Sensed;
-use super::support::Support;
+use super::setup::Setup;
 use super::swing::Timing;
-use super::{Command, GaitKind, Setup};
+use super::{Command, GaitKind};
 use crate::Status;
 use crate::model::LEGS;
 
@@ -25,42 +23,35 @@ const HOMING_SHARE: f64 = 0.15;
 const HOMING_RANGE: f64 = 0.5;
 /// The longest wait for a late foot, as a share of the swing.
 const LONGEST_WAIT: f64 = 0.4;
-/// A swing hurries once the capture point would run further than this before touchdown, in m.
-const RUNAWAY: f64 = 0.08;
-/// The shortest that a hurried swing gets, in s.
-const SHORTEST_SWING: f64 = 0.15;
-/// A recovery ends after this many swings in which the capture point's error is below `CALM` m.
-const CALM_SWINGS: u32 = 8;
-const CALM: f64 = 0.03;
+/// How much more a foot's sideways speed counts than its lengthwise speed, in the sum of squares.
+const SIDEWAYS_WEIGHT: f64 = 3.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Stride {
     pub path: Path,
     pub phase: Phase,
-    pub wish: Wish,
-    /// The phase's nominal time so far, and how fast it runs.
+    pub request: GaitRequest,
+    /// The phase's nominal time so far.
     elapsed: f64,
+    /// The nominal time that passes in a second.
     pace: f64,
     /// The legs that have stepped since the path came to rest.
     squared: [bool; LEGS],
-    /// The calm swings that a recovery still needs.
-    recovery: u32,
-    /// Until the first step, the place and heading are still being measured.
-    survey: Option<Survey>,
+    /// Until the first step, the heading is still being measured.
+    heading_average: Option<HeadingAverage>,
 }
 
 impl Stride {
     pub fn new(setup: &Setup, sensed: &Sensed, command: &Command) -> Self {
-        let (survey, path) = Survey::new(&sensed.footprints(), sensed.heading());
+        let (average, path) = HeadingAverage::new(&sensed.footprints(), sensed.heading());
         Self {
             path,
-            survey: Some(survey),
+            heading_average: Some(average),
             phase: Phase::first(&setup.parameters, command.gait),
-            wish: Wish::default(),
+            request: GaitRequest::default(),
             elapsed: 0.0,
             pace: 1.0,
             squared: [true; LEGS],
-            recovery: 0,
         }
     }
 
@@ -83,63 +74,77 @@ impl Stride {
         Timing { progress: self.elapsed / duration, rate: self.pace / duration }
     }
 
-    /// Moves on by `dt`, and tells whether a phase began.
-    pub fn advance(&mut self, setup: &Setup, dt: f64, feet: &Feet, sensed: &Sensed) -> bool {
+    /// The phases after this one, if the request holds. They never end.
+    pub fn coming(&self, setup: &Setup) -> impl Iterator<Item = Phase> {
+        let next = |phase: &Phase| {
+            Some(phase.next(self.request, &setup.parameters, &setup.stance.corners))
+        };
+        core::iter::successors(Some(self.phase), next).skip(1)
+    }
+
+    /// Moves on by `dt`, and returns the phase that ended, if one did. While a foot is `late` no
+    /// other lifts, up to a point.
+    pub fn advance(
+        &mut self,
+        setup: &Setup,
+        dt: f64,
+        sensed: &Sensed,
+        late: bool,
+    ) -> Option<Phase> {
         self.path.advance(dt);
         if self.phase.is_swing() {
-            self.survey = None;
-        } else if let Some(survey) = &mut self.survey {
-            survey.refine(&mut self.path, &sensed.footprints());
+            self.heading_average = None;
+        } else if let Some(average) = &mut self.heading_average {
+            average.refine(&mut self.path, &sensed.footprints());
         }
         self.elapsed += self.pace * dt;
-        let parameters = &setup.parameters;
-        let pausing = !self.phase.is_swing();
-        let stepping = self.wish.gait != GaitKind::Stand;
-        if pausing && stepping && (self.wish.urgent && self.phase.gait != self.wish.gait)
-            || stepping && self.phase.duration.is_infinite()
-        {
-            self.phase.duration = self.elapsed;
-        }
-        let overdue = (self.elapsed - self.phase.duration) / self.pace;
-        if overdue < -1e-9 {
-            return false;
-        }
 
-        // No foot lifts while another is late, up to a point.
-        let swung = (0..LEGS).filter(|&leg| self.phase.swinging[leg]);
-        let late = swung.clone().any(|leg| !feet.is_down(leg) && !sensed.touching[leg]);
-        if late && !parameters.offline && overdue < LONGEST_WAIT * self.phase.duration {
-            return false;
+        // A request to step ends an endless stand, and an urgent one ends another gait's pause.
+        let Self { phase, request, .. } = self;
+        let interrupted = request.urgent && !phase.is_swing() && phase.gait != request.gait;
+        if request.gait.steps() && (interrupted || phase.duration.is_infinite()) {
+            phase.duration = self.elapsed;
         }
-
-        // A trot balances by moving its feet, and the path goes with them.
-        if !pausing && self.phase.gait == GaitKind::Trot {
-            let offsets = swung.map(|leg| sensed.feet[leg].xy() - feet.nominal(leg));
-            let range = HOMING_RANGE * setup.length_scale;
-            self.path.shift(0.5 * offsets.sum::<Vector2<f64>>(), range);
-            self.recovery = self.recovery.saturating_sub(1);
+        let overdue = (self.elapsed - phase.duration) / self.pace;
+        if overdue < -1e-9 || late && overdue < LONGEST_WAIT * phase.duration {
+            return None;
         }
 
         // A pause makes up for the wait.
-        self.phase = self.phase.next(self.wish, parameters, &setup.stance.corners);
-        let most = if self.phase.is_swing() { dt } else { self.phase.duration };
+        let ended = *phase;
+        *phase = ended.next(*request, &setup.parameters, &setup.stance.corners);
+        let most = if phase.is_swing() { dt } else { phase.duration };
         (self.elapsed, self.pace) = (overdue.min(most), 1.0);
-        let settled = self.path.at_rest() && self.recovery == 0;
+        Some(ended)
+    }
+
+    /// Moves the path with feet that landed `offset` from their nominal footholds.
+    pub fn follow_feet(&mut self, setup: &Setup, offset: Vector2<f64>) {
+        self.path.shift(offset, HOMING_RANGE * setup.length_scale);
+    }
+
+    /// Counts the legs of a new phase as square, if they step at rest and `undisturbed`.
+    pub fn count_square_steps(&mut self, undisturbed: bool) {
+        let settled = self.path.at_rest() && undisturbed;
         for (squared, swinging) in self.squared.iter_mut().zip(self.phase.swinging) {
             *squared = settled && (*squared || swinging);
         }
-        true
     }
 
-    /// Steers the path and chooses the coming gait, and tells whether that choice changed.
-    pub fn obey(&mut self, setup: &Setup, command: &Command, status: &mut Status) -> bool {
+    /// Steers the path as `command` asks, and returns the gait that should come next.
+    pub fn follow_command(
+        &mut self,
+        setup: &Setup,
+        command: &Command,
+        status: &mut Status,
+    ) -> GaitRequest {
         let present = self.phase.gait;
         let asked = command.velocity.push(command.yaw_rate);
         let (mut goal, mut homing) = (Vector3::zeros(), 0.0);
-        if command.gait != GaitKind::Stand {
+        if command.gait.steps() {
             let (speed, top) = (foot_speed(setup, &asked), top_speed(setup, command.gait));
             status.set(Status::COMMAND_LIMITED, speed > top);
-            if present != GaitKind::Stand {
+            if present.steps() {
                 let top = top.min(top_speed(setup, present));
                 (goal, homing) = (asked * (top / speed.max(top)), HOMING_SHARE * top);
             }
@@ -148,50 +153,24 @@ impl Stride {
         let ramp_time = RAMP_TIME * setup.time_scale * change / top_speed(setup, present);
         self.path.steer(goal, ramp_time, homing);
 
-        // A gait goes on until the next one can take over: slow enough, or with the feet square.
-        let ready = match command.gait {
-            GaitKind::Stand => self.path.at_rest() && !self.squared.contains(&false),
-            GaitKind::Walk if present == GaitKind::Trot => {
-                foot_speed(setup, &self.path.twist()) <= 1.01 * top_speed(setup, GaitKind::Walk)
-            }
-            GaitKind::Walk | GaitKind::Trot => true,
+        // A gait goes on until the next one can take over: with the feet square, or slow enough.
+        let ready = if !command.gait.steps() {
+            self.path.at_rest() && !self.squared.contains(&false)
+        } else if present.pattern().dynamic && !command.gait.pattern().dynamic {
+            foot_speed(setup, &self.path.twist()) <= 1.01 * top_speed(setup, command.gait)
+        } else {
+            true
         };
-        let urgent = self.recovery > 0;
-        let gait = match (urgent, ready || present == GaitKind::Stand) {
-            (true, _) => GaitKind::Trot,
-            (false, true) => command.gait,
-            (false, false) => present,
-        };
-        status.set(Status::RECOVERING, urgent && command.gait != GaitKind::Trot);
-        let wish = Wish { gait, backward: asked.x < 0.0, urgent };
-        wish != core::mem::replace(&mut self.wish, wish)
+        let gait = if ready || !present.steps() { command.gait } else { present };
+        GaitRequest { gait, backward: asked.x < 0.0, urgent: false }
     }
 
-    /// Hurries the swing, or starts a recovery, as the balance demands.
-    pub fn react(&mut self, setup: &Setup, demand: &Demand, feet: &Feet, sensed: &Sensed) {
-        if !setup.parameters.recovery || setup.parameters.offline {
-            return;
-        }
-        let scale = setup.length_scale;
-        if self.phase.gait != GaitKind::Trot {
-            let places = feet.places(sensed);
-            let all_feet = Support::new(&places, &setup.stance.corners, |_| true);
-            if all_feet.nearest(demand.rest) != demand.rest {
-                self.recovery = CALM_SWINGS;
-            }
-        } else if self.recovery > 0 && demand.error.norm() > CALM * scale {
-            self.recovery = CALM_SWINGS;
-        }
-
-        // The excess grows as e^(ωt) − 1, and the pace never slackens within a swing.
+    /// Speeds a swing up to end within `time`, but not to below `shortest` as a whole. It never
+    /// slows down again.
+    pub fn hurry(&mut self, time: f64, shortest: f64) {
         let left = self.phase.duration - self.elapsed;
         if self.phase.is_swing() && left > 0.0 {
-            let (excess, allowed) = (demand.excess.norm(), RUNAWAY * scale);
-            if excess * demand.growth > allowed {
-                let time = libm::log1p(allowed / excess) / demand.frequency;
-                let fastest = self.phase.duration / (SHORTEST_SWING * setup.time_scale);
-                self.pace = (left / time).min(fastest).max(self.pace);
-            }
+            self.pace = (left / time).min(self.phase.duration / shortest).max(self.pace);
         }
     }
 }
@@ -201,7 +180,7 @@ fn foot_speed(setup: &Setup, twist: &Vector3<f64>) -> f64 {
     let corner = setup.stance.feet[setup.stance.corners[0]];
     let along = twist.x.abs() + twist.z.abs() * corner.y;
     let across = twist.y.abs() + twist.z.abs() * corner.x;
-    libm::sqrt(along * along + 3.0 * across * across)
+    libm::sqrt(along * along + SIDEWAYS_WEIGHT * across * across)
 }
 
 fn top_speed(setup: &Setup, gait: GaitKind) -> f64 {

@@ -4,7 +4,7 @@ use nalgebra::Vector2;
 
 use crate::model::LEGS;
 
-/// How much cheaper fore-and-aft sway is than sideways sway, as a ratio of squared distances.
+/// Sway costs y² + x²/k, where x is fore-and-aft, y is sideways, and k is this.
 const FORE_AFT_PREFERENCE: f64 = 3.0;
 
 /// Up to four corners, counter-clockwise.

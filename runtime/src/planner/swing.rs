@@ -15,8 +15,9 @@ const MOST_ACCELERATION: f64 = 8.0 * GRAVITY;
 const SOFTNESS: f64 = 0.5;
 /// The speed at which a foot meets the surface on time, in m/s.
 const LANDING_SPEED: f64 = 0.1;
-/// How a late foot speeds up, in m/s², and to what speed, in m/s.
+/// The downward acceleration of a late foot, in m/s².
 const SEEKING_ACCELERATION: f64 = 10.0;
+/// The greatest downward speed of a late foot, in m/s.
 const SEEKING_SPEED: f64 = 0.6;
 
 /// A foot's reference: position, velocity and acceleration, with z from its standing height.
@@ -43,8 +44,9 @@ pub(super) struct Swing {
     acceleration: Vector2<f64>,
     /// The height at lift-off.
     start_height: f64,
-    /// The last reference's height, and its speed down.
+    /// The last reference's height.
     height: f64,
+    /// The last reference's downward speed.
     descent: f64,
 }
 

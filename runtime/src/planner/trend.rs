@@ -42,13 +42,13 @@ impl Signal {
 pub(super) struct Trend([Signal; 3]);
 
 impl Trend {
-    pub fn observe(&mut self, drive: &Drive, still_stiffness: f64, dt: f64) {
-        let values = drive.forcing.push(drive.stiffness - still_stiffness);
+    pub fn observe(&mut self, drive: &Drive, still_lambda: f64, dt: f64) {
+        let values = drive.forcing.push(drive.lambda - still_lambda);
         self.0.iter_mut().zip(&values).for_each(|(signal, &value)| signal.observe(value, dt));
     }
 
-    pub fn predict(&self, still_stiffness: f64, ahead: f64) -> Drive {
+    pub fn predict(&self, still_lambda: f64, ahead: f64) -> Drive {
         let values = Vector3::from(self.0.map(|signal| signal.predict(ahead)));
-        Drive { stiffness: still_stiffness + values.z, forcing: values.xy() }
+        Drive { lambda: still_lambda + values.z, forcing: values.xy() }
     }
 }

@@ -1,6 +1,6 @@
 //! The commanded path over the surface, and the base's distance from it.
 
-use nalgebra::{Matrix3, Vector2, Vector3};
+use nalgebra::{Matrix3, Vector2};
 
 use crate::Command;
 use crate::model::State;
@@ -8,7 +8,7 @@ use crate::surface::SurfaceMotion;
 
 /// The surface coordinates of the point plumb below the base.
 pub(super) fn ground_point(state: &State, surface: &SurfaceMotion) -> Vector2<f64> {
-    let base = surface.to_surface(&Vector3::from_column_slice(&state.q[..3]));
+    let base = surface.to_surface(&state.base_position());
     let up = surface.world_from_surface.matrix().row(2).transpose();
     // A surface on its edge has no such point.
     base.xy() - up.xy() * (base.z / up.z.max(0.1))
@@ -28,7 +28,7 @@ pub(super) struct Path {
     shape: Shape,
 }
 
-/// What the path owes to the command. The speed alone does not change it.
+/// The path's shape, which the command sets. A change in speed alone leaves it as it is.
 #[derive(Clone, Copy, Debug)]
 struct Shape {
     bearing: f64,

@@ -52,7 +52,7 @@ impl Record {
         self.ratio(&self.feet[leg].force)
     }
 
-    /// The same of the force that the controller planned.
+    /// Tangential over normal force as the controller planned it, unless it planned no load.
     pub fn planned_friction_ratio(&self, leg: usize) -> Option<f64> {
         self.ratio(&self.output.solution.forces[leg])
     }

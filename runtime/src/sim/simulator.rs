@@ -243,7 +243,7 @@ impl<'a> Simulator<'a> {
         self.acceleration =
             core::array::from_fn(|index| (next.v[index] - self.state.v[index]) * rate);
         (self.time, self.state) = (end, next);
-        let position = Vector3::from_column_slice(&middle.q[..3]);
+        let position = middle.base_position();
         self.trunk.fall_cause(&position, &terms.world_from_base, &surface)
     }
 
@@ -274,7 +274,7 @@ impl<'a> Simulator<'a> {
     /// The joint rates that reach the stops at the next midpoint.
     fn rate_bounds(&self, leg: usize, middle: &State, step: f64) -> [Vector3<f64>; 2] {
         let limits = &self.description.legs[leg];
-        let angles = Vector3::from_column_slice(&middle.q[7 + 3 * leg..][..3]);
+        let angles = middle.leg_positions(leg);
         [
             (angles - limits.lower).map(|gap| least_rate(gap, step)),
             (limits.upper - angles).map(|gap| -least_rate(gap, step)),

@@ -75,7 +75,7 @@ impl Summary {
         let (solution, status) = (&record.output.solution, record.output.status);
         self.ticks += 1;
         self.relaxed_ticks += u64::from(solution.relaxed());
-        self.saturated_ticks += u64::from(solution.status == control::Status::Saturated);
+        self.saturated_ticks += u64::from(solution.status == control::SolveStatus::Saturated);
         self.recovering_ticks += u64::from(status.contains(Status::RECOVERING));
         self.command_limited_ticks += u64::from(status.contains(Status::COMMAND_LIMITED));
         self.max_iterations = self.max_iterations.max(solution.iterations);

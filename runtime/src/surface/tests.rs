@@ -1,5 +1,7 @@
 use core::f64::consts::{PI, TAU};
 
+use nalgebra::{Rotation3, Vector3};
+
 use super::*;
 
 /// Checks a material point's velocity and acceleration against differences of its position.

@@ -27,7 +27,7 @@ struct Input {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Told {
+enum Given {
     Future,
     Present,
     Nothing,
@@ -44,7 +44,7 @@ fn assert_safe(output: &Output) {
 /// all ends well, and returns what the statuses of those ticks hold.
 #[track_caller]
 fn endure(
-    told: Told,
+    given: Given,
     gait: GaitKind,
     (from, ticks): (u32, u32),
     corrupt: impl Fn(&mut Input),
@@ -69,10 +69,10 @@ fn endure(
             corrupt(&mut input);
         }
         let Input { reading, motion, command } = &input;
-        last = *match told {
-            Told::Future => sighted.tick(reading, &surface, command),
-            Told::Present => sighted.tick_present(reading, motion, command),
-            Told::Nothing => blind.tick(reading, command),
+        last = *match given {
+            Given::Future => sighted.tick(reading, &surface, command),
+            Given::Present => sighted.tick_present(reading, motion, command),
+            Given::Nothing => blind.tick(reading, command),
         };
         assert_safe(&last);
         if faulty {
@@ -81,7 +81,7 @@ fn endure(
         let invalid = Status::INVALID_STATE | Status::INVALID_TIME | Status::INVALID_SURFACE;
         assert!(faulty || !last.status.intersects(invalid), "{} at {time}", last.status);
         simulator.advance_to(time + DT, &last.torques);
-        assert_eq!(simulator.fall(), None, "{told:?} {gait:?} after {during}");
+        assert_eq!(simulator.fall(), None, "{given:?} {gait:?} after {during}");
     }
     assert_eq!((last.status - Status::RELAXED, last.plan.gait), (Status::empty(), gait));
     during
@@ -90,11 +90,15 @@ fn endure(
 /// Asserts that every controller, in every gait, reports `corrupt` as `status` and goes on.
 #[track_caller]
 fn assert_reported(status: Status, ticks: u32, corrupt: impl Fn(&mut Input) + Copy) {
-    let all =
-        [(Told::Future, Walk), (Told::Future, Trot), (Told::Present, Stand), (Told::Nothing, Trot)];
-    for (told, gait) in all {
-        let seen = endure(told, gait, (1090, ticks), corrupt);
-        assert!(seen.contains(status), "{told:?} {gait:?}: {seen}");
+    let all = [
+        (Given::Future, Walk),
+        (Given::Future, Trot),
+        (Given::Present, Stand),
+        (Given::Nothing, Trot),
+    ];
+    for (given, gait) in all {
+        let seen = endure(given, gait, (1090, ticks), corrupt);
+        assert!(seen.contains(status), "{given:?} {gait:?}: {seen}");
     }
 }
 
@@ -122,7 +126,7 @@ fn time_that_misbehaves() {
 
     // A clock that is set to another time for good.
     for (shift, status) in [(1.7e9, Status::TIME_JUMPED), (-60.0, Status::TIME_REVERSED)] {
-        let seen = endure(Told::Nothing, Walk, (1090, 1000), |input| input.reading.time += shift);
+        let seen = endure(Given::Nothing, Walk, (1090, 1000), |input| input.reading.time += shift);
         assert!(seen.contains(status) && !seen.contains(Status::RECOVERING), "{seen}");
     }
 }
@@ -140,16 +144,16 @@ fn no_foot_on_the_ground() {
 #[test]
 fn a_command_or_a_surface_that_is_not_finite() {
     assert_reported(Status::INVALID_COMMAND, 50, |input| input.command.yaw_rate = f64::NAN);
-    let seen = endure(Told::Present, Walk, (1090, 3), |input| input.motion.velocity.x = f64::NAN);
+    let seen = endure(Given::Present, Walk, (1090, 3), |input| input.motion.velocity.x = f64::NAN);
     assert_eq!(seen, Status::INVALID_SURFACE);
 }
 
 #[test]
 fn contact_flags_are_optional() {
-    for told in [Told::Future, Told::Nothing] {
-        let seen = endure(told, Walk, (0, 3000), |input| input.reading.contacts = None);
+    for given in [Given::Future, Given::Nothing] {
+        let seen = endure(given, Walk, (0, 3000), |input| input.reading.contacts = None);
         assert_eq!(seen, Status::empty());
-        let seen = endure(told, Trot, (0, 3000), |input| input.reading.contacts = None);
+        let seen = endure(given, Trot, (0, 3000), |input| input.reading.contacts = None);
         assert_eq!(seen, Status::RELAXED);
     }
 }
@@ -228,12 +232,12 @@ proptest! {
 
     #[test]
     fn one_tick_of_garbage_does_not_fell_the_robot(
-        told in proptest::sample::select(vec![Told::Future, Told::Present, Told::Nothing]),
+        given in proptest::sample::select(vec![Given::Future, Given::Present, Given::Nothing]),
         gait in gaits(),
         tick in 500..1000u32,
         pokes in pokes(3),
     ) {
-        endure(told, gait, (tick, 1), |input| {
+        endure(given, gait, (tick, 1), |input| {
             pokes.iter().for_each(|&(index, value)| poke(input, index, value));
         });
     }

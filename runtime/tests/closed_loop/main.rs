@@ -5,6 +5,7 @@ mod capture_point;
 mod faults;
 mod gaits;
 mod kinematics;
+mod own_parts;
 mod paper;
 mod planner;
 mod real_time;

@@ -16,9 +16,9 @@ fn compare(parameters: Parameters, ticks: impl Iterator<Item = Case>) -> usize {
         assert!(difference < 1e-3, "{difference} N·m between {reduced:?} and {full:?}");
         assert_eq!(reduced.status, full.status);
         case.assert_within_limits(&full);
-        if reduced.status == Status::Exact {
+        if reduced.status == SolveStatus::Exact {
             // Had OSQP given up, the active-set solver would be agreeing with itself.
-            assert!(osqp.solvers.full.is_warm());
+            assert!(osqp.osqp_succeeded());
             bound += usize::from(reduced.iterations > 0);
         }
     }

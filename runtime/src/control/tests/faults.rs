@@ -26,7 +26,7 @@ proptest! {
         prop_assert!(solution.torques.iter().zip(laikago::JOINT_EFFORT).all(|(u, max)| u.abs() < max));
         prop_assert!(solution.forces.iter().flatten().all(|force| force.is_finite()));
         if !value.is_finite() {
-            prop_assert_eq!(solution.status, Status::InvalidInput);
+            prop_assert_eq!(solution.status, SolveStatus::InvalidInput);
         }
         let (after, fresh) = (good.solve_with(&mut controller), good.solve(no_margin()));
         prop_assert_eq!(after.status, fresh.status);
@@ -37,7 +37,7 @@ proptest! {
     fn a_straight_knee_is_survived(mut case in any_case(), knee in -0.2..0.2_f64, exact: bool) {
         case.state.q[9] = if exact { 0.0 } else { knee };
         let solution = case.solve(no_margin());
-        prop_assert!(matches!(solution.status, Status::Relaxed | Status::Saturated), "{solution:?}");
+        prop_assert!(matches!(solution.status, SolveStatus::Relaxed | SolveStatus::Saturated), "{solution:?}");
         case.assert_within_limits(&solution);
     }
 
@@ -46,7 +46,7 @@ proptest! {
         let solution = case.solve(Parameters { max_iterations: cap, ..no_margin() });
         let needed = case.solve(no_margin()).iterations;
         prop_assert!(solution.iterations <= cap);
-        prop_assert_eq!(solution.status == Status::IterationLimit, needed > cap);
+        prop_assert_eq!(solution.status == SolveStatus::IterationLimit, needed > cap);
         case.assert_within_limits(&solution);
     }
 }
@@ -54,7 +54,7 @@ proptest! {
 #[test]
 fn with_no_foot_down_the_plan_is_to_fall() {
     let solution = Case::at_rest([false; LEGS]).solve(Parameters::default());
-    assert_eq!(solution.status, Status::Relaxed);
+    assert_eq!(solution.status, SolveStatus::Relaxed);
     assert!(solution.accelerations[2] < -0.9 * GRAVITY, "{solution:?}");
 }
 
@@ -67,7 +67,7 @@ fn feet_do_not_pull_on_a_surface_that_falls_faster_than_gravity() {
         Foot::Stance { normal: Vector3::z(), velocity: Vector3::zeros(), acceleration: falling };
     case.task.feet = [stance; LEGS];
     let solution = case.solve(Parameters::default());
-    assert_eq!(solution.status, Status::Relaxed);
+    assert_eq!(solution.status, SolveStatus::Relaxed);
     case.assert_within_limits(&solution);
     assert!(solution.forces.iter().all(|force| force.z < 1.001), "{solution:?}");
 }
@@ -78,7 +78,7 @@ fn contacts_beyond_the_motors_saturate_them() {
     let Foot::Stance { acceleration, .. } = &mut case.task.feet[0] else { unreachable!() };
     acceleration.z = -1e4;
     let solution = case.solve(Parameters::default());
-    assert_eq!(solution.status, Status::Saturated);
+    assert_eq!(solution.status, SolveStatus::Saturated);
     case.assert_within_limits(&solution);
 }
 

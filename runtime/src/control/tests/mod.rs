@@ -3,6 +3,7 @@
 #[cfg(feature = "osqp")]
 mod agreement;
 mod faults;
+mod force_references;
 mod solutions;
 
 use nalgebra::{Rotation3, SMatrix, SVector, UnitQuaternion, Vector3};
@@ -12,7 +13,8 @@ use sealegs_generated::laikago;
 
 use super::limits::of_leg;
 use super::*;
-use crate::model::{LEGS, Model, NQ, NV};
+use crate::GRAVITY;
+use crate::model::{LEGS, Model, NQ, NV, State, Terms};
 use crate::robots::Laikago;
 
 fn seeded(cases: u32) -> ProptestConfig {
@@ -42,7 +44,7 @@ impl Case {
     fn holding(state: State, down: [bool; LEGS], normal: Vector3<f64>) -> Self {
         let terms = terms_at(&state);
         let base = BaseReference {
-            position: of_leg(&state.q, 0),
+            position: state.base_position(),
             world_from_base: Rotation3::from_matrix_unchecked(terms.world_from_base),
             ..BaseReference::default()
         };

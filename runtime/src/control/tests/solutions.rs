@@ -7,13 +7,13 @@ fn equality_errors(case: &Case, solution: &Solution) -> (f64, f64) {
     let (a, v) = (case.forward_dynamics(solution), SVector::from(case.state.v));
     let (terms, base) = (terms_at(&case.state), case.task.base);
     let rotation = terms.world_from_base;
-    let (velocity, spin) = (of_leg(v.as_slice(), 0), of_leg(v.as_slice(), 1));
-    let linear = rotation * (of_leg(a.as_slice(), 0) + spin.cross(&velocity))
+    let (velocity, spin) = (case.state.base_velocity(), case.state.base_angular_velocity());
+    let linear = rotation * (a.fixed_rows::<3>(0) + spin.cross(&velocity))
         - base.acceleration
-        - (base.position - of_leg(&case.state.q, 0)) * 120.0
+        - (base.position - case.state.base_position()) * 120.0
         + rotation * velocity * 22.0;
     let turn = Rotation3::from_matrix_unchecked(base.world_from_base * rotation.transpose());
-    let angular = rotation * (of_leg(a.as_slice(), 1) + spin * 22.0)
+    let angular = rotation * (a.fixed_rows::<3>(3) + spin * 22.0)
         - base.angular_acceleration
         - UnitQuaternion::from(turn).imag() * 2.0 * 120.0;
     let (mut contacts, mut outputs) = (0.0, linear.norm_squared() + angular.norm_squared());
@@ -34,7 +34,7 @@ proptest! {
     #[test]
     fn commands_keep_contacts_and_limits_and_report_their_error(case in any_case()) {
         let solution = case.solve(no_margin());
-        prop_assert!(matches!(solution.status, Status::Exact | Status::Relaxed), "{solution:?}");
+        prop_assert!(matches!(solution.status, SolveStatus::Exact | SolveStatus::Relaxed), "{solution:?}");
         case.assert_within_limits(&solution);
         let planned = SVector::from(solution.accelerations);
         prop_assert!((case.forward_dynamics(&solution) - planned).amax() < 1e-3);
@@ -58,9 +58,9 @@ proptest! {
     fn linearization_ignores_the_cone_and_otherwise_agrees(case in any_case()) {
         let free = case.solve(Parameters { law: Law::Linearization, ..no_margin() });
         let bound = case.solve(no_margin());
-        if bound.iterations == 0 && bound.status == Status::Exact {
+        if bound.iterations == 0 && bound.status == SolveStatus::Exact {
             prop_assert!((SVector::from(free.torques) - SVector::from(bound.torques)).amax() < 1e-9);
-        } else if free.status == Status::Exact {
+        } else if free.status == SolveStatus::Exact {
             prop_assert!(equality_errors(&case, &free).1 < 1e-6);
         }
     }
@@ -89,7 +89,7 @@ fn too_hard_a_start_gets_what_friction_allows() {
     parameters.relaxation.position.z = 1e4;
     let solution = case.solve(parameters);
     let push: Vector3<f64> = solution.forces.iter().sum();
-    assert_eq!(solution.status, Status::Relaxed);
+    assert_eq!(solution.status, SolveStatus::Relaxed);
     assert!((push.x / (laikago::MASS * GRAVITY) - 0.2).abs() < 0.005, "{push:?}");
 }
 
@@ -100,7 +100,7 @@ fn a_slope_just_short_of_the_friction_angle_holds_in_any_direction() {
         let normal = Vector3::new(0.48 * cos, 0.48 * sin, 1.0).normalize();
         let case = Case::holding(Case::at_rest([true; LEGS]).state, [true; LEGS], normal);
         let solution = case.solve(no_margin());
-        assert_eq!(solution.status, Status::Exact);
+        assert_eq!(solution.status, SolveStatus::Exact);
         case.assert_within_limits(&solution);
     }
 }
@@ -119,7 +119,7 @@ fn a_swing_leg_stops_short_of_its_joint_limits() {
                 case.state.v[6 + joint] += 0.002 * accelerations[6 + joint];
                 case.state.q[7 + joint] += 0.002 * case.state.v[6 + joint];
             }
-            let angles = of_leg(&case.state.q[7..], 0);
+            let angles = case.state.leg_positions(0);
             least_room = least_room.min((angles - leg.lower).inf(&(leg.upper - angles)).min());
         }
         assert!((0.0..0.03).contains(&least_room), "{least_room}");

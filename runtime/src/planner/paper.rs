@@ -1,0 +1,98 @@
+//! The paper's planner, as its users see it: the checks on its input, and its clock.
+
+use super::observation::surface_faults;
+use super::sense::Context;
+use super::setup::{Setup, Tracker};
+use super::stages::Stages;
+use super::{Command, MotionPlanner, Observation, Parameters, Plan, offline, online};
+use crate::clock::Clock;
+use crate::model::Description;
+use crate::surface::{Surface, SurfaceMotion};
+use crate::{ConfigError, Status, control};
+
+/// The capture-point planner. It takes its place and heading from the first observation.
+#[derive(Clone, Debug)]
+pub struct Planner {
+    setup: Setup,
+    clock: Clock,
+    /// `None` until the first observation.
+    stages: Option<Stages>,
+    plan: Plan,
+}
+
+impl Planner {
+    /// A planner for the robot that `description` describes.
+    ///
+    /// # Errors
+    /// Fails for a setting that is out of range, or legs that are not a quadruped's.
+    pub fn new(description: &Description, parameters: Parameters) -> Result<Self, ConfigError> {
+        let setup = Setup::new(description, parameters)?;
+        Ok(Self { setup, clock: Clock::default(), stages: None, plan: Plan::default() })
+    }
+
+    /// Tells the planner the gains and friction of the controller that tracks its plan, from which
+    /// it knows when to give way. It otherwise assumes the paper's.
+    #[must_use]
+    pub fn tracked_by(mut self, control: &control::Parameters) -> Self {
+        self.setup.tracker = Tracker::new(control);
+        self
+    }
+
+    /// Forgets everything, so that the next observation is the first.
+    pub fn reset(&mut self) {
+        (self.clock, self.stages) = (Clock::default(), None);
+    }
+
+    /// Plans one tick on a `surface` whose future is known.
+    pub fn update(
+        &mut self,
+        observation: &Observation,
+        surface: &(impl Surface + ?Sized),
+        command: &Command,
+    ) -> &Plan {
+        self.plan(observation, &surface.motion(observation.time), Some(&surface), command)
+    }
+
+    /// Plans one tick from the surface's present `motion`, predicting its future from its past.
+    pub fn update_present(
+        &mut self,
+        observation: &Observation,
+        motion: &SurfaceMotion,
+        command: &Command,
+    ) -> &Plan {
+        self.plan(observation, motion, None, command)
+    }
+}
+
+impl MotionPlanner for Planner {
+    fn plan(
+        &mut self,
+        observation: &Observation,
+        surface: &SurfaceMotion,
+        forecast: Option<&dyn Surface>,
+        command: &Command,
+    ) -> &Plan {
+        let Self { setup, clock, stages, plan } = self;
+        plan.status = observation.faults() | surface_faults(surface);
+        if !plan.status.is_empty() {
+            return plan;
+        }
+        let step = clock.advance(observation.time);
+        plan.status = step.status();
+        let mut command = *command;
+        if !(command.velocity.norm_squared() + command.yaw_rate * command.yaw_rate).is_finite() {
+            plan.status |= Status::INVALID_COMMAND;
+            command = Command::default();
+        }
+
+        let context = Context { setup, observation, surface, forecast, dt: step.dt() };
+        let stages = stages.get_or_insert_with(|| Stages::new(&context, &command));
+        let tick = if setup.parameters.offline { offline::tick } else { online::tick };
+        tick(stages, &context, step.is_break(), &command, plan);
+        plan
+    }
+
+    fn reset(&mut self) {
+        Self::reset(self);
+    }
+}
