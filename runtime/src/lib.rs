@@ -8,6 +8,7 @@
 mod clock;
 pub mod control;
 mod controller;
+mod error;
 mod estimator;
 mod hardware;
 pub mod kinematics;
@@ -16,14 +17,16 @@ pub mod planner;
 mod qp;
 mod random;
 pub mod robots;
+pub mod settings;
 #[cfg(feature = "sim")]
 pub mod sim;
 pub mod surface;
 
 pub use controller::{
-    AnyController, Config, ConfigError, Controller, EstimatingController, Knowledge, Output,
-    Reading, Status, SurfaceInput, UnexpectedSurface,
+    AnyController, Config, Controller, EstimatingController, Knowledge, Output, Reading, Status,
+    SurfaceInput, UnexpectedSurface,
 };
+pub use error::ConfigError;
 pub use hardware::{JointCommand, Sensors};
 pub use kinematics::start_state;
 pub use nalgebra;

@@ -1,5 +1,6 @@
 //! What every call across the boundary needs: error codes, checked pointers, and no unwinding.
 
+use core::cell::Cell;
 use core::ffi::{CStr, c_char};
 use core::fmt::{self, Write};
 
@@ -28,7 +29,7 @@ pub extern "C" fn sealegs_result_text(result: SealegsResult) -> *const c_char {
     result_text(result).as_ptr()
 }
 
-pub(crate) fn result_text(result: SealegsResult) -> &'static CStr {
+fn result_text(result: SealegsResult) -> &'static CStr {
     match result {
         SEALEGS_OK => c"no error",
         SEALEGS_ERROR_NULL => c"a pointer that is needed is null",
@@ -51,9 +52,38 @@ pub(crate) fn guard(body: impl FnOnce() -> Result<(), SealegsResult>) -> Sealegs
     result.err().unwrap_or(SEALEGS_OK)
 }
 
+/// Takes the cause of a bad setting for the caller's message, and gives the code to return.
+pub(crate) type Explain<'a> = &'a dyn Fn(&dyn fmt::Display) -> SealegsResult;
+
+/// Like [`guard`], and writes to `message` the cause that `body` gave, or else the result's text.
+///
+/// # Safety
+/// `message` is null or has room for `capacity` bytes.
+pub(crate) unsafe fn guard_with_message(
+    message: *mut c_char,
+    capacity: usize,
+    body: impl FnOnce(Explain) -> Result<(), SealegsResult>,
+) -> SealegsResult {
+    // SAFETY: this function asks of `message` what `write_text` does.
+    let write = |text: &dyn fmt::Display| unsafe { write_text(message, capacity, text) };
+    let explained = Cell::new(false);
+    let result = guard(|| {
+        body(&|cause| {
+            write(cause);
+            explained.set(true);
+            SEALEGS_ERROR_CONFIG
+        })
+    });
+    if !explained.get() {
+        write(&result_text(result).to_str().unwrap_or_default());
+    }
+    result
+}
+
 #[cfg(not(any(feature = "std", test)))]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
+    // SAFETY: C's `abort` has this signature, and may be called at any time.
     unsafe extern "C" {
         safe fn abort() -> !;
     }
@@ -103,17 +133,25 @@ pub(crate) unsafe trait Growable: Copy {
     }
 }
 
+/// The text of a C string, which is empty if it is not UTF-8.
+///
+/// # Safety
+/// `text` is null or a C string that outlives the result.
+pub(crate) unsafe fn c_text<'a>(text: *const c_char) -> Result<&'a str, SealegsResult> {
+    if text.is_null() {
+        return Err(SEALEGS_ERROR_NULL);
+    }
+    // SAFETY: it is not null, so it is a C string.
+    Ok(unsafe { CStr::from_ptr(text) }.to_str().unwrap_or_default())
+}
+
 /// The built-in robot called `name`.
 ///
 /// # Safety
 /// `name` is null or a C string.
 pub(crate) unsafe fn robot_named(name: *const c_char) -> Result<AnyRobot, SealegsResult> {
-    if name.is_null() {
-        return Err(SEALEGS_ERROR_NULL);
-    }
-    // SAFETY: the caller's promise.
-    let name = unsafe { CStr::from_ptr(name) };
-    name.to_str().ok().and_then(robots::by_name).ok_or(SEALEGS_ERROR_ROBOT)
+    // SAFETY: this function asks of `name` what `c_text` does.
+    robots::by_name(unsafe { c_text(name) }?).ok_or(SEALEGS_ERROR_ROBOT)
 }
 
 /// Writes as much of `text` as fits into a C string.

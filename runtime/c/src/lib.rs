@@ -2,7 +2,7 @@
 //!
 //! The caller provides all memory, so that without the feature `std` the library needs no allocator.
 #![cfg_attr(not(any(feature = "std", test)), no_std)]
-#![warn(missing_docs)]
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 
 mod boundary;
 mod config;
@@ -10,10 +10,11 @@ mod status;
 mod tick;
 
 use core::ffi::{c_char, c_void};
+use core::mem::MaybeUninit;
 
 use sealegs::robots::AnyRobot;
 use sealegs::surface::SurfaceMotion;
-use sealegs::{ConfigError, Controller, EstimatingController};
+use sealegs::{Config, ConfigError, Controller, EstimatingController};
 
 pub use boundary::*;
 pub use config::*;
@@ -35,20 +36,19 @@ enum Kind {
 }
 
 impl SealegsController {
-    fn new(robot: AnyRobot, settings: SealegsConfig) -> Result<Self, ConfigError> {
-        let config = settings.to_config(&robot.description());
-        let kind = match settings.surface {
-            SEALEGS_SURFACE_KNOWN => Kind::Told(Controller::new(robot, &config)?),
-            SEALEGS_SURFACE_ESTIMATED => Kind::Untold(EstimatingController::new(robot, &config)?),
+    fn new(robot: AnyRobot, config: &Config, surface: u32) -> Result<Self, ConfigError> {
+        let kind = match surface {
+            SEALEGS_SURFACE_KNOWN => Kind::Told(Controller::new(robot, config)?),
+            SEALEGS_SURFACE_ESTIMATED => Kind::Untold(EstimatingController::new(robot, config)?),
             SEALEGS_SURFACE_IGNORED => {
-                Kind::Untold(EstimatingController::ignoring_motion(robot, &config)?)
+                Kind::Untold(EstimatingController::ignoring_motion(robot, config)?)
             }
             other => {
                 let (name, value) = ("surface", other.into());
                 return Err(ConfigError::OutOfRange { name, value, least: 0.0, most: 2.0 });
             }
         };
-        Ok(Self { robot, height: settings.height, kind })
+        Ok(Self { robot, height: config.planner.height, kind })
     }
 }
 
@@ -82,40 +82,37 @@ pub unsafe extern "C" fn sealegs_controller_init(
     message: *mut c_char,
     capacity: usize,
 ) -> SealegsResult {
-    let mut cause = None;
-    // SAFETY: the caller's promise. `place` is aligned, and inside the memory with room to spare.
-    let result = guard(|| unsafe {
-        if controller.is_null() {
-            return Err(SEALEGS_ERROR_NULL);
-        }
-        controller.write(core::ptr::null_mut());
+    let body = |explain: Explain| {
+        // SAFETY: `controller` is null or may be written.
+        let controller =
+            unsafe { controller.cast::<MaybeUninit<*mut SealegsController>>().as_mut() };
+        let controller = controller.ok_or(SEALEGS_ERROR_NULL)?.write(core::ptr::null_mut());
         if memory.is_null() {
             return Err(SEALEGS_ERROR_NULL);
         }
         if size < sealegs_controller_size() {
             return Err(SEALEGS_ERROR_SIZE);
         }
-        let robot = robot_named(robot)?;
-        let defaults = SealegsConfig::for_robot(&robot.description());
-        let settings = if config.is_null() { defaults } else { defaults.overlaid(config)? };
-        let built = SealegsController::new(robot, settings).map_err(|error| {
-            cause = Some(error);
-            SEALEGS_ERROR_CONFIG
-        })?;
-        let padding = memory.addr().wrapping_neg() % align_of::<SealegsController>();
-        let place = memory.byte_add(padding).cast::<SealegsController>();
-        place.write(built);
-        controller.write(place);
-        Ok(())
-    });
-    // SAFETY: the caller's promise.
-    unsafe {
-        match cause {
-            Some(cause) => write_text(message, capacity, cause),
-            None => write_text(message, capacity, result_text(result).to_str().unwrap_or_default()),
+        // SAFETY: `robot` is null or a C string.
+        let robot = unsafe { robot_named(robot) }?;
+        let mut settings = SealegsConfig::for_robot(&robot.description());
+        if !config.is_null() {
+            // SAFETY: `config` is as large as its `size`.
+            settings = unsafe { settings.overlaid(config) }?;
         }
-    }
-    result
+        let config = settings.to_config(&robot.description()).map_err(|error| explain(&error))?;
+        let built = SealegsController::new(robot, &config, settings.surface)
+            .map_err(|error| explain(&error))?;
+        let padding = memory.addr().wrapping_neg() % align_of::<SealegsController>();
+        // SAFETY: `memory` has room for a controller and its padding, which aligns the place.
+        unsafe {
+            *controller = memory.byte_add(padding).cast();
+            controller.write(built);
+        }
+        Ok(())
+    };
+    // SAFETY: `message` is null or has room for `capacity` bytes.
+    unsafe { guard_with_message(message, capacity, body) }
 }
 
 /// Computes one tick's torques. The `size` of `input` and of `output` must be set.
@@ -131,7 +128,8 @@ pub unsafe extern "C" fn sealegs_controller_tick(
     input: *const SealegsInput,
     output: *mut SealegsOutput,
 ) -> SealegsResult {
-    // SAFETY: the caller's promise.
+    // SAFETY: each pointer is checked for null before use. `controller` is from
+    // `sealegs_controller_init`, and `input` and `output` are as large as their `size`.
     guard(|| unsafe {
         SealegsOutput::default().store(output)?;
         let controller = controller.as_mut().ok_or(SEALEGS_ERROR_NULL)?;
@@ -167,7 +165,8 @@ pub unsafe extern "C" fn sealegs_start_state(
     heading: f64,
     input: *mut SealegsInput,
 ) -> SealegsResult {
-    // SAFETY: the caller's promise.
+    // SAFETY: each pointer is checked for null before use. `controller` is from
+    // `sealegs_controller_init`, and `input` is as large as its `size`.
     guard(|| unsafe {
         let SealegsController { robot, height, .. } =
             controller.as_ref().ok_or(SEALEGS_ERROR_NULL)?;

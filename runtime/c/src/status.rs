@@ -29,7 +29,7 @@ pub const SEALEGS_STATUS_RECOVERING: u32 = 1 << 16;
 /// `text` is null or has room for `capacity` bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sealegs_status_text(status: u32, text: *mut c_char, capacity: usize) {
-    // SAFETY: the caller's promise.
+    // SAFETY: this function asks of `text` what `write_text` does.
     unsafe { write_text(text, capacity, sealegs::Status::from_bits_retain(status)) }
 }
 

@@ -118,7 +118,7 @@ impl SealegsInput {
     /// `contacts` is null or points to four bytes.
     pub(crate) unsafe fn reading(&self) -> Reading {
         let reading = Reading::new(self.time, State { q: self.q, v: self.v });
-        // SAFETY: the caller's promise.
+        // SAFETY: `contacts` is null or points to four bytes, which need no alignment.
         match unsafe { self.contacts.cast::<[u8; 4]>().as_ref() } {
             Some(contacts) => reading.with_contacts(contacts.map(|flag| flag != 0)),
             None => reading,

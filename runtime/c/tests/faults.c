@@ -25,7 +25,21 @@ int main(void) {
     assert(sealegs_controller_init(memory, 8, "laikago", NULL, &controller, NULL, 0) == SEALEGS_ERROR_SIZE);
     config.friction = -1;
     assert(init("laikago", &config) == SEALEGS_ERROR_CONFIG && !controller && strstr(text, "friction"));
-    config.friction = 0.5;
+
+    /* A setting by its key reaches its field, or the controller if it has none. */
+    double half = 0.5, two[2] = {1, 2};
+    assert(sealegs_config_set(&config, "controller.friction", &half, 1, text, sizeof text) == SEALEGS_OK);
+    assert(config.friction == 0.5);
+    assert(sealegs_config_set(&config, "gait.walk.duty", &half, 1, text, sizeof text) == SEALEGS_ERROR_CONFIG);
+    assert(strstr(text, "from 0.75 to 0.95") && config.walk_duty == 0.8);
+    assert(sealegs_config_set(&config, "controller.swing_kp", two, 2, NULL, 0) == SEALEGS_ERROR_CONFIG);
+    assert(sealegs_config_set(&config, "planner.swey", two, 1, text, sizeof text) == SEALEGS_ERROR_CONFIG);
+    assert(strstr(text, "planner.swey"));
+    assert(sealegs_config_set(&config, NULL, two, 1, NULL, 0) == SEALEGS_ERROR_NULL);
+    assert(sealegs_config_choose(&config, "controller.law", "pid", text, sizeof text) == SEALEGS_ERROR_CONFIG);
+    assert(strstr(text, "linearization"));
+    assert(sealegs_config_choose(&config, "planner.capture_point", "paper", NULL, 0) == SEALEGS_OK);
+    assert(init("laikago", &config) == SEALEGS_OK);
 
     SealegsInput input = {.size = sizeof input};
     SealegsOutput output = {.size = sizeof output};

@@ -8,18 +8,16 @@ use sealegs::model::State;
 use sealegs::robots::AnyRobot;
 use sealegs::sim::Knowledge;
 use sealegs::surface::Still;
-use sealegs::{ConfigError, EstimatingController, GaitKind, Reading, Status};
+use sealegs::{Config, EstimatingController, GaitKind, Reading, Status};
+use sealegs_scenario::Tuning;
 
 use crate::arrays::{Array, Input, flat, per_foot, vector};
-use crate::scenario::{assignments, load};
+use crate::errors::input_error;
+use crate::overrides::assignments;
 use crate::surface::{Forecast, SurfaceMotion};
 
 const GAITS: [(&str, GaitKind); 3] =
     [("stand", GaitKind::Stand), ("walk", GaitKind::Walk), ("trot", GaitKind::Trot)];
-
-/// Keys in a controller's tables that belong to the command or the simulator.
-const NOT_SETTINGS: [&str; 5] =
-    ["gait.kind", "gait.velocity", "gait.yaw_rate_deg", "controller.rate", "controller.delay"];
 
 /// What the robot is to do: "stand", "walk" or "trot", at a forward and leftward `velocity` and a
 /// counter-clockwise `yaw_rate` over the surface.
@@ -78,21 +76,15 @@ enum Kind {
 }
 
 impl Controller {
-    /// The controller that `scenario` runs.
-    pub(crate) fn of(scenario: &sealegs_scenario::Scenario) -> PyResult<Self> {
-        let (robot, config) = (scenario.model(), &scenario.experiment().config);
+    pub(crate) fn of(robot: AnyRobot, config: &Config, knowledge: Knowledge) -> PyResult<Self> {
         let untold = |controller| Kind::Untold(Box::new(controller));
-        let kind = match scenario.experiment().knowledge {
+        let kind = match knowledge {
             Knowledge::Estimated => EstimatingController::new(robot, config).map(untold),
             Knowledge::Ignored => EstimatingController::ignoring_motion(robot, config).map(untold),
             _ => sealegs::Controller::new(robot, config).map(|told| Kind::Told(Box::new(told))),
         };
-        Ok(Self { robot, height: config.planner.height, kind: kind.map_err(config_error)? })
+        Ok(Self { robot, height: config.planner.height, kind: kind.map_err(input_error)? })
     }
-}
-
-pub(crate) fn config_error(error: ConfigError) -> PyErr {
-    PyValueError::new_err(error.to_string())
 }
 
 /// A state as the pair `(q, v)`.
@@ -104,24 +96,9 @@ pub(crate) fn pair<'py>(py: Python<'py>, state: &State) -> (Array<'py>, Array<'p
 impl Controller {
     #[new]
     #[pyo3(signature = (robot = "laikago", *, surface = "known", settings = None))]
-    fn new(
-        py: Python,
-        robot: &str,
-        surface: &str,
-        settings: Option<&Bound<PyAny>>,
-    ) -> PyResult<Self> {
-        let settings = assignments(settings)?;
-        for key in settings.iter().filter_map(|setting| setting.split('=').next()) {
-            let table = key.split('.').next().unwrap_or(key);
-            if !["gait", "planner", "controller"].contains(&table) || NOT_SETTINGS.contains(&key) {
-                return Err(PyValueError::new_err(format!(
-                    "`{key}` is no setting of a controller, which takes the tuning in the tables \
-                     gait, planner and controller; gait, speed and time are given to each tick"
-                )));
-            }
-        }
-        let fixed = [format!("robot={robot:?}"), format!("controller.surface={surface:?}")];
-        Self::of(&load(py, "treadmill", &[&fixed[..], &settings].concat())?)
+    fn new(robot: &str, surface: &str, settings: Option<&Bound<PyAny>>) -> PyResult<Self> {
+        let tuning = Tuning::load(robot, surface, &assignments(settings)?).map_err(input_error)?;
+        Self::of(tuning.model, &tuning.config, tuning.knowledge)
     }
 
     /// `(q, v)` of the robot standing still on `surface`, at a place and heading in its frame.
@@ -142,7 +119,7 @@ impl Controller {
             position,
             heading,
         );
-        Ok(pair(py, &state.map_err(config_error)?))
+        Ok(pair(py, &state.map_err(input_error)?))
     }
 
     /// One tick's torques, which are finite and within their limits whatever the numbers given.

@@ -3,6 +3,8 @@
 
 mod arrays;
 mod controller;
+mod errors;
+mod overrides;
 mod robot;
 mod scenario;
 mod simulate;

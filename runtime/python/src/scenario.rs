@@ -2,81 +2,20 @@
 
 use std::path::PathBuf;
 
-use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyInt, PyMapping, PyString};
 use sealegs::sim::Knowledge;
 
 use crate::arrays::{Array, flat};
-use crate::controller::{Command, Controller, config_error, pair};
+use crate::controller::{Command, Controller, pair};
+use crate::errors::input_error;
+use crate::overrides::assignments;
 use crate::robot::Robot;
 use crate::surface::SurfaceMotion;
-
-/// How deep lists and tables may nest in an override.
-const MAX_DEPTH: u32 = 8;
 
 /// A built-in scenario or a TOML file, with `overrides` such as `{"surface.friction": 0.4}` or
 /// `["surface.friction=0.4"]`.
 #[pyclass(frozen, module = "sealegs")]
 pub(crate) struct Scenario(pub(crate) sealegs_scenario::Scenario);
-
-/// Loads a scenario, and issues its warnings.
-pub(crate) fn load(
-    py: Python,
-    scenario: &str,
-    overrides: &[String],
-) -> PyResult<sealegs_scenario::Scenario> {
-    let scenario = sealegs_scenario::Scenario::load(scenario, overrides)
-        .map_err(|error| PyValueError::new_err(error.to_string()))?;
-    for warning in scenario.warnings() {
-        py.import("warnings")?.call_method1("warn", (warning.to_string(),))?;
-    }
-    Ok(scenario)
-}
-
-/// Overrides as the command line spells them.
-pub(crate) fn assignments(overrides: Option<&Bound<PyAny>>) -> PyResult<Vec<String>> {
-    match overrides.map(|overrides| (overrides, overrides.cast::<PyMapping>())) {
-        None => Ok(Vec::new()),
-        Some((_, Ok(mapping))) => entries(mapping, MAX_DEPTH),
-        Some((list, Err(_))) => list.extract(),
-    }
-}
-
-fn entries(mapping: &Bound<PyMapping>, depth: u32) -> PyResult<Vec<String>> {
-    let entry = |item: Bound<PyAny>| {
-        let (key, value): (String, Bound<PyAny>) = item.extract()?;
-        Ok(format!("{key}={}", toml(&value, depth)?))
-    };
-    mapping.items()?.iter().map(entry).collect()
-}
-
-/// A Python value as TOML.
-fn toml(value: &Bound<PyAny>, depth: u32) -> PyResult<String> {
-    let Some(depth) = depth.checked_sub(1) else {
-        return Err(PyValueError::new_err(format!("an override nests deeper than {MAX_DEPTH}")));
-    };
-    if value.hasattr("tolist")? {
-        toml(&value.call_method0("tolist")?, depth)
-    } else if value.is_instance_of::<PyBool>() || value.is_instance_of::<PyInt>() {
-        Ok(value.to_string().to_lowercase())
-    } else if value.is_instance_of::<PyString>() || value.hasattr("__fspath__")? {
-        let escape = |c: char| match c {
-            '"' | '\\' | '\0'..' ' | '\x7f' => format!("\\u{:04X}", u32::from(c)),
-            _ => c.into(),
-        };
-        Ok(format!("\"{}\"", value.to_string().chars().map(escape).collect::<String>()))
-    } else if let Ok(number) = value.extract::<f64>() {
-        Ok(format!("{number:?}").to_lowercase())
-    } else if let Ok(mapping) = value.cast::<PyMapping>() {
-        Ok(format!("{{{}}}", entries(mapping, depth)?.join(",")))
-    } else if let Ok(items) = value.extract::<Vec<Bound<PyAny>>>() {
-        let items = items.iter().map(|item| toml(item, depth)).collect::<PyResult<Vec<_>>>()?;
-        Ok(format!("[{}]", items.join(",")))
-    } else {
-        Err(PyTypeError::new_err(format!("{} cannot be the value of a setting", value.repr()?)))
-    }
-}
 
 #[pymethods]
 impl Scenario {
@@ -87,7 +26,12 @@ impl Scenario {
         scenario: PathBuf,
         overrides: Option<&Bound<PyAny>>,
     ) -> PyResult<Self> {
-        load(py, &scenario.to_string_lossy(), &assignments(overrides)?).map(Self)
+        let (name, overrides) = (scenario.to_string_lossy(), assignments(overrides)?);
+        let scenario = sealegs_scenario::Scenario::load(&name, &overrides).map_err(input_error)?;
+        for warning in scenario.warnings() {
+            py.import("warnings")?.call_method1("warn", (warning.to_string(),))?;
+        }
+        Ok(Self(scenario))
     }
 
     /// The robot.
@@ -127,7 +71,8 @@ impl Scenario {
 
     /// A new controller with the scenario's settings.
     fn controller(&self) -> PyResult<Controller> {
-        Controller::of(&self.0)
+        let experiment = self.0.experiment();
+        Controller::of(self.0.model(), &experiment.config, experiment.knowledge)
     }
 
     /// `(q, v)` at time zero.
@@ -136,7 +81,7 @@ impl Scenario {
         let (height, start) = (experiment.config.planner.height, experiment.start);
         let state =
             sealegs::start_state(&self.0.robot(), height, &surface, start, experiment.heading);
-        Ok(pair(py, &state.map_err(config_error)?))
+        Ok(pair(py, &state.map_err(input_error)?))
     }
 
     /// The surface's motion at `time`.

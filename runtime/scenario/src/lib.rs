@@ -16,8 +16,10 @@ mod output;
 mod recording;
 pub mod report;
 mod scenario;
+mod tuning;
 
 pub use built_in::{BUILT_IN, BuiltIn};
 pub use output::{NewFolders, interrupted, simulate, summary_json, summary_text};
 pub use scenario::{Scenario, read};
 pub use sealegs_files::Diagnostic;
+pub use tuning::Tuning;

@@ -9,7 +9,6 @@ use sealegs_files::{Diagnostic, Source, closest};
 
 use crate::built_in::{BUILT_IN, BuiltIn};
 use crate::keys::document::Document;
-use crate::keys::section::read_document;
 use crate::keys::surface::Deck;
 use crate::keys::top;
 use crate::recording;
@@ -43,21 +42,9 @@ impl Scenario {
         let path = PathBuf::from(source.name());
         let mut warnings = Vec::from_iter(source.encoding_warning());
         let folder = path.parent().unwrap_or(&path);
-        let settings =
-            |document: &Document| read_document(document, |keys| top::scenario(keys, folder));
-
-        let mut document = Document::parse(source)?;
-        for assignment in overrides {
-            let (_, defaults) = settings(&document);
-            document.set(assignment.as_ref(), &defaults)?;
-        }
-        for (preset, table, keys) in top::PRESETS {
-            if document.find(preset).is_some_and(|origin| origin.source > 0) {
-                keys.iter().for_each(|key| document.unset(table, key));
-            }
-        }
-        let (settings, mut in_force) = settings(&document);
-        let top::Settings { model, mut experiment, deck, belt_speed, log_every } = settings?;
+        let (document, settings, mut in_force) =
+            top::read(source, overrides, |keys| top::scenario(keys, folder))?;
+        let top::Settings { model, mut experiment, deck, belt_speed, log_every } = settings;
 
         let mut recording = None;
         let deck: Box<dyn Surface + Send + Sync> = match deck {
@@ -184,21 +171,6 @@ impl Document {
                     format!("`duration` is {duration}, but the recording lasts {length:.3} s");
                 Err(self.locate(Diagnostic::error(message), origin))
             }
-        }
-    }
-
-    /// Points at the key that the library refused, where the scenario has it.
-    fn blame(&self, error: &sealegs::ConfigError) -> Diagnostic {
-        let diagnostic = Diagnostic::error(error.to_string());
-        let name = match error {
-            sealegs::ConfigError::OutOfRange { name, .. } => name.trim_start_matches("planner."),
-            _ => "height",
-        };
-        let last = name.rsplit('.').next().unwrap_or(name);
-        let keys = [("gait", name), ("gait", last), ("planner", last), ("controller", last)];
-        match keys.iter().find_map(|(table, key)| self.find(&format!("{table}.{key}"))) {
-            Some(origin) => self.locate(diagnostic, origin),
-            None => diagnostic.in_file(self.name()),
         }
     }
 }

@@ -42,7 +42,8 @@ mod tests;
 mod tick;
 mod whole_body;
 
-pub use parameters::{Gains, Law, ParameterError, Parameters, Relaxation, Solver};
+pub use crate::error::ParameterError;
+pub use parameters::{Gains, Law, Parameters, Relaxation, Solver};
 /// Another name for [`SolveStatus`].
 pub use solution::SolveStatus as Status;
 pub use solution::{Solution, SolveStatus};

@@ -2,74 +2,88 @@
 
 use nalgebra::Vector3;
 
+use crate::error::ParameterError;
 use crate::model::JOINTS;
+use crate::settings::{Group, choices, settings};
 
-/// The whole-body controller's settings. The defaults are the paper's, where it states them.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Parameters {
-    /// Feedback on the base's position.
-    pub position_gains: Gains,
-    /// Feedback on the base's orientation.
-    pub orientation_gains: Gains,
-    /// Feedback on a swing foot's position.
-    pub swing_gains: Gains,
-    /// Feedback on a stance foot's velocity over the surface, in 1/s.
-    pub contact_damping: f64,
-    /// The cost of squared torque: the first block of Q.
-    pub torque_weight: f64,
-    /// The cost of squared contact force: the second block of Q.
-    pub force_weight: f64,
-    /// The cost of squared change in torque since the last tick: the first block of W.
-    pub torque_change_weight: f64,
-    /// The cost of squared change in contact force: the second block of W.
-    pub force_change_weight: f64,
-    /// The friction coefficient μ.
-    pub friction: f64,
-    /// The fraction of μ that is kept in reserve.
-    pub friction_margin: f64,
-    /// The least normal force on a stance foot, in N.
-    pub min_normal_force: f64,
-    /// Torque limits that replace the model's, in N·m.
-    pub torque_limits: Option<[f64; JOINTS]>,
-    /// How fast a joint may close on a limit, in 1/s: it brakes no later than a critically damped
-    /// spring of this frequency would. Zero ignores the limits.
-    pub joint_limit_rate: f64,
-    /// How far short of its limits a joint stops, in rad.
-    pub joint_limit_margin: f64,
-    /// Which outputs give way first when not all can be met.
-    pub relaxation: Relaxation,
-    /// The most iterations of the active-set solver in one tick.
-    pub max_iterations: u32,
-    /// The control law.
-    pub law: Law,
-    /// The solver.
-    pub solver: Solver,
+settings! {
+    /// The whole-body controller's settings. The defaults are the paper's, where it states them.
+    pub struct Parameters()
+    fields {
+        /// The control law. `"linearization"` drops the cones and limits, and clips the torques
+        /// afterwards.
+        law: Law = Law::Qp => "controller.law";
+        /// The solver. `"osqp"` solves the paper's form of the problem, and needs a build with
+        /// `--features osqp`.
+        solver: Solver = Solver::ActiveSet => "controller.solver";
+        /// The most iterations of the active-set solver in one tick.
+        max_iterations: u32 = 100 => "controller.max_iterations", "", (0..=4294967295.0);
+        /// Feedback on the base's position.
+        position_gains: Gains {
+            /// K_p on the base's position, along the world's x, y and z.
+            stiffness: Vector3<f64> = PAPER_KP => "controller.position_kp", "1/s²", (0..=1e12);
+            /// K_d on the base's position.
+            damping: Vector3<f64> = PAPER_KD => "controller.position_kd", "1/s", (0..=1e12);
+        };
+        /// Feedback on the base's orientation.
+        orientation_gains: Gains {
+            /// K_p on the base's orientation, about the world's x, y and z.
+            stiffness: Vector3<f64> = PAPER_KP => "controller.orientation_kp", "1/s²", (0..=1e12);
+            /// K_d on the base's orientation.
+            damping: Vector3<f64> = PAPER_KD => "controller.orientation_kd", "1/s", (0..=1e12);
+        };
+        /// Feedback on a swing foot's position.
+        swing_gains: Gains {
+            /// K_p on a swing foot's position, along the world's x, y and z.
+            stiffness: Vector3<f64> = PAPER_KP => "controller.swing_kp", "1/s²", (0..=1e12);
+            /// K_d on a swing foot's position.
+            damping: Vector3<f64> = PAPER_KD => "controller.swing_kd", "1/s", (0..=1e12);
+        };
+        /// Feedback on a stance foot's velocity over the surface.
+        contact_damping: f64 = 22.0 => "controller.contact_damping", "1/s", (0..=1e12);
+        /// The cost of squared torque: the first block of Q.
+        torque_weight: f64 = 1000.0 => "controller.torque_weight", "", (0..=1e12);
+        /// The cost of squared contact force: the second block of Q.
+        force_weight: f64 = 1.0 => "controller.force_weight", "", (1e-12..=1e12);
+        /// The cost of squared change in torque since the last tick: the first block of W.
+        torque_change_weight: f64 = 0.1 => "controller.torque_change_weight", "", (0..=1e12);
+        /// The cost of squared change in contact force: the second block of W.
+        force_change_weight: f64 = 1e-4 => "controller.force_change_weight", "", (0..=1e12);
+        /// Which outputs give way first when not all can be met.
+        relaxation: Relaxation {
+            /// The weight of the base's position along x, y and z when not all outputs can be met.
+            /// The lightest output gives way first.
+            position: Vector3<f64> = Vector3::new(1.0, 1.0, 10.0)
+                => "controller.relaxation.position", "", (1e-12..=1e12);
+            /// The weight of the base's orientation when not all outputs can be met.
+            orientation: Vector3<f64> = Vector3::new(2.0, 2.0, 0.5)
+                => "controller.relaxation.orientation", "", (1e-12..=1e12);
+            /// The weight of a swing foot's position when not all outputs can be met.
+            swing: f64 = 10.0 => "controller.relaxation.swing", "", (1e-12..=1e12);
+        };
+        /// The friction coefficient μ that the controller assumes. In a scenario the default is
+        /// the surface's.
+        friction: f64 = 0.5 => "controller.friction", "", (0..=1e12);
+        /// The fraction of μ that is kept in reserve.
+        friction_margin: f64 = 0.05 => "controller.friction_margin", "", (0..1);
+        /// The least normal force on a stance foot.
+        min_normal_force: f64 = 1.0 => "controller.min_normal_force", "N", (0..=1e12);
+        /// Torque limits that replace the model's. In a scenario they bind the motors too.
+        torque_limits: Option<[f64; JOINTS]> = None => "controller.torque_limits", "N·m", (above 0);
+        /// How fast a joint may close on a limit: it brakes no later than a critically damped
+        /// spring of this frequency would. Zero ignores the limits.
+        joint_limit_rate: f64 = 40.0 => "controller.joint_limit_rate", "1/s", (0..=1e12);
+        /// How far short of its limits a joint stops.
+        joint_limit_margin: f64 = 0.02 => "controller.joint_limit_margin", "rad", (0..1);
+    }
 }
+
+const PAPER_KP: Vector3<f64> = Vector3::new(120.0, 120.0, 120.0);
+const PAPER_KD: Vector3<f64> = Vector3::new(22.0, 22.0, 22.0);
 
 impl Default for Parameters {
     fn default() -> Self {
-        let gains = Gains::uniform(120.0, 22.0);
-        Self {
-            position_gains: gains,
-            orientation_gains: gains,
-            swing_gains: gains,
-            contact_damping: 22.0,
-            torque_weight: 1000.0,
-            force_weight: 1.0,
-            torque_change_weight: 0.1,
-            force_change_weight: 1e-4,
-            friction: 0.5,
-            friction_margin: 0.05,
-            min_normal_force: 1.0,
-            torque_limits: None,
-            joint_limit_rate: 40.0,
-            joint_limit_margin: 0.02,
-            relaxation: Relaxation::default(),
-            max_iterations: 100,
-            law: Law::default(),
-            solver: Solver::default(),
-        }
+        Self::defaults()
     }
 }
 
@@ -108,11 +122,7 @@ pub struct Relaxation {
 
 impl Default for Relaxation {
     fn default() -> Self {
-        Self {
-            position: Vector3::new(1.0, 1.0, 10.0),
-            orientation: Vector3::new(2.0, 2.0, 0.5),
-            swing: 10.0,
-        }
+        Parameters::defaults().relaxation
     }
 }
 
@@ -128,6 +138,8 @@ pub enum Law {
     Linearization,
 }
 
+choices!(Law { Qp = "qp", Linearization = "linearization" });
+
 /// What solves the quadratic program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -140,24 +152,7 @@ pub enum Solver {
     Osqp,
 }
 
-/// A setting that the controller cannot work with.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ParameterError {
-    /// A number is out of its range.
-    #[error("`{name}` is {value}, but must be {range}")]
-    OutOfRange {
-        /// The field's name.
-        name: &'static str,
-        /// Its value.
-        value: f64,
-        /// What it may be.
-        range: &'static str,
-    },
-    /// [`Solver::Osqp`] was chosen in a build without it.
-    #[error("this build has no OSQP: build with `--features osqp`, which needs cmake")]
-    OsqpMissing,
-}
+choices!(Solver { ActiveSet = "active-set", Osqp = "osqp" });
 
 impl Parameters {
     /// Checks every setting.
@@ -165,43 +160,9 @@ impl Parameters {
     /// # Errors
     /// Names the first one that is out of range.
     pub fn validate(&self) -> Result<(), ParameterError> {
-        type Range = (&'static str, fn(f64) -> bool);
-        const NOT_NEGATIVE: Range = ("from 0 to 1e12", |x| (0.0..=1e12).contains(&x));
-        const POSITIVE: Range = ("from 1e-12 to 1e12", |x| (1e-12..=1e12).contains(&x));
-        const FRACTION: Range = ("at least 0 and below 1", |x| (0.0..1.0).contains(&x));
-        const LIMIT: Range = ("above 0", |x| x > 0.0);
-
-        let limits = self.torque_limits.as_ref().map_or(&[][..], |limits| limits);
-        let checks: [(_, &[f64], _); 20] = [
-            ("position_gains.stiffness", self.position_gains.stiffness.as_slice(), NOT_NEGATIVE),
-            ("position_gains.damping", self.position_gains.damping.as_slice(), NOT_NEGATIVE),
-            (
-                "orientation_gains.stiffness",
-                self.orientation_gains.stiffness.as_slice(),
-                NOT_NEGATIVE,
-            ),
-            ("orientation_gains.damping", self.orientation_gains.damping.as_slice(), NOT_NEGATIVE),
-            ("swing_gains.stiffness", self.swing_gains.stiffness.as_slice(), NOT_NEGATIVE),
-            ("swing_gains.damping", self.swing_gains.damping.as_slice(), NOT_NEGATIVE),
-            ("contact_damping", &[self.contact_damping], NOT_NEGATIVE),
-            ("torque_weight", &[self.torque_weight], NOT_NEGATIVE),
-            ("force_weight", &[self.force_weight], POSITIVE),
-            ("torque_change_weight", &[self.torque_change_weight], NOT_NEGATIVE),
-            ("force_change_weight", &[self.force_change_weight], NOT_NEGATIVE),
-            ("friction", &[self.friction], NOT_NEGATIVE),
-            ("friction_margin", &[self.friction_margin], FRACTION),
-            ("min_normal_force", &[self.min_normal_force], NOT_NEGATIVE),
-            ("torque_limits", limits, LIMIT),
-            ("joint_limit_rate", &[self.joint_limit_rate], NOT_NEGATIVE),
-            ("joint_limit_margin", &[self.joint_limit_margin], FRACTION),
-            ("relaxation.position", self.relaxation.position.as_slice(), POSITIVE),
-            ("relaxation.orientation", self.relaxation.orientation.as_slice(), POSITIVE),
-            ("relaxation.swing", &[self.relaxation.swing], POSITIVE),
-        ];
-        for (name, values, (range, allows)) in checks {
-            if let Some(&value) = values.iter().find(|&&value| !allows(value)) {
-                return Err(ParameterError::OutOfRange { name, value, range });
-            }
+        if let Some((setting, value)) = self.out_of_range() {
+            let (name, range) = (setting.field, setting.range().words);
+            return Err(ParameterError::OutOfRange { name, value, range });
         }
         if self.solver == Solver::Osqp && !cfg!(feature = "osqp") {
             return Err(ParameterError::OsqpMissing);

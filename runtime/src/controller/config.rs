@@ -1,36 +1,63 @@
-//! The controller's settings, and what can be wrong with them.
+//! The controller's settings.
 
 use crate::control::{self, Law};
+use crate::error::ConfigError;
 use crate::model::Description;
 use crate::planner;
+use crate::settings::{Group, Numbers, Setting, SettingError, settings};
 
-/// Every setting of a controller.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Config {
-    /// Gaits, footsteps and balance.
-    pub planner: planner::Parameters,
-    /// The whole-body controller's gains, weights and limits.
-    pub control: control::Parameters,
-    /// How fast the estimate of pushes and payloads follows them, in rad/s. Zero turns it off.
-    pub load_bandwidth: f64,
-    /// How fast the estimate of an unknown surface follows it, in rad/s.
-    pub surface_bandwidth: f64,
-    /// How wrong the estimate of an unknown surface's normal may be, in rad. The cone narrows and
-    /// the least normal force grows, so that forces keep within the true limits.
-    pub slope_tolerance: f64,
+settings! {
+    /// Every setting of a controller.
+    pub struct Config(description: &Description)
+    groups {
+        /// Gaits, footsteps and balance.
+        planner: planner::Parameters = planner::Parameters::for_robot(description);
+        /// The whole-body controller's gains, weights and limits.
+        control: control::Parameters = control::Parameters::default();
+    }
+    fields {
+        /// How fast the estimate of pushes and payloads follows them. Zero turns it off.
+        load_bandwidth: f64 = 20.0 => "controller.load_bandwidth", "rad/s", (0..=100);
+        /// How fast the estimate of an unknown surface follows it.
+        surface_bandwidth: f64 = 50.0 => "controller.surface_bandwidth", "rad/s", (1..=200);
+        /// How wrong the estimate of an unknown surface's normal may be. The cone narrows and
+        /// the least normal force grows, so that forces keep within the true limits.
+        slope_tolerance: f64 = 0.04 => "controller.slope_tolerance_deg", "rad", (0..=0.3);
+    }
 }
 
 impl Config {
     /// The defaults for a robot. Laikago gets the paper's values.
     pub fn for_robot(description: &Description) -> Self {
-        Self {
-            planner: planner::Parameters::for_robot(description),
-            control: control::Parameters::default(),
-            load_bandwidth: 20.0,
-            surface_bandwidth: 50.0,
-            slope_tolerance: 0.04,
-        }
+        Self::defaults(description)
+    }
+
+    /// The description of every setting.
+    pub fn settings() -> impl Iterator<Item = &'static Setting> {
+        <Self as Group>::settings()
+    }
+
+    /// The value of the setting called `key`, in [its unit](Setting::unit).
+    pub fn get(&self, key: &str) -> Option<Numbers> {
+        let mut found = None;
+        self.each(&mut |setting, numbers| {
+            if setting.key == key {
+                let by_key = |&x: &f64| if setting.in_degrees() { x.to_degrees() } else { x };
+                found = Some(numbers.iter().map(by_key).collect());
+            }
+        });
+        found
+    }
+
+    /// Changes the setting called `key` to `values`, which are in [its unit](Setting::unit).
+    ///
+    /// # Errors
+    /// If there is no such setting, or it does not take the values. Nothing then changes.
+    pub fn set(&mut self, key: &str, values: &[f64]) -> Result<(), SettingError> {
+        let setting = Self::settings().find(|it| it.key == key).ok_or(SettingError::Unknown)?;
+        let checked = setting.check(values)?;
+        self.put(key, &checked.iter().map(|&x| setting.to_field(x)).collect::<Numbers>());
+        Ok(())
     }
 
     /// The same settings for the earlier controller of the paper's Case 3: a plan that ignores the
@@ -50,11 +77,7 @@ impl Config {
     pub fn validate(&self) -> Result<(), ConfigError> {
         self.planner.validate()?;
         self.control.validate()?;
-        ConfigError::check(&[
-            ("load_bandwidth", self.load_bandwidth, 0.0, 100.0),
-            ("surface_bandwidth", self.surface_bandwidth, 1.0, 200.0),
-            ("slope_tolerance", self.slope_tolerance, 0.0, 0.3),
-        ])
+        ConfigError::check_group(self)
     }
 
     /// The settings whose forces are within these ones' limits on any surface that is within the
@@ -65,51 +88,5 @@ impl Config {
         self.control.friction = libm::tan(angle);
         self.control.min_normal_force *= (libm::cos(angle) / libm::cos(true_angle)).max(1.0);
         self
-    }
-}
-
-/// Why a controller cannot be built, or a robot cannot stand.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ConfigError {
-    /// A number is out of its range.
-    #[error("`{name}` is {value}, but must be from {least} to {most}")]
-    OutOfRange {
-        /// The field's name.
-        name: &'static str,
-        /// Its value.
-        value: f64,
-        /// The least that it may be.
-        least: f64,
-        /// The most that it may be.
-        most: f64,
-    },
-    /// A setting of the whole-body controller is wrong.
-    #[error(transparent)]
-    Control(#[from] control::ParameterError),
-    /// A foot cannot stand on the surface.
-    #[error(
-        "`{foot}` cannot reach the surface within its joint limits from a height of {height} m"
-    )]
-    OutOfReach {
-        /// The foot link's name.
-        foot: &'static str,
-        /// The base's height.
-        height: f64,
-    },
-    /// The legs are not laid out as a quadruped's.
-    #[error(
-        "the robot needs a leg with a knee at each corner of its base, with x forward and z up"
-    )]
-    NotQuadruped,
-}
-
-impl ConfigError {
-    /// Checks names and values against their least and most.
-    pub(crate) fn check(ranges: &[(&'static str, f64, f64, f64)]) -> Result<(), Self> {
-        match ranges.iter().find(|(_, value, least, most)| !(least..=most).contains(&value)) {
-            Some(&(name, value, least, most)) => Err(Self::OutOfRange { name, value, least, most }),
-            None => Ok(()),
-        }
     }
 }

@@ -9,7 +9,7 @@ mod signals;
 mod status;
 
 pub use any::{AnyController, Knowledge, SurfaceInput, UnexpectedSurface};
-pub use config::{Config, ConfigError};
+pub use config::Config;
 pub use estimating::EstimatingController;
 pub use informed::Controller;
 pub use signals::{Output, Reading};

@@ -1,8 +1,9 @@
 //! The two halves of a tick that both controllers share: before the surface is known, and after.
 
-use super::{Config, ConfigError, Output, Reading, Status};
+use super::{Config, Output, Reading, Status};
 use crate::clock::{Clock, Step};
 use crate::control::{SolveStatus, WholeBody};
+use crate::error::ConfigError;
 use crate::estimator::LoadEstimator;
 use crate::kinematics::start_state;
 use crate::model::{Model, NQ, NV, State, Terms};

@@ -3,9 +3,10 @@
 use nalgebra::Vector2;
 
 use super::CapturePoint;
-use crate::ConfigError;
+use crate::error::ConfigError;
 use crate::kinematics::{Reach, Stance};
 use crate::model::Description;
+use crate::settings::{choices, settings};
 
 /// The usable leg length of the paper's robot, from which the defaults scale.
 pub(super) const PAPER_LEG_LENGTH: f64 = 0.477;
@@ -63,66 +64,104 @@ pub struct Gait {
     pub swing_height: f64,
 }
 
-/// The planner's settings.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Parameters {
-    /// The base's height above the surface, in m.
-    pub height: f64,
-    /// The walk.
-    pub walk: Gait,
-    /// The trot.
-    pub trot: Gait,
-    /// K_step: the share of the capture point's velocity error that moves a footstep.
-    pub step_gain: f64,
-    /// The capture point that preview and footsteps use.
-    pub capture_point: CapturePoint,
-    /// Whether the body sways to stay balanced. Without sway it follows the commanded path.
-    pub sway: bool,
-    /// How far inside a triangle of feet the centre of pressure is planned, in m.
-    pub support_margin: f64,
-    /// Whether the plan gives way to a push that the feet cannot resist, hurries its steps, and
-    /// trots out of a stand or a walk that would fall.
-    pub recovery: bool,
-    /// Whether the plan ignores the robot after the first tick, as one made beforehand would.
-    pub offline: bool,
-    /// How long the robot stands before its first step, in s.
-    pub settle_time: f64,
+settings! {
+    /// The planner's settings.
+    pub struct Parameters(size: &Size)
+    fields {
+        /// The base's height above the surface.
+        height: f64 = size.height => "planner.height", "m", (0.01..=10);
+        /// The walk.
+        walk: Gait {
+            /// The time in which every foot steps once in the walk.
+            period: f64 = size.time(2.0) => "gait.walk.period", "s", (0.2..=60);
+            /// The share of the walk's period for which a foot is down. At 0.75 exactly three
+            /// feet are down at all times.
+            duty: f64 = 0.8 => "gait.walk.duty", "", (0.75..=0.95);
+            /// How high a foot lifts in the walk.
+            swing_height: f64 = size.lift(0.15) => "gait.walk.swing_height", "m", (0.001..=2);
+        };
+        /// The trot.
+        trot: Gait {
+            /// The time in which every foot steps once in the trot.
+            period: f64 = size.time(0.44) => "gait.trot.period", "s", (0.1..=10);
+            /// The share of the trot's period for which a foot is down.
+            duty: f64 = 0.55 => "gait.trot.duty", "", (0.5..=0.9);
+            /// How high a foot lifts in the trot.
+            swing_height: f64 = size.lift(0.06) => "gait.trot.swing_height", "m", (0.001..=2);
+        };
+        /// K_step: the share of the capture point's velocity error that moves a footstep.
+        step_gain: f64 = 1.0 => "planner.step_gain", "", (0..=10);
+        /// The capture point that preview and footsteps use.
+        capture_point: CapturePoint = CapturePoint::Exact => "planner.capture_point";
+        /// Whether the body sways to stay balanced. Without sway it follows the commanded path.
+        sway: bool = true => "planner.sway";
+        /// How far inside a triangle of feet the centre of pressure is planned.
+        support_margin: f64 = size.margin(0.06) => "planner.support_margin", "m", (0..=1);
+        /// Whether the plan gives way to a push that the feet cannot resist, hurries its steps, and
+        /// trots out of a stand or a walk that would fall.
+        recovery: bool = true => "planner.recovery";
+        /// Whether the plan ignores the robot after the first tick, as one made beforehand would.
+        offline: bool = false => "planner.offline";
+        /// How long the robot stands before its first step.
+        settle_time: f64 = 1.0 => "planner.settle_time", "s", (0..=3600);
+    }
+}
+
+choices!(CapturePoint { Static = "static", Paper = "paper", Exact = "exact" });
+
+/// Scales the values that suit the paper's robot to another.
+struct Size<'a> {
+    description: &'a Description,
+    stance: Option<Stance>,
+    /// The ratio of the two robots' usable leg lengths.
+    scale: f64,
+    /// The height at which the robot stands.
+    height: f64,
+}
+
+impl<'a> Size<'a> {
+    fn of(description: &'a Description) -> Self {
+        let legs = description.legs.each_ref().map(|leg| (leg, Reach::new(leg)));
+        let least = |values: [f64; 4]| values.into_iter().fold(f64::INFINITY, f64::min);
+        Self {
+            description,
+            stance: Stance::new(description).ok(),
+            scale: least(legs.map(|(_, reach)| reach.length)) / PAPER_LEG_LENGTH,
+            height: millimetres(least(legs.map(|(leg, reach)| reach.standing_height(leg)))),
+        }
+    }
+
+    /// A time grows with the square root of the legs' length, as a pendulum's period does.
+    fn time(&self, paper: f64) -> f64 {
+        libm::round(paper * libm::sqrt(self.scale) * 1e2) / 1e2
+    }
+
+    /// A swing's height grows with the legs' length, as far as the joint limits allow.
+    fn lift(&self, paper: f64) -> f64 {
+        let wanted = paper * self.scale;
+        let allowed = |stance: &Stance| stance.lift(self.description, self.height, wanted);
+        millimetres(self.stance.as_ref().map_or(wanted, allowed))
+    }
+
+    /// A margin grows with the geometric mean of the legs' length and the room between the feet.
+    fn margin(&self, paper: f64) -> f64 {
+        let room = self.stance.as_ref().map_or(self.scale, |stance| {
+            let foot = stance.feet[0];
+            (foot.x * foot.y).abs() / foot.norm() / PAPER_CLEARANCE
+        });
+        millimetres(paper * libm::sqrt(self.scale * room))
+    }
+}
+
+fn millimetres(length: f64) -> f64 {
+    libm::round(length * 1e3) / 1e3
 }
 
 impl Parameters {
     /// Defaults scaled from the robot's legs: lengths in proportion, times by the square root.
     /// Laikago gets the paper's values.
     pub fn for_robot(description: &Description) -> Self {
-        let legs = description.legs.each_ref().map(|leg| (leg, Reach::new(leg)));
-        let least = |values: [f64; 4]| values.into_iter().fold(f64::INFINITY, f64::min);
-        let scale = least(legs.map(|(_, reach)| reach.length)) / PAPER_LEG_LENGTH;
-        let millimetres = |length: f64| libm::round(length * 1e3) / 1e3;
-        let height = millimetres(least(legs.map(|(leg, reach)| reach.standing_height(leg))));
-        let stance = Stance::new(description).ok();
-        let lift =
-            |wanted| stance.as_ref().map_or(wanted, |it| it.lift(description, height, wanted));
-        let gait = |period: f64, duty, swing_height: f64| Gait {
-            period: libm::round(period * libm::sqrt(scale) * 1e2) / 1e2,
-            duty,
-            swing_height: millimetres(lift(swing_height * scale)),
-        };
-        let room = stance.as_ref().map_or(scale, |stance| {
-            let foot = stance.feet[0];
-            (foot.x * foot.y).abs() / foot.norm() / PAPER_CLEARANCE
-        });
-        Self {
-            height,
-            walk: gait(2.0, 0.8, 0.15),
-            trot: gait(0.44, 0.55, 0.06),
-            step_gain: 1.0,
-            capture_point: CapturePoint::default(),
-            sway: true,
-            support_margin: millimetres(0.06 * libm::sqrt(scale * room)),
-            recovery: true,
-            offline: false,
-            settle_time: 1.0,
-        }
+        Self::defaults(&Size::of(description))
     }
 
     /// Checks every setting.
@@ -130,18 +169,7 @@ impl Parameters {
     /// # Errors
     /// Names the first one that is out of range.
     pub fn validate(&self) -> Result<(), ConfigError> {
-        ConfigError::check(&[
-            ("height", self.height, 0.01, 10.0),
-            ("walk.period", self.walk.period, 0.2, 60.0),
-            ("walk.duty", self.walk.duty, 0.75, 0.95),
-            ("walk.swing_height", self.walk.swing_height, 0.001, 2.0),
-            ("trot.period", self.trot.period, 0.1, 10.0),
-            ("trot.duty", self.trot.duty, 0.5, 0.9),
-            ("trot.swing_height", self.trot.swing_height, 0.001, 2.0),
-            ("step_gain", self.step_gain, 0.0, 10.0),
-            ("support_margin", self.support_margin, 0.0, 1.0),
-            ("settle_time", self.settle_time, 0.0, 3600.0),
-        ])
+        ConfigError::check_group(self)
     }
 
     /// The gait that `kind` steps with.

@@ -1,49 +1,62 @@
 //! The keys of `[gait]`, `[[command]]`, `[planner]` and `[controller]`.
 
-use sealegs::control::{Law, Solver};
+use sealegs::control::Solver;
 use sealegs::model::Description;
-use sealegs::planner::{self, CapturePoint, Gait};
 use sealegs::sim::{Experiment, Knowledge};
-use sealegs::{Command, GaitKind};
+use sealegs::{Command, Config, GaitKind};
 use sealegs_files::Diagnostic;
 
 use super::section::{MAX_DURATION, Section};
+use super::settings;
 
 const GAITS: [(&str, GaitKind); 3] =
     [("stand", GaitKind::Stand), ("walk", GaitKind::Walk), ("trot", GaitKind::Trot)];
 
+/// The keys whose defaults `controller.kp` and `controller.kd` set.
+pub(crate) const KP_KEYS: &[&str] = &["position_kp", "orientation_kp", "swing_kp"];
+pub(crate) const KD_KEYS: &[&str] = &["position_kd", "orientation_kd", "swing_kd"];
+
+/// Reads all the tables that hold a controller's settings. Returns the first command.
+pub(crate) fn tables(
+    keys: &mut Section,
+    experiment: &mut Experiment,
+    robot: &Description,
+) -> Command {
+    keys.table("controller", |keys| controller(keys, experiment, robot));
+    let config = &mut experiment.config;
+    keys.table("planner", |keys| settings::read_all(keys, config, &[]));
+    let first = keys.table("gait", |keys| gait(keys, config));
+    settings::read_all(keys, config, &["controller", "planner", "gait"]);
+    first
+}
+
 /// Reads the first command, and each gait's timing.
-pub(crate) fn gait(keys: &mut Section, planner: &mut planner::Parameters) -> Command {
+fn gait(keys: &mut Section, config: &mut Config) -> Command {
     let mut first = Command::new(GaitKind::Walk, [0.08, 0.0]);
     command(keys, &mut first);
 
     // The timing in `[gait]` itself is that of the first gait, or of the walk after a stand.
-    let own = if first.gait == GaitKind::Trot { "trot" } else { "walk" };
-    for (kind, gait, periods, duties) in [
-        ("walk", &mut planner.walk, 0.2..=60.0, 0.75..=0.95),
-        ("trot", &mut planner.trot, 0.1..=10.0, 0.5..=0.9),
-    ] {
-        let Gait { period, duty, swing_height, .. } = gait;
-        let timing = [
-            ("period", period, periods),
-            ("duty", duty, duties),
-            ("swing_height", swing_height, 0.001..=2.0),
-        ];
-        let outer = timing.each_ref().map(|(key, _, range)| {
-            let source = (kind == own).then(|| keys.allow(key))??.origin.source;
-            Some((keys.optional(key, range.clone())?, source))
-        });
+    let own = if first.gait == GaitKind::Trot { "trot." } else { "walk." };
+    let mut short = Vec::new();
+    for (key, setting) in settings::within(keys) {
+        let Some(key) = key.strip_prefix(own) else { continue };
+        if let (Some(node), Some(value)) = (keys.allow(key), keys.optional(key, setting)) {
+            short.push((key, setting, value, node.origin.source));
+        }
+    }
+    for kind in ["walk", "trot"] {
         keys.table(kind, |keys| {
-            for ((key, value, range), outer) in timing.into_iter().zip(outer) {
-                keys.number(key, value, range);
-                let inner = keys.given(key).map(|node| node.origin.source);
-                if let Some((outer, _)) = outer.filter(|&(_, source)| Some(source) >= inner) {
-                    *value = outer;
-                    keys.record(key, outer);
+            settings::read_all(keys, config, &[]);
+            // Of a short key and a full one, the later override holds.
+            for &(key, setting, value, source) in short.iter().filter(|_| own.starts_with(kind)) {
+                let full = keys.given(key).map(|node| node.origin.source);
+                if Some(source) >= full && config.set(setting.key(), &[value]).is_ok() {
+                    keys.record(key, value);
                 }
             }
         });
     }
+    settings::read_all(keys, config, &["walk", "trot"]);
     first
 }
 
@@ -74,23 +87,8 @@ pub(crate) fn schedule(keys: &mut Section, first: Command) -> Vec<(f64, Command)
         .collect()
 }
 
-pub(crate) fn planner(keys: &mut Section, planner: &mut planner::Parameters) {
-    let capture_points = [
-        ("static", CapturePoint::Static),
-        ("paper", CapturePoint::Paper),
-        ("exact", CapturePoint::Exact),
-    ];
-    keys.number("height", &mut planner.height, 0.01..=10.0);
-    keys.number("step_gain", &mut planner.step_gain, 0.0..=10.0);
-    keys.choice("capture_point", &mut planner.capture_point, &capture_points);
-    keys.flag("sway", &mut planner.sway);
-    keys.number("support_margin", &mut planner.support_margin, 0.0..=1.0);
-    keys.flag("recovery", &mut planner.recovery);
-    keys.flag("offline", &mut planner.offline);
-    keys.number("settle_time", &mut planner.settle_time, 0.0..=3600.0);
-}
-
-pub(crate) fn controller(keys: &mut Section, experiment: &mut Experiment, robot: &Description) {
+/// Keys are recorded in the order in which they are read. A stored sweep's fingerprint depends on it.
+fn controller(keys: &mut Section, experiment: &mut Experiment, robot: &Description) {
     let mut earlier = false;
     keys.choice("kind", &mut earlier, &[("sealegs", false), ("earlier", true)]);
     if earlier {
@@ -102,20 +100,18 @@ pub(crate) fn controller(keys: &mut Section, experiment: &mut Experiment, robot:
         ("estimated", Knowledge::Estimated),
         ("ignored", Knowledge::Ignored),
     ];
-    let config = &mut experiment.config;
-    let control = &mut config.control;
     keys.choice("surface", &mut experiment.knowledge, &knowledge);
-    keys.choice("law", &mut control.law, &[("qp", Law::Qp), ("linearization", Law::Linearization)]);
-    keys.choice(
-        "solver",
-        &mut control.solver,
-        &[("active-set", Solver::ActiveSet), ("osqp", Solver::Osqp)],
-    );
-    if control.solver == Solver::Osqp && !cfg!(feature = "osqp") {
+
+    // The solver.
+    let (config, declared) = (&mut experiment.config, settings::within(keys));
+    let solver = ["law", "solver", "max_iterations"];
+    for &(key, setting) in declared.iter().filter(|(key, _)| solver.contains(key)) {
+        settings::read(keys, config, key, setting);
+    }
+    if config.control.solver == Solver::Osqp && !cfg!(feature = "osqp") {
         let error = Diagnostic::error("this build has no OSQP");
         keys.fail("solver", error.help("build with `--features osqp`, which needs cmake"));
     }
-    control.max_iterations = keys.integer("max_iterations", control.max_iterations, 0..=10_000);
 
     // Timing.
     let mut rate = 1.0 / experiment.period;
@@ -123,45 +119,25 @@ pub(crate) fn controller(keys: &mut Section, experiment: &mut Experiment, robot:
     experiment.period = 1.0 / rate;
     keys.number("delay", &mut experiment.delay, 0.0..=1.0);
 
-    // Gains, for all outputs and then for each kind.
-    let (kp, kd) = (keys.optional("kp", 0.0..=1e6), keys.optional("kd", 0.0..=1e6));
-    for (kp_key, kd_key, gains) in [
-        ("position_kp", "position_kd", &mut control.position_gains),
-        ("orientation_kp", "orientation_kd", &mut control.orientation_gains),
-        ("swing_kp", "swing_kd", &mut control.swing_gains),
-    ] {
-        kp.inspect(|&kp| gains.stiffness.fill(kp));
-        kd.inspect(|&kd| gains.damping.fill(kd));
-        keys.repeated(kp_key, gains.stiffness.as_mut_slice(), 0.0..=1e6);
-        keys.repeated(kd_key, gains.damping.as_mut_slice(), 0.0..=1e6);
+    // Defaults that come from other keys, the surface and the robot.
+    for (preset, outputs) in [("kp", KP_KEYS), ("kd", KD_KEYS)] {
+        for &(_, setting) in declared.iter().filter(|(key, _)| outputs.contains(key)) {
+            if let Some(gain) = keys.optional(preset, setting) {
+                config.set(setting.key(), &[gain]).expect("the gain is in the setting's range");
+            }
+        }
     }
-    keys.number("contact_damping", &mut control.contact_damping, 0.0..=1e6);
+    config.control.friction = experiment.physics.friction;
+    let efforts = std::array::from_fn(|joint| robot.legs[joint / 3].effort[joint % 3].min(1e6));
+    config.control.torque_limits = Some(efforts);
 
-    // Weights.
-    keys.number("torque_weight", &mut control.torque_weight, 0.0..=1e9);
-    keys.number("force_weight", &mut control.force_weight, 1e-9..=1e9);
-    keys.number("torque_change_weight", &mut control.torque_change_weight, 0.0..=1e9);
-    keys.number("force_change_weight", &mut control.force_change_weight, 0.0..=1e9);
-    keys.table("relaxation", |keys| {
-        let weights = &mut control.relaxation;
-        keys.repeated("position", weights.position.as_mut_slice(), 1e-9..=1e9);
-        keys.repeated("orientation", weights.orientation.as_mut_slice(), 1e-9..=1e9);
-        keys.number("swing", &mut weights.swing, 1e-9..=1e9);
-    });
+    settings::read_all(keys, config, &solver);
 
-    // Limits.
-    let friction = keys.stated("friction", 0.0..=10.0);
-    control.friction = friction.unwrap_or(experiment.physics.friction);
-    keys.number("friction_margin", &mut control.friction_margin, 0.0..=0.99);
-    keys.number("min_normal_force", &mut control.min_normal_force, 0.0..=1e4);
-    let mut limits = std::array::from_fn(|joint| robot.legs[joint / 3].effort[joint % 3].min(1e6));
-    keys.repeated("torque_limits", &mut limits, 1e-3..=1e6);
-    control.torque_limits = keys.given("torque_limits").map(|_| limits);
-    keys.number("joint_limit_rate", &mut control.joint_limit_rate, 0.0..=1e4);
-    keys.number("joint_limit_margin", &mut control.joint_limit_margin, 0.0..=0.99);
-
-    // Estimators.
-    keys.number("load_bandwidth", &mut config.load_bandwidth, 0.0..=100.0);
-    keys.number("surface_bandwidth", &mut config.surface_bandwidth, 1.0..=200.0);
-    keys.degrees("slope_tolerance_deg", &mut config.slope_tolerance, 0.0..=15.0);
+    // Unless they are stated, these two follow the surface and the robot in a printed file too.
+    if keys.given("friction").is_none() {
+        keys.forget("friction");
+    }
+    if keys.given("torque_limits").is_none() {
+        config.control.torque_limits = None;
+    }
 }

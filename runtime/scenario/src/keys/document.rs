@@ -134,6 +134,21 @@ impl Document {
         diagnostic.at(&self.sources[origin.source], origin.span.clone())
     }
 
+    /// Points at the key that the library refused, where the scenario has it.
+    pub fn blame(&self, error: &sealegs::ConfigError) -> Diagnostic {
+        let diagnostic = Diagnostic::error(error.to_string());
+        let name = match error {
+            sealegs::ConfigError::OutOfRange { name, .. } => name.trim_start_matches("planner."),
+            _ => "height",
+        };
+        let last = name.rsplit('.').next().unwrap_or(name);
+        let keys = [("gait", name), ("gait", last), ("planner", last), ("controller", last)];
+        match keys.iter().find_map(|(table, key)| self.find(&format!("{table}.{key}"))) {
+            Some(origin) => self.locate(diagnostic, origin),
+            None => diagnostic.in_file(self.name()),
+        }
+    }
+
     /// Applies one `KEY=VALUE`. A list that is changed in part starts from `defaults`.
     pub fn set(&mut self, assignment: &str, defaults: &toml::Value) -> Result<(), Diagnostic> {
         let source = Source::new("--set", assignment);

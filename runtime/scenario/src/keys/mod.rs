@@ -3,5 +3,6 @@
 mod control;
 pub(crate) mod document;
 pub(crate) mod section;
+mod settings;
 pub(crate) mod surface;
 pub(crate) mod top;

@@ -5,6 +5,7 @@
 
 use std::ops::RangeInclusive;
 
+use sealegs::settings::Setting;
 use sealegs_files::{Diagnostic, closest, did_you_mean};
 
 use super::document::{Document, Entry, Node, Origin, Value};
@@ -14,7 +15,33 @@ pub(crate) const MAX_DURATION: f64 = 86_400.0;
 /// The most items in a list of tables.
 const MAX_ITEMS: usize = 1000;
 
-pub(crate) type Range = RangeInclusive<f64>;
+/// The numbers that a key takes.
+pub(crate) trait Range {
+    fn allows(&self, number: f64) -> bool;
+
+    /// Words such as "from 0 to 10".
+    fn words(&self) -> String;
+}
+
+impl<T: Copy + Into<f64>> Range for RangeInclusive<T> {
+    fn allows(&self, number: f64) -> bool {
+        ((*self.start()).into()..=(*self.end()).into()).contains(&number)
+    }
+
+    fn words(&self) -> String {
+        format!("from {} to {}", (*self.start()).into(), (*self.end()).into())
+    }
+}
+
+impl Range for &Setting {
+    fn allows(&self, number: f64) -> bool {
+        Setting::allows(self, number)
+    }
+
+    fn words(&self) -> String {
+        self.allowed().to_string()
+    }
+}
 
 /// What reading a document has found wrong. Reading goes on after a fault, with the default.
 #[derive(Default)]
@@ -155,45 +182,41 @@ impl<'a> Section<'a> {
         self.fail_at(Some(&node.origin), Diagnostic::error(message));
     }
 
-    fn number_in(&mut self, key: &str, node: &Node, range: &Range) -> Option<f64> {
+    fn number_in(&mut self, key: &str, node: &Node, range: &impl Range) -> Option<f64> {
         let number = match node.value {
             Value::Integer(number) => number as f64,
             Value::Float(number) => number,
             _ => f64::NAN,
         };
-        if !range.contains(&number) {
-            self.expected(
-                key,
-                node,
-                &format!("a number from {} to {}", range.start(), range.end()),
-            );
+        if !range.allows(number) {
+            self.expected(key, node, &format!("a number {}", range.words()));
         }
-        Some(number).filter(|number| range.contains(number))
+        Some(number).filter(|&number| range.allows(number))
     }
 
     /// A number that sets others, which are recorded in its place.
-    pub fn optional(&mut self, key: &'static str, range: Range) -> Option<f64> {
+    pub fn optional(&mut self, key: &'static str, range: impl Range) -> Option<f64> {
         self.allow(key).and_then(|node| self.number_in(key, node, &range))
     }
 
     /// A number that has no default of its own.
-    pub fn stated(&mut self, key: &'static str, range: Range) -> Option<f64> {
+    pub fn stated(&mut self, key: &'static str, range: impl Range) -> Option<f64> {
         self.optional(key, range).inspect(|&number| self.record(key, number))
     }
 
-    pub fn number(&mut self, key: &'static str, value: &mut f64, range: Range) {
+    pub fn number(&mut self, key: &'static str, value: &mut f64, range: impl Range) {
         *value = self.optional(key, range).unwrap_or(*value);
         self.record(key, *value);
     }
 
     /// A number that the file has in degrees, and `value` in radians.
-    pub fn degrees(&mut self, key: &'static str, value: &mut f64, range: Range) {
+    pub fn degrees(&mut self, key: &'static str, value: &mut f64, range: impl Range) {
         let degrees = self.optional(key, range).unwrap_or((value.to_degrees() * 1e9).round() / 1e9);
         *value = degrees.to_radians();
         self.record(key, degrees);
     }
 
-    pub fn integer(&mut self, key: &'static str, default: u32, range: RangeInclusive<u32>) -> u32 {
+    pub fn integer(&mut self, key: &'static str, default: u32, range: impl Range) -> u32 {
         let mut value = default;
         if let Some(node) = self.allow(key) {
             let whole = match node.value {
@@ -203,10 +226,10 @@ impl<'a> Section<'a> {
                 }
                 _ => None,
             };
-            match whole.filter(|whole| range.contains(whole)) {
+            match whole.filter(|&whole| range.allows(whole.into())) {
                 Some(whole) => value = whole,
                 None => {
-                    let what = format!("a whole number from {} to {}", range.start(), range.end());
+                    let what = format!("a whole number {}", range.words());
                     self.expected(key, node, &what);
                 }
             }
@@ -216,16 +239,16 @@ impl<'a> Section<'a> {
     }
 
     /// A list of exactly as many numbers as `values`.
-    pub fn vector(&mut self, key: &'static str, values: &mut [f64], range: Range) {
+    pub fn vector(&mut self, key: &'static str, values: &mut [f64], range: impl Range) {
         self.numbers(key, values, range, false);
     }
 
     /// Like [`Section::vector`], but one number stands for all, and three are repeated.
-    pub fn repeated(&mut self, key: &'static str, values: &mut [f64], range: Range) {
+    pub fn repeated(&mut self, key: &'static str, values: &mut [f64], range: impl Range) {
         self.numbers(key, values, range, true);
     }
 
-    fn numbers(&mut self, key: &'static str, values: &mut [f64], range: Range, repeat: bool) {
+    fn numbers(&mut self, key: &'static str, values: &mut [f64], range: impl Range, repeat: bool) {
         if let Some(node) = self.allow(key) {
             let count = values.len();
             let items = match &node.value {
@@ -295,6 +318,11 @@ impl<'a> Section<'a> {
         let (result, in_force) = visit(self.document, self.faults, prefix, node, read);
         self.record(key, in_force);
         result
+    }
+
+    /// Leaves `key` out of the values in force.
+    pub fn forget(&mut self, key: &str) {
+        self.in_force.remove(key);
     }
 
     /// A list of tables, or one table alone. An empty list stands for a missing one.

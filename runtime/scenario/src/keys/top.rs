@@ -4,24 +4,24 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use sealegs::model::{Description, Model};
+use sealegs::model::Description;
 use sealegs::nalgebra::Vector3;
-use sealegs::robots;
+use sealegs::robots::{self, AnyRobot};
 use sealegs::sim::{Experiment, Noise, Push};
-use sealegs_files::Diagnostic;
+use sealegs_files::{Diagnostic, Source};
 
 use super::control;
-use super::document::Value;
-use super::section::{MAX_DURATION, Section};
+use super::document::{Document, Value};
+use super::section::{MAX_DURATION, Section, read_document};
 use super::surface::{self, Deck};
 
 /// The newest version of the format.
 const VERSION: u32 = 1;
 
 /// Keys that set the defaults of others. Given by `--set`, they replace the file's values of those.
-pub(crate) const PRESETS: [(&str, &str, &[&str]); 5] = [
-    ("controller.kp", "controller", &["position_kp", "orientation_kp", "swing_kp"]),
-    ("controller.kd", "controller", &["position_kd", "orientation_kd", "swing_kd"]),
+const PRESETS: [(&str, &str, &[&str]); 5] = [
+    ("controller.kp", "controller", control::KP_KEYS),
+    ("controller.kd", "controller", control::KD_KEYS),
     ("controller.kind", "controller", &["law", "load_bandwidth"]),
     ("controller.kind", "planner", &["offline"]),
     (
@@ -33,11 +33,33 @@ pub(crate) const PRESETS: [(&str, &str, &[&str]); 5] = [
 
 /// What a scenario's keys say.
 pub(crate) struct Settings {
-    pub model: &'static (dyn Model + Send + Sync),
+    pub model: AnyRobot,
     pub experiment: Experiment,
     pub deck: Deck,
     pub belt_speed: f64,
     pub log_every: u32,
+}
+
+/// Applies `overrides` to `source`, and reads the result with `keys`.
+///
+/// Returns the document, what `keys` made of it, and every value in force.
+pub(crate) fn read<T>(
+    source: Source,
+    overrides: &[impl AsRef<str>],
+    keys: impl Fn(&mut Section) -> T,
+) -> Result<(Document, T, toml::Value), Diagnostic> {
+    let mut document = Document::parse(source)?;
+    for assignment in overrides {
+        let (_, defaults) = read_document(&document, &keys);
+        document.set(assignment.as_ref(), &defaults)?;
+    }
+    for (preset, table, keys) in PRESETS {
+        if document.find(preset).is_some_and(|origin| origin.source > 0) {
+            keys.iter().for_each(|key| document.unset(table, key));
+        }
+    }
+    let (result, in_force) = read_document(&document, &keys);
+    Ok((document, result?, in_force))
 }
 
 /// The error for a file from a later release, whose keys would only be reported as unknown.
@@ -54,13 +76,7 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
         keys.fail_first("version", error);
     }
     keys.integer("version", 1, 1..=VERSION);
-    let mut robot = "laikago";
-    let robots: Vec<_> = robots::NAMES.iter().map(|&name| (name, name)).collect();
-    keys.choice("robot", &mut robot, &robots);
-    let model = robots::by_name(robot).unwrap_or_else(|| {
-        keys.fail("robot", Diagnostic::error("this build has no Laikago, so name a `robot`"));
-        robots::by_name(robots[0].0).expect("every listed robot has a model")
-    });
+    let model = robot(keys);
     let description = model.description();
 
     // Later tables take defaults from earlier ones.
@@ -68,10 +84,7 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
     keys.number("duration", &mut experiment.duration, 0.01..=MAX_DURATION);
     let (deck, belt_speed) =
         keys.table("surface", |keys| surface::surface(keys, &mut experiment, folder));
-    keys.table("controller", |keys| control::controller(keys, &mut experiment, &description));
-    let planner = &mut experiment.config.planner;
-    keys.table("planner", |keys| control::planner(keys, planner));
-    let first = keys.table("gait", |keys| control::gait(keys, planner));
+    let first = control::tables(keys, &mut experiment, &description);
     experiment.commands = control::schedule(keys, first);
 
     let physics = &mut experiment.physics;
@@ -86,6 +99,25 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
         keys.integer("log_every", 1, 1..=1_000_000)
     });
     Settings { model, experiment, deck, belt_speed, log_every }
+}
+
+/// Reads only the robot and its controller's tables.
+pub(crate) fn controller(keys: &mut Section) -> (AnyRobot, Experiment) {
+    let model = robot(keys);
+    let description = model.description();
+    let mut experiment = case_1(&description);
+    control::tables(keys, &mut experiment, &description);
+    (model, experiment)
+}
+
+fn robot(keys: &mut Section) -> AnyRobot {
+    let mut robot = "laikago";
+    let robots: Vec<_> = robots::NAMES.iter().map(|&name| (name, name)).collect();
+    keys.choice("robot", &mut robot, &robots);
+    robots::by_name(robot).unwrap_or_else(|| {
+        keys.fail("robot", Diagnostic::error("this build has no Laikago, so name a `robot`"));
+        robots::by_name(robots[0].0).expect("every listed robot has a model")
+    })
 }
 
 /// A robot's defaults. Its stance takes a search, and every override reads the keys again.

@@ -1,0 +1,55 @@
+//! A controller's settings from a scenario's keys, with no surface and no run.
+
+use sealegs::robots::AnyRobot;
+use sealegs::sim::Knowledge;
+use sealegs::{Config, Controller};
+use sealegs_files::{Diagnostic, Source};
+
+use crate::keys::top;
+
+/// Keys in a controller's tables that belong to the command or the simulator.
+const NOT_SETTINGS: [&str; 5] =
+    ["gait.kind", "gait.velocity", "gait.yaw_rate_deg", "controller.rate", "controller.delay"];
+
+/// All that it takes to build a controller.
+#[non_exhaustive]
+pub struct Tuning {
+    /// The robot.
+    pub model: AnyRobot,
+    /// The settings.
+    pub config: Config,
+    /// What the controller is told of the surface.
+    pub knowledge: Knowledge,
+}
+
+impl Tuning {
+    /// The defaults for `robot`, changed by each `KEY=VALUE` of `settings`. `surface` is the value
+    /// of `controller.surface`.
+    ///
+    /// # Errors
+    /// Names the first key that is unknown, out of range, or no setting of a controller.
+    pub fn load(robot: &str, surface: &str, settings: &[String]) -> Result<Self, Diagnostic> {
+        fn table(key: &str) -> &str {
+            key.split('.').next().unwrap_or(key)
+        }
+        let mut tables: Vec<_> = Config::settings().map(|setting| table(setting.key())).collect();
+        tables.sort_unstable();
+        tables.dedup();
+        for key in settings.iter().filter_map(|setting| setting.split('=').next()) {
+            if !tables.contains(&table(key)) || NOT_SETTINGS.contains(&key) {
+                return Err(Diagnostic::error(format!(
+                    "`{key}` is no setting of a controller, which takes the tuning in the tables \
+                     {}; gait, speed and time are given to each tick",
+                    tables.join(", ")
+                )));
+            }
+        }
+        let text = |text: &str| toml::Value::from(text).to_string();
+        let fixed =
+            [format!("robot={}", text(robot)), format!("controller.surface={}", text(surface))];
+        let (document, (model, experiment), _) =
+            top::read(Source::new("settings", ""), &[&fixed, settings].concat(), top::controller)?;
+        Controller::new(model, &experiment.config).map_err(|error| document.blame(&error))?;
+        Ok(Self { model, config: experiment.config, knowledge: experiment.knowledge })
+    }
+}

@@ -1,0 +1,104 @@
+//! Every declared setting works as a scenario's key, and has its row in the manual.
+
+use std::fmt::Write;
+
+use sealegs::settings::{Kind, Setting};
+use sealegs::{Config, robots};
+use sealegs_scenario::{Scenario, Tuning};
+
+const START: &str =
+    "<!-- The tables from here on are generated from the settings' declarations. -->\n";
+const END: &str = "<!-- End of the generated tables. -->";
+const FIX: &str = "UPDATE_DOCS=1 cargo test -p sealegs-scenario --test settings";
+
+fn defaults(robot: &str) -> Config {
+    Config::for_robot(&robots::by_name(robot).unwrap().description())
+}
+
+/// `numbers` as a scenario file spells them.
+fn spelt(setting: &Setting, numbers: &[f64]) -> String {
+    let short = |number: &f64| format!("{number:.3e}").parse::<f64>().unwrap().to_string();
+    match (setting.kind(), numbers) {
+        (_, []) => "the model's".into(),
+        (Kind::Flag, [flag]) => (*flag != 0.0).to_string(),
+        (Kind::Choice(names), [index]) => format!("{:?}", names[*index as usize]),
+        (_, [first, rest @ ..]) if rest.iter().all(|number| number == first) => short(first),
+        _ => format!("[{}]", numbers.iter().map(short).collect::<Vec<_>>().join(", ")),
+    }
+}
+
+fn tables() -> String {
+    let mut settings: Vec<_> =
+        Config::settings().map(|it| (it.key().split_once('.').unwrap(), it)).collect();
+    settings.sort_by_key(|((table, _), _)| *table);
+    let robots = ["laikago", "go2"].map(defaults);
+    let mut text = String::new();
+    for rows in settings.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
+        let table = rows[0].0.0;
+        writeln!(text, "\n| `[{table}]` | default | unit | range | meaning |").unwrap();
+        text += "| --- | --- | --- | --- | --- |\n";
+        for ((_, key), setting) in rows {
+            let [laikago, go2] = robots.map(|it| spelt(setting, &it.get(setting.key()).unwrap()));
+            let default = if laikago == go2 { go2 } else { format!("{laikago} (Go2: {go2})") };
+            let range = match setting.kind() {
+                Kind::Flag => "true, false".into(),
+                Kind::Choice(names) => format!("\"{}\"", names.join("\", \"")),
+                Kind::List(count) => format!("{count} numbers, {}", setting.allowed()),
+                _ => setting.allowed().to_string(),
+            };
+            let (unit, sentence) = (setting.unit(), setting.sentence());
+            writeln!(text, "| `{key}` | {default} | {unit} | {range} | {sentence} |").unwrap();
+        }
+    }
+    text + "\n"
+}
+
+#[test]
+fn the_manuals_tables_are_fresh() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/scenarios.md");
+    let manual = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+    let (before, rest) = manual.split_once(START).unwrap();
+    let fresh = [before, START, &tables(), END, rest.split_once(END).unwrap().1].concat();
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        sealegs_files::write(path.as_ref(), fresh).unwrap();
+    } else {
+        assert!(manual == fresh, "the settings in docs/scenarios.md are stale; run `{FIX}`");
+    }
+}
+
+#[test]
+fn each_key_changes_its_own_setting_and_no_other() {
+    let start = Tuning::load("laikago", "known", &[]).unwrap().config;
+    for setting in Config::settings().filter(|setting| setting.key() != "controller.solver") {
+        let key = setting.key();
+        let old = start.get(key).unwrap().first().copied().unwrap_or(20.0);
+        let near = [(old * 970.0).round() / 1e3, old + 1.0, old - 1.0, old + 0.001, 0.0];
+        let new = near.into_iter().find(|&new| new != old && setting.allows(new)).expect(key);
+        let text = match setting.kind() {
+            Kind::Flag | Kind::Choice(_) => spelt(setting, &[new]),
+            _ => new.to_string(),
+        };
+        let assignment = [format!("{key}={text}")];
+        let changed = Tuning::load("laikago", "known", &assignment).unwrap().config;
+        assert_eq!(Scenario::load("treadmill", &assignment).unwrap().experiment().config, changed);
+        for other in Config::settings().map(Setting::key) {
+            let value = changed.get(other).unwrap();
+            if other == key {
+                assert!(!value.is_empty() && value.iter().all(|x| (x - new).abs() < 1e-9), "{key}");
+            } else {
+                assert_eq!(Some(value), start.get(other), "{key} changed {other}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_scenario_and_the_library_agree_on_a_range() {
+    for (degrees, allowed) in [(17.18, true), (17.2, false), (-0.1, false)] {
+        let mut config = defaults("laikago");
+        config.slope_tolerance = f64::to_radians(degrees);
+        let key = [format!("controller.slope_tolerance_deg={degrees}")];
+        assert_eq!(config.validate().is_ok(), allowed);
+        assert_eq!(Scenario::load("treadmill", &key).is_ok(), allowed);
+    }
+}
