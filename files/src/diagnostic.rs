@@ -8,10 +8,6 @@ use std::path::Path;
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError};
 use miette::{MietteSpanContents, Severity, SourceCode, SourceSpan, SpanContents};
 
-use crate::Source;
-
-/// How many characters of a long line are shown on either side of where the span starts.
-const REACH: usize = 100;
 /// The most characters of a message or its help.
 const LONGEST: usize = 1000;
 
@@ -30,12 +26,12 @@ struct Parts {
 
 /// The part of one line that is shown.
 #[derive(Clone)]
-struct Excerpt {
-    file: String,
-    line: usize,
-    column: usize,
-    text: String,
-    span: Range<usize>,
+pub(crate) struct Excerpt {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    pub text: String,
+    pub span: Range<usize>,
 }
 
 /// `text` with its control characters escaped, so that it cannot steer a terminal or end a line.
@@ -98,30 +94,12 @@ impl Diagnostic {
         self
     }
 
-    /// Points at the first line of `span`. Any span is safe.
-    #[must_use]
-    pub fn at(mut self, source: &Source, span: Range<usize>) -> Self {
-        let text = source.text();
-        let floor = |at: usize| (0..=at).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
-        let start = floor(span.start.min(text.len()));
-        let line = source.line_of(start);
-        let whole = source.line_span(line);
-        let (before, after) = (&text[whole.start..start], &text[start..whole.end]);
-        let from = before.char_indices().nth_back(REACH).map_or(0, |(at, _)| at);
-        let to = start + after.char_indices().nth(REACH).map_or(after.len(), |(at, _)| at);
-        let end = floor(span.end.clamp(start, to));
-
-        let mut shown = String::from(if from > 0 { "…" } else { "" });
-        shown += &printable(&before[from..]);
-        let mark = shown.len();
-        shown += &printable(&text[start..end]);
-        let span = mark..shown.len();
-        shown += &printable(&text[end..to]);
-        shown += if to < whole.end { "…\n" } else { "\n" };
-
-        let (file, column) = (abridged(source.name()), before.chars().count() + 1);
-        self.0.excerpt = Some(Excerpt { file, line, column, text: shown, span });
-        self.in_file(source.name())
+    /// Shows `excerpt`, which is from the file that it names.
+    pub(crate) fn with_excerpt(mut self, mut excerpt: Excerpt) -> Self {
+        excerpt.file = abridged(&excerpt.file);
+        self.0.file = Some(excerpt.file.clone());
+        self.0.excerpt = Some(excerpt);
+        self
     }
 
     /// The cause, without its place.

@@ -8,7 +8,11 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 use crate::decode::decode;
-use crate::{Diagnostic, did_you_mean};
+use crate::diagnostic::{Diagnostic, Excerpt, printable};
+use crate::suggest::did_you_mean;
+
+/// How many characters of a long line are shown on either side of where the span starts.
+const REACH: usize = 100;
 
 /// A named text. Spans are byte ranges of [`Source::text`].
 #[derive(Clone, Debug)]
@@ -121,6 +125,31 @@ impl Source {
 }
 
 impl Diagnostic {
+    /// Points at the first line of `span`. Any span is safe.
+    #[must_use]
+    pub fn at(self, source: &Source, span: Range<usize>) -> Self {
+        let text = source.text();
+        let floor = |at: usize| (0..=at).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        let start = floor(span.start.min(text.len()));
+        let line = source.line_of(start);
+        let whole = source.line_span(line);
+        let (before, after) = (&text[whole.start..start], &text[start..whole.end]);
+        let from = before.char_indices().nth_back(REACH).map_or(0, |(at, _)| at);
+        let to = start + after.char_indices().nth(REACH).map_or(after.len(), |(at, _)| at);
+        let end = floor(span.end.clamp(start, to));
+
+        let mut shown = String::from(if from > 0 { "…" } else { "" });
+        shown += &printable(&before[from..]);
+        let mark = shown.len();
+        shown += &printable(&text[start..end]);
+        let span = mark..shown.len();
+        shown += &printable(&text[end..to]);
+        shown += if to < whole.end { "…\n" } else { "\n" };
+
+        let (file, column) = (source.name().to_owned(), before.chars().count() + 1);
+        self.with_excerpt(Excerpt { file, line, column, text: shown, span })
+    }
+
     /// Rewords a message from `serde`, and suggests the nearest name for an unknown one.
     pub fn from_serde(message: &str) -> Self {
         for (prefix, kind) in [("unknown field `", "key"), ("unknown variant `", "value")] {

@@ -70,7 +70,8 @@ typedef struct SealegsController SealegsController;
 // What a call returns. More codes may be added.
 typedef int32_t SealegsResult;
 
-// A controller's settings. Start from `sealegs_config_default`.
+// A controller's settings. Start from `sealegs_config_default`. `sealegs_config_set` and
+// `sealegs_config_choose` reach every setting by its key, those with no field here too.
 typedef struct SealegsConfig {
   // `sizeof(SealegsConfig)`.
   size_t size;
@@ -82,13 +83,13 @@ typedef struct SealegsConfig {
   double height;
   // The time in which every foot steps once when walking.
   double walk_period;
-  // The share of that time for which a foot is down.
+  // The share of the walk's period for which a foot is down.
   double walk_duty;
   // How high a foot lifts when walking.
   double walk_swing_height;
   // The time in which every foot steps once when trotting.
   double trot_period;
-  // The share of that time for which a foot is down.
+  // The share of the trot's period for which a foot is down.
   double trot_duty;
   // How high a foot lifts when trotting.
   double trot_swing_height;
@@ -98,13 +99,13 @@ typedef struct SealegsConfig {
   double settle_time;
   // K_p on the base's position, the base's orientation and the swing feet, each for x, y and z.
   double stiffness[3][3];
-  // K_d on the same.
+  // K_d on the base's position, the base's orientation and the swing feet.
   double damping[3][3];
   // Feedback on a stance foot's velocity over the surface, in 1/s.
   double contact_damping;
   // The friction coefficient.
   double friction;
-  // The fraction of it that is kept in reserve.
+  // The fraction of the friction coefficient that is kept in reserve.
   double friction_margin;
   // The least normal force on a stance foot.
   double min_normal_force;
@@ -116,6 +117,10 @@ typedef struct SealegsConfig {
   double surface_bandwidth;
   // How wrong the estimate of an unknown surface's normal may be. The cone narrows to match.
   double slope_tolerance;
+  // Private: what `sealegs_config_set` has stored for settings with no field above.
+  double by_key[96];
+  // Private: which items of `by_key` are in use.
+  uint8_t by_key_is_set[96];
 } SealegsConfig;
 
 // The motion of a frame that is fixed in the surface's material, and whose plane z = 0 is the
@@ -265,6 +270,32 @@ const char *sealegs_result_text(SealegsResult result);
 // # Safety
 // Pointers are null or valid.
 SealegsResult sealegs_config_default(const char *robot, struct SealegsConfig *config);
+
+// Changes the setting called `key`, such as "controller.friction", to the `count` numbers at
+// `values`. docs/scenarios.md lists the keys with their units and ranges. A flag is 0 or 1, and
+// for a list, one number stands for all.
+//
+// On failure nothing changes, and the cause is written to `message`, if that is not null, in at
+// most `capacity` bytes.
+//
+// # Safety
+// Pointers are null or valid for their stated sizes.
+SealegsResult sealegs_config_set(struct SealegsConfig *config,
+                                 const char *key,
+                                 const double *values,
+                                 size_t count,
+                                 char *message,
+                                 size_t capacity);
+
+// Like `sealegs_config_set`, for a setting that is one of some names, such as "controller.law".
+//
+// # Safety
+// Pointers are null or valid for their stated sizes.
+SealegsResult sealegs_config_choose(struct SealegsConfig *config,
+                                    const char *key,
+                                    const char *choice,
+                                    char *message,
+                                    size_t capacity);
 
 // Writes "OK", or the names of the flags in `status`, to `text` in at most `capacity` bytes.
 //

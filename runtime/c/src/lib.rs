@@ -14,7 +14,7 @@ use core::mem::MaybeUninit;
 
 use sealegs::robots::AnyRobot;
 use sealegs::surface::SurfaceMotion;
-use sealegs::{Config, ConfigError, Controller, EstimatingController};
+use sealegs::{AnyController, Config, ConfigError, Knowledge, SurfaceInput};
 
 pub use boundary::*;
 pub use config::*;
@@ -25,30 +25,22 @@ pub use tick::*;
 pub struct SealegsController {
     robot: AnyRobot,
     height: f64,
-    kind: Kind,
-}
-
-// There is no heap to box the larger variant on.
-#[allow(clippy::large_enum_variant)]
-enum Kind {
-    Told(Controller<AnyRobot>),
-    Untold(EstimatingController<AnyRobot>),
+    inner: AnyController<AnyRobot>,
 }
 
 impl SealegsController {
     fn new(robot: AnyRobot, config: &Config, surface: u32) -> Result<Self, ConfigError> {
-        let kind = match surface {
-            SEALEGS_SURFACE_KNOWN => Kind::Told(Controller::new(robot, config)?),
-            SEALEGS_SURFACE_ESTIMATED => Kind::Untold(EstimatingController::new(robot, config)?),
-            SEALEGS_SURFACE_IGNORED => {
-                Kind::Untold(EstimatingController::ignoring_motion(robot, config)?)
-            }
+        let knowledge = match surface {
+            SEALEGS_SURFACE_KNOWN => Knowledge::Known,
+            SEALEGS_SURFACE_ESTIMATED => Knowledge::Estimated,
+            SEALEGS_SURFACE_IGNORED => Knowledge::Ignored,
             other => {
                 let (name, value) = ("surface", other.into());
                 return Err(ConfigError::OutOfRange { name, value, least: 0.0, most: 2.0 });
             }
         };
-        Ok(Self { robot, height: config.planner.height, kind })
+        let inner = AnyController::new(robot, config, knowledge)?;
+        Ok(Self { robot, height: config.planner.height, inner })
     }
 }
 
@@ -134,18 +126,15 @@ pub unsafe extern "C" fn sealegs_controller_tick(
         SealegsOutput::default().store(output)?;
         let controller = controller.as_mut().ok_or(SEALEGS_ERROR_NULL)?;
         let input = SealegsInput::ZERO.overlaid(input)?;
-        let (reading, command) = (input.reading(), input.command());
-        let answer = match (&mut controller.kind, input.forecast, input.surface.as_ref()) {
-            (Kind::Told(told), None, Some(now)) => {
-                told.tick_present(&reading, &now.into(), &command)
-            }
-            (Kind::Told(told), forecast, _) => {
-                told.tick(&reading, &Forecast(forecast, input.forecast_context), &command)
-            }
-            (Kind::Untold(untold), None, None) => untold.tick(&reading, &command),
-            (Kind::Untold(_), ..) => return Err(SEALEGS_ERROR_SURFACE),
+        let forecast = Forecast(input.forecast, input.forecast_context);
+        let present = input.surface.as_ref().map(SurfaceMotion::from);
+        let surface = match (input.forecast, &present) {
+            (Some(_), _) => SurfaceInput::Forecast(&forecast),
+            (None, Some(present)) => SurfaceInput::Present(present),
+            (None, None) => SurfaceInput::Absent,
         };
-        SealegsOutput::from(answer).store(output)
+        let answer = controller.inner.tick(&input.reading(), surface, &input.command());
+        SealegsOutput::from(answer.map_err(|_| SEALEGS_ERROR_SURFACE)?).store(output)
     })
 }
 

@@ -1,11 +1,12 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use sealegs_files::{Diagnostic, printable};
-use sealegs_scenario::{BUILT_IN, Scenario};
+use sealegs_scenario::{BUILT_IN, Loader, Scenario};
 
 use crate::terminal::print;
 use crate::{compare, interrupt, reproduce, sweep};
@@ -81,8 +82,8 @@ struct ScenarioArguments {
 
 impl ScenarioArguments {
     /// Loads the scenario, and prints its warnings.
-    fn load(&self) -> Result<Scenario, Diagnostic> {
-        let scenario = Scenario::load(&self.scenario, &self.set)?;
+    fn load(&self, loader: &Loader) -> Result<Scenario, Diagnostic> {
+        let scenario = loader.load(&self.scenario, &self.set)?;
         scenario.warnings().iter().for_each(Diagnostic::print);
         Ok(scenario)
     }
@@ -90,21 +91,32 @@ impl ScenarioArguments {
 
 /// Runs the command that the program's arguments give.
 pub fn main() -> ExitCode {
-    execute(Cli::parse().command).unwrap_or_else(|error| {
+    main_with(&Loader::default(), std::env::args_os())
+}
+
+/// Runs the `sealegs` command, with the controllers of `loader` as further values of
+/// `controller.kind` in `simulate`, `sweep` and `show`.
+///
+/// The first of `arguments` is the program's name. A mistake in them, or `--help`, ends the process.
+pub fn main_with(
+    loader: &Loader,
+    arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
+) -> ExitCode {
+    execute(Cli::parse_from(arguments).command, loader).unwrap_or_else(|error| {
         error.print();
         ExitCode::from(interrupt::exit_code().unwrap_or(2))
     })
 }
 
-fn execute(command: Command) -> Result<ExitCode, Diagnostic> {
+fn execute(command: Command, loader: &Loader) -> Result<ExitCode, Diagnostic> {
     match command {
-        Command::Simulate { scenario, out } => return simulate(&scenario.load()?, out),
+        Command::Simulate { scenario, out } => return simulate(&scenario.load(loader)?, out),
         Command::Reproduce(reproduce) => reproduce.run()?,
         Command::Compare(compare) => compare.run()?,
-        Command::Sweep(sweep) => sweep.run()?,
+        Command::Sweep(sweep) => sweep.run(loader)?,
         Command::List => print(&list())?,
         Command::Show { scenario, all } => {
-            let loaded = scenario.load()?;
+            let loaded = scenario.load(loader)?;
             if all || !scenario.set.is_empty() {
                 print(&loaded.to_toml())?;
             } else {

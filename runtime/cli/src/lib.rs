@@ -19,4 +19,5 @@ mod terminal;
 
 #[doc(hidden)]
 pub use command::main;
-pub use sealegs_scenario::{Diagnostic, Scenario, simulate, summary_json};
+pub use command::main_with;
+pub use sealegs_scenario::{Diagnostic, Loader, Scenario, simulate, summary_json};

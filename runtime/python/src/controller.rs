@@ -6,9 +6,7 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::IntoPyDict;
 use sealegs::model::State;
 use sealegs::robots::AnyRobot;
-use sealegs::sim::Knowledge;
-use sealegs::surface::Still;
-use sealegs::{Config, EstimatingController, GaitKind, Reading, Status};
+use sealegs::{AnyController, Config, GaitKind, Knowledge, Reading, Status, SurfaceInput};
 use sealegs_scenario::Tuning;
 
 use crate::arrays::{Array, Input, flat, per_foot, vector};
@@ -67,23 +65,13 @@ impl Command {
 pub(crate) struct Controller {
     robot: AnyRobot,
     height: f64,
-    kind: Kind,
-}
-
-enum Kind {
-    Told(Box<sealegs::Controller<AnyRobot>>),
-    Untold(Box<EstimatingController<AnyRobot>>),
+    inner: Box<AnyController<AnyRobot>>,
 }
 
 impl Controller {
     pub(crate) fn of(robot: AnyRobot, config: &Config, knowledge: Knowledge) -> PyResult<Self> {
-        let untold = |controller| Kind::Untold(Box::new(controller));
-        let kind = match knowledge {
-            Knowledge::Estimated => EstimatingController::new(robot, config).map(untold),
-            Knowledge::Ignored => EstimatingController::ignoring_motion(robot, config).map(untold),
-            _ => sealegs::Controller::new(robot, config).map(|told| Kind::Told(Box::new(told))),
-        };
-        Ok(Self { robot, height: config.planner.height, kind: kind.map_err(input_error)? })
+        let inner = Box::new(AnyController::new(robot, config, knowledge).map_err(input_error)?);
+        Ok(Self { robot, height: config.planner.height, inner })
     }
 }
 
@@ -141,22 +129,17 @@ impl Controller {
         if let Some(contacts) = contacts {
             reading = reading.with_contacts(vector("contacts", &contacts)?.map(|flag| flag != 0.0));
         }
-        let command = &command.0;
-        Ok(Output(match (&mut self.kind, surface) {
-            (Kind::Told(told), None) => *told.tick(&reading, &Still, command),
-            (Kind::Told(told), Some(function)) if function.is_callable() => {
+        let mut tick = |surface: SurfaceInput| {
+            self.inner.tick(&reading, surface, &command.0).copied().map_err(input_error)
+        };
+        Ok(Output(match surface {
+            None => tick(SurfaceInput::Absent)?,
+            Some(function) if function.is_callable() => {
                 let forecast = Forecast { function, error: Default::default() };
-                let output = *told.tick(&reading, &forecast, command);
+                let output = tick(SurfaceInput::Forecast(&forecast))?;
                 forecast.error.into_inner().map_or(Ok(output), Err)?
             }
-            (Kind::Told(told), Some(now)) => {
-                *told.tick_present(&reading, &now.cast::<SurfaceMotion>()?.get().0, command)
-            }
-            (Kind::Untold(untold), None) => *untold.tick(&reading, command),
-            (Kind::Untold(_), Some(_)) => {
-                let message = "this controller estimates or ignores the surface, and takes none";
-                return Err(PyValueError::new_err(message));
-            }
+            Some(now) => tick(SurfaceInput::Present(&now.cast::<SurfaceMotion>()?.get().0))?,
         }))
     }
 }

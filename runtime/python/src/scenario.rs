@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use sealegs::sim::Knowledge;
 
 use crate::arrays::{Array, flat};
 use crate::controller::{Command, Controller, pair};
@@ -61,12 +60,7 @@ impl Scenario {
     /// What the controller is told of the surface: "known", "present", "estimated" or "ignored".
     #[getter]
     fn knowledge(&self) -> &'static str {
-        match self.0.experiment().knowledge {
-            Knowledge::Present => "present",
-            Knowledge::Estimated => "estimated",
-            Knowledge::Ignored => "ignored",
-            _ => "known",
-        }
+        self.0.experiment().knowledge.name()
     }
 
     /// A new controller with the scenario's settings.

@@ -12,6 +12,7 @@
 
 mod built_in;
 mod keys;
+mod loader;
 mod output;
 mod recording;
 pub mod report;
@@ -19,7 +20,8 @@ mod scenario;
 mod tuning;
 
 pub use built_in::{BUILT_IN, BuiltIn};
+pub use loader::{Loader, read};
 pub use output::{NewFolders, interrupted, simulate, summary_json, summary_text};
-pub use scenario::{Scenario, read};
+pub use scenario::Scenario;
 pub use sealegs_files::Diagnostic;
 pub use tuning::Tuning;

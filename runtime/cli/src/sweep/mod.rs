@@ -12,6 +12,7 @@ use clap::ValueHint;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use sealegs_files::{Diagnostic, printable};
+use sealegs_scenario::Loader;
 
 use crate::interrupt;
 use crate::terminal::print;
@@ -61,14 +62,16 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub fn run(&self) -> Result<(), Diagnostic> {
+    pub fn run(&self, loader: &Loader) -> Result<(), Diagnostic> {
         let Some(scenario) = &self.scenario else { return self.join() };
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, usize::from));
         let threads = threads
             .build()
             .map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
         interrupt::catch();
-        threads.install(|| self.sweep(&Plan::new(scenario, &self.set, Grid::parse(&self.vary)?)?))
+        threads.install(|| {
+            self.sweep(&Plan::new(loader, scenario, &self.set, Grid::parse(&self.vary)?)?)
+        })
     }
 
     fn sweep(&self, plan: &Plan) -> Result<(), Diagnostic> {
@@ -155,7 +158,7 @@ fn run_points(plan: &Plan, points: &[usize], journal: Journal) -> Result<(), Dia
     // Points are handed out one by one, since a run that falls is far shorter than one that stands.
     let outcome = points.iter().par_bridge().try_for_each(|&point| {
         let scenario = plan.scenario(point)?;
-        let mut run = scenario.run();
+        let mut run = scenario.start()?;
         if run.any(|_| interrupt::requested()) {
             return Err(Diagnostic::error("interrupted").help("the same command resumes the sweep"));
         }

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 use sealegs_files::Diagnostic;
-use sealegs_scenario::{Scenario, interrupted};
+use sealegs_scenario::{Loader, Scenario, interrupted};
 use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
@@ -43,15 +43,21 @@ impl Identity {
 }
 
 /// A sweep whose every point is a valid scenario.
-pub(super) struct Plan {
+pub(super) struct Plan<'a> {
+    loader: &'a Loader,
     pub identity: Identity,
     /// Each point's hash, by which a file that is edited during the sweep is noticed.
     hashes: Vec<u64>,
 }
 
-impl Plan {
+impl<'a> Plan<'a> {
     /// Loads every point, so that no fault waits until hours of runs are done. Prints warnings.
-    pub fn new(scenario: &str, set: &[String], grid: Grid) -> Result<Self, Diagnostic> {
+    pub fn new(
+        loader: &'a Loader,
+        scenario: &str,
+        set: &[String],
+        grid: Grid,
+    ) -> Result<Self, Diagnostic> {
         let mut identity = Identity {
             format_version: FORMAT,
             sealegs_version: env!("CARGO_PKG_VERSION").into(),
@@ -65,7 +71,7 @@ impl Plan {
             if interrupt::requested() {
                 return Err(interrupted());
             }
-            let scenario = load(&identity, point)?;
+            let scenario = load(loader, &identity, point)?;
             for warning in scenario.warnings() {
                 if warned.lock().expect("no holder panics").insert(warning.to_string()) {
                     warning.print();
@@ -88,11 +94,11 @@ impl Plan {
         })?;
         let all = serde_json::json!([identity.sealegs_version, identity.vary, hashes]);
         identity.fingerprint = format!("{:016x}", hash(all.to_string().as_bytes()));
-        Ok(Self { identity, hashes })
+        Ok(Self { loader, identity, hashes })
     }
 
     pub fn scenario(&self, point: usize) -> Result<Scenario, Diagnostic> {
-        let scenario = load(&self.identity, point)?;
+        let scenario = load(self.loader, &self.identity, point)?;
         if Recordings::default().hash(&scenario)? != self.hashes[point] {
             return Err(Diagnostic::error(
                 "the scenario or its recording changed during the sweep",
@@ -108,9 +114,9 @@ fn assignments(identity: &Identity, point: usize) -> impl Iterator<Item = String
     identity.vary.at(point).map(|(key, value)| format!("{key}={value}"))
 }
 
-fn load(identity: &Identity, point: usize) -> Result<Scenario, Diagnostic> {
+fn load(loader: &Loader, identity: &Identity, point: usize) -> Result<Scenario, Diagnostic> {
     let overrides = identity.set.iter().cloned().chain(assignments(identity, point));
-    Scenario::load(&identity.scenario, &overrides.collect::<Vec<_>>())
+    loader.load(&identity.scenario, &overrides.collect::<Vec<_>>())
 }
 
 /// The hashes of the recordings read so far, by path.

@@ -1,6 +1,7 @@
 //! The `sealegs` command, run as its users run it.
 
 mod compare;
+mod own_controller;
 mod recordings;
 mod reproduce;
 mod scenarios;

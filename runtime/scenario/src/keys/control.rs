@@ -16,18 +16,34 @@ const GAITS: [(&str, GaitKind); 3] =
 pub(crate) const KP_KEYS: &[&str] = &["position_kp", "orientation_kp", "swing_kp"];
 pub(crate) const KD_KEYS: &[&str] = &["position_kd", "orientation_kd", "swing_kd"];
 
-/// Reads all the tables that hold a controller's settings. Returns the first command.
+/// What `controller.kind` names.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Sealegs,
+    Earlier,
+    /// The user's controller with this index.
+    Own(usize),
+}
+
+/// Reads all the tables that hold a controller's settings.
+///
+/// Returns which of the user's `own` controllers is chosen, if any, and the first command.
 pub(crate) fn tables(
     keys: &mut Section,
     experiment: &mut Experiment,
     robot: &Description,
-) -> Command {
-    keys.table("controller", |keys| controller(keys, experiment, robot));
+    own: &[&str],
+) -> (Option<usize>, Command) {
+    let chosen = keys.table("controller", |keys| {
+        let chosen = kind(keys, experiment, own);
+        controller(keys, experiment, robot);
+        chosen
+    });
     let config = &mut experiment.config;
     keys.table("planner", |keys| settings::read_all(keys, config, &[]));
     let first = keys.table("gait", |keys| gait(keys, config));
     settings::read_all(keys, config, &["controller", "planner", "gait"]);
-    first
+    (chosen, first)
 }
 
 /// Reads the first command, and each gait's timing.
@@ -87,19 +103,24 @@ pub(crate) fn schedule(keys: &mut Section, first: Command) -> Vec<(f64, Command)
         .collect()
 }
 
+/// Reads `controller.kind`. Returns its index if it is among the user's `own`.
+fn kind(keys: &mut Section, experiment: &mut Experiment, own: &[&str]) -> Option<usize> {
+    let own = own.iter().enumerate().map(|(index, &name)| (name, Kind::Own(index)));
+    let kinds: Vec<_> =
+        own.chain([("sealegs", Kind::Sealegs), ("earlier", Kind::Earlier)]).collect();
+    let mut kind = Kind::Sealegs;
+    keys.choice("kind", &mut kind, &kinds);
+    match kind {
+        Kind::Sealegs => {}
+        Kind::Earlier => experiment.config = experiment.config.earlier(),
+        Kind::Own(index) => return Some(index),
+    }
+    None
+}
+
 /// Keys are recorded in the order in which they are read. A stored sweep's fingerprint depends on it.
 fn controller(keys: &mut Section, experiment: &mut Experiment, robot: &Description) {
-    let mut earlier = false;
-    keys.choice("kind", &mut earlier, &[("sealegs", false), ("earlier", true)]);
-    if earlier {
-        experiment.config = experiment.config.earlier();
-    }
-    let knowledge = [
-        ("known", Knowledge::Known),
-        ("present", Knowledge::Present),
-        ("estimated", Knowledge::Estimated),
-        ("ignored", Knowledge::Ignored),
-    ];
+    let knowledge: Vec<_> = Knowledge::ALL.iter().map(|&kind| (kind.name(), kind)).collect();
     keys.choice("surface", &mut experiment.knowledge, &knowledge);
 
     // The solver.

@@ -35,6 +35,8 @@ const PRESETS: [(&str, &str, &[&str]); 5] = [
 pub(crate) struct Settings {
     pub model: AnyRobot,
     pub experiment: Experiment,
+    /// The index of the user's own controller, if `controller.kind` names one.
+    pub own_controller: Option<usize>,
     pub deck: Deck,
     pub belt_speed: f64,
     pub log_every: u32,
@@ -70,8 +72,8 @@ fn too_new(keys: &Section) -> Option<Diagnostic> {
     (version > VERSION.into()).then(|| Diagnostic::error(message).help("install a newer sealegs"))
 }
 
-/// Reads a whole scenario, whose paths start from `folder`.
-pub(crate) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
+/// Reads a whole scenario, whose paths start from `folder`. `own` names the user's controllers.
+pub(crate) fn scenario(keys: &mut Section, folder: &Path, own: &[&str]) -> Settings {
     if let Some(error) = too_new(keys) {
         keys.fail_first("version", error);
     }
@@ -84,7 +86,7 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
     keys.number("duration", &mut experiment.duration, 0.01..=MAX_DURATION);
     let (deck, belt_speed) =
         keys.table("surface", |keys| surface::surface(keys, &mut experiment, folder));
-    let first = control::tables(keys, &mut experiment, &description);
+    let (own_controller, first) = control::tables(keys, &mut experiment, &description, own);
     experiment.commands = control::schedule(keys, first);
 
     let physics = &mut experiment.physics;
@@ -98,7 +100,7 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path) -> Settings {
         keys.number("step", &mut physics.step, 1e-5..=0.005);
         keys.integer("log_every", 1, 1..=1_000_000)
     });
-    Settings { model, experiment, deck, belt_speed, log_every }
+    Settings { model, experiment, own_controller, deck, belt_speed, log_every }
 }
 
 /// Reads only the robot and its controller's tables.
@@ -106,7 +108,7 @@ pub(crate) fn controller(keys: &mut Section) -> (AnyRobot, Experiment) {
     let model = robot(keys);
     let description = model.description();
     let mut experiment = case_1(&description);
-    control::tables(keys, &mut experiment, &description);
+    control::tables(keys, &mut experiment, &description, &[]);
     (model, experiment)
 }
 

@@ -38,7 +38,7 @@ pub fn simulate(
     let _folders = NewFolders::above(folder);
     let mut log = Log::create(&log_path, &scenario.robot())?;
     let mut recorder = report::Recorder::new(&scenario.robot(), scenario.experiment());
-    let mut run = scenario.run();
+    let mut run = scenario.start()?;
     for (tick, record) in (0u64..).zip(&mut run) {
         if !proceed(&record) {
             return Err(interrupted());
