@@ -10,6 +10,7 @@ import build
 import closed_loop
 import kernels
 import peer_dynibo
+import public_robots
 import tick
 from robots import Robot
 
@@ -22,9 +23,9 @@ def arguments(names: list[str]) -> argparse.Namespace:
     )
     option = parser.add_argument
     option("rows", nargs="*", metavar="ROW", help="run only rows whose name contains one of these")
-    shared = build.ROOT.parent / "shared/robots"
-    option("--g1", type=Path, metavar="URDF", help="Unitree's g1_29dof.urdf")
-    option("--ur5", type=Path, metavar="URDF", help="the UR5 of example-robot-data")
+    for robot in ("g1", "ur5"):
+        usual, text = public_robots.urdf(robot), "in place of example-robot-data's"
+        option(f"--{robot}", type=Path, default=usual, metavar="URDF", help=text)
     option("--repeats", type=int, default=200, metavar="N", help="of each timing (default: 200)")
     option("--details", action="store_true", help="also list the variants that were not fastest")
     options = parser.parse_args()
@@ -33,11 +34,9 @@ def arguments(names: list[str]) -> argparse.Namespace:
             parser.error(f"no row's name contains `{word}`. The rows are {', '.join(names)}")
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
-    for robot, usual in (("g1", "unitree/g1_29dof.urdf"), ("ur5", "example-robot-data/ur5.urdf")):
-        given = getattr(options, robot)
-        if given and not given.is_file():
-            parser.error(f"{given} is not a file")
-        setattr(options, robot, (given or shared / usual).resolve())
+    for urdf in (options.g1, options.ur5):
+        if not urdf.is_file():
+            parser.error(f"{urdf} is not a file")
     return options
 
 
@@ -63,10 +62,8 @@ def main() -> None:
     measured = []
     for name, urdf in (("Laikago", laikago.urdf), ("G1", options.g1), ("UR5", options.ur5)):
         rows = [row for row in kernels.ROWS if row.robot == name and row.name in chosen]
-        if rows and not urdf.is_file():
-            print(f"{name} is left out: give its URDF with `--{name.lower()}`.\n")
-        elif rows:
-            robot = laikago if name == "Laikago" else Robot(name, urdf, floating=name == "G1")
+        if rows:
+            robot = laikago if name == "Laikago" else Robot(name, urdf.resolve(), name == "G1")
             kernels.measure(robot, rows, options.repeats)
             measured += rows
     kernels.show(measured, options.details)
