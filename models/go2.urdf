@@ -16,6 +16,12 @@
       <geometry><box size="0.3762 0.0935 0.114"/></geometry>
     </collision>
   </link>
+  <joint name="imu_joint" type="fixed">
+    <parent link="base"/>
+    <child link="imu"/>
+    <origin xyz="-0.02557 0 0.04232"/>
+  </joint>
+  <link name="imu"/>
   <joint name="Head_upper_joint" type="fixed">
     <parent link="base"/>
     <child link="Head_upper"/>

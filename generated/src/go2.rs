@@ -129,36 +129,57 @@ pub const JOINT_VELOCITY: [f64; NJ] = [
 /// Viscous damping, which no function includes.
 #[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_DAMPING: [f64; NJ] = [
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
+    0.1,
 ];
 
 /// Dry friction, which no function includes.
 #[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_FRICTION: [f64; NJ] = [
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
+    0.2,
 ];
+
+/// Rotors' inertia, at the joints.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub const JOINT_ROTOR_INERTIA: [f64; NJ] = [
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+    0.01,
+];
+
+/// Whether the functions count `JOINT_ROTOR_INERTIA`.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub const INCLUDES_ROTORS: bool = false;
 
 /// Rough standing positions, where the model gives them.
 #[allow(dead_code, clippy::all, clippy::pedantic)]
@@ -242,6 +263,14 @@ pub const BASE_BOUNDS: Option<[[f64; 3]; 2]> = Some([
     [-0.1881, -0.04675, -0.057],
     [0.1881, 0.04675, 0.057],
 ]);
+
+/// The IMU's origin in the base frame; zero if the model has no IMU.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub const IMU_POSITION: [f64; 3] = [-0.02557, 0.0, 0.04232];
+
+/// Its `base_from_imu` rotation, as a unit quaternion x y z w.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub const IMU_ORIENTATION: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 
 /// The result of `control_terms`. Unlike other matrices here, its blocks are lists of
 /// columns. Those of a limb with fewer than `ND` joints end in zeros.

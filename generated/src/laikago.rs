@@ -160,6 +160,27 @@ pub const JOINT_FRICTION: [f64; NJ] = [
     0.0,
 ];
 
+/// Rotors' inertia, at the joints.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub const JOINT_ROTOR_INERTIA: [f64; NJ] = [
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+    0.0,
+];
+
+/// Whether the functions count `JOINT_ROTOR_INERTIA`.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub const INCLUDES_ROTORS: bool = true;
+
 /// Rough standing positions, where the model gives them.
 #[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const JOINT_STANCE: [Option<f64>; NJ] = [
@@ -242,6 +263,14 @@ pub const BASE_BOUNDS: Option<[[f64; 3]; 2]> = Some([
     [-0.2808, -0.086, -0.077],
     [0.2808, 0.086, 0.1105],
 ]);
+
+/// The IMU's origin in the base frame; zero if the model has no IMU.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub const IMU_POSITION: [f64; 3] = [0.0, 0.0, 0.0];
+
+/// Its `base_from_imu` rotation, as a unit quaternion x y z w.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub const IMU_ORIENTATION: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 
 /// The result of `control_terms`. Unlike other matrices here, its blocks are lists of
 /// columns. Those of a limb with fewer than `ND` joints end in zeros.

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::marker::PhantomData;
 
+use nalgebra::IsometryMatrix3;
 use sealegs_files::{Diagnostic, Source, did_you_mean};
 use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
@@ -10,7 +12,7 @@ use toml::Spanned;
 
 use crate::limits;
 use crate::model::Precision;
-use crate::robot::Base;
+use crate::robot::{Base, roll_pitch_yaw};
 use crate::warnings::Span;
 
 /// The newest format that this release reads.
@@ -33,7 +35,9 @@ pub(crate) struct Keys {
     pub urdf: Option<Spanned<String>>,
     pub base: Option<Base>,
     pub precision: Precision,
-    pub contacts: Vec<Spanned<ContactEntry>>,
+    pub contacts: Vec<Spanned<Entry<ContactKeys>>>,
+    pub imu: Option<Spanned<Entry<ImuKeys>>>,
+    pub include_rotors: Option<bool>,
     pub variable_links: Names,
     pub functions: Option<Names>,
     pub extra_functions: Names,
@@ -50,9 +54,42 @@ pub(crate) struct ContactKeys {
     pub frame: bool,
 }
 
-/// A link's name, or a table.
+/// Where the IMU is: on `link`, or else on the base link.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ImuKeys {
+    pub link: Option<String>,
+    offset: Triple,
+    rotation_deg: Triple,
+}
+
+impl ImuKeys {
+    pub fn link_from_imu(&self) -> IsometryMatrix3<f64> {
+        let rotation = roll_pitch_yaw(self.rotation_deg.0.map(f64::to_radians));
+        IsometryMatrix3::from_parts(self.offset.0.into(), rotation)
+    }
+}
+
+/// Three numbers that are safe to compute with.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(try_from = "Vec<f64>")]
+pub(crate) struct Triple(pub [f64; 3]);
+
+impl TryFrom<Vec<f64>> for Triple {
+    type Error = String;
+
+    fn try_from(numbers: Vec<f64>) -> Result<Self, String> {
+        if !numbers.iter().all(|number| number.abs() <= limits::MAGNITUDE) {
+            return Err(format!("each number must be from -{0:e} to {0:e}", limits::MAGNITUDE));
+        }
+        let count = numbers.len();
+        numbers.try_into().map(Self).map_err(|_| format!("expected 3 numbers, not {count}"))
+    }
+}
+
+/// A link's name, or a table with `link`.
 #[derive(Debug)]
-pub(crate) struct ContactEntry(pub ContactKeys);
+pub(crate) struct Entry<T>(pub T);
 
 /// One `[joints.NAME]` table, or all that apply to a joint.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -104,7 +141,7 @@ impl Settings {
     pub fn set_contacts(&mut self, links: &[String]) {
         let keys =
             links.iter().map(|link| ContactKeys { link: link.clone(), ..Default::default() });
-        self.keys.contacts = keys.map(|keys| Spanned::new(0..0, ContactEntry(keys))).collect();
+        self.keys.contacts = keys.map(|keys| Spanned::new(0..0, Entry(keys))).collect();
     }
 
     fn check(&self) -> Result<(), Diagnostic> {
@@ -192,25 +229,26 @@ fn matches(pattern: &str, name: &str) -> bool {
         .is_some()
 }
 
-impl<'de> Deserialize<'de> for ContactEntry {
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Entry<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct NameOrTable;
-        impl<'de> Visitor<'de> for NameOrTable {
-            type Value = ContactKeys;
+        struct NameOrTable<T>(PhantomData<T>);
+        impl<'de, T: Deserialize<'de>> Visitor<'de> for NameOrTable<T> {
+            type Value = T;
 
             fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
                 f.write_str("a link's name, or a table with `link`")
             }
 
-            fn visit_str<E>(self, link: &str) -> Result<ContactKeys, E> {
-                Ok(ContactKeys { link: link.into(), ..Default::default() })
+            fn visit_str<E: de::Error>(self, link: &str) -> Result<T, E> {
+                let table = toml::Table::from_iter([("link".into(), link.into())]);
+                T::deserialize(table).map_err(E::custom)
             }
 
-            fn visit_map<M: MapAccess<'de>>(self, map: M) -> Result<ContactKeys, M::Error> {
-                ContactKeys::deserialize(de::value::MapAccessDeserializer::new(map))
+            fn visit_map<M: MapAccess<'de>>(self, map: M) -> Result<T, M::Error> {
+                T::deserialize(de::value::MapAccessDeserializer::new(map))
             }
         }
-        deserializer.deserialize_any(NameOrTable).map(Self)
+        deserializer.deserialize_any(NameOrTable(PhantomData)).map(Self)
     }
 }
 

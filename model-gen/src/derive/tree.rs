@@ -136,8 +136,7 @@ impl Tree {
         let own = |at: usize| self.frames.joints[at].inertia;
         let inertias: Vec<Parameters> =
             bundle.joints.iter().map(|joint| joint.map(own).unwrap_or_default()).collect();
-        let rotor =
-            |joint: &Option<usize>| joint.map_or(0.0, |at| self.robot.joints[at].rotor_inertia);
+        let rotor = |joint: &Option<usize>| joint.map_or(0.0, |at| self.robot.counted_rotor(at));
         let kind = joints[0].kind;
         let multiplier = constant(&joints, |joint| joint.coupling.multiplier);
 

@@ -1,6 +1,6 @@
 //! The constants and types that describe the robot in a generated module.
 
-use nalgebra::{IsometryMatrix3, Vector3};
+use nalgebra::{IsometryMatrix3, UnitQuaternion, Vector3};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
@@ -106,6 +106,13 @@ pub(super) fn joints(spec: &Spec) -> TokenStream {
         }),
         numbers("JOINT_DAMPING", "Viscous damping, which no function includes.", |one| one.damping),
         numbers("JOINT_FRICTION", "Dry friction, which no function includes.", |one| one.friction),
+        numbers("JOINT_ROTOR_INERTIA", "Rotors' inertia, at the joints.", |one| one.rotor_inertia),
+        constant(
+            "INCLUDES_ROTORS",
+            quote!(bool),
+            robot.includes_rotors,
+            "Whether the functions count `JOINT_ROTOR_INERTIA`.",
+        ),
         table(
             "JOINT_STANCE",
             quote!(Option<#real>),
@@ -176,6 +183,26 @@ pub(super) fn contacts(spec: &Spec) -> TokenStream {
         items.extend(constant("FRAME_NAMES", quote!([&str; NF]), list(frames), "Their links."));
     }
     items
+}
+
+pub(super) fn imu(spec: &Spec) -> TokenStream {
+    let (precision, real) = (spec.precision, spec.precision.type_name());
+    let pose = spec.robot.imu.as_ref().map(|imu| imu.base_from_imu).unwrap_or_default();
+    let orientation = UnitQuaternion::from_rotation_matrix(&pose.rotation);
+    TokenStream::from_iter([
+        constant(
+            "IMU_POSITION",
+            quote!([#real; 3]),
+            vector(precision, &pose.translation.vector),
+            "The IMU's origin in the base frame; zero if the model has no IMU.",
+        ),
+        constant(
+            "IMU_ORIENTATION",
+            quote!([#real; 4]),
+            precision.numbers(orientation.coords.iter().copied()),
+            "Its `base_from_imu` rotation, as a unit quaternion x y z w.",
+        ),
+    ])
 }
 
 /// `LinkInertia` and the URDF's values of it, if any link is variable.

@@ -40,8 +40,13 @@ pub(crate) fn module(spec: &Spec, command: &str) -> Module {
 
     let Items { public, portable, avx2: wide } = items;
     let (precision, condition) = (spec.precision, avx2::condition());
-    let description =
-        [constants::sizes, constants::joints, constants::contacts, constants::variable_links];
+    let description = [
+        constants::sizes,
+        constants::joints,
+        constants::contacts,
+        constants::imu,
+        constants::variable_links,
+    ];
     let description = description.map(|part| part(spec));
     let terms =
         wanted.contains(&Function::ControlTerms).then(|| constants::control_terms(precision));

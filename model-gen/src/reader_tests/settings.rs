@@ -98,3 +98,24 @@ fn each_mistake_gets_its_line_and_its_cure() {
         refused(ARM, &format!("# A comment\n{toml}"), &["arm.toml:2:", words]);
     }
 }
+
+#[test]
+fn the_imu_is_named_placed_or_found() {
+    let mounted = |name: &str, parent| {
+        let mount = super::joint("mount", "fixed", parent, name, "<origin xyz='0.1 0 0.2'/>");
+        super::extended(&format!("<link name='{name}'/>{mount}"))
+    };
+    let pose = |urdf: &str, toml| clean(urdf, toml).imu.map(|imu| imu.base_from_imu);
+    let mount = nalgebra::IsometryMatrix3::translation(0.1, 0.0, 0.2);
+    assert_eq!(pose(&mounted("IMU_link", "stand"), ""), Some(mount));
+    assert_eq!(pose(&mounted("camera_imu", "stand"), ""), None);
+    assert_eq!(pose(&mounted("imu", "upper"), ""), None);
+    assert_eq!(pose(&mounted("box", "stand"), "imu = 'box'"), Some(mount));
+
+    let toml = "imu = { link = 'box', offset = [0, 1, 0], rotation_deg = [0, 0, 90] }";
+    let ahead = pose(&mounted("box", "stand"), toml).unwrap() * nalgebra::Point3::new(1., 0., 0.);
+    assert!((ahead - nalgebra::Point3::new(0.1, 2.0, 0.2)).norm() < 1e-15);
+    refused(ARM, "imu = 'upper'", &["arm.toml:1:", "`shoulder` moves it"]);
+    refused(ARM, "\nimu.offset = [0, 0]", &["arm.toml:2:", "3 numbers, not 2"]);
+    refused(ARM, "imu.offset = [0, 0, nan]", &["arm.toml:1:", "each number"]);
+}

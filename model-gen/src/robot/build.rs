@@ -5,7 +5,7 @@ use sealegs_files::{Diagnostic, did_you_mean};
 use toml::Spanned;
 
 use super::axes::{Axis, Drive, axes};
-use super::{Base, BodyId, Contact, Coupling, Inertia, Joint, Limits, Robot, VariableLink};
+use super::{Base, BodyId, Contact, Coupling, Imu, Inertia, Joint, Limits, Robot, VariableLink};
 use crate::limits;
 use crate::settings::Settings;
 use crate::urdf::{Edge, JointType, Link, Urdf};
@@ -38,6 +38,7 @@ impl Robot {
         builder.place(base_link, edges)?;
         let contacts = builder.contacts()?;
         let variable_links = builder.variable_links()?;
+        let imu = builder.imu()?;
 
         // Weld each link to its body.
         let (mut base_inertia, mut base_bounds) = (Inertia::default(), None);
@@ -66,6 +67,8 @@ impl Robot {
             joints: builder.joints,
             contacts,
             variable_links,
+            imu,
+            includes_rotors: settings.keys.include_rotors.unwrap_or(true),
         };
         if robot.mass() == 0.0 {
             let message = "no link has mass, so only the kinematics mean anything";
@@ -259,6 +262,28 @@ impl<'a> Builder<'a> {
         radius
     }
 
+    /// The IMU that the settings place, or else a link on the base that is named for one.
+    fn imu(&self) -> Result<Option<Imu>, Diagnostic> {
+        let Some(entry) = &self.settings.keys.imu else {
+            let links = self.urdf.links.iter().zip(&self.places);
+            let mut named = links.filter(|(link, _)| names_an_imu(&link.name.text));
+            return Ok(named.find_map(|(_, place)| match *place {
+                Some((None, base_from_imu)) => Some(Imu { base_from_imu }),
+                _ => None,
+            }));
+        };
+        let keys = &entry.get_ref().0;
+        let names = keys.link.iter().map(|link| (link, entry.span()));
+        match self.chosen("IMU", names)?.pop().map(|(_, place)| place).unwrap_or_default() {
+            (None, pose) => Ok(Some(Imu { base_from_imu: pose * keys.link_from_imu() })),
+            (Some(joint), _) => {
+                let joint = &self.joints[joint].name;
+                let message = format!("the IMU must be on the base, but joint `{joint}` moves it");
+                Err(self.settings.error(entry.span(), message))
+            }
+        }
+    }
+
     fn variable_links(&self) -> Result<Vec<VariableLink>, Diagnostic> {
         let names =
             self.settings.keys.variable_links.iter().map(|name| (name.get_ref(), name.span()));
@@ -271,6 +296,14 @@ impl<'a> Builder<'a> {
         });
         Ok(links.collect())
     }
+}
+
+/// Whether `name` is that of the robot's own IMU, and not of a camera's or a lidar's.
+fn names_an_imu(name: &str) -> bool {
+    const PLAIN: [&str; 11] =
+        ["", "link", "frame", "site", "sensor", "in", "base", "body", "trunk", "torso", "pelvis"];
+    let name = name.to_lowercase().replace("imu", " imu ");
+    name.split(|c: char| !c.is_alphabetic()).filter(|word| !PLAIN.contains(word)).eq(["imu"])
 }
 
 /// Grows `bounds` to hold the collision primitives of a link at `pose`.

@@ -48,12 +48,20 @@ pub(crate) struct Robot {
     pub joints: Vec<Joint>,
     pub contacts: Vec<Contact>,
     pub variable_links: Vec<VariableLink>,
+    pub imu: Option<Imu>,
+    /// Whether the dynamics count the rotors' inertia.
+    pub includes_rotors: bool,
 }
 
 impl Robot {
     /// The joints that own a coordinate, in the order of `q`.
     pub fn coordinates(&self) -> impl Iterator<Item = &Joint> {
         self.joints.iter().filter(|joint| !joint.mimic)
+    }
+
+    /// What the rotor of this joint adds to the mass matrix.
+    pub fn counted_rotor(&self, joint: usize) -> f64 {
+        if self.includes_rotors { self.joints[joint].rotor_inertia } else { 0.0 }
     }
 
     /// The mass of every link, with variable links as the URDF gives them.
@@ -91,6 +99,13 @@ pub(crate) fn rotation(axis: &Unit<Vector3<f64>>, angle: f64) -> Rotation3<f64> 
     Rotation3::from_matrix_unchecked(
         along + (Matrix3::identity() - along) * cos + axis.cross_matrix() * sin,
     )
+}
+
+/// The rotation Rz·Ry·Rx of a roll, a pitch and a yaw.
+pub(crate) fn roll_pitch_yaw([roll, pitch, yaw]: [f64; 3]) -> Rotation3<f64> {
+    rotation(&Vector3::z_axis(), yaw)
+        * rotation(&Vector3::y_axis(), pitch)
+        * rotation(&Vector3::x_axis(), roll)
 }
 
 /// A joint and the body that it carries. The body's frame is the URDF child link's.
@@ -164,4 +179,10 @@ pub(crate) struct VariableLink {
     pub body_from_link: IsometryMatrix3<f64>,
     /// As in the URDF, in the link's frame.
     pub nominal: Inertia,
+}
+
+/// An inertial measurement unit on the base.
+#[derive(Clone, Debug)]
+pub(crate) struct Imu {
+    pub base_from_imu: IsometryMatrix3<f64>,
 }

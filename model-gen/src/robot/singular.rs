@@ -116,7 +116,7 @@ fn mass_matrix(robot: &Robot, base_size: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
     for (index, motion) in motions.iter().enumerate() {
         let body = index.checked_sub(base_size);
         let (inertia, column) = (&carried[slot(body)], motion.column);
-        let rotor = body.map_or(0.0, |joint| robot.joints[joint].rotor_inertia);
+        let rotor = body.map_or(0.0, |joint| robot.counted_rotor(joint));
         matrix[column][column] +=
             motion.coupling(motion, inertia) + rotor * motion.axis.norm_squared();
         let arm =

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use nalgebra::{IsometryMatrix3, Quaternion, SVector, UnitQuaternion, Vector3};
+use nalgebra::{IsometryMatrix3, Quaternion, SVector, UnitQuaternion};
 use sealegs_files::{Diagnostic, Source, closest};
 
 use super::xml::{Attribute, Element};
 use crate::limits;
-use crate::robot::rotation;
+use crate::robot::roll_pitch_yaw;
 use crate::warnings::{Span, Warnings};
 
 /// The elements to which vendors add attributes that leave the dynamics alone.
@@ -202,10 +202,7 @@ impl Reader<'_> {
                 if let Some(quaternion) = quaternion {
                     self.warn(&quaternion.span, "`quat_xyzw` is ignored beside `rpy`");
                 }
-                let [roll, pitch, yaw] = self.numbers(rpy)?;
-                pose.rotation = rotation(&Vector3::z_axis(), yaw)
-                    * rotation(&Vector3::y_axis(), pitch)
-                    * rotation(&Vector3::x_axis(), roll);
+                pose.rotation = roll_pitch_yaw(self.numbers(rpy)?);
             }
             (None, Some(quaternion)) => {
                 if self.version < (1, 1) {

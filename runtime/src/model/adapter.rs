@@ -4,7 +4,7 @@
 //! Arrays pass as slices, so that a robot of the wrong shape meets the messages of
 //! [`Constants::contact_of_leg`] and not a page of type errors.
 
-use nalgebra::{SMatrix, Vector3};
+use nalgebra::{Isometry3, Quaternion, SMatrix, UnitQuaternion, Vector3};
 
 use super::{Description, JOINTS, LEGS, LegDescription, NQ};
 
@@ -44,6 +44,16 @@ macro_rules! quadruped {
                 ::core::mem::size_of_val(&__robot::MASS) == 8,
                 "sealegs needs `precision = \"f64\"` in the model's TOML"
             );
+            // The inner block's names hide the outer's, where the module has them.
+            const OPTIONAL: (&[f64], [f64; 3], [f64; 4], bool) = {
+                #[allow(unused_imports)]
+                use $crate::model::adapter::neutral::*;
+                {
+                    #[allow(unused_imports)]
+                    use __robot::*;
+                    (&JOINT_ROTOR_INERTIA, IMU_POSITION, IMU_ORIENTATION, INCLUDES_ROTORS)
+                }
+            };
             const CONSTANTS: Constants = Constants {
                 name: __robot::NAME,
                 mass: __robot::MASS,
@@ -57,6 +67,12 @@ macro_rules! quadruped {
                 joint_upper: &__robot::JOINT_UPPER,
                 joint_effort: &__robot::JOINT_EFFORT,
                 joint_stance: &__robot::JOINT_STANCE,
+                joint_velocity: &__robot::JOINT_VELOCITY,
+                joint_damping: &__robot::JOINT_DAMPING,
+                joint_friction: &__robot::JOINT_FRICTION,
+                joint_rotor_inertia: OPTIONAL.0,
+                imu_position: OPTIONAL.1,
+                imu_orientation: OPTIONAL.2,
                 contact_names: &__robot::CONTACT_NAMES,
                 contact_limbs: &__robot::CONTACT_LIMBS,
                 contact_origins: &__robot::CONTACT_ORIGINS,
@@ -84,6 +100,11 @@ macro_rules! quadruped {
                         let foot = CONTACTS[limb];
                         fill(&mut leg.mass_coupling, from.mass_coupling[limb].as_flattened());
                         fill(&mut leg.mass, from.mass_limb[limb].as_flattened());
+                        if !OPTIONAL.3 {
+                            for joint in 0..3 {
+                                leg.mass[(joint, joint)] += OPTIONAL.0[3 * limb + joint];
+                            }
+                        }
                         fill(&mut leg.bias, &from.bias_limb[limb]);
                         fill(&mut leg.foot_position, &from.contact_position[foot]);
                         fill(&mut leg.foot_velocity, &from.contact_velocity[foot]);
@@ -103,6 +124,14 @@ pub fn fill<const R: usize, const C: usize>(matrix: &mut SMatrix<f64, R, C>, ent
     matrix.as_mut_slice().copy_from_slice(entries);
 }
 
+/// What stands in for the constants that modules from version 0.1.0 lack.
+pub mod neutral {
+    pub const JOINT_ROTOR_INERTIA: [f64; super::JOINTS] = [0.0; super::JOINTS];
+    pub const INCLUDES_ROTORS: bool = true;
+    pub const IMU_POSITION: [f64; 3] = [0.0; 3];
+    pub const IMU_ORIENTATION: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
+}
+
 /// A generated module's constants.
 pub struct Constants {
     pub name: &'static str,
@@ -117,6 +146,12 @@ pub struct Constants {
     pub joint_upper: &'static [f64],
     pub joint_effort: &'static [f64],
     pub joint_stance: &'static [Option<f64>],
+    pub joint_velocity: &'static [f64],
+    pub joint_damping: &'static [f64],
+    pub joint_friction: &'static [f64],
+    pub joint_rotor_inertia: &'static [f64],
+    pub imu_position: [f64; 3],
+    pub imu_orientation: [f64; 4],
     pub contact_names: &'static [&'static str],
     pub contact_limbs: &'static [Option<usize>],
     pub contact_origins: &'static [[f64; 3]],
@@ -177,6 +212,10 @@ impl Constants {
                     [None, None, None] => None,
                     angles => Some(angles.map(|angle| angle.unwrap_or(0.0)).into()),
                 },
+                rotor_inertia: numbers(self.joint_rotor_inertia),
+                damping: numbers(self.joint_damping),
+                friction: numbers(self.joint_friction),
+                speed_limit: numbers(self.joint_velocity),
             }
         };
         Description {
@@ -184,14 +223,20 @@ impl Constants {
             mass: self.mass,
             trunk_bounds: self.base_bounds.map(|corners| corners.map(Vector3::from)),
             legs: core::array::from_fn(leg),
+            base_from_imu: Isometry3::from_parts(
+                self.imu_position.into(),
+                UnitQuaternion::new_unchecked(Quaternion::from(self.imu_orientation)),
+            ),
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use nalgebra::{Isometry3, Vector3};
+
     use crate::model::{Model, State, Terms};
-    use crate::robots::Laikago;
+    use crate::robots::{Go2, Laikago};
 
     /// Laikago with its list of contacts rotated by one.
     mod rotated {
@@ -217,6 +262,47 @@ mod tests {
     }
 
     crate::quadruped!(struct Rotated = rotated);
+
+    /// Go2 with only the names that a module from version 0.1.0 has.
+    mod first_release {
+        pub use sealegs_generated::go2::{
+            BASE_BOUNDS, CONTACT_LIMBS, CONTACT_NAMES, CONTACT_ORIGINS, CONTACT_RADII,
+            ControlTerms, JOINT_AXES, JOINT_DAMPING, JOINT_EFFORT, JOINT_FRICTION, JOINT_LIMBS,
+            JOINT_LOWER, JOINT_NAMES, JOINT_ORIGINS, JOINT_STANCE, JOINT_UPPER, JOINT_VELOCITY,
+            MASS, NAME, NQ, control_terms,
+        };
+    }
+
+    crate::quadruped!(struct FirstRelease = first_release);
+
+    #[test]
+    fn go2_has_unitrees_motors_and_imu() {
+        let go2 = Go2.description();
+        assert_eq!(go2.base_from_imu, Isometry3::translation(-0.02557, 0.0, 0.04232));
+        for leg in go2.legs {
+            let figures = [leg.rotor_inertia, leg.damping, leg.friction];
+            assert_eq!(figures, [0.01, 0.1, 0.2].map(Vector3::repeat));
+            assert_eq!(leg.speed_limit, Vector3::new(30.1, 30.1, 15.7));
+        }
+    }
+
+    #[test]
+    fn terms_count_the_rotors_that_the_module_leaves_out() {
+        let mut state = State { q: [0.5; 19], v: [0.0; 18] };
+        state.q[9] = -1.0;
+        let (mut terms, mut links) = (Terms::default(), [[0.0; 18]; 18]);
+        Go2.terms(&state, &mut terms);
+        sealegs_generated::go2::mass_matrix(&state.q, &mut links);
+        let links = nalgebra::Matrix3::from_fn(|row, column| links[6 + row][6 + column]);
+        assert!((terms.legs[0].mass - links - nalgebra::Matrix3::identity() * 0.01).amax() < 1e-14);
+    }
+
+    #[test]
+    fn a_module_without_rotors_and_imu_gets_neutral_ones() {
+        let robot = FirstRelease.description();
+        assert_eq!(robot.base_from_imu, Isometry3::identity());
+        assert_eq!(robot.legs.map(|leg| leg.rotor_inertia), [Vector3::zeros(); 4]);
+    }
 
     #[test]
     fn the_order_of_the_contacts_does_not_matter() {

@@ -5,7 +5,7 @@
 #[doc(hidden)]
 pub mod adapter;
 
-use nalgebra::{Matrix3, Matrix3x6, Matrix6, Matrix6x3, Vector3, Vector6};
+use nalgebra::{Isometry3, Matrix3, Matrix3x6, Matrix6, Matrix6x3, Vector3, Vector6};
 
 /// The number of legs.
 pub const LEGS: usize = 4;
@@ -100,10 +100,12 @@ pub struct Description {
     pub trunk_bounds: Option<[Vector3<f64>; 2]>,
     /// Its legs.
     pub legs: [LegDescription; LEGS],
+    /// The IMU's pose on the base. It is the identity where the model has no IMU.
+    pub base_from_imu: Isometry3<f64>,
 }
 
 /// A leg's constants. Geometry is in the base frame, with every joint at zero.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LegDescription {
     /// The joints' names, from the hip down.
@@ -126,6 +128,37 @@ pub struct LegDescription {
     pub effort: Vector3<f64>,
     /// Rough standing angles, where the model gives them. They choose which way the knee bends.
     pub stance: Option<Vector3<f64>>,
+    /// Each rotor's inertia as its joint feels it. [`Terms`] counts it already.
+    pub rotor_inertia: Vector3<f64>,
+    /// Each joint's viscous damping, in N·m·s. [`Terms`] leaves it out.
+    pub damping: Vector3<f64>,
+    /// Each joint's dry friction, in N·m. [`Terms`] leaves it out.
+    pub friction: Vector3<f64>,
+    /// The greatest joint rates; infinite where there is no limit.
+    pub speed_limit: Vector3<f64>,
+}
+
+/// All zeros, with no limit on speed.
+impl Default for LegDescription {
+    fn default() -> Self {
+        let zero = Vector3::zeros();
+        Self {
+            joint_names: [""; 3],
+            foot_name: "",
+            joint_origins: [zero; 3],
+            joint_axes: [zero; 3],
+            foot_origin: zero,
+            foot_radius: 0.0,
+            lower: zero,
+            upper: zero,
+            effort: zero,
+            stance: None,
+            rotor_inertia: zero,
+            damping: zero,
+            friction: zero,
+            speed_limit: Vector3::repeat(f64::INFINITY),
+        }
+    }
 }
 
 /// The dynamics at one state, in blocks. Rows and columns of the base follow [`State::v`].

@@ -152,6 +152,8 @@ impl Random {
             base_bounds: None,
             joints,
             contacts,
+            imu: None,
+            includes_rotors: true,
         };
         Spec { robot, precision: Precision::F64, functions: Vec::new(), batch: Vec::new() }
     }
