@@ -7,7 +7,7 @@ use core::f64::consts::PI;
 use nalgebra::{Matrix3, Rotation3, Unit, UnitQuaternion, Vector2, Vector3};
 
 use crate::ConfigError;
-use crate::model::{Description, LEGS, LegDescription, NQ, NV, State};
+use crate::model::{Description, JOINTS, LEGS, LegDescription, NQ, NV, State};
 use crate::surface::SurfaceMotion;
 
 /// The share of its straight length that a leg may use, which keeps the knee 35° from singular.
@@ -74,6 +74,16 @@ pub fn start_state(
         state.v[6 + 3 * index..][..3].copy_from_slice(rates.as_slice());
     }
     Ok(state)
+}
+
+/// The axes of the joints of `leg` at the `angles`, as columns: the shin's angular Jacobian.
+pub(crate) fn shin_axes(leg: &LegDescription, angles: &Vector3<f64>) -> Matrix3<f64> {
+    let [first, second, third] = leg.joint_axes;
+    let turn = |axis, angle| UnitQuaternion::from_axis_angle(&Unit::new_unchecked(axis), angle);
+    let hip = turn(first, angles.x);
+    // A knee's axis is nearly always the thigh's, about which it need not be turned.
+    let knee = if third == second { third } else { turn(second, angles.y) * third };
+    Matrix3::from_columns(&[first, hip * second, hip * knee])
 }
 
 /// The foot's position and its derivative in the joint angles, by the product of exponentials.
@@ -181,6 +191,23 @@ impl Stance {
         }
         let foot_radii = legs.map(|leg| leg.foot_radius);
         Ok(Self { center, feet, foot_radii, reaches, corners, leg_length })
+    }
+
+    /// The joint angles at which the base stands level, `height` above level ground.
+    pub fn angles(
+        &self,
+        description: &Description,
+        height: f64,
+    ) -> Result<[f64; JOINTS], ConfigError> {
+        let mut angles = [0.0; JOINTS];
+        for ((leg, foot), angles) in
+            description.legs.iter().zip(self.feet).zip(angles.chunks_mut(3))
+        {
+            let found = joint_angles(leg, &(self.center + foot).push(leg.foot_radius - height));
+            let unreachable = ConfigError::OutOfReach { foot: leg.foot_name, height };
+            angles.copy_from_slice(found.ok_or(unreachable)?.as_slice());
+        }
+        Ok(angles)
     }
 
     /// `wanted`, or as much of it as every foot can be lifted under a base at `height` with its

@@ -10,10 +10,15 @@ pub mod control;
 mod controller;
 mod error;
 mod estimator;
+mod fusion;
 mod hardware;
 pub mod kinematics;
 pub mod model;
+mod motors;
+mod physique;
+pub mod pilot;
 pub mod planner;
+mod predictive;
 mod qp;
 mod random;
 pub mod robots;
@@ -30,6 +35,7 @@ pub use error::ConfigError;
 pub use hardware::{JointCommand, Sensors};
 pub use kinematics::start_state;
 pub use nalgebra;
+pub use pilot::Pilot;
 pub use planner::{Command, GaitKind};
 
 /// The acceleration of gravity, in m/s².

@@ -22,6 +22,12 @@ pub const SEALEGS_STATUS_COMMAND_LIMITED: u32 = 1 << 13;
 pub const SEALEGS_STATUS_FREE_FALL: u32 = 1 << 14;
 pub const SEALEGS_STATUS_NO_CONTACT: u32 = 1 << 15;
 pub const SEALEGS_STATUS_RECOVERING: u32 = 1 << 16;
+pub const SEALEGS_STATUS_FALLEN: u32 = 1 << 17;
+pub const SEALEGS_STATUS_FROZEN_SENSORS: u32 = 1 << 18;
+pub const SEALEGS_STATUS_IMPOSSIBLE_SENSORS: u32 = 1 << 19;
+pub const SEALEGS_STATUS_SENSOR_IGNORED: u32 = 1 << 20;
+pub const SEALEGS_STATUS_STOP_REQUESTED: u32 = 1 << 21;
+pub const SEALEGS_STATUS_SLIPPING: u32 = 1 << 22;
 
 /// Writes "OK", or the names of the flags in `status`, to `text` in at most `capacity` bytes.
 ///

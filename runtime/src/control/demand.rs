@@ -101,7 +101,7 @@ fn base_acceleration(
 }
 
 /// The axis of `rotation` times `2 sin(θ/2)`, which grows all the way to half a turn.
-fn rotation_error(rotation: &Matrix3<f64>) -> Vector3<f64> {
+pub(crate) fn rotation_error(rotation: &Matrix3<f64>) -> Vector3<f64> {
     let skew = rotation - rotation.transpose();
     Vector3::new(skew.m32, skew.m13, skew.m21) / libm::sqrt((1.0 + rotation.trace()).max(1e-12))
 }

@@ -7,9 +7,8 @@ use nalgebra::{DMatrix, DVector, SMatrix, SVector, Vector3};
 use osqp::{CscMatrix, Problem, Settings};
 
 use super::cone;
-use super::limits::of_leg;
 use super::tick::{Motion, PerLeg, Tick};
-use crate::model::{JOINTS, LEGS, NV};
+use crate::model::{JOINTS, LEGS, NV, of_leg};
 
 /// OSQP's infinity.
 const UNBOUNDED: f64 = 1e30;

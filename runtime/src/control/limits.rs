@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use super::Parameters;
 use super::cone::{Cone, ROUNDING};
-use crate::model::{Description, LEGS, State};
+use crate::model::{Description, LEGS, State, of_leg};
 
 /// A robot's limits under one set of parameters.
 #[derive(Clone, Debug)]
@@ -51,10 +51,4 @@ impl Limits {
         let [lower, upper] = self.angles[leg];
         [braking - (angles - lower).map(spring), braking + (upper - angles).map(spring)]
     }
-}
-
-/// One leg's three entries of a list over the joints.
-#[inline]
-pub(super) fn of_leg(joints: &[f64], leg: usize) -> Vector3<f64> {
-    Vector3::new(joints[3 * leg], joints[3 * leg + 1], joints[3 * leg + 2])
 }

@@ -43,6 +43,7 @@ mod tick;
 mod whole_body;
 
 pub use crate::error::ParameterError;
+pub(crate) use demand::rotation_error;
 pub use parameters::{Gains, Law, Parameters, Relaxation, Solver};
 /// Another name for [`SolveStatus`].
 pub use solution::SolveStatus as Status;

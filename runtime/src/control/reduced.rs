@@ -8,9 +8,8 @@ use nalgebra::{Matrix3, Matrix3x6, Matrix6, SMatrix, SVector, Vector3, Vector6};
 
 use super::cone::{self, Pyramid};
 use super::demand::{DAMPING, stack, unstack};
-use super::limits::of_leg;
 use super::tick::{Motion, PerLeg, Tick};
-use crate::model::{JOINTS, LEGS};
+use crate::model::{JOINTS, LEGS, of_leg};
 use crate::qp::{ActiveSet, Cholesky, Effort, Failure, Inequalities};
 
 /// The variable that loosens the joint limits, in rad/s².

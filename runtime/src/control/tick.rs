@@ -4,9 +4,9 @@ use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::cone::ROUNDING;
 use super::demand::{Demand, adjugate, unstack};
-use super::limits::{Limits, of_leg};
+use super::limits::Limits;
 use super::{ForceReference, Parameters, Solution, SolveStatus};
-use crate::model::{JOINTS, LEGS, State, Terms};
+use crate::model::{JOINTS, LEGS, State, Terms, of_leg};
 
 /// A vector for each leg.
 pub(super) type PerLeg = [Vector3<f64>; LEGS];

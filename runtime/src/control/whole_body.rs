@@ -1,5 +1,6 @@
 //! The whole-body controller's tick: which problem it solves, and by which solver.
 
+use super::cone::Cone;
 use super::demand::Demand;
 use super::limits::Limits;
 use super::reduced::Reduced;
@@ -61,6 +62,12 @@ impl WholeBody {
         self.limits = Limits::new(&self.description, &parameters);
         self.parameters = parameters;
         Ok(())
+    }
+
+    /// Changes the friction coefficient alone, to one that is not negative.
+    pub(crate) fn set_friction(&mut self, friction: f64) {
+        self.parameters.friction = friction;
+        self.limits.cone = Cone::new(&self.parameters);
     }
 
     /// Forgets the last tick: its command, which the cost stays near, and its active constraints.

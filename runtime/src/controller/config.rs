@@ -3,8 +3,8 @@
 use crate::control::{self, Law};
 use crate::error::ConfigError;
 use crate::model::Description;
-use crate::planner;
 use crate::settings::{Group, Numbers, Setting, SettingError, settings};
+use crate::{pilot, planner};
 
 settings! {
     /// Every setting of a controller.
@@ -14,6 +14,8 @@ settings! {
         planner: planner::Parameters = planner::Parameters::for_robot(description);
         /// The whole-body controller's gains, weights and limits.
         control: control::Parameters = control::Parameters::default();
+        /// What only a pilot has.
+        pilot: pilot::Parameters = pilot::Parameters::for_robot(description);
     }
     fields {
         /// How fast the estimate of pushes and payloads follows them. Zero turns it off.
@@ -77,12 +79,13 @@ impl Config {
     pub fn validate(&self) -> Result<(), ConfigError> {
         self.planner.validate()?;
         self.control.validate()?;
+        self.pilot.validate()?;
         ConfigError::check_group(self)
     }
 
     /// The settings whose forces are within these ones' limits on any surface that is within the
     /// slope's tolerance.
-    pub(super) fn tolerant(mut self) -> Self {
+    pub(crate) fn tolerant(mut self) -> Self {
         let angle = (libm::atan(self.control.friction) - self.slope_tolerance).max(0.0);
         let true_angle = (angle + self.slope_tolerance).min(1.5);
         self.control.friction = libm::tan(angle);

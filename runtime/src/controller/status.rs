@@ -43,6 +43,18 @@ bitflags::bitflags! {
         const NO_CONTACT = 1 << 15;
         /// The robot trots, against its command, to regain its balance.
         const RECOVERING = 1 << 16;
+        /// The trunk leans more than 60° from the surface's normal, or is nearly on the surface.
+        const FALLEN = 1 << 17;
+        /// A pilot's readings have stopped changing, though they must.
+        const FROZEN_SENSORS = 1 << 18;
+        /// A pilot's IMU or encoders read what cannot be, such as angles in degrees.
+        const IMPOSSIBLE_SENSORS = 1 << 19;
+        /// A pilot does without an optional sensor, which is invalid, dead or drifting.
+        const SENSOR_IGNORED = 1 << 20;
+        /// A pilot damps because it was asked to.
+        const STOP_REQUESTED = 1 << 21;
+        /// A pilot sees a loaded foot slide, and counts on less friction.
+        const SLIPPING = 1 << 22;
     }
 }
 

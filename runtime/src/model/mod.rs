@@ -200,3 +200,9 @@ pub struct LegTerms {
     /// J in this leg's columns.
     pub jacobian: Matrix3<f64>,
 }
+
+/// One leg's three entries of a list over the joints.
+#[inline]
+pub(crate) fn of_leg(joints: &[f64], leg: usize) -> Vector3<f64> {
+    Vector3::new(joints[3 * leg], joints[3 * leg + 1], joints[3 * leg + 2])
+}

@@ -4,7 +4,6 @@ use nalgebra::{Vector2, Vector3};
 
 use super::Plan;
 use super::footstep::{self, CaptureError};
-use super::pendulum::PointMotion;
 use super::schedule::Phase;
 use super::sense::{Context, Sensed};
 use super::setup::Setup;
@@ -14,6 +13,7 @@ use super::swing::Swing;
 use crate::Status;
 use crate::control::Foot;
 use crate::model::LEGS;
+use crate::surface::PointMotion;
 
 /// The share of a swing after which a touch counts as touchdown.
 const EARLIEST_TOUCHDOWN: f64 = 0.6;
@@ -192,26 +192,10 @@ impl Feet {
             };
             let mut motion = PointMotion::on(surface, position + standing, velocity, acceleration);
             let radius = setup.stance.reaches[index].radius;
-            keep_within(&mut motion, &sensed.hips[index], &observation.base_velocity, radius);
+            motion.keep_within(&sensed.hips[index], &observation.base_velocity, radius);
             let PointMotion { position, velocity, acceleration } = motion;
             plan.footholds[index] = surface.to_world(&(leg.target.push(0.0) + standing));
             plan.task.feet[index] = Foot::Swing { position, velocity, acceleration };
         }
-    }
-}
-
-/// Stops a reference from leaving the ball of `radius` around a moving `hip`.
-fn keep_within(
-    motion: &mut PointMotion,
-    hip: &Vector3<f64>,
-    hip_velocity: &Vector3<f64>,
-    radius: f64,
-) {
-    let arm = motion.position - hip;
-    if arm.norm_squared() > radius * radius {
-        let outward = arm.normalize();
-        motion.position = hip + outward * radius;
-        motion.velocity -= outward * outward.dot(&(motion.velocity - hip_velocity)).max(0.0);
-        motion.acceleration -= outward * outward.dot(&motion.acceleration).max(0.0);
     }
 }

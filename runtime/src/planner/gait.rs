@@ -9,10 +9,10 @@ const REAR_RIGHT: usize = 2;
 const FRONT_RIGHT: usize = 3;
 
 /// The corners that swing together, for each swing of a cycle.
-pub(super) type Swings = &'static [&'static [usize]];
+pub(crate) type Swings = &'static [&'static [usize]];
 
 /// What distinguishes one gait from another, besides the timing in its settings.
-pub(super) struct Pattern {
+pub(crate) struct Pattern {
     /// The swings of a cycle that travels forward. A stand has none.
     pub forward: Swings,
     /// The swings of a cycle that travels backward.
@@ -45,7 +45,7 @@ const TROT: Pattern = Pattern {
 };
 
 impl GaitKind {
-    pub(super) fn pattern(self) -> &'static Pattern {
+    pub(crate) fn pattern(self) -> &'static Pattern {
         match self {
             Self::Stand => &STAND,
             Self::Walk => &WALK,
@@ -54,7 +54,7 @@ impl GaitKind {
     }
 
     /// Whether any foot lifts in this gait.
-    pub(super) fn steps(self) -> bool {
+    pub(crate) fn steps(self) -> bool {
         !self.pattern().forward.is_empty()
     }
 }

@@ -4,12 +4,9 @@ use nalgebra::{Matrix3, Vector3};
 
 use crate::Status;
 use crate::model::{LEGS, State, Terms};
-use crate::surface::SurfaceMotion;
 
 /// No real input's squares add up to this.
 const ABSURD: f64 = 1e18;
-/// The cosine of the steepest slope that counts as ground.
-const STEEPEST: f64 = 0.2588;
 
 /// The robot, as far as the planner needs to know it. Vectors are in the world frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -64,15 +61,6 @@ impl Observation {
         faults.set(Status::INVALID_TIME, !self.time.is_finite());
         faults
     }
-}
-
-pub(super) fn surface_faults(surface: &SurfaceMotion) -> Status {
-    let linear = [&surface.position, &surface.velocity, &surface.acceleration];
-    let size =
-        squares(linear) + squares([&surface.angular_velocity, &surface.angular_acceleration]);
-    let is_rotation = (surface.world_from_surface.matrix().norm_squared() - 3.0).abs() < 0.01;
-    let valid = size < ABSURD && is_rotation && surface.normal().z > STEEPEST;
-    if valid { Status::empty() } else { Status::INVALID_SURFACE }
 }
 
 fn squares<const N: usize>(vectors: [&Vector3<f64>; N]) -> f64 {

@@ -1,6 +1,5 @@
 //! The paper's planner, as its users see it: the checks on its input, and its clock.
 
-use super::observation::surface_faults;
 use super::sense::Context;
 use super::setup::{Setup, Tracker};
 use super::stages::Stages;
@@ -73,14 +72,15 @@ impl MotionPlanner for Planner {
         command: &Command,
     ) -> &Plan {
         let Self { setup, clock, stages, plan } = self;
-        plan.status = observation.faults() | surface_faults(surface);
+        plan.status = observation.faults();
+        plan.status.set(Status::INVALID_SURFACE, !surface.is_sane());
         if !plan.status.is_empty() {
             return plan;
         }
         let step = clock.advance(observation.time);
         plan.status = step.status();
         let mut command = *command;
-        if !(command.velocity.norm_squared() + command.yaw_rate * command.yaw_rate).is_finite() {
+        if !command.is_finite() {
             plan.status |= Status::INVALID_COMMAND;
             command = Command::default();
         }

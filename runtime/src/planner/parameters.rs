@@ -49,6 +49,10 @@ impl Command {
     pub fn turning(self, yaw_rate: f64) -> Self {
         Self { yaw_rate, ..self }
     }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        (self.velocity.norm_squared() + self.yaw_rate * self.yaw_rate).is_finite()
+    }
 }
 
 /// The timing and lift of one gait.

@@ -6,7 +6,7 @@
 use nalgebra::{Vector2, Vector3};
 
 use crate::GRAVITY;
-use crate::surface::SurfaceMotion;
+use crate::surface::{PointMotion, SurfaceMotion};
 
 /// A position and a velocity in the surface's plane.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,34 +24,6 @@ impl Planar {
 
     pub fn capture_point(&self, frequency: f64) -> Vector2<f64> {
         self.position + self.velocity / frequency
-    }
-}
-
-/// How a point moves in the world.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct PointMotion {
-    pub position: Vector3<f64>,
-    pub velocity: Vector3<f64>,
-    pub acceleration: Vector3<f64>,
-}
-
-impl PointMotion {
-    /// The world's view of a motion that is given in the surface's coordinates.
-    pub fn on(
-        surface: &SurfaceMotion,
-        position: Vector3<f64>,
-        velocity: Vector3<f64>,
-        acceleration: Vector3<f64>,
-    ) -> Self {
-        let position = surface.to_world(&position);
-        let relative = surface.world_from_surface * velocity;
-        let coriolis = 2.0 * surface.angular_velocity.cross(&relative);
-        let own = surface.world_from_surface * acceleration;
-        Self {
-            position,
-            velocity: surface.velocity_at(&position) + relative,
-            acceleration: surface.acceleration_at(&position) + coriolis + own,
-        }
     }
 }
 

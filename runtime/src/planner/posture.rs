@@ -4,9 +4,10 @@ use nalgebra::{Matrix3, Rotation3, Vector2, Vector3};
 
 use super::balance::Balance;
 use super::path::Path;
-use super::pendulum::{Pendulum, Planar, PointMotion};
+use super::pendulum::{Pendulum, Planar};
 use super::sense::{Context, Sensed};
 use crate::control::BaseReference;
+use crate::surface::PointMotion;
 
 /// How fast a robot that starts too low or too high comes to its height, in rad/s.
 const RISE_FREQUENCY: f64 = 5.0;

@@ -3,7 +3,7 @@
 
 use super::balance::{Balance, Tracking};
 use super::feet::Feet;
-use super::pendulum::{Drive, Pendulum, Planar, PointMotion};
+use super::pendulum::{Drive, Pendulum, Planar};
 use super::posture::Posture;
 use super::preview::Preview;
 use super::recovery::Recovery;
@@ -13,6 +13,7 @@ use super::trend::Trend;
 use super::{Command, ContactSchedule, Plan};
 use crate::Status;
 use crate::model::LEGS;
+use crate::surface::PointMotion;
 
 #[derive(Clone, Debug)]
 pub(super) struct Stages {

@@ -42,7 +42,7 @@ pub(crate) enum Failure {
 /// What carries over from one solve to the next.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Effort {
-    /// One bit for each inequality that was active at the last optimum. These are tried first.
+    /// Which of the first 128 inequalities were active at the last optimum. These are tried first.
     pub(crate) active: u128,
     /// The inequalities added or dropped so far.
     pub(crate) iterations: u32,
@@ -87,7 +87,6 @@ impl<'a, const N: usize> ActiveSet<'a, N> {
         inequalities: &impl Inequalities<N, M>,
         effort: &mut Effort,
     ) -> Result<(), Failure> {
-        const { assert!(M <= u128::BITS as usize) };
         loop {
             let slacks = inequalities.slacks(&self.x);
             let Some(index) = choose(&slacks, effort.active) else {
@@ -157,7 +156,7 @@ fn choose<const M: usize>(slacks: &[f64; M], preferred: u128) -> Option<usize> {
     let mut best = None;
     for (index, &slack) in slacks.iter().enumerate() {
         if slack < -TOLERANCE {
-            let rank = (preferred >> index & 1 == 0, slack);
+            let rank = (preferred.unbounded_shr(index as u32) & 1 == 0, slack);
             if best.is_none_or(|(_, best)| rank < best) {
                 best = Some((index, rank));
             }

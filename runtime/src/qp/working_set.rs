@@ -37,10 +37,10 @@ impl<const N: usize> WorkingSet<N> {
         Self { len: 0, basis: [SVector::zeros(); N], members: [member; N] }
     }
 
-    /// One bit for each active inequality.
+    /// One bit for each active inequality among the first 128.
     pub(super) fn inequalities(&self) -> u128 {
         let indices = self.members[..self.len].iter().filter_map(|member| member.inequality);
-        indices.fold(0, |bits, index| bits | 1 << index)
+        indices.fold(0, |bits, index| bits | 1u128.unbounded_shl(index as u32))
     }
 
     pub(super) fn split(&self, normal: &SVector<f64, N>) -> Split<N> {

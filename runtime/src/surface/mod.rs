@@ -14,6 +14,7 @@
 mod belt;
 mod deck;
 mod motion;
+mod point;
 mod recording;
 mod ship;
 mod sines;
@@ -23,6 +24,7 @@ mod tests;
 pub use belt::Belt;
 pub use deck::Axis;
 pub use motion::{Still, Surface, SurfaceMotion};
+pub(crate) use point::PointMotion;
 pub use recording::{Recording, RecordingError, Sample};
 pub use ship::{Sea, Ship};
 pub use sines::{Sine, Sines};

@@ -79,4 +79,28 @@ impl SurfaceMotion {
         let centripetal = self.angular_velocity.cross(&self.angular_velocity.cross(&arm));
         self.acceleration + self.angular_acceleration.cross(&arm) + centripetal
     }
+
+    /// The same motion, of a frame with the same axes whose origin is at the world's `point`.
+    pub(crate) fn about(&self, point: &Vector3<f64>) -> Self {
+        let (velocity, acceleration) = (self.velocity_at(point), self.acceleration_at(point));
+        Self { position: *point, velocity, acceleration, ..*self }
+    }
+
+    /// Whether it is finite, not absurdly large, and level enough to count as ground.
+    pub(crate) fn is_sane(&self) -> bool {
+        /// No real motion's squares add up to this.
+        const ABSURD: f64 = 1e18;
+        /// The cosine of the steepest slope that counts as ground.
+        const STEEPEST: f64 = 0.2588;
+        let vectors = [
+            self.position,
+            self.velocity,
+            self.acceleration,
+            self.angular_velocity,
+            self.angular_acceleration,
+        ];
+        let size: f64 = vectors.iter().map(Vector3::norm_squared).sum();
+        let is_rotation = (self.world_from_surface.matrix().norm_squared() - 3.0).abs() < 0.01;
+        size < ABSURD && is_rotation && self.normal().z > STEEPEST
+    }
 }

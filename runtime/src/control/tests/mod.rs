@@ -11,10 +11,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use sealegs_generated::laikago;
 
-use super::limits::of_leg;
 use super::*;
 use crate::GRAVITY;
-use crate::model::{LEGS, Model, NQ, NV, State, Terms};
+use crate::model::{LEGS, Model, NQ, NV, State, Terms, of_leg};
 use crate::robots::Laikago;
 
 fn seeded(cases: u32) -> ProptestConfig {

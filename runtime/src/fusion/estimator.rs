@@ -1,0 +1,256 @@
+//! The estimator's tick: each part in turn, from the sensors to a belief.
+
+use nalgebra::{Quaternion, UnitQuaternion, Vector3, Vector6};
+
+use super::aid::{DeckAid, Forecast};
+use super::attitude::Attitude;
+use super::belief::Belief;
+use super::contact::{Contact, Evidence, Expectation};
+use super::deck::{DeckFilter, Sole, Trust};
+use super::forces::{ForceObserver, Motion};
+use super::grip::Grip;
+use super::load::Load;
+use crate::GRAVITY;
+use crate::hardware::Sensors;
+use crate::kinematics::shin_axes;
+use crate::model::{Description, JOINTS, LEGS, Model, NQ, NV, State, Terms};
+use crate::surface::{Surface, SurfaceMotion};
+
+/// The force on a foot that has just landed, in the robot's apparent weights.
+const LIGHT_LOAD: f64 = 0.08;
+/// How long a foot takes to settle after touchdown, in s.
+const SETTLING: f64 = 0.03;
+/// The bandwidth at which a resting robot's IMU is taken for the deck's, in rad/s.
+const RESTING_BANDWIDTH: f64 = 20.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Estimator {
+    pub belief: Belief,
+    leg_length: f64,
+    attitude: Attitude,
+    filter: DeckFilter,
+    forces: ForceObserver,
+    contacts: [Contact; LEGS],
+    grip: Grip,
+    aid: DeckAid,
+}
+
+impl Estimator {
+    /// Starts from the first `sensors` of a `robot` with legs of `leg_length`, assuming `friction`.
+    pub fn new(robot: &Description, leg_length: f64, friction: f64, sensors: &Sensors) -> Self {
+        let base_from_imu = robot.base_from_imu.rotation;
+        let up = sensors.orientation.map(|parts| {
+            let world_from_imu = UnitQuaternion::new_normalize(Quaternion::from(parts));
+            base_from_imu * world_from_imu.inverse_transform_vector(&Vector3::z())
+        });
+        let force = base_from_imu * sensors.specific_force;
+        let attitude = Attitude::new(up, &force);
+        let axes = attitude.world_from_base.to_rotation_matrix();
+        let mut state = State { q: [0.0; NQ], v: [0.0; NV] };
+        state.v[6..].copy_from_slice(&sensors.joint_velocities);
+        Self {
+            belief: Belief {
+                state,
+                terms: Terms::default(),
+                deck: SurfaceMotion::default(),
+                footing: Vector3::zeros(),
+                jerk: Vector3::zeros(),
+                touching: [false; LEGS],
+                foot_forces: Default::default(),
+                friction,
+                load: Load::default(),
+            },
+            leg_length,
+            attitude,
+            filter: DeckFilter::at_rest(&axes, 0.0, &(axes * force), &Vector3::zeros()),
+            forces: ForceObserver::default(),
+            contacts: Default::default(),
+            grip: Grip::new(friction),
+            aid: DeckAid::default(),
+        }
+    }
+
+    pub fn is_slipping(&self) -> bool {
+        self.grip.slipping
+    }
+
+    pub fn faulty_foot_sensors(&self) -> [bool; LEGS] {
+        self.contacts.map(|contact| contact.sensor_faulty)
+    }
+
+    /// The biases of gyroscope and accelerometer, in the base's frame.
+    pub fn biases(&self) -> [Vector3<f64>; 2] {
+        [self.attitude.rate_bias, self.attitude.force_bias]
+    }
+
+    /// Takes in valid `sensors`, `dt` after the last, and the `torques` that the motors gave.
+    ///
+    /// A robot on its feet has a `gait` that expects something of each. With none it is taken to
+    /// lie on the deck.
+    pub fn update(
+        &mut self,
+        (model, robot): (&impl Model, &Description),
+        sensors: &Sensors,
+        torques: &[f64; JOINTS],
+        gait: Option<[Expectation; LEGS]>,
+        dt: f64,
+    ) {
+        // Turn with the gyroscope, and evaluate the model there.
+        let base_from_imu = &robot.base_from_imu;
+        let spin = base_from_imu.rotation * sensors.angular_velocity - self.attitude.rate_bias;
+        let force = base_from_imu.rotation * sensors.specific_force - self.attitude.force_bias;
+        let Belief { state, terms, .. } = &mut self.belief;
+        let last = state.v;
+        let last_spin = state.base_angular_velocity();
+        self.attitude.advance(&spin.lerp(&last_spin, 0.5), &self.filter.specific_force(), dt);
+        state.q[3..7].copy_from_slice(self.attitude.world_from_base.coords.as_slice());
+        state.q[7..].copy_from_slice(&sensors.joint_positions);
+        state.v[3..6].copy_from_slice(spin.as_slice());
+        state.v[6..].copy_from_slice(&sensors.joint_velocities);
+        model.terms(state, terms);
+        let world_from_base = terms.world_from_base;
+
+        // Find the forces on the feet.
+        let imu = base_from_imu.translation.vector;
+        let rate = if dt > 0.0 { 1.0 / dt } else { 0.0 };
+        let spin_rate = (spin - last_spin) * rate;
+        let force_at_base = force - spin_rate.cross(&imu) - spin.cross(&spin.cross(&imu));
+        let acceleration = force_at_base - GRAVITY * world_from_base.row(2).transpose();
+        let motion = Motion {
+            base_acceleration: Vector6::from_iterator(
+                acceleration.iter().chain(&spin_rate).copied(),
+            ),
+            joint_velocities: sensors.joint_velocities,
+            joint_accelerations: core::array::from_fn(|i| (state.v[6 + i] - last[6 + i]) * rate),
+            joint_torques: *torques,
+        };
+        self.forces.update(robot, terms, &motion, dt);
+
+        // Follow the deck.
+        let (imu, spin) = (world_from_base * imu, world_from_base * spin);
+        let soles = core::array::from_fn(|leg| self.sole(robot, leg, &imu, &spin));
+        let force = world_from_base * force;
+        if let Some(gait) = gait {
+            self.filter.predict(&force, dt);
+            self.stand_on(robot, &soles, gait, sensors.foot_forces, dt);
+            let down = self.contacts.map(|contact| contact.touching);
+            let unexplained = self.forces.unexplained(&self.belief.terms, down);
+            let size = (robot.mass, self.leg_length);
+            self.belief.load.update(size, &world_from_base, &force, unexplained, dt);
+        } else {
+            self.rest_on(&soles, &force, &spin, dt);
+        }
+        self.publish(&imu, &spin);
+    }
+
+    /// Takes in the `motion` that a sensor on the deck reads. It tells from the next tick on.
+    pub fn hear_deck(&mut self, motion: &SurfaceMotion, dt: f64) {
+        self.aid.align(&self.belief, motion, dt);
+        if let Some(world_from_source) = self.aid.world_from_source(&self.belief, motion) {
+            self.filter.measure_spin(&(world_from_source * motion.angular_velocity), dt);
+            self.attitude.level(&(world_from_source * Vector3::z()), dt);
+        }
+    }
+
+    /// The deck's motion in the estimator's world, as `source` forecasts it from `time` on.
+    pub fn forecast<'a>(&'a self, source: &'a dyn Surface, time: f64) -> Forecast<'a> {
+        self.aid.forecast(&self.belief, source, time)
+    }
+
+    /// The lowest point of a foot, from the IMU at `imu` on a base that turns at `spin`. A round
+    /// foot rolls, so that point is still where its centre is not.
+    fn sole(
+        &self,
+        robot: &Description,
+        leg: usize,
+        imu: &Vector3<f64>,
+        spin: &Vector3<f64>,
+    ) -> Sole {
+        let Belief { state, terms, .. } = &self.belief;
+        let axes = shin_axes(&robot.legs[leg], &state.leg_positions(leg));
+        let bending = axes * state.leg_velocities(leg);
+        let shin_spin = spin + terms.world_from_base * bending;
+        let down = self.filter.world_from_deck * Vector3::z() * -robot.legs[leg].foot_radius;
+        Sole {
+            position: terms.legs[leg].foot_position + down - imu,
+            velocity: terms.legs[leg].foot_velocity + shin_spin.cross(&down) - spin.cross(imu),
+        }
+    }
+
+    /// Finds which feet touch the deck, and from those its motion and its friction.
+    fn stand_on(
+        &mut self,
+        robot: &Description,
+        soles: &[Sole; LEGS],
+        gait: [Expectation; LEGS],
+        sensors: Option<[f64; LEGS]>,
+        dt: f64,
+    ) {
+        let normal = self.filter.normal();
+        let gravity = self.filter.specific_force().dot(&normal).max(0.3 * GRAVITY);
+        let light_load = LIGHT_LOAD * robot.mass * gravity;
+        let slips = soles.each_ref().map(|sole| self.filter.slip(sole));
+        let loads = self.forces.feet.map(|force| force.dot(&normal));
+        for (leg, contact) in self.contacts.iter_mut().enumerate() {
+            let evidence = Evidence {
+                expectation: gait[leg],
+                gap: self.filter.gap(&soles[leg]),
+                speed: slips[leg].dot(&normal),
+                force: loads[leg],
+                doubt: self.forces.doubts[leg],
+                sensor: sensors.map(|readings| readings[leg]),
+                light_load,
+            };
+            contact.update(&evidence, dt);
+        }
+
+        let trusts = core::array::from_fn(|leg| {
+            let age = self.contacts[leg].age;
+            let settled = (age / SETTLING).min(1.0) * f64::from(gait[leg] == Expectation::Stance);
+            let loaded = (0.5 * loads[leg] / light_load).clamp(0.1, 1.0);
+            Trust { confidence: settled * settled * loaded, age }
+        });
+        self.filter.correct(soles, trusts, dt);
+        let firm = (0..LEGS).filter(|&leg| trusts[leg].confidence >= 1.0);
+        let firm = firm.map(|leg| (slips[leg], self.forces.feet[leg]));
+        self.grip.update(&normal, self.filter.velocity().norm(), firm, dt);
+    }
+
+    /// Takes the deck to move as the trunk does, and to lie under the lowest foot.
+    fn rest_on(
+        &mut self,
+        soles: &[Sole; LEGS],
+        force: &Vector3<f64>,
+        spin: &Vector3<f64>,
+        dt: f64,
+    ) {
+        let axes = self.attitude.world_from_base.to_rotation_matrix();
+        let normal = axes * Vector3::z();
+        let depth = soles.iter().map(|sole| -normal.dot(&sole.position)).fold(0.0, f64::max);
+        let gain = (RESTING_BANDWIDTH * dt).min(1.0);
+        let force = self.filter.specific_force().lerp(force, gain);
+        let spin = self.filter.spin().lerp(spin, gain);
+        self.filter = DeckFilter::at_rest(&axes, depth / normal.z.max(0.1), &force, &spin);
+        self.contacts.iter_mut().for_each(|contact| (contact.touching, contact.age) = (false, 0.0));
+        self.grip.slipping = false;
+        (self.belief.load, self.aid) = Default::default();
+    }
+
+    /// Restates the filter, whose origin is the IMU, from the base.
+    fn publish(&mut self, imu: &Vector3<f64>, base_spin: &Vector3<f64>) {
+        let filter = &self.filter;
+        let at_footing = SurfaceMotion {
+            position: imu + filter.footing(),
+            world_from_surface: filter.world_from_deck,
+            velocity: base_spin.cross(imu) - filter.velocity(),
+            angular_velocity: filter.spin(),
+            acceleration: filter.specific_force() - GRAVITY * Vector3::z(),
+            angular_acceleration: filter.spin_rate(),
+        };
+        let belief = &mut self.belief;
+        belief.deck = at_footing.about(&at_footing.to_world(&(-filter.place).push(0.0)));
+        (belief.footing, belief.jerk) = (at_footing.position, filter.jerk());
+        belief.touching = self.contacts.map(|contact| contact.touching);
+        (belief.foot_forces, belief.friction) = (self.forces.feet, self.grip.friction);
+    }
+}

@@ -1,0 +1,64 @@
+//! The pilot's own settings.
+
+use crate::GRAVITY;
+use crate::error::ConfigError;
+use crate::kinematics::Reach;
+use crate::model::Description;
+use crate::settings::{choices, settings};
+
+/// Which planner a pilot balances with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PlannerKind {
+    /// The one that chooses forces, footholds and step timing over a short horizon.
+    #[default]
+    Predictive,
+    /// Iqbal and Gu's, with the settings in [`Config::planner`](crate::Config::planner).
+    CapturePoint,
+}
+
+choices!(PlannerKind { Predictive = "predictive", CapturePoint = "capture-point" });
+
+settings! {
+    /// The settings that only a pilot has.
+    pub struct Parameters(length: f64, height: f64)
+    fields {
+        /// The pilot's planner. `"capture-point"` is the paper's, and only it reads the keys under
+        /// `planner` and `gait`.
+        planner: PlannerKind = PlannerKind::Predictive => "pilot.planner";
+        /// The base's height above the deck, under the predictive planner.
+        height: f64 = rounded(0.9 * height) => "pilot.height", "m", (0.01..=10);
+        /// How long a foot swings under the predictive planner, unless speed or balance asks for
+        /// another time.
+        swing_time: f64 = rounded(1.05 * libm::sqrt(length / GRAVITY))
+            => "pilot.swing_time", "s", (0.05..=2);
+        /// How high a foot lifts under the predictive planner, until it meets an obstacle.
+        swing_height: f64 = rounded(0.11 * length) => "pilot.swing_height", "m", (0.001..=2);
+        /// For how long the pilot rides out readings that are invalid, frozen or impossible.
+        fault_time: f64 = 0.05 => "pilot.fault_time", "s", (0..=1);
+    }
+}
+
+fn rounded(value: f64) -> f64 {
+    libm::round(value * 1e3) / 1e3
+}
+
+impl Parameters {
+    /// Defaults scaled from the robot's legs: lengths in proportion, times by the square root.
+    pub fn for_robot(description: &Description) -> Self {
+        let (mut length, mut height) = (f64::INFINITY, f64::INFINITY);
+        for leg in &description.legs {
+            let reach = Reach::new(leg);
+            (length, height) = (length.min(reach.length), height.min(reach.standing_height(leg)));
+        }
+        Self::defaults(length, height)
+    }
+
+    /// Checks every setting.
+    ///
+    /// # Errors
+    /// Names the first one that is out of range.
+    pub fn validate(&self) -> Result<(), ConfigError> {
+        ConfigError::check_group(self)
+    }
+}

@@ -1,0 +1,125 @@
+//! Getting onto the feet and off them: moves from pose to pose, under the motors' own feedback.
+
+use super::servo::Servo;
+use crate::ConfigError;
+use crate::hardware::JointCommand;
+use crate::model::{Description, JOINTS};
+use crate::physique::Physique;
+
+// Times are in the unit of `Physique`.
+
+/// The time that a move takes for each radian of its longest way, and the least that it takes.
+const FOLDING_PACE: f64 = 2.5;
+const LOWERING_PACE: f64 = 7.0;
+const SHORTEST_MOVE: f64 = 1.5;
+/// The time in which a robot that lies lets go.
+const RELAXING_TIME: f64 = 2.5;
+/// The share of the way from lying to standing at which balance takes over from the joints' feedback.
+const CROUCH: f64 = 0.4;
+/// A folded leg's joints are this far from their limits, in rad.
+const LIMIT_MARGIN: f64 = 0.05;
+/// No robot is taken to fold lower than this share of its standing height.
+const LOWEST: f64 = 0.3;
+
+/// The poses between lying and standing.
+#[derive(Clone, Debug)]
+pub(super) struct Poses {
+    /// The feet are under the hips, and the trunk as low as it goes.
+    folded: [f64; JOINTS],
+    crouched: [f64; JOINTS],
+    pub crouch_height: f64,
+}
+
+impl Poses {
+    /// The poses of a robot that stands at `height`.
+    pub fn new(robot: &Description, physique: &Physique, height: f64) -> Result<Self, ConfigError> {
+        let mut within = robot.clone();
+        for leg in &mut within.legs {
+            (leg.lower, leg.upper) =
+                (leg.lower.add_scalar(LIMIT_MARGIN), leg.upper.add_scalar(-LIMIT_MARGIN));
+        }
+        let heights =
+            (0..=50).map(|step| height * (LOWEST + (1.0 - LOWEST) * f64::from(step) / 50.0));
+        let mut reachable = heights.filter(|&low| physique.stance.angles(&within, low).is_ok());
+        let lowest = reachable.next().unwrap_or(height);
+        let crouch_height = lowest + CROUCH * (height - lowest);
+        Ok(Self {
+            folded: physique.stance.angles(robot, lowest)?,
+            crouched: physique.stance.angles(robot, crouch_height)?,
+            crouch_height,
+        })
+    }
+}
+
+/// The moves, in the order in which they follow each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// The legs fold under a trunk that lies on the deck.
+    Fold,
+    /// They lift it clear.
+    Crouch,
+    /// They lower it from any height.
+    Lower,
+    /// They let go.
+    Relax,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Move {
+    pub stage: Stage,
+    from: [f64; JOINTS],
+    to: [f64; JOINTS],
+    /// The feedforward at the start. It fades, so that the robot does not drop as a move takes over.
+    torques: [f64; JOINTS],
+    elapsed: f64,
+    duration: f64,
+}
+
+impl Move {
+    pub fn new(
+        stage: Stage,
+        poses: &Poses,
+        physique: &Physique,
+        from: [f64; JOINTS],
+        torques: [f64; JOINTS],
+    ) -> Self {
+        let to = if stage == Stage::Crouch { poses.crouched } else { poses.folded };
+        let way = from.iter().zip(to).map(|(from, to)| (to - from).abs()).fold(0.0, f64::max);
+        let duration = match stage {
+            Stage::Fold => FOLDING_PACE * way,
+            Stage::Crouch | Stage::Lower => LOWERING_PACE * way,
+            Stage::Relax => RELAXING_TIME,
+        };
+        Self {
+            stage,
+            from,
+            to,
+            torques,
+            elapsed: 0.0,
+            duration: duration.max(SHORTEST_MOVE) * physique.time,
+        }
+    }
+
+    /// The move of the `stage` that follows this one.
+    pub fn then(&self, stage: Stage, poses: &Poses, physique: &Physique) -> Self {
+        Self::new(stage, poses, physique, self.to, [0.0; JOINTS])
+    }
+
+    /// From 0 at its start to 1 at its end.
+    pub fn progress(&self) -> f64 {
+        (self.elapsed / self.duration).min(1.0)
+    }
+
+    /// Moves on by `dt` along a cubic that starts and ends at rest.
+    pub fn advance(&mut self, servo: &Servo, dt: f64) -> JointCommand {
+        self.elapsed += dt;
+        let u = self.progress();
+        let (share, rate) = (u * u * (3.0 - 2.0 * u), 6.0 * u * (1.0 - u) / self.duration);
+        let ways: [f64; JOINTS] = core::array::from_fn(|joint| self.to[joint] - self.from[joint]);
+        let positions = core::array::from_fn(|joint| self.from[joint] + ways[joint] * share);
+        let firmness =
+            if self.stage == Stage::Relax { (1.0 - u) * (1.0 - u) * (1.0 - u) } else { 1.0 };
+        let torques = self.torques.map(|torque| torque * (1.0 - share));
+        JointCommand { torques, ..servo.hold(positions, ways.map(|way| way * rate), firmness) }
+    }
+}

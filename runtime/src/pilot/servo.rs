@@ -1,0 +1,145 @@
+//! The motors' own feedback loops: their gains, and their targets.
+//!
+//! Those loops have no delay, and do not depend on the model. So they carry the swinging legs, whose
+//! inertia and friction are the least well known, while the stance legs are driven by torque.
+
+use nalgebra::{Vector3, Vector6};
+
+use crate::GRAVITY;
+use crate::control::{Foot, Task};
+use crate::fusion::Belief;
+use crate::hardware::JointCommand;
+use crate::model::{Description, JOINTS, of_leg};
+use crate::motors::{damped_inverse, drag};
+use crate::physique::Physique;
+
+// Times are in the unit of `Physique`, and torques in the robot's weight times its leg's length.
+
+/// A swinging joint's natural frequency and damping ratio.
+const SWING_FREQUENCY: f64 = 7.0;
+const SWING_DAMPING: f64 = 0.7;
+/// The gain that checks a stance foot which slips, or finds nothing under it.
+const STANCE_KD: f64 = 0.044;
+/// The gains that hold a pose.
+const HOLDING_KP: f64 = 1.4;
+const HOLDING_KD: f64 = 0.26;
+/// The gain of the damping mode.
+const DAMPING_KD: f64 = 0.4;
+/// No damping gain is more than this times its joint's inertia, in 1/s, which a loop at 1 kHz bears.
+const STIFFEST_DAMPING: f64 = 800.0;
+/// About how long a command takes to reach the motors, in s.
+const DELAY: f64 = 0.004;
+/// The furthest that a swinging leg's target is from its angles, in rad.
+const LONGEST_PULL: f64 = 0.5;
+/// The greatest torque and speed that are asked of a motor with no limits.
+const MOST_TORQUE: f64 = 10.0;
+const MOST_SPEED: f64 = 20.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Servo {
+    swing_kp: [f64; JOINTS],
+    swing_kd: [f64; JOINTS],
+    stance_kd: [f64; JOINTS],
+    holding_kp: [f64; JOINTS],
+    holding_kd: [f64; JOINTS],
+    damping_kd: [f64; JOINTS],
+    pub most_torques: [f64; JOINTS],
+    most_speeds: [f64; JOINTS],
+}
+
+impl Servo {
+    pub fn new(robot: &Description, physique: &Physique) -> Self {
+        let torque = physique.mass * GRAVITY * physique.length;
+        let inertias: [f64; JOINTS] =
+            core::array::from_fn(|joint| physique.joint_inertias[joint / 3][joint % 3]);
+        let damping = |gain: f64| {
+            inertias.map(|inertia| (gain * torque * physique.time).min(STIFFEST_DAMPING * inertia))
+        };
+
+        // A light shin is pushed about by the thigh, so it gets gains halfway to the thigh's.
+        let swung: [f64; JOINTS] = core::array::from_fn(|joint| {
+            0.5 * (inertias[joint] + physique.joint_inertias[joint / 3].max())
+        });
+        let frequency = SWING_FREQUENCY / physique.time;
+        let leg = |joint: usize| &robot.legs[joint / 3];
+        Self {
+            swing_kp: swung.map(|inertia| inertia * frequency * frequency),
+            swing_kd: swung.map(|inertia| inertia * 2.0 * SWING_DAMPING * frequency),
+            stance_kd: damping(STANCE_KD),
+            holding_kp: [HOLDING_KP * torque; JOINTS],
+            holding_kd: damping(HOLDING_KD),
+            damping_kd: damping(DAMPING_KD),
+            most_torques: core::array::from_fn(|i| leg(i).effort[i % 3].min(MOST_TORQUE * torque)),
+            most_speeds: core::array::from_fn(|i| {
+                leg(i).speed_limit[i % 3].min(MOST_SPEED / physique.time)
+            }),
+        }
+    }
+
+    /// Only resists motion.
+    pub fn damp(&self) -> JointCommand {
+        JointCommand { kd: self.damping_kd, ..JointCommand::default() }
+    }
+
+    /// Follows `positions` and `velocities` with the share `firmness` of the stiffness that holds a pose.
+    pub fn hold(
+        &self,
+        positions: [f64; JOINTS],
+        velocities: [f64; JOINTS],
+        firmness: f64,
+    ) -> JointCommand {
+        let kp = self.holding_kp.map(|kp| kp * firmness);
+        JointCommand { positions, velocities, kp, kd: self.holding_kd, torques: [0.0; JOINTS] }
+    }
+
+    /// Carries out a `task`, for which whole-body control has found the `torques`.
+    pub fn track(
+        &self,
+        robot: &Description,
+        belief: &Belief,
+        task: &Task,
+        torques: &[f64; JOINTS],
+    ) -> JointCommand {
+        let base_velocity = Vector6::from_column_slice(&belief.state.v[..6]);
+        let mut command = JointCommand::default();
+        for (leg, (terms, foot)) in belief.terms.legs.iter().zip(&task.feet).enumerate() {
+            let inverse = damped_inverse(&terms.jacobian);
+            let (Foot::Stance { velocity, .. } | Foot::Swing { velocity, .. }) = foot;
+            let rates = inverse * (velocity - terms.jacobian_base * base_velocity);
+            let (offset, kp, kd) = match foot {
+                Foot::Stance { .. } => (Vector3::zeros(), &[0.0; JOINTS], &self.stance_kd),
+                Foot::Swing { position, .. } => {
+                    let offset =
+                        (inverse * (position - terms.foot_position)).cap_magnitude(LONGEST_PULL);
+                    (offset + rates * DELAY, &self.swing_kp, &self.swing_kd)
+                }
+            };
+            let limits = &robot.legs[leg];
+            let angles =
+                (belief.state.leg_positions(leg) + offset).sup(&limits.lower).inf(&limits.upper);
+            let put = |all: &mut [f64; JOINTS], own: Vector3<f64>| {
+                all[3 * leg..][..3].copy_from_slice(own.as_slice())
+            };
+            put(&mut command.positions, angles);
+            put(&mut command.velocities, rates);
+            put(&mut command.kp, of_leg(kp, leg));
+            put(&mut command.kd, of_leg(kd, leg));
+            put(&mut command.torques, of_leg(torques, leg) + drag(limits, &rates));
+        }
+        command
+    }
+
+    /// `command` within the motors' limits, unless some number in it is not finite.
+    pub fn limit(&self, mut command: JointCommand) -> Option<JointCommand> {
+        let numbers = [command.positions, command.velocities, command.torques];
+        let clip = |values: &mut [f64; JOINTS], limits: &[f64; JOINTS]| {
+            values
+                .iter_mut()
+                .zip(limits)
+                .for_each(|(value, most)| *value = value.max(-most).min(*most));
+        };
+        clip(&mut command.velocities, &self.most_speeds);
+        clip(&mut command.torques, &self.most_torques);
+        numbers.as_flattened().iter().all(|number| number.is_finite()).then_some(command)
+    }
+}

@@ -1,0 +1,128 @@
+//! The feet's lift-offs, touchdowns and references, and how high they lift.
+
+use nalgebra::{Vector2, Vector3};
+
+use super::body::Body;
+use super::stride::Stride;
+use super::swing::Swing;
+use crate::control::Foot;
+use crate::fusion::Belief;
+use crate::model::LEGS;
+use crate::physique::Physique;
+use crate::surface::PointMotion;
+
+// Lengths and speeds are in the units of `Physique`.
+
+/// How high a foot lifts on a deck that is known to be rough.
+const ROUGH_LIFT: f64 = 0.25;
+/// How long that knowledge takes to fade, in s.
+const ROUGH_MEMORY: f64 = 15.0;
+/// A swinging foot has stubbed its toe once something holds it back by this much, and by as far as
+/// it travels in this time, in s, which is how late motors may be.
+const STUB: f64 = 0.06;
+const LATENESS: f64 = 0.02;
+/// A foot that stands higher than this stands on something.
+const OBSTACLE: f64 = 0.06;
+/// The share of the lift by which a foot rises, however high it starts.
+const LEAST_RISE: f64 = 0.3;
+
+#[derive(Clone, Debug)]
+pub(super) struct Feet {
+    pub swings: [Option<Swing>; LEGS],
+    /// How high a foot lifts on a smooth deck.
+    lift: f64,
+    /// One when an obstacle is met, and fading from there.
+    roughness: f64,
+}
+
+impl Feet {
+    pub fn new(lift: f64) -> Self {
+        Self { swings: [None; LEGS], lift, roughness: 0.0 }
+    }
+
+    /// Moves the swings on by `dt`, lands the feet that touch, and notes obstacles.
+    pub fn advance(&mut self, physique: &Physique, belief: &Belief, body: &Body, dt: f64) {
+        self.roughness = (self.roughness - dt / ROUGH_MEMORY).max(0.0);
+        for (leg, swing) in self.swings.iter_mut().enumerate() {
+            let (sole, touching) = (&body.soles[leg], belief.touching[leg]);
+            let mut obstructed = touching && sole.z > OBSTACLE * physique.length;
+            if let Some(swing) = swing {
+                swing.advance(dt);
+                let lag = (swing.position - sole).xy();
+                let force = belief
+                    .deck
+                    .world_from_surface
+                    .inverse_transform_vector(&belief.foot_forces[leg]);
+                let excused = STUB * physique.length + LATENESS * swing.velocity.xy().norm();
+                obstructed = lag.norm() > excused && force.xy().dot(&lag) < 0.0;
+                if swing.landed || touching && swing.may_land() {
+                    swing.land(physique, sole);
+                }
+            }
+            if obstructed {
+                self.roughness = 1.0;
+            }
+        }
+    }
+
+    /// Whether all of the `legs` have landed.
+    pub fn have_landed(&self, legs: [bool; LEGS]) -> bool {
+        self.swings
+            .iter()
+            .zip(legs)
+            .all(|(swing, asked)| !asked || swing.is_none_or(|it| it.landed))
+    }
+
+    /// Lifts the feet whose time has come. At a `new_phase` all others are down.
+    pub fn switch(&mut self, physique: &Physique, body: &Body, stride: &Stride, new_phase: bool) {
+        let (now, next) = (stride.swinging(physique, 0), stride.swinging(physique, 1));
+        let flying = stride.flight > 0.0 && stride.remaining() < stride.flight;
+        for (leg, swing) in self.swings.iter_mut().enumerate() {
+            if new_phase {
+                *swing = swing.filter(|swing| now[leg] && !swing.may_land());
+            }
+            if swing.is_none() && (now[leg] || flying && next[leg]) {
+                *swing = Some(Swing::new(body.soles[leg], time_left(stride, now[leg])));
+            }
+        }
+    }
+
+    /// Steers each swing toward its foothold, and gives the feet's references in the world.
+    pub fn steer(
+        &mut self,
+        physique: &Physique,
+        belief: &Belief,
+        stride: &Stride,
+        footholds: &[Vector2<f64>; LEGS],
+    ) -> [Foot; LEGS] {
+        let (deck, now) = (&belief.deck, stride.swinging(physique, 0));
+        let higher = (ROUGH_LIFT * physique.length - self.lift).max(0.0);
+        let lift = self.lift + higher * (2.0 * self.roughness).min(1.0);
+        core::array::from_fn(|leg| {
+            let Some(swing) = &mut self.swings[leg] else {
+                let foot = &belief.terms.legs[leg].foot_position;
+                let (velocity, acceleration) = (deck.velocity_at(foot), deck.acceleration_at(foot));
+                return Foot::Stance { normal: deck.normal(), velocity, acceleration };
+            };
+            if !swing.landed {
+                let apex = lift.max(swing.start_height + LEAST_RISE * lift);
+                swing.steer(physique, footholds[leg], apex, time_left(stride, now[leg]));
+            }
+            let center = swing.position + physique.stance.foot_radii[leg] * Vector3::z();
+            let mut motion = PointMotion::on(deck, center, swing.velocity, swing.acceleration);
+            let reach = &physique.stance.reaches[leg];
+            motion.keep_within(
+                &(belief.terms.world_from_base * reach.hip),
+                &Vector3::zeros(),
+                reach.radius,
+            );
+            let PointMotion { position, velocity, acceleration } = motion;
+            Foot::Swing { position, velocity, acceleration }
+        })
+    }
+}
+
+/// The time until a swing ends, which is `this_phase`'s or the next one's.
+fn time_left(stride: &Stride, this_phase: bool) -> f64 {
+    if this_phase { stride.remaining() } else { stride.remaining().max(0.0) + stride.nominal }
+}
