@@ -31,6 +31,12 @@ pub enum ConfigError {
         /// The base's height.
         height: f64,
     },
+    /// A foot of the simulated robot starts inside a batten.
+    #[error("`{foot}` starts inside a batten")]
+    InsideBatten {
+        /// The foot link's name.
+        foot: &'static str,
+    },
     /// The legs are not laid out as a quadruped's.
     #[error(
         "the robot needs a leg with a knee at each corner of its base, with x forward and z up"

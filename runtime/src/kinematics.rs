@@ -86,19 +86,36 @@ pub(crate) fn shin_axes(leg: &LegDescription, angles: &Vector3<f64>) -> Matrix3<
     Matrix3::from_columns(&[first, hip * second, hip * knee])
 }
 
-/// The foot's position and its derivative in the joint angles, by the product of exponentials.
+/// The foot's position and its derivative in the joint angles.
 fn foot_and_jacobian(leg: &LegDescription, angles: &Vector3<f64>) -> (Vector3<f64>, Matrix3<f64>) {
-    let mut foot = leg.foot_origin;
+    point_and_jacobian(leg, leg.foot_origin, angles)
+}
+
+/// The knee's position and its derivative in the joint angles.
+#[cfg(feature = "sim")]
+pub(crate) fn knee_and_jacobian(
+    leg: &LegDescription,
+    angles: &Vector3<f64>,
+) -> (Vector3<f64>, Matrix3<f64>) {
+    point_and_jacobian(leg, leg.joint_origins[2], angles)
+}
+
+/// Moves a `point` of the shin from where it is at zero angles, by the product of exponentials.
+fn point_and_jacobian(
+    leg: &LegDescription,
+    mut point: Vector3<f64>,
+    angles: &Vector3<f64>,
+) -> (Vector3<f64>, Matrix3<f64>) {
     let mut jacobian = Matrix3::zeros();
     for joint in (0..3).rev() {
         let (origin, axis) = (leg.joint_origins[joint], leg.joint_axes[joint]);
         let turn = Rotation3::from_axis_angle(&Unit::new_unchecked(axis), angles[joint]);
-        let arm = turn * (foot - origin);
-        foot = origin + arm;
+        let arm = turn * (point - origin);
+        point = origin + arm;
         jacobian = turn * jacobian;
         jacobian.set_column(joint, &axis.cross(&arm));
     }
-    (foot, jacobian)
+    (point, jacobian)
 }
 
 /// Damped Newton steps from `guess`, kept within the joint limits.

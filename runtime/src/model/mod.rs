@@ -32,6 +32,12 @@ impl State {
         Vector3::new(self.q[0], self.q[1], self.q[2])
     }
 
+    /// The base's orientation, if the state's quaternion is unit.
+    #[inline]
+    pub fn world_from_base(&self) -> nalgebra::UnitQuaternion<f64> {
+        nalgebra::UnitQuaternion::new_unchecked([self.q[3], self.q[4], self.q[5], self.q[6]].into())
+    }
+
     /// The velocity of the base's origin, in the base frame.
     #[inline]
     pub fn base_velocity(&self) -> Vector3<f64> {

@@ -1,4 +1,4 @@
-//! The impulses of all feet and joint stops in one step, by block Gauss–Seidel iteration.
+//! The impulses of all contacts and joint stops in one step, by block Gauss–Seidel iteration.
 //!
 //! Legs are light beside the trunk, so feet are weakly coupled and a few sweeps converge.
 
@@ -17,7 +17,8 @@ pub(super) struct Constraints<'a> {
     pub terms: &'a Terms,
     pub mobility: &'a Mobility,
     pub surface_from_world: Matrix3<f64>,
-    pub friction: f64,
+    /// The Coulomb coefficient under each foot.
+    pub friction: [f64; LEGS],
     /// The laws of contact hold for a foot's J v, in the surface's axes, plus its offset.
     pub offsets: [Vector3<f64>; LEGS],
     /// Each leg's least and greatest joint rates.
@@ -46,8 +47,36 @@ impl Impulses {
     }
 }
 
-/// A foot's velocity as a function of [`Velocity`], and the reverse effect of its impulse.
+/// A part of the robot, with the number of its leg or corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Part {
+    Foot(usize),
+    Knee(usize),
+    Trunk(usize),
+}
+
+/// A contact other than a sole's on flat ground.
+#[derive(Clone, Debug)]
+pub(super) struct Collision {
+    pub part: Part,
+    /// Zero for the plane, and from one on for the rows of battens.
+    pub obstacle: usize,
+    /// The rotation into the contact's axes, whose z is the normal.
+    pub contact_from_world: Matrix3<f64>,
+    /// The part's J in the base's columns.
+    pub jacobian_base: Matrix3x6<f64>,
+    /// The part's J in its leg's columns, which is zero for the trunk.
+    pub jacobian: Matrix3<f64>,
+    /// The laws of contact hold for the part's J v, in the contact's axes, plus this.
+    pub offset: Vector3<f64>,
+    pub friction: f64,
+    /// The impulse on the part, in the contact's axes.
+    pub impulse: Vector3<f64>,
+}
+
+/// A contact's velocity as a function of [`Velocity`], and the reverse effect of its impulse.
 struct Contact {
+    leg: usize,
     from_base: Matrix3x6<f64>,
     from_leg: Matrix3<f64>,
     to_base: Matrix6x3<f64>,
@@ -57,14 +86,24 @@ struct Contact {
 }
 
 impl Constraints<'_> {
-    /// Improves the guess `impulses` until it solves the step, and adds its effect to `velocity`.
-    pub fn solve(&self, velocity: &mut Velocity, impulses: &mut [Impulses; LEGS]) {
-        // Start with the constraints that the guess uses.
+    /// Improves the guesses in `impulses` and `collisions` until they solve the step, and adds their
+    /// effect to `velocity`.
+    pub fn solve(
+        &self,
+        velocity: &mut Velocity,
+        impulses: &mut [Impulses; LEGS],
+        collisions: &mut [Collision],
+    ) {
+        // Start with the constraints that the guess uses, and every collision.
+        let others: Vec<_> = collisions.iter().map(|it| self.collision(it)).collect();
+        for (contact, collision) in others.iter().zip(&*collisions) {
+            contact.apply(&collision.impulse, velocity);
+        }
         let mut contacts = [const { None }; LEGS];
         let mut stopped = [false; LEGS];
         for (leg, guess) in impulses.iter().enumerate() {
             if guess.mode != Mode::Free {
-                contacts[leg].insert(self.contact(leg)).apply(&guess.foot, leg, velocity);
+                contacts[leg].insert(self.sole(leg)).apply(&guess.foot, velocity);
             }
             stopped[leg] = guess.stops != Vector3::zeros();
             if stopped[leg] {
@@ -76,11 +115,18 @@ impl Constraints<'_> {
             let mut change: f64 = 0.0;
             for (leg, impulses) in impulses.iter_mut().enumerate() {
                 if let Some(contact) = &contacts[leg] {
-                    change = change.max(self.relax_foot(contact, leg, impulses, velocity));
+                    let (offset, friction) = (&self.offsets[leg], self.friction[leg]);
+                    let (moved, mode) =
+                        contact.relax(offset, friction, &mut impulses.foot, velocity);
+                    (change, impulses.mode) = (change.max(moved), mode);
                 }
                 if stopped[leg] {
                     change = change.max(self.relax_stops(leg, impulses, velocity));
                 }
+            }
+            for (contact, collision) in others.iter().zip(&mut *collisions) {
+                let Collision { offset, friction, impulse, .. } = collision;
+                change = change.max(contact.relax(offset, *friction, impulse, velocity).0);
             }
             if sweep > 0 && change > TOLERANCE * TOLERANCE {
                 continue;
@@ -97,7 +143,7 @@ impl Constraints<'_> {
                     let LegTerms { jacobian_base, jacobian, .. } = &self.terms.legs[leg];
                     let foot = jacobian_base * velocity.base + jacobian * rates;
                     if (self.surface_from_world * foot).z + self.offsets[leg].z < 0.0 {
-                        (contacts[leg], done) = (Some(self.contact(leg)), false);
+                        (contacts[leg], done) = (Some(self.sole(leg)), false);
                     }
                 }
             }
@@ -107,33 +153,18 @@ impl Constraints<'_> {
         }
     }
 
-    fn contact(&self, leg: usize) -> Contact {
+    fn sole(&self, leg: usize) -> Contact {
         let LegTerms { jacobian_base, jacobian, .. } = &self.terms.legs[leg];
-        let from_leg = self.surface_from_world * jacobian;
-        let from_base = self.surface_from_world * jacobian_base
-            - from_leg * self.mobility.coupling[leg].transpose();
-        let to_base = self.mobility.base * from_base.transpose();
-        let to_leg = self.mobility.legs[leg] * from_leg.transpose();
-        let mobility = from_base * to_base + from_leg * to_leg;
-        Contact { from_base, from_leg, to_base, to_leg, mobility, inertia: inverse(&mobility) }
+        Contact::new(self.mobility, leg, &self.surface_from_world, jacobian_base, jacobian)
     }
 
-    /// Solves one foot exactly, and returns the square of its change in velocity.
-    fn relax_foot(
-        &self,
-        contact: &Contact,
-        leg: usize,
-        impulses: &mut Impulses,
-        velocity: &mut Velocity,
-    ) -> f64 {
-        let now = contact.from_base * velocity.base + contact.from_leg * velocity.decoupled[leg];
-        let free = now + self.offsets[leg] - contact.mobility * impulses.foot;
-        let before = impulses.foot;
-        (impulses.foot, impulses.mode) =
-            coulomb::impulse(&contact.mobility, &contact.inertia, &free, self.friction);
-        let added = impulses.foot - before;
-        contact.apply(&added, leg, velocity);
-        (contact.mobility * added).norm_squared()
+    fn collision(&self, collision: &Collision) -> Contact {
+        let Collision { part, contact_from_world, jacobian_base, jacobian, .. } = collision;
+        let leg = match *part {
+            Part::Foot(leg) | Part::Knee(leg) => leg,
+            Part::Trunk(_) => 0,
+        };
+        Contact::new(self.mobility, leg, contact_from_world, jacobian_base, jacobian)
     }
 
     /// Solves a leg's stops in turn, and returns the square of the largest change in a rate.
@@ -161,8 +192,40 @@ impl Constraints<'_> {
 }
 
 impl Contact {
-    fn apply(&self, impulse: &Vector3<f64>, leg: usize, velocity: &mut Velocity) {
+    fn new(
+        robot: &Mobility,
+        leg: usize,
+        contact_from_world: &Matrix3<f64>,
+        jacobian_base: &Matrix3x6<f64>,
+        jacobian: &Matrix3<f64>,
+    ) -> Self {
+        let from_leg = contact_from_world * jacobian;
+        let from_base =
+            contact_from_world * jacobian_base - from_leg * robot.coupling[leg].transpose();
+        let to_base = robot.base * from_base.transpose();
+        let to_leg = robot.legs[leg] * from_leg.transpose();
+        let mobility = from_base * to_base + from_leg * to_leg;
+        Self { leg, from_base, from_leg, to_base, to_leg, mobility, inertia: inverse(&mobility) }
+    }
+
+    /// Solves this contact exactly. Returns the square of its change in velocity, and what it does.
+    fn relax(
+        &self,
+        offset: &Vector3<f64>,
+        friction: f64,
+        impulse: &mut Vector3<f64>,
+        velocity: &mut Velocity,
+    ) -> (f64, Mode) {
+        let now = self.from_base * velocity.base + self.from_leg * velocity.decoupled[self.leg];
+        let free = now + offset - self.mobility * *impulse;
+        let (solved, mode) = coulomb::impulse(&self.mobility, &self.inertia, &free, friction);
+        let added = solved - core::mem::replace(impulse, solved);
+        self.apply(&added, velocity);
+        ((self.mobility * added).norm_squared(), mode)
+    }
+
+    fn apply(&self, impulse: &Vector3<f64>, velocity: &mut Velocity) {
         velocity.base += self.to_base * impulse;
-        velocity.decoupled[leg] += self.to_leg * impulse;
+        velocity.decoupled[self.leg] += self.to_leg * impulse;
     }
 }

@@ -1,6 +1,6 @@
 //! The interface through which a run drives any controller.
 
-use crate::{Command, JointCommand, Output, Reading, SurfaceInput};
+use crate::{Command, JointCommand, Output, Reading, Sensors, SurfaceInput};
 
 /// A controller, as a [`Run`](super::Run) sees it.
 pub trait Driver {
@@ -17,6 +17,8 @@ pub trait Driver {
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct DriverInput<'a> {
+    /// What a real robot measures.
+    pub sensors: Sensors,
     /// The time, the whole state with the experiment's noise, and the true contacts.
     pub reading: Reading,
     /// As much of the surface's motion as the experiment's knowledge allows.

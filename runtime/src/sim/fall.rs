@@ -66,19 +66,32 @@ impl Trunk {
         }))
     }
 
+    /// The box's corners, the lowest first.
+    pub fn corners(&self) -> [Vector3<f64>; 8] {
+        core::array::from_fn(|corner| Vector3::from_fn(|axis, _| self.0[corner >> axis & 1][axis]))
+    }
+
+    /// The height of the trunk's lowest corner above the surface.
+    pub fn clearance(
+        &self,
+        position: &Vector3<f64>,
+        world_from_base: &Matrix3<f64>,
+        surface: &SurfaceMotion,
+    ) -> f64 {
+        let normal = world_from_base.tr_mul(&surface.normal());
+        let [low, high] = self.0.map(|corner| corner.component_mul(&normal));
+        surface.to_surface(position).z + low.inf(&high).sum()
+    }
+
     pub fn fall_cause(
         &self,
         position: &Vector3<f64>,
         world_from_base: &Matrix3<f64>,
         surface: &SurfaceMotion,
     ) -> Option<FallCause> {
-        let normal = world_from_base.tr_mul(&surface.normal());
-        let [low, high] = self.0.map(|corner| corner.component_mul(&normal));
-        if normal.z < UPRIGHT {
-            Some(FallCause::Tipped)
-        } else {
-            let clearance = surface.to_surface(position).z + low.inf(&high).sum();
-            (clearance <= 0.0).then_some(FallCause::TrunkDown)
+        if world_from_base.tr_mul(&surface.normal()).z < UPRIGHT {
+            return Some(FallCause::Tipped);
         }
+        (self.clearance(position, world_from_base, surface) <= 0.0).then_some(FallCause::TrunkDown)
     }
 }

@@ -3,6 +3,9 @@
 use nalgebra::{Vector2, Vector3};
 
 use super::coulomb::Mode;
+use super::physics::Physics;
+use crate::model::{Description, LEGS, Terms};
+use crate::surface::SurfaceMotion;
 
 /// A foot no higher than this is on the surface.
 const TOUCHING: f64 = 2e-5;
@@ -62,6 +65,19 @@ impl Track {
     pub fn target_velocity(&self, sole: &Vector3<f64>, step: f64) -> Vector3<f64> {
         ((self.anchor - sole.xy()) * correction(step)).push(least_rate(sole.z, step))
     }
+}
+
+/// Each foot's place in the surface's coordinates, with its sole's height over the ground below.
+pub(super) fn soles(
+    description: &Description,
+    physics: &Physics,
+    terms: &Terms,
+    surface: &SurfaceMotion,
+) -> [Vector3<f64>; LEGS] {
+    core::array::from_fn(|leg| {
+        let center = surface.to_surface(&terms.legs[leg].foot_position);
+        center - Vector3::z() * (description.legs[leg].foot_radius + physics.ground_height(&center))
+    })
 }
 
 /// The least rate of a `gap` that must not be negative after `step`.

@@ -19,13 +19,19 @@
 //! ```
 
 mod built_in;
+mod collision;
 mod constraints;
 mod coulomb;
+mod drift;
 mod driver;
 mod experiment;
 mod fall;
 mod foot;
+mod hardware;
+mod instruments;
+mod lying;
 mod mobility;
+mod motors;
 mod noise;
 mod path;
 mod physics;
@@ -33,6 +39,7 @@ mod record;
 mod run;
 mod simulator;
 mod summary;
+mod terrain;
 #[cfg(test)]
 mod tests;
 
@@ -42,9 +49,12 @@ pub use driver::{Driver, DriverInput, Telemetry};
 pub use experiment::Experiment;
 pub use fall::{Fall, FallCause};
 pub use foot::FootContact;
+pub use hardware::Hardware;
+pub use lying::lying_state;
 pub use noise::Noise;
 pub use physics::{Payload, Physics, Push};
 pub use record::Record;
 pub use run::Run;
 pub use simulator::Simulator;
 pub use summary::Summary;
+pub use terrain::{Battens, Patch};

@@ -1,9 +1,11 @@
-//! What acts on the simulated robot besides its motors, none of which a controller is told.
+//! The simulated world and robot, as far as they differ from what a controller is told.
 
 use core::f64::consts::TAU;
 
-use nalgebra::{Vector3, Vector6};
+use nalgebra::{Vector2, Vector3, Vector6};
 
+use super::hardware::Hardware;
+use super::terrain::{Battens, Patch};
 use crate::model::{JOINTS, State, Terms};
 use crate::{ConfigError, GRAVITY};
 
@@ -21,6 +23,13 @@ pub struct Physics {
     pub payload: Payload,
     /// The torques at which the motors saturate, in place of the model's.
     pub torque_limits: Option<[f64; JOINTS]>,
+    /// Real motors and sensors, and a trunk and knees that the surface holds up. Without it the
+    /// motors and sensors are ideal, only the feet collide, and a fall ends the simulation.
+    pub hardware: Option<Hardware>,
+    /// Bars on the surface.
+    pub battens: Vec<Battens>,
+    /// Places whose friction is not `friction`. A later one covers an earlier one.
+    pub patches: Vec<Patch>,
 }
 
 impl Default for Physics {
@@ -31,6 +40,9 @@ impl Default for Physics {
             pushes: Vec::new(),
             payload: Payload::default(),
             torque_limits: None,
+            hardware: None,
+            battens: Vec::new(),
+            patches: Vec::new(),
         }
     }
 }
@@ -42,7 +54,22 @@ impl Physics {
         acting.map(|push| push.force_at(time)).sum()
     }
 
+    /// The Coulomb coefficient at a `place` in the surface's coordinates.
+    pub fn friction_at(&self, place: &Vector2<f64>) -> f64 {
+        let patch = self.patches.iter().rfind(|patch| patch.contains(place));
+        patch.map_or(self.friction, |patch| patch.friction)
+    }
+
+    /// The height of the flat ground that is below a `point` in the surface's coordinates.
+    pub(super) fn ground_height(&self, point: &Vector3<f64>) -> f64 {
+        let below = self.battens.iter().filter(|row| row.proximity(point).is_on_top());
+        below.fold(0.0, |height, row| row.height.max(height))
+    }
+
     pub(super) fn validate(&self) -> Result<(), ConfigError> {
+        self.hardware.iter().try_for_each(Hardware::validate)?;
+        self.battens.iter().try_for_each(Battens::validate)?;
+        self.patches.iter().try_for_each(Patch::validate)?;
         ConfigError::check(&[
             ("physics.step", self.step, 1e-7, 1.0),
             ("physics.friction", self.friction, 0.0, 1e3),

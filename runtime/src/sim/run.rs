@@ -158,6 +158,7 @@ impl<D: Driver> Iterator for Run<'_, D> {
         let reading = Reading::new(time, experiment.noise.measure(&state, &mut self.random))
             .with_contacts(self.simulator.feet().map(|foot| foot.touching));
         let input = DriverInput {
+            sensors: self.simulator.sensors(),
             reading,
             surface: experiment.knowledge.reveal(self.surface, &surface),
             command: self.command,

@@ -5,28 +5,52 @@
 //! that sticks is at its anchor there. Smooth motion is second-order accurate with one evaluation of
 //! the model a step, and an impact is plastic.
 
-use nalgebra::{Quaternion, UnitQuaternion, Vector3};
+use nalgebra::{Matrix3, Vector3};
 
-use super::constraints::{Constraints, Impulses};
+use super::collision::Scene;
+use super::constraints::{Collision, Constraints, Impulses, Part};
 use super::coulomb::Mode;
+use super::drift::drift;
 use super::fall::{Fall, FallCause, Trunk};
-use super::foot::{FootContact, Track, least_rate};
+use super::foot::{FootContact, Track, least_rate, soles};
+use super::hardware::Hardware;
+use super::instruments::{Instruments, Truth};
 use super::mobility::Mobility;
+use super::motors::Motors;
 use super::physics::Physics;
 use crate::model::{Description, JOINTS, LEGS, Model, NV, State, Terms};
 use crate::surface::{Surface, SurfaceMotion};
-use crate::{ConfigError, JointCommand};
+use crate::{ConfigError, JointCommand, Sensors};
 
 /// The most that a joint or the base turns in one step, in radians, until steps are shortest.
 const MAX_TURN: f64 = 0.03;
 /// How many times shorter than [`Physics::step`] a step may become.
 const MAX_REFINEMENT: f64 = 16.0;
+/// A foot on a batten's edge counts as standing where the cosine of the slope is above this.
+const STEEPEST_FOOTHOLD: f64 = 0.5;
 
 /// A quadruped on a moving surface, driven by its motors alone.
 ///
-/// A foot is a point at its centre, held one radius above the surface by unilateral contact with
-/// Coulomb friction. Motors saturate at the model's torque limits, and joints have hard stops.
-/// Nothing else collides: the simulation ends when the trunk tips over or reaches the surface.
+/// A foot is a point at its centre, held one radius from the surface and its battens by unilateral
+/// contact with Coulomb friction. Motors saturate at the model's torque limits, and joints have hard
+/// stops. Without [`Physics::hardware`] nothing else collides, and the simulation ends when the trunk
+/// tips over or reaches the surface. With it, the robot can lie down, fall and get up.
+///
+/// ```
+/// use sealegs::sim::{Hardware, Physics, Simulator, lying_state};
+/// use sealegs::{JointCommand, model::Model, robots::Go2, surface::Still};
+///
+/// let mut physics = Physics::default();
+/// physics.hardware = Some(Hardware::default());
+/// let lying = lying_state(&Go2.description(), &Default::default(), [0.0; 2], 0.0)?;
+/// let mut robot = Simulator::new(&Go2, &Still, physics, lying)?;
+/// while robot.time() < 0.1 {
+///     let mut command = JointCommand::default();
+///     (command.positions, command.kd) = (robot.sensors().joint_positions, [2.0; 12]);
+///     robot.drive_to(robot.time() + 0.002, &command);
+/// }
+/// # Ok::<(), sealegs::ConfigError>(())
+/// ```
 #[derive(Clone)]
 pub struct Simulator<'a> {
     model: &'a dyn Model,
@@ -34,28 +58,36 @@ pub struct Simulator<'a> {
     physics: Physics,
     description: Description,
     trunk: Trunk,
+    motors: Motors,
+    instruments: Instruments,
 
     time: f64,
     state: State,
     feet: [FootContact; LEGS],
+    torques: [f64; JOINTS],
     max_slip: f64,
     at_joint_stop: bool,
     fall: Option<Fall>,
+    collapse: Option<FallCause>,
 
     // What one step hands to the next.
     tracks: [Track; LEGS],
     impulses: [Impulses; LEGS],
+    collisions: Vec<Collision>,
+    leg_mobility: [Matrix3<f64>; LEGS],
     acceleration: [f64; NV],
     /// The length of the last step, if an impact began in it.
     impact: Option<f64>,
     terms: Terms,
+    /// The surface's normal.
+    normal: Vector3<f64>,
 }
 
 impl<'a> Simulator<'a> {
     /// Starts at time zero from `state`, whose quaternion is made unit.
     ///
     /// # Errors
-    /// Names the first setting of `physics` that is out of range.
+    /// Names the first setting of `physics` that is out of range, or a foot that is inside a batten.
     pub fn new(
         model: &'a dyn Model,
         surface: &'a dyn Surface,
@@ -70,27 +102,45 @@ impl<'a> Simulator<'a> {
                 leg.effort = Vector3::from_column_slice(limits);
             }
         }
-        let mut terms = Terms::default();
+        let (mut terms, motion) = (Terms::default(), surface.motion(0.0));
         model.terms(&state, &mut terms);
-        let tracks =
-            soles(&description, &terms, &surface.motion(0.0)).map(|sole| Track::new(&sole));
+        for (leg, shape) in terms.legs.iter().zip(&description.legs) {
+            let center = motion.to_surface(&leg.foot_position);
+            if physics
+                .battens
+                .iter()
+                .any(|row| row.proximity(&center).distance < shape.foot_radius - 1e-3)
+            {
+                return Err(ConfigError::InsideBatten { foot: shape.foot_name });
+            }
+        }
+        let tracks = soles(&description, &physics, &terms, &motion).map(|sole| Track::new(&sole));
+        let sensors = physics.hardware.unwrap_or(Hardware::default().with_ideal_sensors());
+        let acceleration = motion.acceleration_at(&state.base_position());
         Ok(Self {
             model,
             surface,
-            physics,
             trunk: Trunk::new(&description),
+            motors: Motors::new(&description, physics.hardware.as_ref()),
+            instruments: Instruments::new(sensors, description.base_from_imu, &state, acceleration),
+            physics,
             description,
             time: 0.0,
             state,
             feet: tracks
                 .map(|track| FootContact { touching: track.touching(), ..Default::default() }),
+            torques: [0.0; JOINTS],
             max_slip: 0.0,
             at_joint_stop: false,
             fall: None,
+            collapse: None,
             tracks,
             impulses: Default::default(),
+            collisions: Vec::new(),
+            leg_mobility: Mobility::new(&terms).legs,
             acceleration: [0.0; NV],
             impact: None,
+            normal: motion.normal(),
             terms,
         })
     }
@@ -120,6 +170,19 @@ impl<'a> Simulator<'a> {
         &self.feet
     }
 
+    /// The torques that the motors report, within their limits, on the last step.
+    pub fn torques(&self) -> &[f64; JOINTS] {
+        &self.torques
+    }
+
+    /// Reads the robot's sensors. The accelerometer and the IMU's own filter work from one reading to
+    /// the next, so read them at the rate of a real IMU.
+    pub fn sensors(&mut self) -> Sensors {
+        let foot_forces = self.feet.map(|foot| foot.force.dot(&self.normal));
+        let Self { time, state, torques, instruments, .. } = self;
+        instruments.read(&Truth { time: *time, state, joint_torques: *torques, foot_forces })
+    }
+
     /// The longest slide of a foot in one stance so far.
     pub fn max_slip(&self) -> f64 {
         self.max_slip
@@ -128,6 +191,12 @@ impl<'a> Simulator<'a> {
     /// Whether a joint bore on its stop during the last advance.
     pub fn at_joint_stop(&self) -> bool {
         self.at_joint_stop
+    }
+
+    /// Whether the trunk has tipped over or is on the surface now. With [`Physics::hardware`] that
+    /// does not end the simulation.
+    pub fn collapse(&self) -> Option<FallCause> {
+        self.collapse
     }
 
     /// The fall, after which the simulation stands still.
@@ -157,33 +226,17 @@ impl<'a> Simulator<'a> {
             let fastest = self.state.v[3..].iter().fold(0.0, |most, rate| rate.abs().max(most));
             // A longer step than the one that began an impact would overshoot the surface.
             let wanted = (MAX_TURN / fastest).min(self.impact.unwrap_or(f64::INFINITY));
+            let wanted = wanted.min(self.motors.longest_step(command, &self.leg_mobility));
             let longest = wanted.clamp(self.physics.step / MAX_REFINEMENT, self.physics.step);
             let steps = ((time - self.time) / longest - 1e-6).ceil();
             let end = if steps > 1.0 { self.time + (time - self.time) / steps } else { time };
-            let cause = self.step_to(end, &self.motor_torques(command), time - start);
+            let cause = self.step_to(end, command, time - start);
             self.fall = cause.map(|cause| Fall { time: self.time, cause });
         }
     }
 
-    /// The torques that the motors give for `command` now.
-    fn motor_torques(&self, command: &JointCommand) -> [Vector3<f64>; LEGS] {
-        let wanted =
-            command.torques_at(&self.state.joint_positions(), &self.state.joint_velocities());
-        core::array::from_fn(|leg| {
-            let limits = &self.description.legs[leg].effort;
-            Vector3::from_fn(|joint, _| {
-                wanted[3 * leg + joint].clamp(-limits[joint], limits[joint])
-            })
-        })
-    }
-
     /// Takes one step, whose impulses count toward the mean forces over `period`.
-    fn step_to(
-        &mut self,
-        end: f64,
-        torques: &[Vector3<f64>; LEGS],
-        period: f64,
-    ) -> Option<FallCause> {
+    fn step_to(&mut self, end: f64, command: &JointCommand, period: f64) -> Option<FallCause> {
         // Evaluate the model at the midpoint, with a velocity predicted from the last step.
         let step = end - self.time;
         let mut next = self.state;
@@ -194,8 +247,9 @@ impl<'a> Simulator<'a> {
         }
         self.model.terms(&middle, &mut self.terms);
         self.physics.payload.add_to(&middle, &mut self.terms);
+        self.motors.add_rotors(&mut self.terms);
         let surface = self.surface.motion(self.time + 0.5 * step);
-        let soles = soles(&self.description, &self.terms, &surface);
+        let soles = soles(&self.description, &self.physics, &self.terms, &surface);
         self.follow_feet(&soles);
 
         // Add the impulses of motors, gravity and pushes, then those of contacts and stops.
@@ -203,20 +257,29 @@ impl<'a> Simulator<'a> {
         let mobility = Mobility::new(terms);
         let push = terms.world_from_base.tr_mul(&self.physics.mean_push(self.time, end));
         let on_base = (push.fixed_resize::<6, 1>(0.0) - terms.bias_base) * step;
-        let on_legs = core::array::from_fn(|leg| (torques[leg] - terms.legs[leg].bias) * step);
+        self.torques = self.motors.torques(command, &next);
+        let on_legs = core::array::from_fn(|leg| {
+            let net = self.motors.net_torques(leg, &self.torques, &next, &mobility.legs[leg], step);
+            (net - terms.legs[leg].bias) * step
+        });
         let mut velocity = mobility.after(&next.v, on_base, &on_legs);
         let constraints = Constraints {
             terms,
             mobility: &mobility,
             surface_from_world: surface.world_from_surface.matrix().transpose(),
-            friction: self.physics.friction,
+            friction: soles.map(|sole| self.physics.friction_at(&sole.xy())),
             offsets: core::array::from_fn(|leg| {
                 self.contact_offset(leg, &soles[leg], &surface, step)
             }),
             rate_bounds: core::array::from_fn(|leg| self.rate_bounds(leg, &middle, step)),
         };
-        let before = self.impulses;
-        constraints.solve(&mut velocity, &mut self.impulses);
+        let (description, trunk, physics) = (&self.description, &self.trunk, &self.physics);
+        let scene =
+            Scene { description, trunk, physics, state: &middle, terms, surface: &surface, step };
+        let mut collisions = scene.collisions(&self.collisions);
+        let bearing = |all: &[Collision]| all.iter().filter(|it| it.impulse.z > 0.0).count();
+        let (before, bore) = (self.impulses, bearing(&collisions));
+        constraints.solve(&mut velocity, &mut self.impulses, &mut collisions);
 
         // Finish the step.
         next.v[..6].copy_from_slice(velocity.base.as_slice());
@@ -234,17 +297,34 @@ impl<'a> Simulator<'a> {
             foot.touching = now.mode != Mode::Free || self.tracks[leg].touching();
             foot.force += surface.world_from_surface * now.foot / period;
         }
+        let mut trunk_down = false;
+        for collision in collisions.iter().filter(|it| it.impulse.z > 0.0) {
+            match collision.part {
+                Part::Foot(leg) => {
+                    let (foot, axes) = (&mut self.feet[leg], &collision.contact_from_world);
+                    foot.force += axes.tr_mul(&collision.impulse) / period;
+                    foot.touching |= (axes * surface.normal()).z > STEEPEST_FOOTHOLD;
+                }
+                Part::Knee(_) => {}
+                Part::Trunk(_) => trunk_down = true,
+            }
+        }
 
         // An impact takes two steps, whose jumps in velocity say nothing of the next acceleration.
-        let struck = self.impulses.iter().zip(&before).any(|(now, before)| now.strikes(before));
+        let struck = self.impulses.iter().zip(&before).any(|(now, before)| now.strikes(before))
+            || bearing(&collisions) > bore;
         let smooth = !struck && self.impact.is_none();
         self.impact = struck.then_some(step);
         let rate = if smooth { 1.0 / step } else { 0.0 };
         self.acceleration =
             core::array::from_fn(|index| (next.v[index] - self.state.v[index]) * rate);
         (self.time, self.state) = (end, next);
-        let position = middle.base_position();
-        self.trunk.fall_cause(&position, &terms.world_from_base, &surface)
+        (self.collisions, self.leg_mobility) = (collisions, mobility.legs);
+        self.normal = surface.normal();
+        let cause =
+            self.trunk.fall_cause(&middle.base_position(), &terms.world_from_base, &surface);
+        self.collapse = cause.or(trunk_down.then_some(FallCause::TrunkDown));
+        self.collapse.filter(|_| self.physics.hardware.is_none())
     }
 
     fn follow_feet(&mut self, soles: &[Vector3<f64>; LEGS]) {
@@ -279,34 +359,5 @@ impl<'a> Simulator<'a> {
             (angles - limits.lower).map(|gap| least_rate(gap, step)),
             (limits.upper - angles).map(|gap| -least_rate(gap, step)),
         ]
-    }
-}
-
-/// Each foot's centre in the surface's coordinates, lowered by its radius.
-fn soles(
-    description: &Description,
-    terms: &Terms,
-    surface: &SurfaceMotion,
-) -> [Vector3<f64>; LEGS] {
-    core::array::from_fn(|leg| {
-        let radius = description.legs[leg].foot_radius;
-        surface.to_surface(&terms.legs[leg].foot_position) - Vector3::z() * radius
-    })
-}
-
-/// Moves the configuration at constant `state.v` for a short `time`, to third order.
-pub(super) fn drift(state: &mut State, time: f64) {
-    let State { q, v } = state;
-    let shift = Vector3::new(v[0], v[1], v[2]) * time;
-    let turn = Vector3::new(v[3], v[4], v[5]) * time;
-    let before = UnitQuaternion::new_unchecked(Quaternion::new(q[6], q[3], q[4], q[5]));
-    let shift = before * (shift + turn.cross(&(shift / 2.0 + turn.cross(&shift) / 6.0)));
-    let rotation = Quaternion::from_parts(1.0, turn * (0.5 + turn.norm_squared() / 24.0));
-    q[3..7].copy_from_slice((before.quaternion() * rotation).normalize().coords.as_slice());
-    for (position, shift) in q.iter_mut().zip(&shift) {
-        *position += shift;
-    }
-    for (angle, rate) in q[7..].iter_mut().zip(&v[6..]) {
-        *angle += rate * time;
     }
 }

@@ -85,8 +85,9 @@ impl Summary {
         for (leg, description) in simulator.description().legs.iter().enumerate() {
             if record.output.plan.task.feet[leg].is_stance() {
                 let (normal, tangential) = record.normal_and_tangential(&solution.forces[leg]);
+                let place = record.surface.to_surface(&record.foot_positions[leg]).xy();
                 outside_cone |= normal < min_normal_force - ROUNDING
-                    || tangential > simulator.physics().friction * normal + ROUNDING;
+                    || tangential > simulator.physics().friction_at(&place) * normal + ROUNDING;
                 let ratio = record.planned_friction_ratio(leg);
                 raise(&mut self.peak_friction_ratios[leg], ratio.unwrap_or(0.0));
             }

@@ -4,6 +4,7 @@
 mod capture_point;
 mod faults;
 mod gaits;
+mod hardware;
 mod kinematics;
 mod own_parts;
 mod paper;
