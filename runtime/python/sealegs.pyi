@@ -154,6 +154,7 @@ class Controller:
         position: ArrayLike | None = None,
         heading: float = 0.0,
     ) -> tuple[_Array, _Array]: ...
+    def reset(self) -> None: ...
     def tick(
         self,
         time: float,

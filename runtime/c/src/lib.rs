@@ -138,6 +138,17 @@ pub unsafe extern "C" fn sealegs_controller_tick(
     })
 }
 
+/// Makes the controller forget everything but its settings, so that the next tick is its first.
+///
+/// # Safety
+/// `controller` is null or valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_controller_reset(controller: *mut SealegsController) -> SealegsResult {
+    // SAFETY: `controller` is null or from `sealegs_controller_init`.
+    let controller = unsafe { controller.as_mut() };
+    guard(|| controller.map(|it| it.inner.reset()).ok_or(SEALEGS_ERROR_NULL))
+}
+
 /// Sets `q` and `v` of `input` to those of the robot standing still on `surface`, which may be null
 /// for level ground. `x`, `y` and `heading` are in the surface's frame.
 ///

@@ -26,8 +26,10 @@ Array = NDArray[np.float64]
 MODELS = Path(__file__).resolve().parents[3] / "models"
 MAX_STEP = 0.001
 # The deck is so heavy that the robot does not move it.
-DECK_MASS = 1e7
-DECK_INERTIA = 1e9
+DECK_MASS = 1e5
+DECK_INERTIA = 1e6
+# The solver's tolerance is relative to the model's inertia, so a heavy deck needs a far tighter one.
+TOLERANCE = 1e-14
 # Standard deviations on q and v: 14-bit encoders, and a state estimator with an IMU.
 Q_NOISE = np.repeat([5e-4, 5e-4, 1e-4], [3, 4, 12])
 V_NOISE = np.repeat([5e-3, 0.01, 0.05], [3, 3, 12])
@@ -50,6 +52,7 @@ class World:
         # MuJoCo's advice for feet that should not creep. Its contacts stay as soft as by default.
         spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
         spec.option.impratio = 10
+        spec.option.tolerance = TOLERANCE
         trunk = spec.worldbody.first_body()
         trunk.add_freejoint(name="base")
 

@@ -110,6 +110,11 @@ impl Controller {
         Ok(pair(py, &state.map_err(input_error)?))
     }
 
+    /// Forgets everything but the settings, so that the next tick is the first.
+    fn reset(&mut self) {
+        self.inner.reset();
+    }
+
     /// One tick's torques, which are finite and within their limits whatever the numbers given.
     ///
     /// `surface` is the motion now, a function from any time to the motion then, or None for level

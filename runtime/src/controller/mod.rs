@@ -3,6 +3,7 @@
 mod any;
 mod config;
 mod estimating;
+mod hold;
 mod informed;
 mod pipeline;
 mod signals;

@@ -1,5 +1,6 @@
 //! The two halves of a tick that both controllers share: before the surface is known, and after.
 
+use super::hold::Hold;
 use super::{Config, Output, Reading, Status};
 use crate::clock::{Clock, Step};
 use crate::control::{SolveStatus, WholeBody};
@@ -14,10 +15,10 @@ use crate::surface::{Surface, SurfaceMotion};
 const ABSURD_POSITION: f64 = 1e16;
 const ABSURD_VELOCITY: f64 = 1e8;
 const ABSURD_RATE: f64 = 1e6;
-/// For how many invalid ticks the last torques are held.
-const HELD_TICKS: u32 = 10;
-/// The share of the held torques that is left after each further invalid tick.
-const FADING: f64 = 0.9;
+/// The robot has fallen where its base is below this share of its standing height.
+const FALLEN_HEIGHT: f64 = 0.4;
+/// The robot has fallen where the cosine of its base's tilt from the surface is below this: 60°.
+const FALLEN_TILT: f64 = 0.5;
 /// A leg is singular where its Jacobian's determinant is below this, in cubed standing heights.
 const SINGULAR: f64 = 0.02;
 
@@ -33,7 +34,8 @@ pub(super) struct Pipeline<M, P> {
     planner: P,
     whole_body: WholeBody,
     least_determinant: f64,
-    invalid_ticks: u32,
+    fallen_height: f64,
+    hold: Hold,
 }
 
 /// The paper's planner for `model`.
@@ -57,12 +59,13 @@ impl<M: Model, P: MotionPlanner> Pipeline<M, P> {
             planner,
             whole_body: WholeBody::new(&description, config.control)?,
             least_determinant: SINGULAR * height * height * height,
-            invalid_ticks: 0,
+            fallen_height: FALLEN_HEIGHT * height,
+            hold: Hold::default(),
         })
     }
 
     pub fn reset(&mut self) {
-        (self.output, self.clock, self.invalid_ticks) = (Output::default(), Clock::default(), 0);
+        (self.output, self.clock, self.hold) = Default::default();
         self.load.reset();
         self.planner.reset();
         self.whole_body.reset();
@@ -70,6 +73,7 @@ impl<M: Model, P: MotionPlanner> Pipeline<M, P> {
 
     /// Checks the reading and evaluates the model there. Returns `None` where that ends the tick.
     pub fn read(&mut self, reading: &Reading) -> Option<Step> {
+        self.hold.observe(reading.time);
         let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
         let State { q, v } = &reading.state;
         let length = libm::sqrt(squares(&q[3..7]));
@@ -133,20 +137,20 @@ impl<M: Model, P: MotionPlanner> Pipeline<M, P> {
         if status.intersects(Status::ITERATION_LIMIT | Status::SATURATED) {
             self.load.interrupt();
         }
-        self.invalid_ticks = 0;
+        let upright = self.terms.world_from_base.column(2).dot(&surface.normal()) >= FALLEN_TILT;
+        let height = surface.to_surface(&self.state.base_position()).z;
+        status.set(Status::FALLEN, !upright || height < self.fallen_height);
+        self.hold.release();
         self.output =
             Output { torques: solution.torques, status, plan: *plan, solution, surface: *surface };
     }
 
-    /// Answers an input that cannot be used. A dropout is bridged, and a lasting fault lets the
-    /// robot down.
+    /// Answers an input that cannot be used.
     fn hold(&mut self, status: Status) {
         self.output.status = status;
         self.load.interrupt();
-        self.invalid_ticks = self.invalid_ticks.saturating_add(1);
-        if self.invalid_ticks > HELD_TICKS {
-            let faded = |torque: f64| if torque.abs() > 1e-6 { torque * FADING } else { 0.0 };
-            self.output.torques = self.output.torques.map(faded);
-        }
+        let share = self.hold.prolong();
+        let faded = |torque: f64| if torque.abs() > 1e-6 { torque * share } else { 0.0 };
+        self.output.torques = self.output.torques.map(faded);
     }
 }

@@ -14,7 +14,7 @@ bitflags::bitflags! {
         /// The contacts cannot be kept within the torque limits, so the torques were clipped.
         const SATURATED = 1 << 2;
         /// The state was not finite, absurdly large, or had no usable quaternion. The last
-        /// torques are held for ten ticks and then fade.
+        /// torques are held for 20 ms and then fade.
         const INVALID_STATE = 1 << 3;
         /// The time was not finite. The torques are held as for an invalid state.
         const INVALID_TIME = 1 << 4;

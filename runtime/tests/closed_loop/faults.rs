@@ -7,11 +7,11 @@ use sealegs::GaitKind::{Stand, Trot, Walk};
 use sealegs::model::{Model, NQ, NV};
 use sealegs::nalgebra::Vector3;
 use sealegs::robots::Laikago;
-use sealegs::sim::{Physics, Simulator};
+use sealegs::sim::{Hardware, Physics, Simulator};
 use sealegs::surface::{Axis, Sine, Sines, Surface, SurfaceMotion};
 use sealegs::{
-    Command, Config, Controller, EstimatingController, GaitKind, Output, Reading, Status,
-    start_state,
+    AnyController, Command, Config, Controller, EstimatingController, GaitKind, Knowledge, Output,
+    Reading, Status, start_state,
 };
 
 use crate::trial::{Trial, shove};
@@ -172,6 +172,53 @@ fn a_lasting_fault_lets_the_robot_down() {
     let held: Vec<_> = (0..250).map(|_| tick(&reading)).collect();
     assert!(standing[2].abs() > 5.0);
     assert_eq!((held[9], held[249]), (standing, [0.0; 12]));
+}
+
+#[test]
+fn the_hold_lasts_as_long_at_any_rate() {
+    let (description, ground) = (Laikago.description(), SurfaceMotion::default());
+    let state = start_state(&description, 0.42, &ground, [0.0; 2], 0.0).unwrap();
+    for rate in [100, 500, 4000] {
+        let mut controller = Controller::new(Laikago, &Config::for_robot(&description)).unwrap();
+        let knee = (0..=rate / 10).map(|tick| {
+            let mut reading = Reading::new(f64::from(tick) / f64::from(rate), state);
+            reading.state.q[0] = if tick == 0 { 0.0 } else { f64::NAN };
+            controller.tick_present(&reading, &ground, &Command::default()).torques[2]
+        });
+        let knee: Vec<_> = knee.collect();
+        let after = |time: f64| knee[(time * f64::from(rate)).round() as usize] / knee[0];
+        assert_eq!(after(0.02), 1.0);
+        assert!((after(0.04) - 0.35).abs() < 0.01 && after(0.1) < 0.02, "{rate} {knee:?}");
+    }
+}
+
+#[test]
+fn a_fall_is_flagged() {
+    for knowledge in [Knowledge::Known, Knowledge::Estimated] {
+        let push = shove(1.5, 0.1, Vector3::y() * 8.0);
+        let trial = Trial::walk().pushed(push).with(|run| run.knowledge = knowledge);
+        let (surface, experiment) = (&trial.surface, &trial.experiment);
+        let mut controller = AnyController::new(Laikago, &experiment.config, knowledge).unwrap();
+        let state =
+            start_state(&Laikago.description(), 0.42, &surface.motion(0.0), [1.0, 0.0], 0.0);
+        let mut physics = experiment.physics.clone();
+        physics.hardware = Some(Hardware::default());
+        let mut robot = Simulator::new(&Laikago, surface, physics, state.unwrap()).unwrap();
+        let (mut flagged, mut fell) = (f64::INFINITY, f64::INFINITY);
+        while robot.time() < 4.0 {
+            let (time, touching) = (robot.time(), robot.feet().map(|foot| foot.touching));
+            let (reading, motion) = (Reading::new(time, *robot.state()), surface.motion(time));
+            let (reading, seen) =
+                (reading.with_contacts(touching), knowledge.reveal(surface, &motion));
+            let output = controller.tick(&reading, seen, &Command::default()).unwrap();
+            if output.status.contains(Status::FALLEN) {
+                flagged = flagged.min(time);
+            }
+            robot.advance_to(time + DT, &output.torques);
+            fell = robot.collapse().map_or(fell, |_| fell.min(time));
+        }
+        assert!(flagged > 1.5 && (flagged - fell).abs() < 0.15, "{knowledge:?} {flagged} {fell}");
+    }
 }
 
 #[test]
