@@ -143,7 +143,9 @@ pub unsafe extern "C" fn sealegs_controller_tick(
 /// # Safety
 /// `controller` is null or valid.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn sealegs_controller_reset(controller: *mut SealegsController) -> SealegsResult {
+pub unsafe extern "C" fn sealegs_controller_reset(
+    controller: *mut SealegsController,
+) -> SealegsResult {
     // SAFETY: `controller` is null or from `sealegs_controller_init`.
     let controller = unsafe { controller.as_mut() };
     guard(|| controller.map(|it| it.inner.reset()).ok_or(SEALEGS_ERROR_NULL))

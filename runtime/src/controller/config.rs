@@ -41,14 +41,7 @@ impl Config {
 
     /// The value of the setting called `key`, in [its unit](Setting::unit).
     pub fn get(&self, key: &str) -> Option<Numbers> {
-        let mut found = None;
-        self.each(&mut |setting, numbers| {
-            if setting.key == key {
-                let by_key = |&x: &f64| if setting.in_degrees() { x.to_degrees() } else { x };
-                found = Some(numbers.iter().map(by_key).collect());
-            }
-        });
-        found
+        self.get_by_key(key)
     }
 
     /// Changes the setting called `key` to `values`, which are in [its unit](Setting::unit).
@@ -56,10 +49,7 @@ impl Config {
     /// # Errors
     /// If there is no such setting, or it does not take the values. Nothing then changes.
     pub fn set(&mut self, key: &str, values: &[f64]) -> Result<(), SettingError> {
-        let setting = Self::settings().find(|it| it.key == key).ok_or(SettingError::Unknown)?;
-        let checked = setting.check(values)?;
-        self.put(key, &checked.iter().map(|&x| setting.to_field(x)).collect::<Numbers>());
-        Ok(())
+        self.set_by_key(key, values)
     }
 
     /// The same settings for the earlier controller of the paper's Case 3: a plan that ignores the

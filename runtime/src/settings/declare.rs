@@ -1,6 +1,6 @@
 //! The macros that declare settings.
 
-use super::setting::Setting;
+use super::setting::{Numbers, Setting, SettingError};
 
 /// A struct that `settings!` declared. Numbers are in the fields' own units.
 pub(crate) trait Group {
@@ -12,6 +12,26 @@ pub(crate) trait Group {
 
     /// Writes `numbers`, which have been checked, to the setting called `key`.
     fn put(&mut self, key: &str, numbers: &[f64]);
+
+    /// The value of the setting called `key`, in the key's unit.
+    fn get_by_key(&self, key: &str) -> Option<Numbers> {
+        let mut found = None;
+        self.each(&mut |setting, numbers| {
+            if setting.key == key {
+                let by_key = |&x: &f64| if setting.in_degrees() { x.to_degrees() } else { x };
+                found = Some(numbers.iter().map(by_key).collect());
+            }
+        });
+        found
+    }
+
+    /// Checks and writes `values`, which are in the key's unit.
+    fn set_by_key(&mut self, key: &str, values: &[f64]) -> Result<(), SettingError> {
+        let setting = Self::settings().find(|it| it.key == key).ok_or(SettingError::Unknown)?;
+        let checked = setting.check(values)?;
+        self.put(key, &checked.iter().map(|&x| setting.to_field(x)).collect::<Numbers>());
+        Ok(())
+    }
 
     /// The first number that is out of range, with its setting.
     fn out_of_range(&self) -> Option<(&'static Setting, f64)> {

@@ -1,7 +1,7 @@
 //! How a simulated robot's motors and sensors differ from ideal ones.
 
 use crate::ConfigError;
-use crate::settings::settings;
+use crate::settings::{Group, Numbers, Setting, SettingError, settings};
 
 settings! {
     /// Real motors and sensors. The default motors are the model's, and the default sensors are
@@ -43,7 +43,7 @@ settings! {
         /// The noise in each reading of a foot's force.
         foot_force_noise: f64 = 2.0 => "hardware.foot_force_noise", "N", (0..=1000);
         /// One seed always gives the same biases and noise.
-        seed: u32 = 0 => "hardware.seed", "", (0..=4294967295u32);
+        seed: u32 = 0 => "hardware.seed", "", (0..=1e9);
     }
 }
 
@@ -54,6 +54,24 @@ impl Default for Hardware {
 }
 
 impl Hardware {
+    /// The description of every setting.
+    pub fn settings() -> impl Iterator<Item = &'static Setting> {
+        <Self as Group>::settings()
+    }
+
+    /// The value of the setting called `key`.
+    pub fn get(&self, key: &str) -> Option<Numbers> {
+        self.get_by_key(key)
+    }
+
+    /// Changes the setting called `key` to `values`.
+    ///
+    /// # Errors
+    /// If there is no such setting, or it does not take the values. Nothing then changes.
+    pub fn set(&mut self, key: &str, values: &[f64]) -> Result<(), SettingError> {
+        self.set_by_key(key, values)
+    }
+
     /// The same motors, with every sensor present and free of bias and noise.
     #[must_use]
     pub fn with_ideal_sensors(self) -> Self {

@@ -70,7 +70,7 @@ impl Battens {
         ConfigError::check(&[
             ("battens.start", self.start, -1e6, 1e6),
             ("battens.width", self.width, 1e-3, 1e3),
-            ("battens.spacing", self.spacing, self.width, 1e6),
+            ("battens.spacing", self.spacing, 1e-3, 1e6),
             ("battens.count", self.count.into(), 1.0, 1e6),
             ("battens.height", self.height, 1e-3, 10.0),
             ("battens.direction", self.direction, -1e6, 1e6),

@@ -139,10 +139,17 @@ impl Document {
         let diagnostic = Diagnostic::error(error.to_string());
         let name = match error {
             sealegs::ConfigError::OutOfRange { name, .. } => name.trim_start_matches("planner."),
+            sealegs::ConfigError::InsideBatten { .. } => "battens",
             _ => "height",
         };
         let last = name.rsplit('.').next().unwrap_or(name);
-        let keys = [("gait", name), ("gait", last), ("planner", last), ("controller", last)];
+        let keys = [
+            ("gait", name),
+            ("gait", last),
+            ("planner", last),
+            ("controller", last),
+            ("surface", last),
+        ];
         match keys.iter().find_map(|(table, key)| self.find(&format!("{table}.{key}"))) {
             Some(origin) => self.locate(diagnostic, origin),
             None => diagnostic.in_file(self.name()),

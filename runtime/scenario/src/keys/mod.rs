@@ -5,4 +5,5 @@ pub(crate) mod document;
 pub(crate) mod section;
 mod settings;
 pub(crate) mod surface;
+mod terrain;
 pub(crate) mod top;

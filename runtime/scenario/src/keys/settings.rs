@@ -1,19 +1,43 @@
-//! Reads the keys that [`Config`] declares, whatever they are.
+//! Reads the keys that [`Config`] and [`Hardware`] declare, whatever they are.
 
 use sealegs::Config;
-use sealegs::settings::{Kind, Setting};
+use sealegs::settings::{Kind, Numbers, Setting, SettingError};
+use sealegs::sim::Hardware;
 
 use super::section::Section;
+
+/// A struct whose settings can be read and changed by key.
+pub(crate) trait Declared {
+    fn value(&self, key: &str) -> Option<Numbers>;
+
+    fn change(&mut self, key: &str, values: &[f64]) -> Result<(), SettingError>;
+}
+
+macro_rules! declared {
+    ($($type:ty),+) => {$(
+        impl Declared for $type {
+            fn value(&self, key: &str) -> Option<Numbers> {
+                self.get(key)
+            }
+
+            fn change(&mut self, key: &str, values: &[f64]) -> Result<(), SettingError> {
+                self.set(key, values)
+            }
+        }
+    )+};
+}
+
+declared!(Config, Hardware);
 
 /// The settings within the table that `keys` reads, each with its key from that table on.
 pub(crate) fn within(keys: &Section) -> Vec<(&'static str, &'static Setting)> {
     let prefix = keys.name("");
     let inside = |setting: &'static Setting| Some((setting.key().strip_prefix(&prefix)?, setting));
-    Config::settings().filter_map(inside).collect()
+    Config::settings().chain(Hardware::settings()).filter_map(inside).collect()
 }
 
 /// Reads every setting in this table and in the tables within it, but for those called `except`.
-pub(crate) fn read_all(keys: &mut Section, config: &mut Config, except: &[&str]) {
+pub(crate) fn read_all(keys: &mut Section, config: &mut impl Declared, except: &[&str]) {
     let mut done = except.to_vec();
     for (key, setting) in within(keys) {
         let (name, is_table) = key.split_once('.').map_or((key, false), |(table, _)| (table, true));
@@ -32,11 +56,11 @@ pub(crate) fn read_all(keys: &mut Section, config: &mut Config, except: &[&str])
 /// Reads `setting` from `key`, and records the value in force.
 pub(crate) fn read(
     keys: &mut Section,
-    config: &mut Config,
+    config: &mut impl Declared,
     key: &'static str,
     setting: &'static Setting,
 ) {
-    let mut values = config.get(setting.key()).map(|values| values.to_vec()).unwrap_or_default();
+    let mut values = config.value(setting.key()).map(|values| values.to_vec()).unwrap_or_default();
     values.resize(setting.kind().count(), 0.0);
     match setting.kind() {
         Kind::List(_) => keys.repeated(key, &mut values, setting),
@@ -58,5 +82,5 @@ pub(crate) fn read(
         }
     }
     // What is refused here is a default that suits no such robot. Building the controller says so.
-    let _ = config.set(setting.key(), &values);
+    let _ = config.change(setting.key(), &values);
 }

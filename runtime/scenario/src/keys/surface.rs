@@ -8,6 +8,7 @@ use sealegs_files::Diagnostic;
 
 use super::document::Value;
 use super::section::Section;
+use super::terrain::terrain;
 
 /// The key of each axis, which is its column in a recording too.
 pub(crate) const AXES: [&str; 6] = ["surge", "sway", "heave", "roll_deg", "pitch_deg", "yaw_deg"];
@@ -30,6 +31,7 @@ pub(crate) fn surface(
     keys.number("belt_speed", &mut belt_speed, -10.0..=10.0);
     keys.vector("offset", &mut experiment.start, -1000.0..=1000.0);
     keys.degrees("heading_deg", &mut experiment.heading, -360.0..=360.0);
+    terrain(keys, &mut experiment.physics);
 
     let deck = match sole_motion(keys) {
         Some("recording") => recording(keys, folder),

@@ -36,6 +36,7 @@ pub fn page(title: &str, runs: &[Replay]) -> String {
             include_str!("page/run.js"),
             include_str!("page/summary.js"),
             include_str!("page/robot.js"),
+            include_str!("page/terrain.js"),
             include_str!("page/deck.js"),
             include_str!("page/replay.js"),
             include_str!("page/plots.js"),

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use sealegs::model::{Description, JOINTS, LEGS};
 use sealegs::nalgebra::{Quaternion, Rotation3, UnitQuaternion, Vector3};
-use sealegs::sim::{Experiment, Record, Summary};
+use sealegs::sim::{self, Experiment, Record, Summary};
 use serde::{Deserialize, Serialize};
 
 use super::frames::{self, Frames};
@@ -42,6 +42,27 @@ pub(super) struct Setup {
     legs: Vec<Leg>,
     period: f64,
     friction: f64,
+    #[serde(default)]
+    battens: Vec<Battens>,
+    #[serde(default)]
+    patches: Vec<Patch>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Battens {
+    start: f64,
+    spacing: f64,
+    count: u32,
+    width: f64,
+    height: f64,
+    direction: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Patch {
+    x: [f64; 2],
+    y: [f64; 2],
+    friction: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,7 +91,14 @@ impl Setup {
                 limit.is_finite().then_some(limit)
             }),
         });
+        let battens = experiment.physics.battens.iter().map(|row| {
+            let sim::Battens { start, spacing, count, width, height, direction, .. } = *row;
+            Battens { start, spacing, count, width, height, direction }
+        });
+        let patch = |&sim::Patch { x, y, friction, .. }| Patch { x, y, friction };
         Self {
+            battens: battens.collect(),
+            patches: experiment.physics.patches.iter().map(patch).collect(),
             robot: description.name.into(),
             mass: description.mass,
             trunk: description.trunk_bounds.map(|corners| corners.map(Into::into)),

@@ -63,7 +63,8 @@ class Deck {
     );
     frame.position.z = -0.53 * thickness;
     this.slab = new THREE.Group().add(belt, frame);
-    this.group.add(this.slab);
+    this.terrain = new Terrain(robot.run.setup, this.size);
+    this.group.add(this.slab, this.terrain.group);
 
     // Marks are painted over the belt in the order in which they are made.
     const mark = (geometry, color, opacity = 1) => {
@@ -127,6 +128,7 @@ class Deck {
     const [here, next = here] = this.path.slice(frame.source, frame.source + 2);
     const middle = this.slab.position.lerpVectors(here, next, frame.share);
     this.pattern.offset.set((middle.x / this.tile) % 1, (middle.y / this.tile) % 1);
+    this.terrain.show(middle);
     this.group.matrix.copy(frame.surface);
     this.group.matrixWorldNeedsUpdate = true;
     const surfaceFromWorld = frame.surface.clone().invert();

@@ -26,7 +26,7 @@ function sections(lead, legs) {
       { signal: "ratio", index, color: LEG_COLORS[index] },
       { signal: "planned_ratio", index, dashed: true },
     ],
-    limits: (run) => [run.setup.friction],
+    limits: (run) => [run.setup, ...(run.setup.patches ?? [])].map((part) => part.friction),
   });
   const tracked = (signal, unit, scale, digits) => (title, index) => ({
     ...{ title, unit, scale, digits },
