@@ -260,6 +260,12 @@ SealegsResult sealegs_controller_tick(struct SealegsController *controller,
                                       const struct SealegsInput *input,
                                       struct SealegsOutput *output);
 
+// Makes the controller forget everything but its settings, so that the next tick is its first.
+//
+// # Safety
+// `controller` is null or valid.
+SealegsResult sealegs_controller_reset(struct SealegsController *controller);
+
 // Sets `q` and `v` of `input` to those of the robot standing still on `surface`, which may be null
 // for level ground. `x`, `y` and `heading` are in the surface's frame.
 //

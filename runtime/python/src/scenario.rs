@@ -72,9 +72,7 @@ impl Scenario {
     /// `(q, v)` at time zero.
     fn start_state<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py>, Array<'py>)> {
         let (experiment, surface) = (self.0.experiment(), self.0.surface().motion(0.0));
-        let (height, start) = (experiment.config.planner.height, experiment.start);
-        let state =
-            sealegs::start_state(&self.0.robot(), height, &surface, start, experiment.heading);
+        let state = experiment.start_state(&self.0.robot(), &surface);
         Ok(pair(py, &state.map_err(input_error)?))
     }
 

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use sealegs::settings::{Kind, Setting};
+use sealegs::sim::Hardware;
 use sealegs::{Config, robots};
 use sealegs_scenario::{Scenario, Tuning};
 
@@ -28,9 +29,11 @@ fn spelt(setting: &Setting, numbers: &[f64]) -> String {
 }
 
 fn tables() -> String {
-    let mut settings: Vec<_> =
-        Config::settings().map(|it| (it.key().split_once('.').unwrap(), it)).collect();
-    settings.sort_by_key(|((table, _), _)| *table);
+    let mut settings: Vec<_> = Config::settings()
+        .chain(Hardware::settings())
+        .map(|it| (it.key().split_once('.').unwrap(), it))
+        .collect();
+    settings.sort_by_key(|((table, _), _)| (*table == "hardware", *table));
     let robots = ["laikago", "go2"].map(defaults);
     let mut text = String::new();
     for rows in settings.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
@@ -38,7 +41,10 @@ fn tables() -> String {
         writeln!(text, "\n| `[{table}]` | default | unit | range | meaning |").unwrap();
         text += "| --- | --- | --- | --- | --- |\n";
         for ((_, key), setting) in rows {
-            let [laikago, go2] = robots.map(|it| spelt(setting, &it.get(setting.key()).unwrap()));
+            let [laikago, go2] = robots.map(|it| {
+                let value = it.get(setting.key()).or(Hardware::default().get(setting.key()));
+                spelt(setting, &value.unwrap())
+            });
             let default = if laikago == go2 { go2 } else { format!("{laikago} (Go2: {go2})") };
             let range = match setting.kind() {
                 Kind::Flag => "true, false".into(),
@@ -100,5 +106,36 @@ fn a_scenario_and_the_library_agree_on_a_range() {
         let key = [format!("controller.slope_tolerance_deg={degrees}")];
         assert_eq!(config.validate().is_ok(), allowed);
         assert_eq!(Scenario::load("treadmill", &key).is_ok(), allowed);
+    }
+}
+
+#[test]
+fn hardware_is_ideal_until_a_key_of_it_is_given() {
+    let hardware = |keys: &[&str]| {
+        Scenario::load("treadmill", keys).map(|it| it.experiment().physics.hardware)
+    };
+    assert_eq!(hardware(&[]).unwrap(), None);
+    let mut expected = Hardware::default();
+    (expected.strength, expected.foot_forces) = (0.9, true);
+    let given = hardware(&["hardware.strength=0.9", "hardware.foot_forces=true"]);
+    assert_eq!(given.unwrap(), Some(expected));
+    assert!(hardware(&["hardware.strength=3"]).is_err());
+}
+
+#[test]
+fn terrain_is_read_and_checked() {
+    let keys = ["surface.battens.direction_deg=30", "surface.patch={x=[1,2], friction=0.2}"];
+    let scenario = Scenario::load("treadmill", &keys).unwrap();
+    let physics = &scenario.experiment().physics;
+    assert_eq!(physics.battens[0].direction, 30f64.to_radians());
+    assert_eq!([0.5, 1.5].map(|x| physics.friction_at(&[x, 40.0].into())), [0.5, 0.2]);
+    for (key, cause) in [
+        ("surface.battens.start=1.22", "starts inside a batten"),
+        ("surface.battens.spacing=0.05", "cannot be 0.05 m apart"),
+        ("surface.patch={x=[2,1], friction=0.2}", "least value first"),
+        ("surface.patch={x=[1,2]}", "friction` is missing"),
+    ] {
+        let error = Scenario::load("treadmill", &[key]).err().expect(key).to_string();
+        assert!(error.contains(cause), "{error}");
     }
 }

@@ -1,9 +1,11 @@
 //! The settings of a closed-loop run.
 
+use super::lying::lying_state;
 use super::noise::Noise;
 use super::physics::Physics;
-use crate::model::Description;
-use crate::{Command, Config, ConfigError, GaitKind, Knowledge};
+use crate::model::{Description, State};
+use crate::surface::SurfaceMotion;
+use crate::{Command, Config, ConfigError, GaitKind, Knowledge, start_state};
 
 /// All that a [`Run`](super::Run) needs besides the robot and the surface.
 #[derive(Clone, Debug)]
@@ -17,6 +19,9 @@ pub struct Experiment {
     pub start: [f64; 2],
     /// Which way it faces, from the surface's x toward its y.
     pub heading: f64,
+    /// Whether it starts lying on the surface with its legs folded, and not standing. That needs
+    /// [`Physics::hardware`].
+    pub lying: bool,
     /// Each command with the time from which it holds, in order. Before the first, the robot stands.
     pub commands: Vec<(f64, Command)>,
     /// The planner's and controller's settings.
@@ -39,6 +44,7 @@ impl Experiment {
             period: 0.002,
             start: [1.0, 0.0],
             heading: 0.0,
+            lying: false,
             commands: vec![(0.0, Command::new(GaitKind::Walk, [0.08, 0.0]))],
             config: Config::for_robot(description),
             knowledge: Knowledge::default(),
@@ -46,6 +52,21 @@ impl Experiment {
             noise: Noise::default(),
             delay: 0.0,
         }
+    }
+
+    /// The robot's state at time zero, on a surface that then has the `motion`.
+    ///
+    /// # Errors
+    /// If the legs cannot reach the surface.
+    pub fn start_state(
+        &self,
+        description: &Description,
+        motion: &SurfaceMotion,
+    ) -> Result<State, ConfigError> {
+        if self.lying {
+            return lying_state(description, motion, self.start, self.heading);
+        }
+        start_state(description, self.config.planner.height, motion, self.start, self.heading)
     }
 
     /// The command that holds at `time`.

@@ -26,10 +26,13 @@ pub struct Fall {
 pub enum FallCause {
     /// The trunk leaned more than 60° from the surface's normal.
     Tipped,
-    /// A corner of the trunk reached the surface.
+    /// A corner of the trunk reached the surface. With real hardware, whose knees can hold the trunk
+    /// up, it is enough that the base sank below 40% of its standing height.
     TrunkDown,
     /// The next state would not have been finite.
     Diverged,
+    /// The robot should have got up, and had not after five seconds.
+    StayedDown,
 }
 
 impl FallCause {
@@ -39,6 +42,7 @@ impl FallCause {
             Self::Tipped => "tipped",
             Self::TrunkDown => "trunk-down",
             Self::Diverged => "diverged",
+            Self::StayedDown => "stayed-down",
         }
     }
 }
@@ -49,6 +53,7 @@ impl fmt::Display for FallCause {
             Self::Tipped => "the trunk tipped over",
             Self::TrunkDown => "the trunk came down on the surface",
             Self::Diverged => "the simulation diverged",
+            Self::StayedDown => "the robot did not get up",
         })
     }
 }
@@ -71,27 +76,19 @@ impl Trunk {
         core::array::from_fn(|corner| Vector3::from_fn(|axis, _| self.0[corner >> axis & 1][axis]))
     }
 
-    /// The height of the trunk's lowest corner above the surface.
-    pub fn clearance(
-        &self,
-        position: &Vector3<f64>,
-        world_from_base: &Matrix3<f64>,
-        surface: &SurfaceMotion,
-    ) -> f64 {
-        let normal = world_from_base.tr_mul(&surface.normal());
-        let [low, high] = self.0.map(|corner| corner.component_mul(&normal));
-        surface.to_surface(position).z + low.inf(&high).sum()
-    }
-
     pub fn fall_cause(
         &self,
         position: &Vector3<f64>,
         world_from_base: &Matrix3<f64>,
         surface: &SurfaceMotion,
     ) -> Option<FallCause> {
-        if world_from_base.tr_mul(&surface.normal()).z < UPRIGHT {
-            return Some(FallCause::Tipped);
+        let normal = world_from_base.tr_mul(&surface.normal());
+        let [low, high] = self.0.map(|corner| corner.component_mul(&normal));
+        if normal.z < UPRIGHT {
+            Some(FallCause::Tipped)
+        } else {
+            let clearance = surface.to_surface(position).z + low.inf(&high).sum();
+            (clearance <= 0.0).then_some(FallCause::TrunkDown)
         }
-        (self.clearance(position, world_from_base, surface) <= 0.0).then_some(FallCause::TrunkDown)
     }
 }

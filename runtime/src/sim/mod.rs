@@ -26,6 +26,7 @@ mod drift;
 mod driver;
 mod experiment;
 mod fall;
+mod fall_watch;
 mod foot;
 mod hardware;
 mod instruments;

@@ -8,6 +8,7 @@ use nalgebra::{Rotation3, Vector2, Vector3};
 use super::built_in::BuiltIn;
 use super::driver::{Driver, DriverInput};
 use super::experiment::Experiment;
+use super::fall_watch::FallWatch;
 use super::foot::FootContact;
 use super::path::{Path, ground_point, heading};
 use super::record::Record;
@@ -17,7 +18,7 @@ use crate::control::Foot;
 use crate::model::{LEGS, Model, State, Terms};
 use crate::random::Random;
 use crate::surface::{Surface, SurfaceMotion};
-use crate::{Command, ConfigError, JointCommand, Output, Reading, start_state};
+use crate::{Command, ConfigError, JointCommand, Output, Reading};
 
 /// An [`Experiment`] under way: an iterator over its ticks, which ends early at a fall.
 ///
@@ -28,6 +29,7 @@ pub struct Run<'a, D = BuiltIn<'a>> {
     experiment: &'a Experiment,
     driver: D,
     simulator: Simulator<'a>,
+    fall_watch: FallWatch,
     random: Random,
     /// Commands on their way to the motors, with their times of arrival; the first have arrived.
     delayed: VecDeque<(f64, JointCommand)>,
@@ -68,9 +70,9 @@ impl<'a, D: Driver> Run<'a, D> {
         experiment.validate()?;
         let config = &experiment.config;
         let motion = surface.motion(0.0);
-        let (description, height) = (model.description(), config.planner.height);
-        let state =
-            start_state(&description, height, &motion, experiment.start, experiment.heading)?;
+        let state = experiment.start_state(&model.description(), &motion)?;
+        let mut fall_watch = FallWatch::new(config.planner.height);
+        fall_watch.expect(true, 0.0);
         let start = ground_point(&state, &motion);
         let mut physics = experiment.physics.clone();
         physics.torque_limits = physics.torque_limits.or(config.control.torque_limits);
@@ -80,6 +82,7 @@ impl<'a, D: Driver> Run<'a, D> {
             experiment,
             driver,
             simulator: Simulator::new(model, surface, physics, state)?,
+            fall_watch,
             random: Random::new(experiment.noise.seed),
             delayed: VecDeque::new(),
             command: Command::default(),
@@ -187,6 +190,10 @@ impl<D: Driver> Iterator for Run<'_, D> {
         };
         self.summary.add(&record, &self.simulator, experiment.config.control.min_normal_force);
         self.summary.distance = (ground_point(&state, &surface) - self.start).norm();
+        if experiment.physics.hardware.is_some() && !self.summary.fell() {
+            let height = surface.to_surface(&state.base_position()).z;
+            self.summary.fall = self.fall_watch.judge(end, height, self.simulator.collapse());
+        }
         Some(record)
     }
 }

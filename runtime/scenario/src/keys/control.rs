@@ -54,7 +54,7 @@ fn gait(keys: &mut Section, config: &mut Config) -> Command {
     // The timing in `[gait]` itself is that of the first gait, or of the walk after a stand.
     let own = if first.gait == GaitKind::Trot { "trot." } else { "walk." };
     let mut short = Vec::new();
-    for (key, setting) in settings::within(keys) {
+    for (key, setting) in settings::within(keys, config) {
         let Some(key) = key.strip_prefix(own) else { continue };
         if let (Some(node), Some(value)) = (keys.allow(key), keys.optional(key, setting)) {
             short.push((key, setting, value, node.origin.source));
@@ -124,7 +124,8 @@ fn controller(keys: &mut Section, experiment: &mut Experiment, robot: &Descripti
     keys.choice("surface", &mut experiment.knowledge, &knowledge);
 
     // The solver.
-    let (config, declared) = (&mut experiment.config, settings::within(keys));
+    let config = &mut experiment.config;
+    let declared = settings::within(keys, config);
     let solver = ["law", "solver", "max_iterations"];
     for &(key, setting) in declared.iter().filter(|(key, _)| solver.contains(key)) {
         settings::read(keys, config, key, setting);

@@ -2,6 +2,7 @@
 
 mod control;
 pub(crate) mod document;
+mod hardware;
 pub(crate) mod section;
 mod settings;
 pub(crate) mod surface;

@@ -8,6 +8,8 @@ use super::section::Section;
 
 /// A struct whose settings can be read and changed by key.
 pub(crate) trait Declared {
+    fn all(&self) -> impl Iterator<Item = &'static Setting>;
+
     fn value(&self, key: &str) -> Option<Numbers>;
 
     fn change(&mut self, key: &str, values: &[f64]) -> Result<(), SettingError>;
@@ -16,6 +18,10 @@ pub(crate) trait Declared {
 macro_rules! declared {
     ($($type:ty),+) => {$(
         impl Declared for $type {
+            fn all(&self) -> impl Iterator<Item = &'static Setting> {
+                Self::settings()
+            }
+
             fn value(&self, key: &str) -> Option<Numbers> {
                 self.get(key)
             }
@@ -30,16 +36,19 @@ macro_rules! declared {
 declared!(Config, Hardware);
 
 /// The settings within the table that `keys` reads, each with its key from that table on.
-pub(crate) fn within(keys: &Section) -> Vec<(&'static str, &'static Setting)> {
+pub(crate) fn within(
+    keys: &Section,
+    config: &impl Declared,
+) -> Vec<(&'static str, &'static Setting)> {
     let prefix = keys.name("");
     let inside = |setting: &'static Setting| Some((setting.key().strip_prefix(&prefix)?, setting));
-    Config::settings().chain(Hardware::settings()).filter_map(inside).collect()
+    config.all().filter_map(inside).collect()
 }
 
 /// Reads every setting in this table and in the tables within it, but for those called `except`.
 pub(crate) fn read_all(keys: &mut Section, config: &mut impl Declared, except: &[&str]) {
     let mut done = except.to_vec();
-    for (key, setting) in within(keys) {
+    for (key, setting) in within(keys, config) {
         let (name, is_table) = key.split_once('.').map_or((key, false), |(table, _)| (table, true));
         if done.contains(&name) {
             continue;

@@ -12,6 +12,7 @@ use sealegs_files::{Diagnostic, Source};
 
 use super::control;
 use super::document::{Document, Value};
+use super::hardware::hardware;
 use super::section::{MAX_DURATION, Section, read_document};
 use super::surface::{self, Deck};
 
@@ -89,6 +90,7 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path, own: &[&str]) -> Setti
     let (own_controller, first) = control::tables(keys, &mut experiment, &description, own);
     experiment.commands = control::schedule(keys, first);
 
+    hardware(keys, &mut experiment);
     let physics = &mut experiment.physics;
     physics.pushes = keys.list("push", push);
     keys.table("payload", |keys| {
