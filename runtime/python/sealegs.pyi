@@ -12,9 +12,13 @@ __all__ = [
     "ROBOTS",
     "Command",
     "Controller",
+    "Estimate",
     "Output",
+    "Pilot",
+    "PilotOutput",
     "Robot",
     "Scenario",
+    "Sensors",
     "Simulation",
     "Status",
     "SurfaceMotion",
@@ -24,6 +28,7 @@ __all__ = [
 
 _Array: TypeAlias = NDArray[np.float64]
 _Gait: TypeAlias = Literal["stand", "walk", "trot"]
+_Mode: TypeAlias = Literal["passive", "standing-up", "active", "lying-down", "damping"]
 _Overrides: TypeAlias = Mapping[str, object] | Sequence[str]
 
 __version__: str
@@ -165,6 +170,102 @@ class Controller:
         surface: SurfaceMotion | Callable[[float], SurfaceMotion] | None = None,
         contacts: ArrayLike | None = None,
     ) -> Output: ...
+
+@final
+class Sensors:
+    def __new__(
+        cls,
+        angular_velocity: ArrayLike,
+        specific_force: ArrayLike,
+        joint_positions: ArrayLike,
+        joint_velocities: ArrayLike,
+        orientation: ArrayLike | None = None,
+        joint_torques: ArrayLike | None = None,
+        foot_forces: ArrayLike | None = None,
+    ) -> Self: ...
+    @property
+    def angular_velocity(self) -> _Array: ...
+    @property
+    def specific_force(self) -> _Array: ...
+    @property
+    def joint_positions(self) -> _Array: ...
+    @property
+    def joint_velocities(self) -> _Array: ...
+    @property
+    def orientation(self) -> _Array | None: ...
+    @property
+    def joint_torques(self) -> _Array | None: ...
+    @property
+    def foot_forces(self) -> _Array | None: ...
+
+@final
+class Estimate:
+    @property
+    def up(self) -> _Array: ...
+    @property
+    def deck_normal(self) -> _Array: ...
+    @property
+    def velocity(self) -> _Array: ...
+    @property
+    def deck_angular_velocity(self) -> _Array: ...
+    @property
+    def apparent_gravity(self) -> _Array: ...
+    @property
+    def gyroscope_bias(self) -> _Array: ...
+    @property
+    def accelerometer_bias(self) -> _Array: ...
+    @property
+    def height(self) -> float: ...
+    @property
+    def friction(self) -> float: ...
+    @property
+    def payload(self) -> float: ...
+    @property
+    def contacts(self) -> list[bool]: ...
+    @property
+    def faulty_foot_sensors(self) -> list[bool]: ...
+
+@final
+class PilotOutput:
+    @property
+    def positions(self) -> _Array: ...
+    @property
+    def velocities(self) -> _Array: ...
+    @property
+    def kp(self) -> _Array: ...
+    @property
+    def kd(self) -> _Array: ...
+    @property
+    def torques(self) -> _Array: ...
+    @property
+    def mode(self) -> _Mode: ...
+    @property
+    def status(self) -> Status: ...
+    @property
+    def estimate(self) -> Estimate: ...
+    @property
+    def forces(self) -> _Array: ...
+    @property
+    def footholds(self) -> _Array: ...
+    @property
+    def gait(self) -> _Gait: ...
+
+@final
+class Pilot:
+    def __new__(cls, robot: str | PathLike[str], *, settings: _Overrides | None = None) -> Self: ...
+    @property
+    def joint_names(self) -> list[str]: ...
+    @property
+    def mode(self) -> _Mode: ...
+    def request(self, request: Literal["stand-up", "lie-down", "damp", "reset"]) -> None: ...
+    def tick(
+        self,
+        time: float,
+        sensors: Sensors,
+        command: Command,
+        *,
+        deck: SurfaceMotion | Callable[[float], SurfaceMotion] | None = None,
+    ) -> PilotOutput: ...
 
 @final
 class Scenario:

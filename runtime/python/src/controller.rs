@@ -12,10 +12,14 @@ use sealegs_scenario::Tuning;
 use crate::arrays::{Array, Input, flat, per_foot, vector};
 use crate::errors::input_error;
 use crate::overrides::assignments;
-use crate::surface::{Forecast, SurfaceMotion};
+use crate::surface::{SurfaceMotion, with_surface};
 
 const GAITS: [(&str, GaitKind); 3] =
     [("stand", GaitKind::Stand), ("walk", GaitKind::Walk), ("trot", GaitKind::Trot)];
+
+pub(crate) fn gait_name(gait: GaitKind) -> &'static str {
+    GAITS.iter().find(|(_, kind)| *kind == gait).map_or("unknown", |(name, _)| name)
+}
 
 /// What the robot is to do: "stand", "walk" or "trot", at a forward and leftward `velocity` and a
 /// counter-clockwise `yaw_rate` over the surface.
@@ -43,7 +47,7 @@ impl Command {
 
     #[getter]
     fn gait(&self) -> &'static str {
-        GAITS.iter().find(|(_, kind)| *kind == self.0.gait).map_or("unknown", |(name, _)| name)
+        gait_name(self.0.gait)
     }
 
     #[getter]
@@ -134,18 +138,8 @@ impl Controller {
         if let Some(contacts) = contacts {
             reading = reading.with_contacts(vector("contacts", &contacts)?.map(|flag| flag != 0.0));
         }
-        let mut tick = |surface: SurfaceInput| {
-            self.inner.tick(&reading, surface, &command.0).copied().map_err(input_error)
-        };
-        Ok(Output(match surface {
-            None => tick(SurfaceInput::Absent)?,
-            Some(function) if function.is_callable() => {
-                let forecast = Forecast { function, error: Default::default() };
-                let output = tick(SurfaceInput::Forecast(&forecast))?;
-                forecast.error.into_inner().map_or(Ok(output), Err)?
-            }
-            Some(now) => tick(SurfaceInput::Present(&now.cast::<SurfaceMotion>()?.get().0))?,
-        }))
+        let tick = |surface: SurfaceInput| self.inner.tick(&reading, surface, &command.0).copied();
+        Ok(Output(with_surface(surface, tick)?.map_err(input_error)?))
     }
 }
 

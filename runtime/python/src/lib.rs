@@ -5,8 +5,11 @@ mod arrays;
 mod controller;
 mod errors;
 mod overrides;
+mod pilot;
+mod pilot_output;
 mod robot;
 mod scenario;
+mod sensors;
 mod simulate;
 mod surface;
 
@@ -21,8 +24,11 @@ mod sealegs {
     #[pymodule_export]
     use crate::{
         controller::{Command, Controller, Output},
+        pilot::Pilot,
+        pilot_output::{Estimate, PilotOutput},
         robot::Robot,
         scenario::Scenario,
+        sensors::Sensors,
         simulate::{Simulation, simulate},
         surface::SurfaceMotion,
     };

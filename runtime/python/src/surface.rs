@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use pyo3::prelude::*;
+use sealegs::SurfaceInput;
 use sealegs::nalgebra::{Quaternion, UnitQuaternion, Vector3};
 use sealegs::surface::{self, Surface};
 
@@ -82,10 +83,26 @@ impl SurfaceMotion {
     }
 }
 
+/// Runs `tick` on what Python gave for a surface: nothing, its motion now, or a function of time.
+pub(crate) fn with_surface<T>(
+    surface: Option<&Bound<PyAny>>,
+    tick: impl FnOnce(SurfaceInput) -> T,
+) -> PyResult<T> {
+    match surface {
+        None => Ok(tick(SurfaceInput::Absent)),
+        Some(function) if function.is_callable() => {
+            let forecast = Forecast { function, error: OnceCell::new() };
+            let output = tick(SurfaceInput::Forecast(&forecast));
+            forecast.error.into_inner().map_or(Ok(output), Err)
+        }
+        Some(now) => Ok(tick(SurfaceInput::Present(&now.cast::<SurfaceMotion>()?.get().0))),
+    }
+}
+
 /// A Python function from time to [`SurfaceMotion`], and the first exception that it raised.
-pub(crate) struct Forecast<'a, 'py> {
-    pub(crate) function: &'a Bound<'py, PyAny>,
-    pub(crate) error: OnceCell<PyErr>,
+struct Forecast<'a, 'py> {
+    function: &'a Bound<'py, PyAny>,
+    error: OnceCell<PyErr>,
 }
 
 impl Surface for Forecast<'_, '_> {

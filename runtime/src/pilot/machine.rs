@@ -12,7 +12,7 @@ use crate::hardware::{JointCommand, Sensors};
 use crate::model::{Description, JOINTS, LEGS, Model, of_leg};
 use crate::physique::Physique;
 use crate::surface::{Surface, SurfaceMotion};
-use crate::{Command, Config, ConfigError, GaitKind, Status};
+use crate::{Command, Config, ConfigError, GaitKind, Status, SurfaceInput};
 
 /// The robot has fallen once the cosine of its tilt, from the vertical or from the deck, is below this.
 const UPRIGHT: f64 = 0.5;
@@ -172,6 +172,21 @@ impl<M: Model> Pilot<M> {
         deck: &dyn Surface,
     ) -> &Output {
         self.run(time, sensors, command, Some(deck.motion(time)), Some(deck))
+    }
+
+    /// One tick with as much of the deck's motion as is given.
+    pub fn tick_with(
+        &mut self,
+        time: f64,
+        sensors: &Sensors,
+        command: &Command,
+        deck: SurfaceInput,
+    ) -> &Output {
+        match deck {
+            SurfaceInput::Absent => self.tick(time, sensors, command),
+            SurfaceInput::Present(motion) => self.tick_present(time, sensors, command, motion),
+            SurfaceInput::Forecast(deck) => self.tick_with_deck(time, sensors, command, deck),
+        }
     }
 
     fn run(

@@ -1,0 +1,84 @@
+//! The pilot: raw sensors in, motor commands out.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use sealegs::Config;
+use sealegs::pilot::Request;
+use sealegs::robots::AnyRobot;
+use sealegs_scenario::Tuning;
+
+use crate::controller::Command;
+use crate::errors::input_error;
+use crate::overrides::assignments;
+use crate::pilot_output::PilotOutput;
+use crate::sensors::Sensors;
+use crate::surface::with_surface;
+
+/// A controller that needs only an IMU and encoders, and answers with motor commands.
+///
+/// `robot` is a built-in name, or the path of a model. `settings` holds a scenario's keys, such as
+/// `{"pilot.height": 0.3}`. It starts passive.
+#[pyclass(module = "sealegs")]
+pub(crate) struct Pilot {
+    robot: AnyRobot,
+    inner: Box<sealegs::Pilot<AnyRobot>>,
+}
+
+impl Pilot {
+    pub(crate) fn of(robot: AnyRobot, config: &Config) -> PyResult<Self> {
+        Ok(Self {
+            robot,
+            inner: Box::new(sealegs::Pilot::new(robot, config).map_err(input_error)?),
+        })
+    }
+}
+
+#[pymethods]
+impl Pilot {
+    #[new]
+    #[pyo3(signature = (robot, *, settings = None))]
+    fn new(robot: PathBuf, settings: Option<&Bound<PyAny>>) -> PyResult<Self> {
+        let tuning = Tuning::load(&robot.to_string_lossy(), "estimated", &assignments(settings)?)
+            .map_err(input_error)?;
+        Self::of(tuning.model, &tuning.config)
+    }
+
+    /// The order of every joint array. Legs are in that order too.
+    #[getter]
+    fn joint_names(&self) -> Vec<&'static str> {
+        self.robot.description().legs.iter().flat_map(|leg| leg.joint_names).collect()
+    }
+
+    /// What the pilot is doing, with any request since the last tick counted in.
+    #[getter]
+    fn mode(&self) -> &'static str {
+        self.inner.mode().name()
+    }
+
+    /// Asks for "stand-up", "lie-down", "damp" or "reset". One that does not apply is ignored.
+    fn request(&mut self, request: &str) -> PyResult<()> {
+        let known = Request::from_name(request).ok_or_else(|| {
+            let names: Vec<_> = Request::ALL.iter().map(|request| request.name()).collect();
+            input_error(format!("`request` is {request:?}, but must be one of {names:?}"))
+        })?;
+        self.inner.request(known);
+        Ok(())
+    }
+
+    /// One tick's command for the motors, which is finite and bounded whatever the numbers given.
+    ///
+    /// `deck` is optional: the deck's motion now, or a function from any time to the motion then.
+    #[pyo3(signature = (time, sensors, command, *, deck = None))]
+    fn tick(
+        &mut self,
+        time: f64,
+        sensors: &Sensors,
+        command: &Command,
+        deck: Option<&Bound<PyAny>>,
+    ) -> PyResult<PilotOutput> {
+        with_surface(deck, |deck| {
+            PilotOutput(*self.inner.tick_with(time, &sensors.0, &command.0, deck))
+        })
+    }
+}
