@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::Diagnostic;
+use crate::destination::{Destination, open_descriptor};
+use crate::diagnostic::Diagnostic;
 
 /// A file that is written beside its destination and renamed when it is complete.
 ///
@@ -15,35 +16,41 @@ use crate::Diagnostic;
 pub struct AtomicFile {
     path: PathBuf,
     writer: BufWriter<File>,
-    /// The temporary file and what it replaces; none for a device or a pipe.
+    /// The temporary file and what it replaces; none for a device, a pipe or an open stream.
     rename: Option<(TempPath, PathBuf)>,
 }
 
 impl AtomicFile {
-    /// Starts a file at `path`, creating its directory. A symbolic link is written through.
+    /// Starts a file at `path`, creating its directory.
+    ///
+    /// A symbolic link is written through, even if its target does not exist yet. A stream such as
+    /// `/dev/stdout` is written to where it stands, so that `>>` keeps what its file held.
     pub fn create(path: &Path) -> Result<Self, Diagnostic> {
         Self::open(path).map_err(|error| Diagnostic::io("write", path, &error))
     }
 
     fn open(path: &Path) -> io::Result<Self> {
         let existing = fs::metadata(path).ok();
-        let (file, rename) = if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        let (file, rename) = match Destination::of(path)? {
+            Destination::Descriptor(number) => (open_descriptor(path, number)?, None),
             // A device or a pipe must not be replaced, and a directory fails here.
-            (OpenOptions::new().write(true).open(path)?, None)
-        } else {
-            let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-            let directory = target.parent().ok_or(io::ErrorKind::InvalidInput)?;
-            fs::create_dir_all(directory)?;
-            // `create_new` obeys the umask, where a plain temporary file would be private.
-            let mut builder = tempfile::Builder::new();
-            builder.prefix(".sealegs-").suffix(".tmp");
-            let (file, temporary) =
-                builder.make_in(directory, |path| File::create_new(path))?.into_parts();
-            if let Some(metadata) = existing {
-                // Some file systems have no permissions to keep.
-                let _ = file.set_permissions(metadata.permissions());
+            _ if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) => {
+                (OpenOptions::new().write(true).open(path)?, None)
             }
-            (file, Some((temporary, target)))
+            Destination::Path(target) => {
+                let directory = target.parent().ok_or(io::ErrorKind::InvalidInput)?;
+                fs::create_dir_all(directory)?;
+                // `create_new` obeys the umask, where a plain temporary file would be private.
+                let mut builder = tempfile::Builder::new();
+                builder.prefix(".sealegs-").suffix(".tmp");
+                let (file, temporary) =
+                    builder.make_in(directory, |path| File::create_new(path))?.into_parts();
+                if let Some(metadata) = existing {
+                    // Some file systems have no permissions to keep.
+                    let _ = file.set_permissions(metadata.permissions());
+                }
+                (file, Some((temporary, target)))
+            }
         };
         Ok(Self { path: path.to_owned(), writer: BufWriter::with_capacity(1 << 16, file), rename })
     }

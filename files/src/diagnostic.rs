@@ -80,6 +80,13 @@ impl Diagnostic {
         Self::error(format!("cannot {action}: {error}")).in_file(&path.display().to_string())
     }
 
+    /// The same as an error, for a warning whose cause turns out to stop the work.
+    #[must_use]
+    pub fn into_error(mut self) -> Self {
+        self.0.severity = Severity::Error;
+        self
+    }
+
     /// Adds advice on what to do.
     #[must_use]
     pub fn help(mut self, help: impl AsRef<str>) -> Self {

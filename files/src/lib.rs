@@ -6,11 +6,13 @@
 
 mod atomic;
 mod decode;
+mod destination;
 mod diagnostic;
 mod source;
 mod suggest;
 
 pub use atomic::{AtomicFile, commit_all, write};
+pub use destination::is_standard_output;
 pub use diagnostic::{Diagnostic, printable};
-pub use source::Source;
+pub use source::{Source, read_bytes};
 pub use suggest::{closest, did_you_mean};

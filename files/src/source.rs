@@ -23,6 +23,24 @@ pub struct Source {
     guessed_at: Option<usize>,
 }
 
+/// The bytes of a file that may have at most `max_bytes`.
+pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, Diagnostic> {
+    let name = path.display().to_string();
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(max_bytes.saturating_add(1)).read_to_end(&mut bytes))
+        .map_err(|error| Diagnostic::io("read", path, &error))?;
+    if bytes.len() as u64 > max_bytes {
+        let limit = match max_bytes {
+            _ if max_bytes.is_multiple_of(1 << 20) => format!("{} MiB", max_bytes >> 20),
+            _ => format!("{max_bytes} bytes"),
+        };
+        let message = format!("the file is larger than the limit of {limit}");
+        return Err(Diagnostic::error(message).in_file(&name));
+    }
+    Ok(bytes)
+}
+
 impl Source {
     /// Text that is already in memory. Diagnostics call it `name`.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
@@ -34,20 +52,7 @@ impl Source {
 
     /// Reads a file of at most `max_bytes` and decodes it as [`Source::decode`] does.
     pub fn read(path: &Path, max_bytes: u64) -> Result<Self, Diagnostic> {
-        let name = path.display().to_string();
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(max_bytes.saturating_add(1)).read_to_end(&mut bytes))
-            .map_err(|error| Diagnostic::io("read", path, &error))?;
-        if bytes.len() as u64 > max_bytes {
-            let limit = match max_bytes {
-                _ if max_bytes.is_multiple_of(1 << 20) => format!("{} MiB", max_bytes >> 20),
-                _ => format!("{max_bytes} bytes"),
-            };
-            let message = format!("the file is larger than the limit of {limit}");
-            return Err(Diagnostic::error(message).in_file(&name));
-        }
-        Self::decode(name, &bytes)
+        Self::decode(path.display().to_string(), &read_bytes(path, max_bytes)?)
     }
 
     /// Decodes UTF-8, UTF-16, UTF-32 or what an XML declaration names, and ends lines with `\n`.

@@ -102,3 +102,34 @@ fn links_are_kept_and_permissions_are_those_of_a_plain_file() {
     write(&link, "through").unwrap();
     assert_eq!(fs::read_to_string(&plain).unwrap(), "through");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_dangling_link_is_written_through_and_a_circle_is_refused() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = |name: &str| directory.path().join(name);
+    fs::create_dir(path("sub")).unwrap();
+    let links =
+        [("sub/first", "../second"), ("second", "new/file"), ("folder", "made"), ("loop", "loop")];
+    for (link, target) in links {
+        std::os::unix::fs::symlink(target, path(link)).unwrap();
+    }
+    write(&path("sub/first"), "chain").unwrap();
+    write(&path("folder/deeper/file"), "folder").unwrap();
+    assert!(write(&path("loop"), "").is_err());
+    assert_eq!(fs::read_to_string(path("new/file")).unwrap(), "chain");
+    assert_eq!(fs::read_to_string(path("made/deeper/file")).unwrap(), "folder");
+    assert!(links.iter().all(|(link, _)| path(link).is_symlink()));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_open_descriptor_keeps_what_its_file_held() {
+    use std::os::fd::AsRawFd;
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("notes");
+    fs::write(&path, "old ").unwrap();
+    let file = fs::OpenOptions::new().append(true).open(&path).unwrap();
+    write(format!("/dev/fd/{}", file.as_raw_fd()).as_ref(), "new").unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "old new");
+}

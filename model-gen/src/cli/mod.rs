@@ -170,7 +170,7 @@ fn generate(generator: &Generator, output: &Path) -> Outcome {
         return Err(error.in_file(&output.to_string_lossy()));
     }
     let module = emit::module(&model.spec, &generator.command());
-    if output == Path::new("-") {
+    if output == Path::new("-") || sealegs_files::is_standard_output(output) {
         let _ = writeln!(io::stderr(), "{}", model.headline());
         return show(module.source);
     }

@@ -8,7 +8,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use sealegs_files::{Diagnostic, printable};
 use sealegs_scenario::{BUILT_IN, Loader, Scenario};
 
-use crate::terminal::print;
+use crate::terminal::{note, print};
 use crate::{compare, interrupt, reproduce, sweep};
 
 const EXAMPLES: &str = "\
@@ -117,6 +117,8 @@ fn execute(command: Command, loader: &Loader) -> Result<ExitCode, Diagnostic> {
         Command::List => print(&list())?,
         Command::Show { scenario, all } => {
             let loaded = scenario.load(loader)?;
+            // Standard output is for the TOML alone.
+            loaded.recording().inspect(|recording| note(&recording.description));
             if all || !scenario.set.is_empty() {
                 print(&loaded.to_toml())?;
             } else {
@@ -135,6 +137,7 @@ fn execute(command: Command, loader: &Loader) -> Result<ExitCode, Diagnostic> {
 fn simulate(scenario: &Scenario, out: Option<PathBuf>) -> Result<ExitCode, Diagnostic> {
     let out = out.unwrap_or_else(|| Path::new("out").join(scenario.name()));
     interrupt::catch();
+    scenario.recording().map_or(Ok(()), |recording| print(&recording.description))?;
     let summary = sealegs_scenario::simulate(scenario, &out, |_| !interrupt::requested())?;
     let files = printable(&out.join("{summary.json,log.csv,report.html}").display().to_string());
     print(&format!("{}wrote {files}\n", sealegs_scenario::summary_text(scenario, &summary)))?;

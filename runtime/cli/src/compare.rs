@@ -55,6 +55,9 @@ impl Compare {
             }
         }
         sealegs_files::write(&self.out, page("Comparison", &runs))?;
+        if sealegs_files::is_standard_output(&self.out) {
+            return Ok(());
+        }
         print(&format!("wrote {}\n", printable(&self.out.display().to_string())))
     }
 }

@@ -63,6 +63,12 @@ impl Scenario {
         self.0.experiment().knowledge.name()
     }
 
+    /// What was understood of the deck's recording, as text, or None without one.
+    #[getter]
+    fn recording(&self) -> Option<&str> {
+        self.0.recording().map(|recording| recording.description.as_str())
+    }
+
     /// A new controller with the scenario's settings.
     fn controller(&self) -> PyResult<Controller> {
         let experiment = self.0.experiment();

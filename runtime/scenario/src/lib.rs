@@ -22,6 +22,6 @@ mod tuning;
 pub use built_in::{BUILT_IN, BuiltIn};
 pub use loader::{Loader, read};
 pub use output::{NewFolders, interrupted, simulate, summary_json, summary_text};
-pub use scenario::Scenario;
+pub use scenario::{RecordingFile, Scenario};
 pub use sealegs_files::Diagnostic;
 pub use tuning::Tuning;

@@ -9,10 +9,11 @@ use sealegs_files::{Diagnostic, Source, closest};
 
 use crate::built_in::{BUILT_IN, BuiltIn};
 use crate::keys::document::Document;
+use crate::keys::recording::RecordingKeys;
 use crate::keys::surface::Deck;
 use crate::keys::top;
-use crate::recording;
-use crate::scenario::{Factory, Scenario};
+use crate::recording::{Cache, Recorded, Shared};
+use crate::scenario::{Factory, RecordingFile, Scenario};
 
 /// The largest scenario file, in bytes.
 const MAX_BYTES: u64 = 1 << 20;
@@ -28,9 +29,12 @@ impl Scenario {
 }
 
 /// Loads scenarios, which may name controllers of the user's own.
+///
+/// It reads each recording once, so it does not see a later change to that file.
 #[derive(Default)]
 pub struct Loader {
     controllers: Vec<(String, Factory)>,
+    recordings: Cache,
 }
 
 impl Loader {
@@ -69,12 +73,14 @@ impl Loader {
         let deck: Box<dyn Surface + Send + Sync> = match deck {
             Deck::Sines(sines) => Box::new(Sines(sines)),
             Deck::Ship(sea) => Box::new(Ship::new(&sea)),
-            Deck::Recording { path, cutoff } => {
-                let recorded = recording::read(&path, cutoff, &mut warnings)?;
+            Deck::Recording(RecordingKeys { path, format, cutoff }) => {
+                let recorded = self.recordings.get(&path, &format, cutoff)?;
                 experiment.duration = document.fit_duration(experiment.duration, &recorded)?;
                 in_force["duration"] = experiment.duration.into();
-                recording = Some(path);
-                Box::new(recorded.motion)
+                warnings.extend_from_slice(&recorded.warnings);
+                let (description, hash) = (recorded.description.clone(), recorded.hash);
+                recording = Some(RecordingFile { path, description, hash });
+                Box::new(Shared(recorded))
             }
         };
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
@@ -124,19 +130,23 @@ pub fn read(scenario: &str) -> Result<Source, Diagnostic> {
 
 impl Document {
     /// A stated duration must lie within the recording, and the default shrinks to it.
-    fn fit_duration(
-        &self,
-        duration: f64,
-        recorded: &recording::Recorded,
-    ) -> Result<f64, Diagnostic> {
+    fn fit_duration(&self, duration: f64, recorded: &Recorded) -> Result<f64, Diagnostic> {
         let length = recorded.length;
-        match self.find("duration") {
-            _ if duration <= length + recorded.last_spacing + 1e-9 => Ok(duration),
-            None => Ok(length),
-            Some(origin) => {
-                let message =
-                    format!("`duration` is {duration}, but the recording lasts {length:.3} s");
-                Err(self.locate(Diagnostic::error(message), origin))
+        let longest = (length * 1e3 + 1e-6).floor() / 1e3;
+        match (self.find("duration"), &recorded.cut) {
+            _ if duration <= length + recorded.slack + 1e-9 => Ok(duration),
+            (None, _) if length > 0.0 => Ok(length),
+            (_, Some(gap)) => Err(gap.clone().into_error().help(format!(
+                "a run of {duration} s would cross the gap, where the motion could only be invented; \
+                 set `duration` to at most {longest}, or put what follows in a file of its own"
+            ))),
+            (origin, None) => {
+                let message = format!("`duration` is {duration}, but the recording lasts {length:.3} s");
+                let mut help = format!("set `duration` to at most {longest}");
+                // What is suspect in the recording may be why it is so short.
+                recorded.warnings.iter().for_each(|warning| help += &format!("; {warning}"));
+                let error = Diagnostic::error(message).help(help);
+                Err(origin.map_or(error.clone(), |origin| self.locate(error, origin)))
             }
         }
     }

@@ -1,6 +1,6 @@
 //! A checked scenario, ready to run.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use sealegs::model::{Description, Model};
@@ -12,6 +12,18 @@ use sealegs_files::Diagnostic;
 pub(crate) type Factory =
     Arc<dyn Fn(&Scenario) -> Result<Box<dyn Driver>, Diagnostic> + Send + Sync>;
 
+/// The recording that a scenario plays.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RecordingFile {
+    /// Where it is.
+    pub path: PathBuf,
+    /// What was understood of it, in lines for a person: columns, units, rate, length and ranges.
+    pub description: String,
+    /// The FNV-1a hash of its bytes.
+    pub hash: u64,
+}
+
 /// A checked scenario.
 pub struct Scenario {
     pub(crate) name: String,
@@ -21,7 +33,7 @@ pub struct Scenario {
     /// The user's own controller, if `controller.kind` names one.
     pub(crate) factory: Option<Factory>,
     pub(crate) log_every: u32,
-    pub(crate) recording: Option<PathBuf>,
+    pub(crate) recording: Option<RecordingFile>,
     pub(crate) in_force: toml::Value,
     pub(crate) warnings: Vec<Diagnostic>,
 }
@@ -94,8 +106,8 @@ impl Scenario {
     }
 
     /// The recording that it has read.
-    pub fn recording(&self) -> Option<&Path> {
-        self.recording.as_deref()
+    pub fn recording(&self) -> Option<&RecordingFile> {
+        self.recording.as_ref()
     }
 
     /// The log has every so many ticks.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use sealegs::sim::{Record, Summary};
 use sealegs_files::Diagnostic;
 use sealegs_scenario::report::{Recorder, Replay};
-use sealegs_scenario::{Scenario, interrupted};
+use sealegs_scenario::{Loader, Scenario, interrupted};
 
 use crate::interrupt;
 
@@ -15,6 +15,7 @@ pub(super) const EARLIER: &str = "controller.kind=earlier";
 
 pub(super) struct Lab<'a> {
     overrides: &'a [String],
+    loader: Loader,
 }
 
 /// What one run showed.
@@ -30,7 +31,7 @@ pub(super) struct Trial {
 impl<'a> Lab<'a> {
     /// Checks `overrides`, so that a fault shows before any run.
     pub fn new(overrides: &'a [String]) -> Result<Self, Diagnostic> {
-        let lab = Self { overrides };
+        let lab = Self { overrides, loader: Loader::default() };
         lab.scenario(CASE_2, &[])?.warnings().iter().for_each(Diagnostic::print);
         Ok(lab)
     }
@@ -39,7 +40,7 @@ impl<'a> Lab<'a> {
         let users = self.overrides.iter().map(String::as_str);
         let users = users
             .filter(|assignment| name == CASE_2 || !assignment.trim_start().starts_with("push"));
-        Scenario::load(name, &users.chain(own.iter().copied()).collect::<Vec<_>>())
+        self.loader.load(name, &users.chain(own.iter().copied()).collect::<Vec<_>>())
     }
 
     /// One run for each of `trials`: a label, a scenario and its overrides.

@@ -1,7 +1,6 @@
 //! What a sweep runs, and the fingerprint that tells it from any other sweep.
 
-use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::collections::HashSet;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
@@ -11,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
 use crate::interrupt;
+use crate::terminal::print;
 
 /// The version of a sweep's stored files.
 pub(super) const FORMAT: u32 = 1;
@@ -66,24 +66,28 @@ impl<'a> Plan<'a> {
             vary: grid,
             fingerprint: String::new(),
         };
-        let warned = Mutex::new(HashSet::new());
-        let check = |recordings: &mut Recordings, point| {
+        let told = Mutex::new(HashSet::new());
+        let check = |point| {
             if interrupt::requested() {
                 return Err(interrupted());
             }
             let scenario = load(loader, &identity, point)?;
             for warning in scenario.warnings() {
-                if warned.lock().expect("no holder panics").insert(warning.to_string()) {
+                if told.lock().expect("no holder panics").insert(warning.to_string()) {
                     warning.print();
                 }
             }
-            recordings.hash(&scenario)
+            if let Some(recording) = scenario.recording()
+                && told.lock().expect("no holder panics").insert(recording.description.clone())
+            {
+                print(&recording.description)?;
+            }
+            Ok(hash_of(&scenario))
         };
-        let locate = |recordings: &mut _, point| check(recordings, point).map_err(|e| (point, e));
+        let locate = |point| check(point).map_err(|e| (point, e));
         let points = (0..identity.vary.points()).into_par_iter();
         // A fault that all points share is reported of the first.
-        let hashes = locate(&mut Recordings::default(), 0)
-            .and_then(|_| points.map_init(Recordings::default, locate).collect());
+        let hashes = locate(0).and_then(|_| points.map(locate).collect());
         let hashes: Vec<u64> = hashes.map_err(|(point, error)| {
             if interrupt::requested() {
                 return error;
@@ -99,7 +103,7 @@ impl<'a> Plan<'a> {
 
     pub fn scenario(&self, point: usize) -> Result<Scenario, Diagnostic> {
         let scenario = load(self.loader, &self.identity, point)?;
-        if Recordings::default().hash(&scenario)? != self.hashes[point] {
+        if hash_of(&scenario) != self.hashes[point] {
             return Err(Diagnostic::error(
                 "the scenario or its recording changed during the sweep",
             )
@@ -119,23 +123,13 @@ fn load(loader: &Loader, identity: &Identity, point: usize) -> Result<Scenario, 
     loader.load(&identity.scenario, &overrides.collect::<Vec<_>>())
 }
 
-/// The hashes of the recordings read so far, by path.
-#[derive(Default)]
-struct Recordings(HashMap<PathBuf, u64>);
-
-impl Recordings {
-    /// A hash of every value in force. A recording counts by its contents, wherever it lies.
-    fn hash(&mut self, scenario: &Scenario) -> Result<u64, Diagnostic> {
-        let mut values = scenario.in_force().clone();
-        if let Some(file) = scenario.recording() {
-            if !self.0.contains_key(file) {
-                let bytes = std::fs::read(file).map_err(|e| Diagnostic::io("read", file, &e))?;
-                self.0.insert(file.into(), hash(&bytes));
-            }
-            values["surface"]["recording"] = self.0[file].to_string().into();
-        }
-        Ok(hash(values.to_string().as_bytes()))
+/// A hash of every value in force. A recording counts by its contents, wherever it lies.
+fn hash_of(scenario: &Scenario) -> u64 {
+    let mut values = scenario.in_force().clone();
+    if let Some(recording) = scenario.recording() {
+        values["surface"]["recording"] = recording.hash.to_string().into();
     }
+    hash(values.to_string().as_bytes())
 }
 
 /// The same on every machine, as the standard library's hash is not.

@@ -27,3 +27,15 @@ fn only_whole_reports_are_overlaid_and_none_is_replaced() {
     }
     assert!(folder.read("run/report.html") == report);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_report_on_standard_output_is_appended_with_nothing_else() {
+    let folder = Folder::new();
+    folder.simulate("treadmill --set duration=0.1", 0);
+    folder.run("compare run --out alone.html", 0);
+    folder.write("notes", "kept\n");
+    let notes = std::fs::OpenOptions::new().append(true).open(folder.path("notes")).unwrap();
+    assert!(folder.command("compare run -o /dev/stdout").stdout(notes).status().unwrap().success());
+    assert!(folder.read("notes") == format!("kept\n{}", folder.read("alone.html")));
+}

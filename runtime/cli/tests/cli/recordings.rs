@@ -113,3 +113,34 @@ fn rounding_that_shakes_the_deck_gets_a_warning() {
         assert_eq!(folder.run(&show, 0).contains("shakes the deck"), warned, "{decimals} {cutoff}");
     }
 }
+
+#[test]
+fn what_was_understood_is_printed() {
+    let folder = Folder::new();
+    folder.write("deck.csv", "time_ms,Heave down [cm],pitch_deg\n0,0,1.5\n500,-25,-2\n1000,10,0\n");
+    assert_says(
+        &folder.run("simulate treadmill --set surface.recording=deck.csv --set duration=0.1", 0),
+        &[
+            "3 rows at 2 Hz, 1 s long",
+            "`time_ms` (ms)",
+            "-0.1 m to 0.25 m, positive up; from `Heave down [cm]` (cm, positive down)",
+            "-2° to 1.5°, positive bow down",
+        ],
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_sweep_reads_its_recording_once() {
+    use std::io::Write;
+    use std::process::Stdio;
+    // A pipe gives its text only to the first reading.
+    let folder = Folder::new();
+    let sweep = "sweep treadmill --set duration=0.1 --set surface.recording=/dev/stdin \
+                 --vary surface.recording_cutoff=2,3 --vary gait.period=1,2 --out s";
+    let mut child =
+        folder.command(sweep).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(CLEAN.as_bytes()).unwrap();
+    assert!(child.wait().unwrap().success());
+    assert_eq!(folder.read("s/results.csv").lines().count(), 5);
+}

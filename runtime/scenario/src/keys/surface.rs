@@ -1,23 +1,24 @@
 //! The keys of `[surface]`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use sealegs::sim::Experiment;
 use sealegs::surface::{Axis, Sea, Sine};
 use sealegs_files::Diagnostic;
 
 use super::document::Value;
+use super::recording::{self, RecordingKeys};
 use super::section::Section;
 use super::terrain::terrain;
 
-/// The key of each axis, which is its column in a recording too.
-pub(crate) const AXES: [&str; 6] = ["surge", "sway", "heave", "roll_deg", "pitch_deg", "yaw_deg"];
+/// The key of each axis.
+const AXES: [&str; 6] = ["surge", "sway", "heave", "roll_deg", "pitch_deg", "yaw_deg"];
 
 /// How the deck moves.
 pub(crate) enum Deck {
     Sines(Vec<Sine>),
     Ship(Sea),
-    Recording { path: PathBuf, cutoff: Option<f64> },
+    Recording(RecordingKeys),
 }
 
 /// Reads the deck and the belt's speed. The file's own paths start from `folder`.
@@ -34,17 +35,18 @@ pub(crate) fn surface(
     terrain(keys, &mut experiment.physics);
 
     let deck = match sole_motion(keys) {
-        Some("recording") => recording(keys, folder),
+        Some("recording") => Deck::Recording(recording::recording(keys, folder)),
         Some(_) => Deck::Ship(keys.table("sea", sea)),
         None => Deck::Sines(sines(keys)),
     };
-    if !matches!(deck, Deck::Recording { .. }) && keys.given("recording_cutoff").is_some() {
-        keys.fail(
-            "recording_cutoff",
-            Diagnostic::error("there is no `surface.recording` to smooth"),
-        );
+    for key in recording::OPTIONS {
+        if keys.allow(key).is_some() && !matches!(deck, Deck::Recording(_)) {
+            let message =
+                format!("there is no `surface.recording` for `surface.{key}` to apply to");
+            keys.fail(key, Diagnostic::error(message));
+        }
     }
-    for key in AXES.into_iter().chain(["sea", "recording", "recording_cutoff"]) {
+    for key in AXES.into_iter().chain(["sea", "recording"]) {
         keys.allow(key);
     }
     (deck, belt_speed)
@@ -119,19 +121,4 @@ fn sea(keys: &mut Section) -> Sea {
     keys.number("roll_period", &mut sea.roll_period, 0.1..=60.0);
     sea.seed = keys.integer("seed", 0, 0..=u32::MAX).into();
     sea
-}
-
-fn recording(keys: &mut Section, folder: &Path) -> Deck {
-    let name = keys.text("recording").unwrap_or_default();
-    let in_file = keys.given("recording").is_some_and(|node| node.origin.source == 0);
-    let path = if in_file { folder.join(name) } else { name.into() };
-    if !path.exists() {
-        let error = Diagnostic::error(format!("there is no file {}", path.display()));
-        keys.fail(
-            "recording",
-            error.help("a path in a scenario file starts from that file's folder"),
-        );
-    }
-    keys.record("recording", name);
-    Deck::Recording { path, cutoff: keys.stated("recording_cutoff", 0.05..=1000.0) }
 }

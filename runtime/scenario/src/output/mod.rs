@@ -28,7 +28,7 @@ pub fn simulate(
     mut proceed: impl FnMut(&Record) -> bool,
 ) -> Result<Summary, Diagnostic> {
     let log_path = folder.join("log.csv");
-    let recording = scenario.recording().and_then(|path| fs::canonicalize(path).ok());
+    let recording = scenario.recording().and_then(|file| fs::canonicalize(&file.path).ok());
     if recording.is_some() && recording == fs::canonicalize(&log_path).ok() {
         let error = Diagnostic::error("the log would replace the scenario's recording");
         return Err(error

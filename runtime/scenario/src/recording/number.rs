@@ -2,9 +2,6 @@
 
 use sealegs_files::Diagnostic;
 
-/// The largest size of a number. It leaves room for Unix times in milliseconds.
-const LARGEST: f64 = 1e14;
-
 /// Reads the cells of one file, which must keep to one decimal mark.
 ///
 /// A file with both marks uses one of them to group thousands, and nothing says which.
@@ -23,11 +20,16 @@ impl Numbers {
         (*mark == ',' && !self.decimal_comma).then_some(example)
     }
 
-    /// The number in `cell` of the named `column`.
-    pub fn parse(&mut self, cell: &str, column: &str) -> Result<f64, Diagnostic> {
-        if cell.is_empty() {
-            let error = Diagnostic::error(format!("`{column}` has no value"));
-            return Err(error.help("fill the cell, or remove the row"));
+    /// The finite number in `cell` of the named `column`, if it holds one.
+    ///
+    /// # Errors
+    /// If its decimal mark is not that of the cells before.
+    pub fn parse(&mut self, cell: &str, column: &str) -> Result<Option<f64>, Diagnostic> {
+        let number = cell.parse().or_else(|_| cell.replace(',', ".").replace('−', "-").parse());
+        let grouped =
+            || cell.contains(',') && cell.replace([',', '.', '-', '−'], "").parse::<u64>().is_ok();
+        if number.is_err() && !grouped() {
+            return Ok(None);
         }
         for mark in ['.', ','].into_iter().filter(|&mark| cell.contains(mark)) {
             let (first, example) = self.mark.get_or_insert_with(|| (mark, cell.into()));
@@ -43,10 +45,23 @@ impl Numbers {
             self.decimal_comma |=
                 fraction.len() != 3 || !(1..=3).contains(&whole.len()) || whole.starts_with('0');
         }
-        let number =
-            cell.parse().or_else(|_| cell.replace(',', ".").replace('−', "-").parse::<f64>());
-        number.ok().filter(|number| number.abs() <= LARGEST).ok_or_else(|| {
-            Diagnostic::error(format!("`{column}` must be a plain number, but is \"{cell}\""))
-        })
+        Ok(number.ok().filter(|number: &f64| number.is_finite()))
     }
+}
+
+/// The value that a `share` of `values` are no greater than, or zero if there are none.
+pub(super) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
+    *values.select_nth_unstable_by((last as f64 * share) as usize, f64::total_cmp).1
+}
+
+/// The median step from one of `times` to the next.
+pub(super) fn spacing(times: &[f64]) -> f64 {
+    quantile(times.windows(2).map(|pair| pair[1] - pair[0]), 0.5)
+}
+
+/// `number` to four significant digits, for a message.
+pub(super) fn short(number: f64) -> f64 {
+    format!("{number:.3e}").parse().unwrap_or(number) + 0.0
 }
