@@ -94,6 +94,13 @@ impl Diagnostic {
         self
     }
 
+    /// Replaces the cause, and keeps the place and the advice.
+    #[must_use]
+    pub fn reworded(mut self, message: impl AsRef<str>) -> Self {
+        self.0.message = abridged(message.as_ref());
+        self
+    }
+
     /// Names the file, where no one line is at fault.
     #[must_use]
     pub fn in_file(mut self, name: &str) -> Self {
@@ -112,6 +119,11 @@ impl Diagnostic {
     /// The cause, without its place.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// The file that it names.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
     }
 
     /// The line, counting from 1.

@@ -4,8 +4,8 @@ macro_rules! catalogue {
     ($($variant:ident $name:literal,)*) => {
         /// A function of a generated module.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub(crate) enum Function {
-            $($variant,)*
+        pub enum Function {
+            $(#[doc = $name] $variant,)*
         }
 
         impl Function {
@@ -51,12 +51,12 @@ catalogue! {
 
 impl Function {
     /// The function of this name.
-    pub fn named(name: &str) -> Option<Self> {
+    pub(crate) fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|function| function.name() == name)
     }
 
     /// Why `robot` cannot have this function, if it cannot.
-    pub fn obstacle(self, robot: &crate::robot::Robot) -> Option<&'static str> {
+    pub(crate) fn obstacle(self, robot: &crate::robot::Robot) -> Option<&'static str> {
         use Function::*;
         let fixed = robot.base == crate::robot::Base::Fixed;
         match self {
@@ -76,18 +76,18 @@ impl Function {
     }
 
     /// What is generated for `robot` unless its model says otherwise.
-    pub fn defaults(robot: &crate::robot::Robot) -> Vec<Self> {
+    pub(crate) fn defaults(robot: &crate::robot::Robot) -> Vec<Self> {
         let usual = Self::ALL.iter().copied().filter(|&function| function <= Self::ControlTerms);
         usual.filter(|function| function.obstacle(robot).is_none()).collect()
     }
 
     /// Whether its result depends on the links' inertia.
-    pub fn needs_inertia(self) -> bool {
+    pub(crate) fn needs_inertia(self) -> bool {
         !(Self::ContactPositions..=Self::OutputJacobianDot).contains(&self)
     }
 
     /// Whether it can have a batch entry point.
-    pub fn batches(self) -> bool {
+    pub(crate) fn batches(self) -> bool {
         self <= Self::ContactJacobiansDot
     }
 }

@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use sealegs_files::{Diagnostic, printable};
 
+use crate::derive::check_cost;
 use crate::emit;
+use crate::function::Function;
+use crate::limits::GENERATED_OPERATIONS;
 use crate::load::{Overrides, Trace};
 use crate::model::Spec;
 use crate::robot::Base;
@@ -39,7 +42,7 @@ pub struct Error {
 }
 
 impl Generator {
-    /// For a model TOML, or for a URDF with the TOML of the same name if there is one.
+    /// For a model TOML, or for a URDF or an MJCF with the TOML of the same name if there is one.
     pub fn new(model: impl Into<PathBuf>) -> Self {
         Self { model: model.into(), overrides: Overrides::default() }
     }
@@ -52,7 +55,13 @@ impl Generator {
 
     /// Adds a contact at the origin of `link`. Contacts given here replace the TOML's.
     pub fn contact(mut self, link: impl Into<String>) -> Self {
-        self.overrides.contacts.push(link.into());
+        self.overrides.contacts.get_or_insert_default().push(link.into());
+        self
+    }
+
+    /// Gives a quadruped the feet and the stance that `model-gen inspect` finds, where it has none.
+    pub fn find(mut self) -> Self {
+        self.overrides.find = true;
         self
     }
 
@@ -73,7 +82,8 @@ impl Generator {
         let (generated, mut watched) = self.run();
         // A TOML may yet appear beside a lone URDF. Watching a missing file, or a folder that
         // holds the build's own output, would rebuild every time.
-        if let [urdf] = &watched[..]
+        let has_toml = watched.iter().any(|path| path.extension().is_some_and(|it| it == "toml"));
+        if let (Some(urdf), false) = (watched.first(), has_toml)
             && let Some(folder) = urdf.canonicalize().ok().as_deref().and_then(Path::parent)
             && out_dir.canonicalize().is_ok_and(|out_dir| !out_dir.starts_with(folder))
         {
@@ -95,6 +105,7 @@ impl Generator {
     fn run(&self) -> (Result<Generated, Error>, Vec<PathBuf>) {
         let mut trace = Trace::default();
         let spec = Spec::load(&self.model, &self.overrides, &mut trace);
+        let spec = spec.and_then(|spec| self.check_cost(&spec, &spec.functions).map(|()| spec));
         let warnings = trace.warnings.into_vec();
         let outcome = match spec {
             Ok(spec) => Ok(Generated {
@@ -106,6 +117,12 @@ impl Generator {
         (outcome, trace.inputs)
     }
 
+    /// Refuses `functions` if any is too large to generate.
+    pub(crate) fn check_cost(&self, spec: &Spec, functions: &[Function]) -> Result<(), Diagnostic> {
+        check_cost(&spec.robot, functions, GENERATED_OPERATIONS)
+            .map_err(|it| it.in_file(&self.model.to_string_lossy()))
+    }
+
     /// The command for the banner. It names no folder, so the output is the same anywhere.
     pub(crate) fn command(&self) -> String {
         let name = self.model.file_name().unwrap_or_default().to_string_lossy();
@@ -114,9 +131,12 @@ impl Generator {
         if let Some(base) = self.overrides.base {
             command += &format!(" --base {base}");
         }
-        for link in &self.overrides.contacts {
+        for link in self.overrides.contacts.iter().flatten() {
             let separator = if link.starts_with('-') { '=' } else { ' ' };
             command += &format!(" --contact{separator}{}", quoted(link));
+        }
+        if self.overrides.find {
+            command += " --find";
         }
         command + " -o FILE.rs"
     }

@@ -1,7 +1,11 @@
 //! How much the generator takes on. Each limit is far above what a real robot needs.
 
-/// Of a URDF file.
-pub(crate) const URDF_BYTES: u64 = 16 << 20;
+/// Of a URDF, or of an MJCF with all that it includes.
+pub(crate) const XML_BYTES: u64 = 16 << 20;
+/// Of the files that an MJCF includes.
+pub(crate) const INCLUDES: usize = 256;
+/// Of includes within each other.
+pub(crate) const INCLUDE_DEPTH: usize = 16;
 /// Of a model TOML.
 pub(crate) const TOML_BYTES: u64 = 1 << 20;
 /// Of XML elements within each other.
@@ -22,3 +26,7 @@ pub(crate) const MAGNITUDE: f64 = 1e15;
 pub(crate) const NEGLIGIBLE: f64 = 1e-30;
 /// Of the warnings that are shown for one model.
 pub(crate) const WARNINGS: usize = 100;
+/// Of the operations in one generated function, by an estimate. Writing it takes 3 kB for each.
+pub(crate) const GENERATED_OPERATIONS: usize = 500_000;
+/// Of those in a function of a robot that is loaded at run time.
+pub(crate) const LOADED_OPERATIONS: usize = 1_000_000;

@@ -1,4 +1,4 @@
-//! From files to a [`Spec`]: pair the URDF with its TOML, and apply the caller's choices.
+//! From files to a [`Spec`]: pair the URDF or MJCF with its TOML, and apply the caller's choices.
 
 use std::path::{Path, PathBuf};
 
@@ -6,20 +6,26 @@ use sealegs_files::{Diagnostic, Source, did_you_mean};
 use toml::Spanned;
 
 use crate::function::Function;
-use crate::limits;
+use crate::mjcf::{self, Files};
 use crate::model::{Precision, Spec};
 use crate::robot::{Base, Robot};
 use crate::settings::Settings;
-use crate::urdf::Urdf;
+use crate::sources::Sources;
 use crate::warnings::Warnings;
+use crate::{limits, quadruped, urdf};
 
 /// Choices that override the model TOML.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Overrides {
     pub base: Option<Base>,
-    /// Unless empty, these replace the TOML's contacts.
-    pub contacts: Vec<String>,
+    /// These replace the TOML's contacts.
+    pub contacts: Option<Vec<String>>,
+    /// Whether a quadruped's feet and stance are looked for, where nothing gives them.
+    pub find: bool,
 }
+
+/// Files in memory, by name.
+pub type Packed = &'static [(&'static str, &'static [u8])];
 
 /// What loading came across. It is filled even where loading fails.
 #[derive(Debug, Default)]
@@ -27,33 +33,45 @@ pub(crate) struct Trace {
     pub warnings: Warnings,
     /// The files that were read.
     pub inputs: Vec<PathBuf>,
+    /// What was found of a quadruped, for a person to check.
+    pub found: Vec<String>,
+    /// Where there are any, these stand in for the disk.
+    pub packed: Packed,
 }
 
 impl Spec {
-    /// Loads a model TOML, or a URDF with the TOML of the same name if there is one.
+    /// Loads a model TOML, or a URDF or an MJCF with the TOML of the same name if there is one.
     pub fn load(path: &Path, overrides: &Overrides, trace: &mut Trace) -> Result<Self, Diagnostic> {
-        let (urdf, mut settings) = trace.pair(path)?;
+        let (path, source, mut settings) = trace.pair(path)?;
         settings.keys.base = overrides.base.or(settings.keys.base);
-        if !overrides.contacts.is_empty() {
-            settings.set_contacts(&overrides.contacts);
+        if let Some(contacts) = &overrides.contacts {
+            settings.set_contacts(contacts);
         }
-        Self::build(&urdf, &settings, &mut trace.warnings)
+        let mut robot = trace.robot(&path, source, &settings)?;
+        if overrides.find {
+            trace.found = quadruped::complete(&mut robot, overrides.contacts.is_none());
+        }
+        Self::new(robot, &settings)
     }
 
-    /// The model that the texts of a URDF and of a TOML, which may be empty, describe.
+    /// The model that the texts of a robot file and of a TOML, which may be empty, describe.
     #[cfg(test)]
     pub fn from_text(urdf: &str, toml: &str) -> Result<Self, Diagnostic> {
         let settings = Settings::parse(Source::new("robot.toml", toml))?;
-        Self::build(&Source::new("robot.urdf", urdf), &settings, &mut Warnings::default())
+        Self::build(Source::new("robot.urdf", urdf), &settings, &mut Trace::default())
     }
 
+    #[cfg(test)]
     pub fn build(
-        source: &Source,
+        source: Source,
         settings: &Settings,
-        warnings: &mut Warnings,
+        trace: &mut Trace,
     ) -> Result<Self, Diagnostic> {
-        let urdf = Urdf::parse(source, warnings)?;
-        let mut robot = Robot::build(&urdf, settings, warnings)?;
+        let path = PathBuf::from(source.name());
+        Self::new(trace.robot(&path, source, settings)?, settings)
+    }
+
+    fn new(mut robot: Robot, settings: &Settings) -> Result<Self, Diagnostic> {
         let keys = &settings.keys;
         if keys.precision == Precision::F32 {
             narrow(&mut robot).map_err(|error| error.in_file(settings.source.name()))?;
@@ -129,60 +147,91 @@ fn narrow(robot: &mut Robot) -> Result<(), Diagnostic> {
 }
 
 impl Trace {
-    fn pair(&mut self, path: &Path) -> Result<(Source, Settings), Diagnostic> {
+    fn robot(
+        &mut self,
+        path: &Path,
+        source: Source,
+        settings: &Settings,
+    ) -> Result<Robot, Diagnostic> {
+        let mut sources = Sources::new(source);
+        let file = if mjcf::is_mjcf(sources.main()) {
+            let included = mjcf::gather(&mut sources, path, self)?;
+            let loose = settings.keys.base.is_some_and(|base| base != Base::Fixed);
+            mjcf::parse(&sources, &included, loose, &mut self.warnings)?
+        } else {
+            urdf::parse(&sources, &mut self.warnings)?
+        };
+        Robot::build(&file, settings, &mut self.warnings)
+    }
+
+    /// The robot file's path and text, and its settings.
+    fn pair(&mut self, path: &Path) -> Result<(PathBuf, Source, Settings), Diagnostic> {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
             let settings = self.settings(path)?;
-            let urdf = urdf_of(path, &settings);
-            if !urdf.exists() {
-                let message = format!("there is no URDF at {}", urdf.display());
+            let file = self.subject(path, &settings);
+            if self.identify(&file).is_none() && !file.exists() {
+                let message = format!("there is no URDF or MJCF at {}", file.display());
                 return Err(match &settings.keys.urdf {
                     Some(key) => settings.error(key.span(), message),
                     None => Diagnostic::error(message).in_file(settings.source.name()),
                 }
-                .help("`urdf = \"...\"` gives its path, starting from this file's folder"));
+                .help("`urdf` or `mjcf` gives its path, starting from this file's folder"));
             }
-            return Ok((self.read(&urdf, limits::URDF_BYTES)?, settings));
+            let source = self.read(&file, limits::XML_BYTES)?;
+            return Ok((file, source, settings));
         }
 
-        let urdf = self.read(path, limits::URDF_BYTES)?;
+        let source = self.read(path, limits::XML_BYTES)?;
         let beside = path.with_extension("toml");
-        if !beside.is_file() {
-            return Ok((urdf, Settings::none()));
+        let mut settings = match self.identify(&beside) {
+            Some(_) => self.settings(&beside)?,
+            None => Settings::none(),
+        };
+        if let Some(key) = &settings.keys.urdf
+            && self.identify(&self.subject(&beside, &settings)) != self.identify(path)
+        {
+            let message = format!("this is not {}, so the file is not used", source.name());
+            self.warnings.add(|| settings.source.warning(key.span(), message));
+            settings = Settings::none();
         }
-        let settings = self.settings(&beside)?;
-        match &settings.keys.urdf {
-            Some(key) if !same_file(&urdf_of(&beside, &settings), path) => {
-                let message = format!("this is not {}, so the file is not used", urdf.name());
-                self.warnings.at(&settings.source, key.span(), message);
-                Ok((urdf, Settings::none()))
-            }
-            _ => Ok((urdf, settings)),
-        }
+        Ok((path.to_owned(), source, settings))
     }
 
     fn settings(&mut self, path: &Path) -> Result<Settings, Diagnostic> {
         Settings::parse(self.read(path, limits::TOML_BYTES)?)
     }
 
+    /// The robot file that the TOML at `path` is about.
+    fn subject(&self, path: &Path, settings: &Settings) -> PathBuf {
+        if let Some(name) = &settings.keys.urdf {
+            return path.with_file_name(name.get_ref());
+        }
+        let beside = ["urdf", "xml", "mjcf"].map(|extension| path.with_extension(extension));
+        beside.iter().find(|file| self.identify(file).is_some()).unwrap_or(&beside[0]).clone()
+    }
+
+    fn unpack(&self, path: &Path) -> Option<&'static [u8]> {
+        self.packed.iter().find(|(name, _)| Path::new(name) == path).map(|&(_, bytes)| bytes)
+    }
+}
+
+impl Files for Trace {
+    fn identify(&self, path: &Path) -> Option<PathBuf> {
+        match self.packed {
+            [] => path.canonicalize().ok().filter(|path| path.is_file()),
+            _ => self.unpack(path).map(|_| path.to_owned()),
+        }
+    }
+
     fn read(&mut self, path: &Path, max_bytes: u64) -> Result<Source, Diagnostic> {
         self.inputs.push(path.to_owned());
-        let source = Source::read(path, max_bytes)?;
+        let source = match self.unpack(path) {
+            Some(bytes) => Source::decode(path.to_string_lossy(), bytes)?,
+            None => Source::read(path, max_bytes)?,
+        };
         if let Some(warning) = source.encoding_warning() {
             self.warnings.add(|| warning);
         }
         Ok(source)
     }
-}
-
-/// The URDF that the TOML at `path` is about.
-fn urdf_of(path: &Path, settings: &Settings) -> PathBuf {
-    match &settings.keys.urdf {
-        Some(name) => path.with_file_name(name.get_ref()),
-        None => path.with_extension("urdf"),
-    }
-}
-
-/// Whether both paths lead to one existing file.
-pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }

@@ -1,18 +1,19 @@
-//! The model TOML: what a URDF does not say, and what to generate.
+//! The model TOML: what a URDF or an MJCF does not say, and what to generate.
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::marker::PhantomData;
 
-use nalgebra::IsometryMatrix3;
+use nalgebra::{IsometryMatrix3, Rotation3};
 use sealegs_files::{Diagnostic, Source, did_you_mean};
 use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 use toml::Spanned;
 
 use crate::limits;
+use crate::mechanism::roll_pitch_yaw;
 use crate::model::Precision;
-use crate::robot::{Base, roll_pitch_yaw};
+use crate::robot::Base;
 use crate::warnings::Span;
 
 /// The newest format that this release reads.
@@ -32,8 +33,10 @@ pub(crate) struct Settings {
 pub(crate) struct Keys {
     #[serde(rename = "version")]
     _version: u32,
+    #[serde(alias = "mjcf")]
     pub urdf: Option<Spanned<String>>,
     pub base: Option<Base>,
+    pub base_rotation_deg: Triple,
     pub precision: Precision,
     pub contacts: Vec<Spanned<Entry<ContactKeys>>>,
     pub imu: Option<Spanned<Entry<ImuKeys>>>,
@@ -51,6 +54,8 @@ pub(crate) struct ContactKeys {
     pub link: String,
     pub radius: Option<Spanned<f64>>,
     #[serde(default)]
+    pub offset: Triple,
+    #[serde(default)]
     pub frame: bool,
 }
 
@@ -65,8 +70,7 @@ pub(crate) struct ImuKeys {
 
 impl ImuKeys {
     pub fn link_from_imu(&self) -> IsometryMatrix3<f64> {
-        let rotation = roll_pitch_yaw(self.rotation_deg.0.map(f64::to_radians));
-        IsometryMatrix3::from_parts(self.offset.0.into(), rotation)
+        IsometryMatrix3::from_parts(self.offset.0.into(), self.rotation_deg.rotation())
     }
 }
 
@@ -74,6 +78,13 @@ impl ImuKeys {
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(try_from = "Vec<f64>")]
 pub(crate) struct Triple(pub [f64; 3]);
+
+impl Triple {
+    /// As a roll, a pitch and a yaw in degrees.
+    pub fn rotation(&self) -> Rotation3<f64> {
+        roll_pitch_yaw(self.0.map(f64::to_radians))
+    }
+}
 
 impl TryFrom<Vec<f64>> for Triple {
     type Error = String;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use sealegs_files::{Diagnostic, Source};
+use sealegs_files::Diagnostic;
 
 use crate::limits;
 
@@ -24,11 +24,6 @@ impl Warnings {
         } else {
             self.hidden += 1;
         }
-    }
-
-    /// Adds a warning that points at `span`.
-    pub fn at(&mut self, source: &Source, span: Span, message: impl AsRef<str>) {
-        self.add(|| source.warning(span, message));
     }
 
     pub fn count(&self) -> usize {

@@ -2,23 +2,19 @@
 
 use sealegs_files::printable;
 
-use super::{Loaded, counted, rounded, walking};
-use crate::robot::{Base, BodyId, Joint, JointKind, Robot};
-use crate::{derive, emit};
+use super::input::{Loaded, WALKS, walking};
+use super::show::{counted, rounded};
+use crate::robot::{BodyId, Joint, JointKind, Robot};
+use crate::{derive, emit, limits, quadruped};
 
 /// Levels of the tree that are indented. Deeper ones line up with the last.
 const INDENTED: usize = 16;
 
 pub(super) fn report(model: &Loaded) -> String {
     let robot = &model.spec.robot;
-    let (base_q, base_v) = match robot.base {
-        Base::Floating => (7, 6),
-        Base::Euler => (6, 6),
-        Base::Fixed => (0, 0),
-    };
-    let count = robot.coordinates().count();
-    let mut out =
-        format!("{}\nNQ = {}, NV = {}\n", model.headline(), base_q + count, base_v + count);
+    let ((nq, nv), count) = (robot.sizes(), robot.coordinates().count());
+    let (base_q, base_v) = (nq - count, nv - count);
+    let mut out = format!("{}\nNQ = {nq}, NV = {nv}\n", model.headline());
     let mut section = |title: &str, rows: Vec<Vec<String>>| {
         out += &match rows.is_empty() {
             true => format!("\n{title}: none\n"),
@@ -43,9 +39,31 @@ pub(super) fn report(model: &Loaded) -> String {
     }
     let names = |group: Vec<usize>| group.iter().map(|&j| robot.joints[j].name.clone()).collect();
     section("Joints that share SIMD lanes", derive::lanes(robot).into_iter().map(names).collect());
-    let functions = emit::module(&model.spec, "").functions.into_iter();
-    section("Operations", functions.map(|(name, counts)| vec![name, counts.to_string()]).collect());
-    out + &format!("\n{}\n{}\n", walking(&model.spec), counted(model.warnings, "warning"))
+    section("Operations", operations(model));
+
+    // A robot that is loaded to walk gets what can be found.
+    let mut completed = model.spec.clone();
+    let found = quadruped::complete(&mut completed.robot, true);
+    if model.found.is_empty() && !found.is_empty() {
+        let title = "Found for walking (`generate --find` uses the feet and the stance too)";
+        section(title, found.into_iter().map(|line| vec![line]).collect());
+    }
+    let verdict = match walking(&completed) {
+        Ok(()) if robot.contacts.is_empty() => format!("{WALKS}, on the four feet that were found"),
+        Ok(()) => WALKS.into(),
+        Err(why) => why,
+    };
+    out + &format!("\n{verdict}\n{}\n", counted(model.warnings, "warning"))
+}
+
+fn operations(Loaded { spec, .. }: &Loaded) -> Vec<Vec<String>> {
+    if let Err(error) =
+        derive::check_cost(&spec.robot, &spec.functions, limits::GENERATED_OPERATIONS)
+    {
+        return vec![vec![error.to_string()]];
+    }
+    let functions = emit::module(spec, "").functions.into_iter();
+    functions.map(|(name, counts)| vec![name, counts.to_string()]).collect()
 }
 
 fn tree(robot: &Robot, base_q: usize, base_v: usize) -> Vec<Vec<String>> {

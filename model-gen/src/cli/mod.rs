@@ -1,18 +1,21 @@
 //! The command line: arguments, output and exit codes.
 
+mod input;
 mod inspect;
 mod regen;
+mod show;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
-use sealegs_files::{Diagnostic, printable};
+use input::{load, same_file};
+use sealegs_files::Diagnostic;
+use show::{Outcome, counted, show};
 
 use crate::function::Function;
-use crate::load::{self, Overrides, Trace};
-use crate::model::Spec;
+use crate::load::Overrides;
 use crate::robot::Base;
 use crate::{Generator, emit};
 
@@ -25,7 +28,7 @@ Examples:
 
 Exit status: 0 on success, 1 if `regen --check` finds stale files, 2 on bad input or a failed write.";
 
-/// Derives a robot's dynamics from its URDF into allocation-free SIMD Rust.
+/// Derives a robot's dynamics from its URDF or MJCF into allocation-free SIMD Rust.
 #[derive(Parser)]
 #[command(name = "model-gen", version, after_help = EXAMPLES)]
 struct Cli {
@@ -54,7 +57,7 @@ enum Command {
         #[arg(long)]
         check: bool,
     },
-    /// Show the tree, joint order, mass, lanes, operation counts and warnings
+    /// Show the tree, joint order, mass, lanes, operation counts and warnings, and whether it can walk
     #[command(after_help = "Example:\n  model-gen inspect robot.urdf")]
     Inspect {
         #[command(flatten)]
@@ -81,7 +84,7 @@ enum Command {
 
 #[derive(Args)]
 struct Model {
-    /// A model TOML, or a URDF (a TOML of the same name beside it is used too)
+    /// A model TOML, or a URDF or an MJCF (a TOML of the same name beside it is used too)
     #[arg(value_hint = ValueHint::FilePath)]
     model: PathBuf,
     /// How the base moves [default: the TOML's, else fixed under a `world` link, else floating]
@@ -90,11 +93,15 @@ struct Model {
     /// A link whose origin is a contact; repeat it for more. Replaces the TOML's contacts
     #[arg(long = "contact", value_name = "LINK")]
     contacts: Vec<String>,
+    /// Give a quadruped the feet and the stance that `inspect` finds, where it has none
+    #[arg(long)]
+    find: bool,
 }
 
 impl From<Model> for Generator {
-    fn from(Model { model, base, contacts }: Model) -> Self {
-        Self { model, overrides: Overrides { base, contacts } }
+    fn from(Model { model, base, contacts, find }: Model) -> Self {
+        let contacts = Some(contacts).filter(|contacts| !contacts.is_empty());
+        Self { model, overrides: Overrides { base, contacts, find } }
     }
 }
 
@@ -117,58 +124,13 @@ pub fn run_command() -> ExitCode {
     })
 }
 
-type Outcome = Result<ExitCode, Diagnostic>;
-
-/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
-fn show(text: impl AsRef<[u8]>) -> Outcome {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Diagnostic::io("write", Path::new("standard output"), &error))
-        }
-        _ => Ok(ExitCode::SUCCESS),
-    }
-}
-
-/// A model whose warnings have been printed.
-struct Loaded {
-    spec: Spec,
-    inputs: Vec<PathBuf>,
-    warnings: usize,
-}
-
-fn load(generator: &Generator) -> Result<Loaded, Diagnostic> {
-    let mut trace = Trace::default();
-    let spec = Spec::load(&generator.model, &generator.overrides, &mut trace);
-    let warnings = trace.warnings.count();
-    trace.warnings.into_vec().iter().for_each(Diagnostic::print);
-    Ok(Loaded { spec: spec?, inputs: trace.inputs, warnings })
-}
-
-impl Loaded {
-    /// What was read, and what was made of it.
-    fn headline(&self) -> String {
-        let robot = &self.spec.robot;
-        let inputs: Vec<_> = self.inputs.iter().map(|path| path.to_string_lossy()).collect();
-        printable(&format!(
-            "{} ({}): {} base `{}`, {}, {}, {} kg",
-            robot.name,
-            inputs.join(" + "),
-            robot.base,
-            robot.base_link,
-            counted(robot.coordinates().count(), "joint"),
-            counted(robot.contacts.len(), "contact"),
-            rounded(robot.mass()),
-        ))
-    }
-}
-
 fn generate(generator: &Generator, output: &Path) -> Outcome {
     let model = load(generator)?;
-    if model.inputs.iter().any(|input| load::same_file(input, output)) {
+    if model.inputs.iter().any(|input| same_file(input, output)) {
         let error = Diagnostic::error("the output would overwrite the model");
         return Err(error.in_file(&output.to_string_lossy()));
     }
+    generator.check_cost(&model.spec, &model.spec.functions)?;
     let module = emit::module(&model.spec, &generator.command());
     if output == Path::new("-") || sealegs_files::is_standard_output(output) {
         let _ = writeln!(io::stderr(), "{}", model.headline());
@@ -181,27 +143,8 @@ fn generate(generator: &Generator, output: &Path) -> Outcome {
 
 fn expr(generator: &Generator, name: &str) -> Outcome {
     let spec = load(generator)?.spec;
-    let function = load::function(name, &spec.robot)?;
+    let function = crate::load::function(name, &spec.robot)?;
+    generator.check_cost(&spec, &[function])?;
     let refusal = |why| Diagnostic::error(format!("`{name}` cannot be printed: {why}"));
     show(emit::text(&spec, function).map_err(refusal)?)
-}
-
-/// Whether the runtime can drive the robot, and if not, what it needs.
-fn walking(spec: &Spec) -> &'static str {
-    if emit::is_quadruped(spec) {
-        "sealegs can walk it"
-    } else {
-        "dynamics only: to walk it needs a floating base, four legs of three revolute joints, \
-         a contact on each, f64 and `control_terms`"
-    }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// `number` to nine digits, which hides the rounding of a sum.
-fn rounded(number: f64) -> String {
-    let number = format!("{number:.8e}").parse().unwrap_or(number);
-    format!("{number:?}").trim_end_matches(".0").to_owned()
 }

@@ -8,8 +8,8 @@ use std::process::ExitCode;
 
 use sealegs_files::{AtomicFile, Diagnostic, commit_all};
 
-use super::{Outcome, counted, load, rounded, show, walking};
-use crate::load::same_file;
+use super::input::{WALKS, load, same_file, walking};
+use super::show::{Outcome, counted, rounded, show};
 use crate::model::Spec;
 use crate::{Generator, emit};
 
@@ -91,7 +91,9 @@ fn models(folder: &Path) -> Result<BTreeMap<String, Spec>, Diagnostic> {
         let name = stem(&path);
         check_name(&name, models.contains_key(&name))
             .map_err(|error| error.in_file(&path.to_string_lossy()))?;
-        let model = load(&Generator::new(path))?;
+        let generator = Generator::new(path);
+        let model = load(&generator)?;
+        generator.check_cost(&model.spec, &model.spec.functions)?;
         used.extend(model.inputs);
         models.insert(name, model.spec);
     }
@@ -160,7 +162,8 @@ impl Change {
             }
             (_, None) => Vec::new(),
         };
-        let details = details.iter().map(String::as_str).chain(spec.map(walking));
+        let verdict = spec.map(|spec| walking(spec).map_or_else(|why| why, |()| WALKS.into()));
+        let details = details.into_iter().chain(verdict);
         let details: String = details.map(|line| format!("  {line}\n")).collect();
         format!("{} {}\n{details}", if check { would } else { did }, self.path.display())
     }

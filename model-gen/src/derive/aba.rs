@@ -129,7 +129,8 @@ pub(super) fn aba(kinematics: &Kinematics, forces: &[Expr]) -> Vec<Expr> {
     scope("articulate", None);
     let base = 0..tree.base_rows;
     let entries = |row: usize| {
-        let column = inertias[ROOT] * Motion::unit(row);
+        let rotor = Force::from_fn(|at| Motion::unit(row).component(at));
+        let column = inertias[ROOT] * Motion::unit(row) + rotor * tree.bodies[ROOT].rotor_inertia;
         (0..=row).rev().map(|above| column.component(above)).collect()
     };
     let matrix = TreeMatrix { entries: base.clone().map(entries).collect() };

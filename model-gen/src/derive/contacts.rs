@@ -60,7 +60,7 @@ impl<'a> Contacts<'a> {
     pub fn drifts(&self, bias: &Rnea) -> Vec<Vector> {
         self.vectors(|at| {
             let local = bias.motions[at.body].acceleration_at(&at.position);
-            self.poses[at.body].rotation * local - Kinematics::lift()
+            self.poses[at.body].rotation * local - self.kinematics.lift()
         })
     }
 

@@ -56,6 +56,7 @@ pub(super) fn crba(kinematics: &Kinematics) -> Crba {
         momenta[row] = composites[ROOT] * Motion::unit(row);
         entries[row] =
             (0..=row).rev().map(|base| momenta[row].component(base)).collect::<Vec<Expr>>();
+        entries[row][0] += tree.bodies[ROOT].rotor_inertia;
     }
     Crba { mass_matrix: TreeMatrix { entries }, total: composites[ROOT], momenta }
 }

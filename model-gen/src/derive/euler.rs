@@ -39,6 +39,7 @@ pub(super) fn as_joints(robot: &Robot) -> Robot {
         friction: 0.0,
         rotor_inertia: 0.0,
         stance: None,
+        home: None,
     });
     result.joints.splice(0..0, chain);
     result.base = Base::Fixed;

@@ -20,7 +20,7 @@ use crate::symbolic::{Expr, Graph, LANES, Program, differentiate, scope};
 
 /// Up to this many joints in a chain, factorising M takes fewer operations than the
 /// articulated-body algorithm. A floating base counts for four.
-const DEEPEST_FACTORISED: usize = 11;
+pub(super) const DEEPEST_FACTORISED: usize = 11;
 
 /// What the lanes hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

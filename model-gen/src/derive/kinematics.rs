@@ -6,8 +6,6 @@ use super::tree::{Body, ROOT, Tree, filled};
 use crate::robot::JointKind;
 use crate::symbolic::{Expr, LANES, scope};
 
-const GRAVITY: f64 = 9.81;
-
 /// A tree at one configuration.
 pub(super) struct Kinematics<'a> {
     pub tree: &'a Tree,
@@ -74,13 +72,13 @@ impl<'a> Kinematics<'a> {
     }
 
     /// The upward acceleration that stands for gravity, in the world frame.
-    pub fn lift() -> Vector {
-        unit(2) * Expr::from(GRAVITY)
+    pub fn lift(&self) -> Vector {
+        self.tree.robot.gravity.map(|part| Expr::from(0.0 - part))
     }
 
     /// The same in the root's frame.
     pub fn root_lift(&self) -> Vector {
-        self.root.rotation.transpose() * Self::lift()
+        self.root.rotation.transpose() * self.lift()
     }
 
     /// Each entry of `q` with its rate of change.

@@ -6,6 +6,7 @@ mod bundle;
 mod centroidal;
 mod contacts;
 mod control_terms;
+mod cost;
 mod crba;
 mod euler;
 mod floors;
@@ -24,6 +25,7 @@ mod tests;
 mod transform;
 mod tree;
 
+pub(crate) use cost::check_cost;
 pub(crate) use functions::{Layout, program};
 pub(crate) use limbs::Limbs;
 pub(crate) use steps::heading;

@@ -64,7 +64,8 @@ pub(super) fn rnea(kinematics: &Kinematics, v: &[Expr], a: &[Expr]) -> Rnea {
     // The root.
     scope("motion", None);
     let (twist, rate) = (kinematics.root_motion(v), kinematics.root_motion(a));
-    let acceleration = rate.linear + twist.angular.cross(&twist.linear) + kinematics.root_lift();
+    let linear = rate.linear + twist.angular.cross(&twist.linear);
+    let acceleration = linear + kinematics.root_lift();
     let mut motions = vec![BodyMotion::new(twist.angular, rate.angular, acceleration)];
     scope("force", None);
     let mut totals = vec![motions[ROOT].force(&tree.bodies[ROOT].inertia)];
@@ -97,6 +98,8 @@ pub(super) fn rnea(kinematics: &Kinematics, v: &[Expr], a: &[Expr]) -> Rnea {
         let share = kinematics.transforms[index].force_up(&totals[index]);
         tree.pass_up(&mut totals, index, share);
     }
-    (0..tree.base_rows).for_each(|row| forces[row] = totals[ROOT].component(row));
+    let total =
+        totals[ROOT] + Force { linear, angular: rate.angular } * tree.bodies[ROOT].rotor_inertia;
+    (0..tree.base_rows).for_each(|row| forces[row] = total.component(row));
     Rnea { motions, forces }
 }

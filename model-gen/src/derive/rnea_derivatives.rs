@@ -128,7 +128,16 @@ pub(super) fn rnea_derivatives(
     }
     scope("partial", None);
     (0..tree.base_rows).for_each(|row| fill(row, &subtrees[ROOT]));
-    parts.map(|[rows, columns]| rows.dense(&columns, &tree.rows, tree.nv))
+    let [by_q, mut by_v] = parts.map(|[rows, columns]| rows.dense(&columns, &tree.rows, tree.nv));
+    if tree.floating() {
+        // The base's armature takes a force in proportion to ω × v.
+        let twist = kinematics.root_motion(v) * tree.bodies[ROOT].rotor_inertia;
+        for (first, block) in [(0, skew(&twist.angular)), (3, -skew(&twist.linear))] {
+            let mut entries = by_v.fixed_view_mut::<3, 3>(0, first);
+            entries += block;
+        }
+    }
+    [by_q, by_v]
 }
 
 /// Each row's axis, and each body's own part of its subtree.

@@ -124,7 +124,7 @@ impl Tree {
             multiplier: Expr::ZERO,
             offset: Expr::ZERO,
             inertia: inertia(&[self.frames.root.inertia]),
-            rotor_inertia: Expr::ZERO,
+            rotor_inertia: Expr::from(self.robot.base_armature),
         }
     }
 

@@ -4,9 +4,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::path::Arithmetic;
-use super::signature::signature;
 use super::tokens::ident;
 use crate::function::Function::{self, *};
+use crate::signature::signature;
 
 /// The functions that `function` calls. One that calls none is a kernel.
 pub(super) fn parts(function: Function) -> &'static [Function] {

@@ -1,14 +1,14 @@
 //! The constants and types that describe the robot in a generated module.
 
-use nalgebra::{IsometryMatrix3, UnitQuaternion, Vector3};
+use nalgebra::{UnitQuaternion, Vector3};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-use super::signature::CONTROL_TERMS;
 use super::tokens::{doc, ident, index};
 use crate::derive::Limbs;
 use crate::model::{Precision, Spec};
-use crate::robot::{Base, BodyId, Joint, JointKind, Robot, rotation};
+use crate::robot::{Base, BodyId, Joint};
+use crate::signature::CONTROL_TERMS;
 
 fn constant(name: &str, kind: TokenStream, value: impl ToTokens, text: &str) -> TokenStream {
     let (name, doc) = (ident(name), doc(text));
@@ -60,24 +60,9 @@ pub(super) fn sizes(spec: &Spec) -> TokenStream {
     items
 }
 
-/// Each body's pose in the base frame, with every coordinate at zero.
-fn rest_poses(robot: &Robot) -> impl Fn(BodyId) -> IsometryMatrix3<f64> {
-    let mut poses: Vec<IsometryMatrix3<f64>> = Vec::new();
-    for joint in &robot.joints {
-        let (mut moved, travel) = (IsometryMatrix3::identity(), joint.coupling.offset);
-        match joint.kind {
-            JointKind::Revolute => moved.rotation = rotation(&joint.axis, travel),
-            JointKind::Prismatic => moved.translation.vector = joint.axis.into_inner() * travel,
-        }
-        let parent = joint.parent.map(|parent| poses[parent]).unwrap_or_default();
-        poses.push(parent * joint.parent_from_body * moved);
-    }
-    move |body| body.map(|joint| poses[joint]).unwrap_or_default()
-}
-
 pub(super) fn joints(spec: &Spec) -> TokenStream {
     let (robot, precision, real) = (&spec.robot, spec.precision, spec.precision.type_name());
-    let (limbs, pose) = (Limbs::new(robot), rest_poses(robot));
+    let (limbs, pose) = (Limbs::new(robot), robot.rest_poses());
     let table = |name, kind: TokenStream, text, value: &dyn Fn(BodyId, &Joint) -> TokenStream| {
         let joints = robot.joints.iter().enumerate().filter(|(_, joint)| !joint.mimic);
         constant(
@@ -139,7 +124,7 @@ pub(super) fn joints(spec: &Spec) -> TokenStream {
 
 pub(super) fn contacts(spec: &Spec) -> TokenStream {
     let (robot, precision, real) = (&spec.robot, spec.precision, spec.precision.type_name());
-    let (limbs, pose, contacts) = (Limbs::new(robot), rest_poses(robot), &robot.contacts);
+    let (limbs, pose, contacts) = (Limbs::new(robot), robot.rest_poses(), &robot.contacts);
     let origins =
         contacts.iter().map(|one| (pose(one.body) * one.body_from_link).translation.vector);
     let corners = |corners: [Vector3<f64>; 2]| list(corners.map(|one| vector(precision, &one)));

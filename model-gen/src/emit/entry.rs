@@ -6,12 +6,12 @@ use quote::quote;
 use super::counts::Counts;
 use super::kernel::Kernel;
 use super::path::{Arithmetic, Path};
-use super::signature::{Array, Signature, signature};
 use super::tokens::{comment, doc, ident};
 use super::{avx2, batch, composed, print};
 use crate::derive::{Layout, program};
 use crate::function::Function;
 use crate::model::Spec;
+use crate::signature::{Array, Signature, signature};
 
 /// What precedes a function's counts in its doc comment.
 pub(super) const OPERATIONS: &str = "Operations";

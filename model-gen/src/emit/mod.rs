@@ -12,7 +12,6 @@ mod module;
 mod path;
 mod print;
 mod scalars;
-mod signature;
 mod summary;
 mod text;
 mod tokens;

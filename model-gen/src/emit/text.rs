@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use super::signature::{Size, signature};
 use crate::derive::{LINK_PARAMETERS, Layout, Limbs, program};
 use crate::function::Function;
 use crate::model::Spec;
+use crate::signature::{Size, signature};
 use crate::symbolic::{Atom, Input, Operand, Operation, Program, Term};
 
 /// A temporary that is used once, and is at most this long, is written in place.

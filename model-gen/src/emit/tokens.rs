@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 
 use crate::model::Precision;
+use crate::signature::{Array, Size};
 
 /// One of our own names. A user's names only ever become string literals.
 pub(super) fn ident(name: &str) -> Ident {
@@ -52,5 +53,25 @@ impl Precision {
     pub(super) fn numbers(self, values: impl IntoIterator<Item = f64>) -> TokenStream {
         let values = values.into_iter().map(|value| self.number(value));
         quote!([#(#values),*])
+    }
+}
+
+impl Array {
+    pub fn type_of(&self, precision: Precision) -> TokenStream {
+        self.nest(precision.type_name())
+    }
+
+    /// `element` repeated to this shape, as a type or as a value.
+    pub fn nest(&self, element: TokenStream) -> TokenStream {
+        self.shape.iter().rev().fold(element, |inner, size| match *size {
+            Size::Fixed(size) => {
+                let size = index(size);
+                quote!([#inner; #size])
+            }
+            Size::Named(name) => {
+                let name = ident(name);
+                quote!([#inner; #name])
+            }
+        })
     }
 }

@@ -200,3 +200,24 @@ fn warnings_are_bounded() {
     assert_eq!(spec.unwrap().robot.mass(), 6.25);
     assert_eq!(warnings[100..], ["4900 more warnings are not shown"]);
 }
+
+#[test]
+fn what_is_dropped_is_named() {
+    let joint = "<joint name=\"elbow\"";
+    let with = |attribute: &str| edited(joint, &format!("{joint} {attribute}"));
+    warned(&with("axis='0 0 1'"), "", &[":17:", "`axis` is ignored in <joint>"]);
+    warned(&with("armature='0.1'"), "", &[":17:", "`rotor_inertia`"]);
+    warned(&edited("effort=", "x:effort="), "", &["no `effort`", "no torque limit"]);
+    warned(&extended("<drake:ball_constraint/>"), "", &[":24:", "is ignored"]);
+
+    for motor in [
+        "<mechanicalReduction>50</mechanicalReduction><motorInertia>1e-4</motorInertia>",
+        "<drake:gear_ratio value='50'/><drake:rotor_inertia value='1e-4'/>",
+    ] {
+        let geared = extended(&format!(
+            "<transmission><joint name='elbow'/><actuator>{motor}</actuator></transmission>"
+        ));
+        let robot = warned(&geared, "", &[":24:", "not used", "\"elbow\".rotor_inertia = 0.25"]);
+        assert_eq!(robot.joints[1].rotor_inertia, 0.0);
+    }
+}

@@ -1,19 +1,22 @@
 //! Tests of the way from a URDF and a model TOML to a [`Spec`]. Most change one thing in a small arm.
 
 mod accepted;
+mod mjcf;
 mod properties;
+mod quadruped;
 mod refused;
 mod settings;
 mod structure;
 
 use sealegs_files::{Diagnostic, Source};
 
+use crate::load::Trace;
 use crate::model::Spec;
 use crate::robot::Robot;
 use crate::settings::Settings;
-use crate::warnings::Warnings;
 
 const ARM: &str = include_str!("../../tests/data/arm.urdf");
+const DOG: &str = include_str!("../../tests/data/dog.xml");
 
 /// The arm with the first `old` replaced.
 fn edited(old: &str, new: &str) -> String {
@@ -34,11 +37,11 @@ fn joint(name: &str, kind: &str, parent: &str, child: &str, inside: &str) -> Str
 }
 
 fn read(urdf: impl AsRef<[u8]>, toml: &str) -> (Result<Spec, Diagnostic>, Vec<String>) {
-    let mut warnings = Warnings::default();
+    let mut trace = Trace::default();
     let spec = Source::decode("arm.urdf", urdf.as_ref()).and_then(|source| {
-        Spec::build(&source, &Settings::parse(Source::new("arm.toml", toml))?, &mut warnings)
+        Spec::build(source, &Settings::parse(Source::new("arm.toml", toml))?, &mut trace)
     });
-    (spec, warnings.into_vec().iter().map(Diagnostic::to_string).collect())
+    (spec, trace.warnings.into_vec().iter().map(Diagnostic::to_string).collect())
 }
 
 /// A robot that loads with no warning.

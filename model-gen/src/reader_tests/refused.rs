@@ -6,7 +6,7 @@ use crate::limits;
 #[test]
 fn other_formats_are_named() {
     refused("<?xml version='1.0'?>\n<sdf><model/></sdf>", "", &["arm.urdf:2:", "SDF"]);
-    refused("<mujoco/>", "", &[":1:", "MJCF"]);
+    refused("<mujocoinclude/>", "", &[":1:", "part of an MJCF"]);
     refused("version https://git-lfs.github.com/spec/v1", "", &["git lfs pull"]);
     refused(" \n", "", &["empty"]);
     refused("<robot name='a'/>", "", &["no <link>"]);
@@ -78,6 +78,9 @@ fn what_is_no_tree_is_refused() {
     refused(&extended(&apart), "", &[":24:", "`knot` closes a loop"]);
     refused(&extended("<link name='upper'/>"), "", &[":24:", "already defined on line 6"]);
     refused(&edited("\"elbow\"", "\"shoulder\""), "", &[":17:", "already defined on line 13"]);
+    let foreign = extended("<link name='ball'/><drake:joint/>");
+    refused(&foreign, "", &["second root", "<drake:joint> of line 24 was ignored"]);
+    refused(&edited("revolute", "spherical"), "", &[":13:", "three `continuous` joints"]);
     refused(&edited("revolute", "revolut"), "", &[":13:", "did you mean `revolute`?"]);
     refused(&edited("<child link=\"upper\"/>", ""), "", &[":13:", "<child"]);
 }

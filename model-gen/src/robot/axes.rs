@@ -1,18 +1,18 @@
-//! URDF joints as one-axis joints, and what drives each: a coordinate, a leader or a lock.
+//! A file's joints as one-axis joints, and what drives each: a coordinate, a leader or a lock.
 
 use nalgebra::{Unit, Vector3};
 use sealegs_files::{Diagnostic, did_you_mean};
 
 use super::{Coupling, JointKind};
 use crate::limits;
+use crate::mechanism::{self, Edge, JointType, Mechanism, Name};
 use crate::settings::{JointKeys, Settings};
-use crate::urdf::{self, Edge, JointType, Name, Urdf};
 use crate::warnings::Warnings;
 
-/// One degree of freedom of a URDF joint.
+/// One degree of freedom of a file's joint.
 pub(super) struct Axis {
     pub name: Name,
-    /// Index of the URDF joint.
+    /// Index of the file's joint.
     pub joint: usize,
     pub kind: JointKind,
     pub direction: Unit<Vector3<f64>>,
@@ -29,44 +29,44 @@ pub(super) enum Drive {
 
 /// The axes of `edges`, in their order.
 pub(super) fn axes(
-    urdf: &Urdf,
+    file: &Mechanism,
     edges: &[Edge],
     settings: &Settings,
     warnings: &mut Warnings,
 ) -> Result<Vec<Axis>, Diagnostic> {
     let mut axes = Vec::new();
     for edge in edges {
-        let joint = &urdf.joints[edge.joint];
+        let joint = &file.joints[edge.joint];
         for (suffix, kind, direction) in split(joint) {
             let name = Name { text: format!("{}{suffix}", joint.name), ..joint.name.clone() };
             if axes.len() == limits::JOINTS {
                 let message = format!("there are more than {} moving joints", limits::JOINTS);
                 let help = "make those that need not move `fixed`";
-                return Err(urdf.source.error(name.span, message).help(help));
+                return Err(file.source.error(name.span, message).help(help));
             }
             let (keys, drive) = (JointKeys::default(), Drive::Locked(0.0));
             axes.push(Axis { name, joint: edge.joint, kind, direction, keys, drive });
         }
     }
     // The parts of a split joint must not take another joint's name.
-    urdf::index(urdf.source, "joint", axes.iter().map(|axis| &axis.name))?;
+    mechanism::index(file.source, "joint", axes.iter().map(|axis| &axis.name))?;
 
     let names: Vec<&str> = axes.iter().map(|axis| axis.name.text.as_str()).collect();
     let keys = settings.joints(&names)?;
-    let rules = axes.iter().zip(&keys).map(|(axis, keys)| rule(urdf, axis, keys, &names, warnings));
+    let rules = axes.iter().zip(&keys).map(|(axis, keys)| rule(file, axis, keys, &names, warnings));
     let rules: Vec<Rule> = rules.collect();
     for (index, keys) in keys.into_iter().enumerate() {
         let axis = &mut axes[index];
         axis.keys = keys;
         axis.drive = resolve(&rules, index).map_err(|fault| {
-            urdf.source.error(axis.name.span.clone(), format!("joint `{}`: {fault}", axis.name))
+            file.source.error(axis.name.span.clone(), format!("joint `{}`: {fault}", axis.name))
         })?;
     }
     Ok(axes)
 }
 
 /// The suffix, kind and direction of each axis of `joint`, from parent to child.
-fn split(joint: &urdf::Joint) -> Vec<(&'static str, JointKind, Unit<Vector3<f64>>)> {
+fn split(joint: &mechanism::Joint) -> Vec<(&'static str, JointKind, Unit<Vector3<f64>>)> {
     use JointKind::{Prismatic, Revolute};
     let [x, y, z] = [0, 1, 2].map(Vector3::ith_axis);
     match joint.kind {
@@ -81,6 +81,7 @@ fn split(joint: &urdf::Joint) -> Vec<(&'static str, JointKind, Unit<Vector3<f64>
             let v = Unit::new_normalize(normal.cross(&u));
             vec![("_u", Prismatic, u), ("_v", Prismatic, v), ("_angle", Revolute, joint.axis)]
         }
+        JointType::Ball => vec![("_rx", Revolute, x), ("_ry", Revolute, y), ("_rz", Revolute, z)],
         JointType::Floating => vec![
             ("_x", Prismatic, x),
             ("_y", Prismatic, y),
@@ -100,7 +101,7 @@ enum Rule {
 }
 
 fn rule(
-    urdf: &Urdf,
+    file: &Mechanism,
     axis: &Axis,
     keys: &JointKeys,
     names: &[&str],
@@ -109,18 +110,18 @@ fn rule(
     if let Some(position) = keys.locked.as_ref().and_then(|lock| lock.get_ref().0) {
         return Rule::At(position);
     }
-    let Some(mimic) = &urdf.joints[axis.joint].mimic else { return Rule::Free };
-    let urdf::Mimic { ref leader, multiplier, offset } = *mimic;
+    let Some(mimic) = &file.joints[axis.joint].mimic else { return Rule::Free };
+    let mechanism::Mimic { ref leader, multiplier, offset } = *mimic;
     let warning = |what: &str| {
-        urdf.source.warning(leader.span.clone(), format!("joint `{}` mimics {what}", axis.name))
+        file.source.warning(leader.span.clone(), format!("joint `{}` mimics {what}", axis.name))
     };
-    let is_fixed = |j: &urdf::Joint| j.name.text == leader.text && j.kind == JointType::Fixed;
+    let is_fixed = |j: &mechanism::Joint| j.name.text == leader.text && j.kind == JointType::Fixed;
     if leader.text == axis.name.text {
         warnings.add(|| warning("itself, so it gets its own coordinate"));
         Rule::Free
     } else if let Some(leader) = names.iter().position(|name| *name == leader.text) {
         Rule::Follows { leader, multiplier, offset }
-    } else if urdf.joints.iter().any(is_fixed) {
+    } else if file.joints.iter().any(is_fixed) {
         warnings.add(|| warning(&format!("the fixed joint `{leader}`, so it stays at {offset}")));
         Rule::At(offset)
     } else {

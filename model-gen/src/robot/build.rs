@@ -1,49 +1,47 @@
-//! From a URDF and its settings to a [`Robot`]: choose the base, then weld what cannot move.
+//! From a file's links and its settings to a [`Robot`]: choose the base, then weld what cannot move.
 
-use nalgebra::{IsometryMatrix3, Point3, Vector3};
-use sealegs_files::{Diagnostic, did_you_mean};
+use nalgebra::{IsometryMatrix3, Vector3};
+use sealegs_files::Diagnostic;
 use toml::Spanned;
 
 use super::axes::{Axis, Drive, axes};
-use super::{Base, BodyId, Contact, Coupling, Imu, Inertia, Joint, Limits, Robot, VariableLink};
+use super::chosen::{Place, Placed};
+use super::{Base, Coupling, Inertia, Joint, Limits, Mark, Robot, Shape, ShapeKind};
 use crate::limits;
+use crate::mechanism::{Edge, Format, JointType, Link, LinkKind, Mechanism};
 use crate::settings::Settings;
-use crate::urdf::{Edge, JointType, Link, Urdf};
 use crate::warnings::{Span, Warnings};
 
-/// A link's body, and its pose in that body's frame.
-type Place = (BodyId, IsometryMatrix3<f64>);
-
 struct Builder<'a> {
-    urdf: &'a Urdf<'a>,
+    file: &'a Mechanism<'a>,
     settings: &'a Settings,
     warnings: &'a mut Warnings,
     /// Of each link; none for those that are left behind with the world.
     places: Vec<Option<Place>>,
     joints: Vec<Joint>,
-    /// Where the URDF names each of `joints`.
+    /// Where the file names each of `joints`.
     spans: Vec<Span>,
 }
 
 impl Robot {
     pub fn build(
-        urdf: &Urdf,
+        file: &Mechanism,
         settings: &Settings,
         warnings: &mut Warnings,
     ) -> Result<Self, Diagnostic> {
-        let places = vec![None; urdf.links.len()];
+        let places = vec![None; file.links.len()];
         let mut builder =
-            Builder { urdf, settings, warnings, places, joints: vec![], spans: vec![] };
+            Builder { file, settings, warnings, places, joints: vec![], spans: vec![] };
         let (base_link, edges) = builder.base();
         builder.place(base_link, edges)?;
-        let contacts = builder.contacts()?;
-        let variable_links = builder.variable_links()?;
-        let imu = builder.imu()?;
+        let placed = Placed { file, settings, places: &builder.places, joints: &builder.joints };
+        let contacts = placed.contacts(builder.warnings)?;
+        let (variable_links, imu) = (placed.variable_links()?, placed.imu(base_link)?);
 
         // Weld each link to its body.
-        let (mut base_inertia, mut base_bounds) = (Inertia::default(), None);
+        let (mut base_inertia, mut marks, mut shapes) = (Inertia::default(), vec![], vec![]);
         for index in std::iter::once(base_link).chain(edges.iter().map(|edge| edge.child)) {
-            let (link, Some((body, pose))) = (&urdf.links[index], builder.places[index]) else {
+            let (link, Some((body, pose))) = (&file.links[index], builder.places[index]) else {
                 continue;
             };
             if variable_links.iter().all(|variable| variable.link != link.name.text) {
@@ -51,28 +49,48 @@ impl Robot {
                     body.map_or(&mut base_inertia, |body| &mut builder.joints[body].inertia);
                 *inertia = *inertia + link.inertia.transformed(&pose);
             }
-            if body.is_none() {
-                enclose(&mut base_bounds, link, &pose);
+            if link.kind != LinkKind::Anchor {
+                marks.push(Mark { name: link.name.text.clone(), body, body_from_mark: pose });
             }
+            shapes.extend(link.shapes.iter().map(|shape| Shape {
+                kind: shape.kind,
+                body,
+                body_from_shape: pose * shape.pose,
+                half_size: shape.half_size,
+            }));
         }
 
-        let base_name = &urdf.links[base_link].name;
-        let grounded = base_link == urdf.tree.root && base_name.text.eq_ignore_ascii_case("world");
+        let base_name = &file.links[base_link].name;
+        let grounded = base_link == file.tree.root && base_name.text.eq_ignore_ascii_case("world");
+        let base =
+            settings.keys.base.unwrap_or(if grounded { Base::Fixed } else { Base::Floating });
+        let free = file.tree.edges.iter().find(|edge| edge.child == base_link);
+        let free = free.map(|edge| &file.joints[edge.joint]).filter(|_| base != Base::Fixed);
+        if let Some(joint) = free.filter(|joint| joint.rotor_inertia > 0.0 && base == Base::Euler) {
+            let message =
+                format!("joint `{}`: only a floating base can have `armature`", joint.name);
+            return Err(file.source.error(joint.name.span.clone(), message));
+        }
         let robot = Self {
-            name: urdf.name.clone(),
-            base: settings.keys.base.unwrap_or(if grounded { Base::Fixed } else { Base::Floating }),
+            name: file.name.clone(),
+            base,
+            base_armature: free.map_or(0.0, |joint| joint.rotor_inertia),
             base_link: base_name.text.clone(),
+            base_from_link: settings.keys.base_rotation_deg.rotation(),
             base_inertia,
-            base_bounds,
+            base_bounds: shapes.iter().filter(|shape| shape.body.is_none()).fold(None, enclose),
             joints: builder.joints,
             contacts,
             variable_links,
             imu,
             includes_rotors: settings.keys.include_rotors.unwrap_or(true),
+            gravity: file.gravity,
+            marks,
+            shapes,
         };
         if robot.mass() == 0.0 {
             let message = "no link has mass, so only the kinematics mean anything";
-            builder.warnings.at(urdf.source, base_name.span.clone(), message);
+            builder.warnings.add(|| file.source.warning(base_name.span.clone(), message));
             return Ok(robot);
         }
         for body in robot.idle_bodies() {
@@ -85,7 +103,9 @@ impl Robot {
             };
             let message =
                 "moves no inertia of its own, so forward dynamics gives it zero acceleration";
-            builder.warnings.at(urdf.source, span.clone(), format!("{subject} {message}"));
+            builder
+                .warnings
+                .add(|| file.source.warning(span.clone(), format!("{subject} {message}")));
         }
         Ok(robot)
     }
@@ -95,7 +115,7 @@ impl<'a> Builder<'a> {
     /// The base link and the edges below it. A floating joint that carries all that moves
     /// only says that the base is free.
     fn base(&mut self) -> (usize, &'a [Edge]) {
-        let Urdf { source, links, joints, tree, .. } = self.urdf;
+        let Mechanism { source, links, joints, tree, .. } = self.file;
         let whole = (tree.root, &tree.edges[..]);
         let kind = |edge: &Edge| joints[edge.joint].kind;
         let moves = |edge: &Edge| kind(edge) != JointType::Fixed;
@@ -110,6 +130,10 @@ impl<'a> Builder<'a> {
             return whole;
         }
 
+        if self.file.format == Format::Mjcf {
+            // The world has scenery, and a free body's pose is only where it starts.
+            return (free.child, below);
+        }
         let joint = &joints[free.joint];
         for (Link { name, inertia, .. }, carried) in links.iter().zip(carried) {
             if !carried && inertia.mass > 0.0 {
@@ -118,24 +142,25 @@ impl<'a> Builder<'a> {
                      is left out",
                     joint.name
                 );
-                self.warnings.at(source, name.span.clone(), message);
+                self.warnings.add(|| source.warning(name.span.clone(), message));
             }
         }
         if joint.parent_from_child != IsometryMatrix3::identity() {
             let message =
                 format!("joint `{}` frees the base, so its <origin> is ignored", joint.name);
-            self.warnings.at(source, joint.name.span.clone(), message);
+            self.warnings.add(|| source.warning(joint.name.span.clone(), message));
         }
         (free.child, below)
     }
 
     /// Makes a joint of each axis that moves, and places each link on a body.
     fn place(&mut self, base_link: usize, edges: &[Edge]) -> Result<(), Diagnostic> {
-        let mut axes = axes(self.urdf, edges, self.settings, self.warnings)?.into_iter().peekable();
-        self.places[base_link] = Some((None, IsometryMatrix3::identity()));
+        let mut axes = axes(self.file, edges, self.settings, self.warnings)?.into_iter().peekable();
+        let rotation = self.settings.keys.base_rotation_deg.rotation();
+        self.places[base_link] = Some((None, IsometryMatrix3::identity() * rotation));
         for edge in edges {
             let Some((mut body, mut pose)) = self.places[edge.parent] else { continue };
-            pose *= self.urdf.joints[edge.joint].parent_from_child;
+            pose *= self.file.joints[edge.joint].parent_from_child;
             while let Some(axis) = axes.next_if(|axis| axis.joint == edge.joint) {
                 match axis.drive {
                     Drive::Locked(position) => pose *= axis.kind.motion(&axis.direction, position),
@@ -148,10 +173,10 @@ impl<'a> Builder<'a> {
                 }
             }
             if pose.translation.vector.amax() > limits::MAGNITUDE {
-                let name = &self.urdf.joints[edge.joint].name;
+                let name = &self.file.joints[edge.joint].name;
                 let message =
                     format!("joint `{name}` puts its link over {:e} m away", limits::MAGNITUDE);
-                return Err(self.urdf.source.error(name.span.clone(), message));
+                return Err(self.file.source.error(name.span.clone(), message));
             }
             self.places[edge.child] = Some((body, pose));
         }
@@ -164,7 +189,7 @@ impl<'a> Builder<'a> {
         coupling: Coupling,
         place: Place,
     ) -> Result<Joint, Diagnostic> {
-        let (joint, keys, name) = (&self.urdf.joints[axis.joint], &axis.keys, &axis.name);
+        let (joint, keys, name) = (&self.file.joints[axis.joint], &axis.keys, &axis.name);
         let or =
             |key: &Option<Spanned<f64>>, default| key.as_ref().map_or(default, |k| *k.get_ref());
         let (lower, upper) =
@@ -178,7 +203,20 @@ impl<'a> Builder<'a> {
         {
             let message =
                 format!("joint `{name}`: `stance` is outside its range, {lower} to {upper}");
-            self.warnings.at(&self.settings.source, stance.span(), message);
+            self.warnings.add(|| self.settings.source.warning(stance.span(), message));
+        }
+        let is_split = matches!(joint.kind, JointType::Ball | JointType::Floating);
+        if is_split && joint.rotor_inertia > 0.0 && keys.rotor_inertia.is_none() {
+            let whole = &joint.name;
+            let message = format!(
+                "joint `{whole}`: it becomes joints of one axis each, which cannot hold its `armature`"
+            );
+            let help = format!(
+                "set armature=\"0\", or write `joints.\"{whole}_*\".rotor_inertia = {:?}` in the \
+                 model TOML, which is the same where those joints are at zero",
+                joint.rotor_inertia
+            );
+            return Err(self.file.source.error(name.span.clone(), message).help(help));
         }
         let effort = or(&keys.effort, joint.limits.effort);
         let velocity = or(&keys.velocity, joint.limits.velocity);
@@ -195,125 +233,18 @@ impl<'a> Builder<'a> {
             limits: Limits { lower, upper, effort, velocity },
             damping: or(&keys.damping, joint.damping),
             friction: or(&keys.friction, joint.friction),
-            rotor_inertia: or(&keys.rotor_inertia, 0.0),
+            rotor_inertia: or(&keys.rotor_inertia, joint.rotor_inertia),
             stance: keys.stance.as_ref().map(|stance| *stance.get_ref()),
+            home: joint.home,
         })
     }
-
-    /// The links that a list in the settings names, each as a `role`.
-    fn chosen<'n>(
-        &self,
-        role: &str,
-        names: impl Iterator<Item = (&'n String, Span)>,
-    ) -> Result<Vec<(&'a Link, Place)>, Diagnostic> {
-        let links = &self.urdf.links;
-        let mut chosen: Vec<(&Link, Place)> = Vec::new();
-        for (name, span) in names {
-            let error = |fault: &str| self.settings.error(span, format!("{role} `{name}` {fault}"));
-            let Some(index) = links.iter().position(|link| link.name.text == *name) else {
-                let help = did_you_mean(name, links.iter().map(|link| link.name.text.as_str()));
-                return Err(
-                    error(&format!("is not a link of {}", self.urdf.source.name())).help(help)
-                );
-            };
-            let Some(place) = self.places[index] else {
-                return Err(error("is part of the world, not of the robot"));
-            };
-            if chosen.iter().any(|(link, _)| link.name.text == *name) {
-                return Err(error("is listed twice"));
-            } else if chosen.len() == limits::CHOICES {
-                return Err(error(&format!("is past the limit of {}", limits::CHOICES)));
-            }
-            chosen.push((&links[index], place));
-        }
-        Ok(chosen)
-    }
-
-    fn contacts(&mut self) -> Result<Vec<Contact>, Diagnostic> {
-        let entries = &self.settings.keys.contacts;
-        let names = entries.iter().map(|entry| (&entry.get_ref().0.link, entry.span()));
-        let chosen = self.chosen("contact", names)?.into_iter().zip(entries);
-        let contacts = chosen.map(|((link, (body, body_from_link)), entry)| {
-            let keys = &entry.get_ref().0;
-            let radius = keys.radius.as_ref().map_or_else(|| self.radius(link), |r| *r.get_ref());
-            Contact { link: keys.link.clone(), body, body_from_link, radius, frame: keys.frame }
-        });
-        Ok(contacts.collect())
-    }
-
-    /// The radius of the collision sphere around the link's origin, or zero.
-    fn radius(&mut self, link: &Link) -> f64 {
-        let spheres = link.shapes.iter().filter(|shape| shape.is_sphere);
-        let spheres =
-            spheres.map(|s| (s.link_from_shape.translation.vector.norm(), s.half_size.x, s));
-        let around = spheres.filter(|&(offset, radius, _)| offset <= radius);
-        let Some((offset, radius, sphere)) = around.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-            return 0.0;
-        };
-        if offset > radius / 4.0 {
-            let message = format!(
-                "contact `{}` takes this sphere's radius, but is centred on the link's origin, \
-                 {offset:.4} m away",
-                link.name
-            );
-            let warning = || self.urdf.source.warning(sphere.span.clone(), message);
-            self.warnings.add(|| warning().help("give the contact a `radius` in the model TOML"));
-        }
-        radius
-    }
-
-    /// The IMU that the settings place, or else a link on the base that is named for one.
-    fn imu(&self) -> Result<Option<Imu>, Diagnostic> {
-        let Some(entry) = &self.settings.keys.imu else {
-            let links = self.urdf.links.iter().zip(&self.places);
-            let mut named = links.filter(|(link, _)| names_an_imu(&link.name.text));
-            return Ok(named.find_map(|(_, place)| match *place {
-                Some((None, base_from_imu)) => Some(Imu { base_from_imu }),
-                _ => None,
-            }));
-        };
-        let keys = &entry.get_ref().0;
-        let names = keys.link.iter().map(|link| (link, entry.span()));
-        match self.chosen("IMU", names)?.pop().map(|(_, place)| place).unwrap_or_default() {
-            (None, pose) => Ok(Some(Imu { base_from_imu: pose * keys.link_from_imu() })),
-            (Some(joint), _) => {
-                let joint = &self.joints[joint].name;
-                let message = format!("the IMU must be on the base, but joint `{joint}` moves it");
-                Err(self.settings.error(entry.span(), message))
-            }
-        }
-    }
-
-    fn variable_links(&self) -> Result<Vec<VariableLink>, Diagnostic> {
-        let names =
-            self.settings.keys.variable_links.iter().map(|name| (name.get_ref(), name.span()));
-        let links = self.chosen("variable link", names)?.into_iter();
-        let links = links.map(|(link, (body, body_from_link))| VariableLink {
-            link: link.name.text.clone(),
-            body,
-            body_from_link,
-            nominal: link.inertia,
-        });
-        Ok(links.collect())
-    }
 }
 
-/// Whether `name` is that of the robot's own IMU, and not of a camera's or a lidar's.
-fn names_an_imu(name: &str) -> bool {
-    const PLAIN: [&str; 11] =
-        ["", "link", "frame", "site", "sensor", "in", "base", "body", "trunk", "torso", "pelvis"];
-    let name = name.to_lowercase().replace("imu", " imu ");
-    name.split(|c: char| !c.is_alphabetic()).filter(|word| !PLAIN.contains(word)).eq(["imu"])
-}
-
-/// Grows `bounds` to hold the collision primitives of a link at `pose`.
-fn enclose(bounds: &mut Option<[Vector3<f64>; 2]>, link: &Link, pose: &IsometryMatrix3<f64>) {
-    for shape in &link.shapes {
-        let pose = pose * shape.link_from_shape;
-        let center = (pose * Point3::origin()).coords;
-        let turned = pose.rotation.matrix().abs() * shape.half_size;
-        let reach = if shape.is_sphere { shape.half_size } else { turned };
-        let [low, high] = bounds.unwrap_or([center; 2]);
-        *bounds = Some([low.inf(&(center - reach)), high.sup(&(center + reach))]);
-    }
+/// `bounds`, grown to hold `shape`.
+fn enclose(bounds: Option<[Vector3<f64>; 2]>, shape: &Shape) -> Option<[Vector3<f64>; 2]> {
+    let center = shape.body_from_shape.translation.vector;
+    let turned = shape.body_from_shape.rotation.matrix().abs() * shape.half_size;
+    let reach = if shape.kind == ShapeKind::Sphere { shape.half_size } else { turned };
+    let [low, high] = bounds.unwrap_or([center; 2]);
+    Some([low.inf(&(center - reach)), high.sup(&(center + reach))])
 }

@@ -2,14 +2,16 @@
 
 mod axes;
 mod build;
-mod inertia;
+mod chosen;
 mod singular;
 
-pub(crate) use inertia::Inertia;
-use nalgebra::{IsometryMatrix3, Matrix3, Rotation3, Unit, Vector3};
+use nalgebra::{IsometryMatrix3, Rotation3, Unit, Vector3};
+
+pub(crate) use crate::mechanism::{Inertia, Limits, ShapeKind, rotation};
 
 /// How the base moves, and so what `q` and `v` begin with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Base {
@@ -40,8 +42,13 @@ pub(crate) struct Robot {
     pub name: String,
     pub base: Base,
     pub base_link: String,
+    /// How the base link is turned in the base frame.
+    pub base_from_link: Rotation3<f64>,
     /// The base link and all that is fixed to it, in the base frame.
     pub base_inertia: Inertia,
+    /// An MJCF's `armature` on a free joint: it adds to the diagonal of a floating base's block of
+    /// the mass matrix, and has no weight.
+    pub base_armature: f64,
     /// Lowest and highest corner of the base's collision primitives, in the base frame.
     pub base_bounds: Option<[Vector3<f64>; 2]>,
     /// Depth first, siblings in file order. Planar and inner floating joints are split by axis.
@@ -51,12 +58,37 @@ pub(crate) struct Robot {
     pub imu: Option<Imu>,
     /// Whether the dynamics count the rotors' inertia.
     pub includes_rotors: bool,
+    pub gravity: Vector3<f64>,
+    /// Every link, site and named geom.
+    pub marks: Vec<Mark>,
+    pub shapes: Vec<Shape>,
 }
 
 impl Robot {
     /// The joints that own a coordinate, in the order of `q`.
     pub fn coordinates(&self) -> impl Iterator<Item = &Joint> {
         self.joints.iter().filter(|joint| !joint.mimic)
+    }
+
+    /// The lengths of `q` and of `v`.
+    pub fn sizes(&self) -> (usize, usize) {
+        let joints = self.coordinates().count();
+        match self.base {
+            Base::Floating => (7 + joints, 6 + joints),
+            Base::Euler => (6 + joints, 6 + joints),
+            Base::Fixed => (joints, joints),
+        }
+    }
+
+    /// Each body's pose in the base frame, with every coordinate at zero.
+    pub fn rest_poses(&self) -> impl Fn(BodyId) -> IsometryMatrix3<f64> + use<> {
+        let mut poses: Vec<IsometryMatrix3<f64>> = Vec::new();
+        for joint in &self.joints {
+            let moved = joint.kind.motion(&joint.axis, joint.coupling.offset);
+            let parent = joint.parent.map(|parent| poses[parent]).unwrap_or_default();
+            poses.push(parent * joint.parent_from_body * moved);
+        }
+        move |body| body.map(|joint| poses[joint]).unwrap_or_default()
     }
 
     /// What the rotor of this joint adds to the mass matrix.
@@ -90,24 +122,6 @@ impl JointKind {
     }
 }
 
-/// A turn about `axis`, by Rodrigues' formula.
-///
-/// The platform's sine differs between machines in its last bit, and generated code must not.
-pub(crate) fn rotation(axis: &Unit<Vector3<f64>>, angle: f64) -> Rotation3<f64> {
-    let (sin, cos) = libm::sincos(angle);
-    let along = axis.into_inner() * axis.transpose();
-    Rotation3::from_matrix_unchecked(
-        along + (Matrix3::identity() - along) * cos + axis.cross_matrix() * sin,
-    )
-}
-
-/// The rotation Rz·Ry·Rx of a roll, a pitch and a yaw.
-pub(crate) fn roll_pitch_yaw([roll, pitch, yaw]: [f64; 3]) -> Rotation3<f64> {
-    rotation(&Vector3::z_axis(), yaw)
-        * rotation(&Vector3::y_axis(), pitch)
-        * rotation(&Vector3::x_axis(), roll)
-}
-
 /// A joint and the body that it carries. The body's frame is the URDF child link's.
 #[derive(Clone, Debug)]
 pub(crate) struct Joint {
@@ -131,6 +145,8 @@ pub(crate) struct Joint {
     pub rotor_inertia: f64,
     /// Where the joint is, roughly, while the robot stands.
     pub stance: Option<f64>,
+    /// Its position in the pose that the file calls home.
+    pub home: Option<f64>,
 }
 
 /// A joint's position is `multiplier * q[coordinate] + offset`, counting from the first joint.
@@ -141,29 +157,12 @@ pub(crate) struct Coupling {
     pub offset: f64,
 }
 
-/// Infinite where there is no limit.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Limits {
-    pub lower: f64,
-    pub upper: f64,
-    pub effort: f64,
-    pub velocity: f64,
-}
-
-impl Limits {
-    pub const NONE: Self = Self {
-        lower: f64::NEG_INFINITY,
-        upper: f64::INFINITY,
-        effort: f64::INFINITY,
-        velocity: f64::INFINITY,
-    };
-}
-
 /// A link whose origin, or whose whole frame, is tracked.
 #[derive(Clone, Debug)]
 pub(crate) struct Contact {
     pub link: String,
     pub body: BodyId,
+    /// With the contact's offset.
     pub body_from_link: IsometryMatrix3<f64>,
     /// Of the foot's sphere; zero for a point.
     pub radius: f64,
@@ -184,5 +183,24 @@ pub(crate) struct VariableLink {
 /// An inertial measurement unit on the base.
 #[derive(Clone, Debug)]
 pub(crate) struct Imu {
+    pub link: String,
     pub base_from_imu: IsometryMatrix3<f64>,
+}
+
+/// A named frame on a body.
+#[derive(Clone, Debug)]
+pub(crate) struct Mark {
+    pub name: String,
+    pub body: BodyId,
+    pub body_from_mark: IsometryMatrix3<f64>,
+}
+
+/// A collision primitive on a body. Its own axis is z.
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    pub kind: ShapeKind,
+    pub body: BodyId,
+    pub body_from_shape: IsometryMatrix3<f64>,
+    /// Of the box around it.
+    pub half_size: Vector3<f64>,
 }

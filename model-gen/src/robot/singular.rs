@@ -67,7 +67,7 @@ impl Robot {
     }
 
     /// The base, and the joints, that have an idle coordinate.
-    pub(super) fn idle_bodies(&self) -> Vec<BodyId> {
+    pub fn idle_bodies(&self) -> Vec<BodyId> {
         let idle = self.idle();
         let (base, joints) = idle.split_at(idle.len() - self.coordinates().count());
         let owners = (0..self.joints.len()).filter(|&joint| !self.joints[joint].mimic);

@@ -1,34 +1,11 @@
-//! Handles to nodes, whose arithmetic folds constants and normalises signs and operand order.
+//! Arithmetic on handles, which folds constants and normalises signs and operand order.
 
-use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Mul, MulAssign, Sub, SubAssign};
 
+use super::Expr;
 use super::graph::{Entry, Input, LANES, Node, with_graph};
 
-/// A node or its negative. Keeping the sign in the handle makes negation free, and lets `a - b`
-/// and `b - a` share a node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Expr(u32);
-
 impl Expr {
-    pub const ZERO: Self = Self::of(0);
-    pub const ONE: Self = Self::of(1);
-
-    pub(super) const fn of(id: usize) -> Self {
-        Self((id as u32) << 1)
-    }
-
-    pub(super) fn id(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    pub(super) fn is_negated(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    pub(super) fn negated_if(self, condition: bool) -> Self {
-        if condition { -self } else { self }
-    }
-
     fn unsigned(self) -> Self {
         Self::of(self.id())
     }
@@ -163,14 +140,6 @@ fn padded<T: Copy>(values: &[T]) -> [T; LANES] {
 impl From<f64> for Expr {
     fn from(value: f64) -> Self {
         Self::constants(&[value])
-    }
-}
-
-impl Neg for Expr {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        if self == Self::ZERO { self } else { Self(self.0 ^ 1) }
     }
 }
 

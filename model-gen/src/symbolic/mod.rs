@@ -7,9 +7,14 @@ mod differentiate;
 mod evaluate;
 mod expr;
 mod graph;
+mod handle;
+mod machine;
 mod program;
+pub(crate) mod sine;
+mod tape;
 
 pub(crate) use differentiate::differentiate;
-pub(crate) use expr::Expr;
 pub(crate) use graph::{Graph, Input, LANES, Scope, scope};
+pub(crate) use handle::Expr;
 pub(crate) use program::{Atom, Operand, Operation, Program, Term};
+pub(crate) use tape::Tape;

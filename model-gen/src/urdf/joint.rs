@@ -1,21 +1,10 @@
 //! A `<joint>`: its place, its axis and its limits.
 
-use nalgebra::{IsometryMatrix3, Unit, Vector3};
+use nalgebra::Unit;
 use sealegs_files::{Diagnostic, did_you_mean};
 
-use super::reader::{Name, Reader};
-use super::xml::Element;
-use crate::robot::Limits;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum JointType {
-    Revolute,
-    Continuous,
-    Prismatic,
-    Fixed,
-    Floating,
-    Planar,
-}
+use crate::mechanism::{Joint, JointType, Limits, Mimic, Name};
+use crate::xml::{Element, Reader};
 
 const TYPES: [(&str, JointType); 6] = [
     ("revolute", JointType::Revolute),
@@ -26,29 +15,6 @@ const TYPES: [(&str, JointType); 6] = [
     ("planar", JointType::Planar),
 ];
 
-#[derive(Debug)]
-pub(crate) struct Joint {
-    pub name: Name,
-    pub kind: JointType,
-    pub parent: Name,
-    pub child: Name,
-    pub parent_from_child: IsometryMatrix3<f64>,
-    /// Of the motion, or the normal of a planar joint.
-    pub axis: Unit<Vector3<f64>>,
-    pub limits: Limits,
-    pub damping: f64,
-    pub friction: f64,
-    pub mimic: Option<Mimic>,
-}
-
-/// The joint's position is `multiplier * leader + offset`.
-#[derive(Clone, Debug)]
-pub(crate) struct Mimic {
-    pub leader: Name,
-    pub multiplier: f64,
-    pub offset: f64,
-}
-
 impl Reader<'_> {
     pub fn joint(&mut self, element: &Element) -> Result<Joint, Diagnostic> {
         let name = self.name(self.required(element, "name")?)?;
@@ -57,18 +23,9 @@ impl Reader<'_> {
         let known = ["origin", "parent", "child", "axis", "limit", "mimic", "dynamics"];
         self.check_children(element, &known)?;
 
-        let mut joint = Joint {
-            name,
-            kind: self.joint_type(element)?,
-            parent: self.end(element, "parent")?,
-            child: self.end(element, "child")?,
-            parent_from_child: self.origin(element)?,
-            axis: Vector3::x_axis(),
-            limits: Limits::NONE,
-            damping: 0.0,
-            friction: 0.0,
-            mimic: None,
-        };
+        let kind = self.joint_type(element)?;
+        let ends = [self.end(element, "parent")?, self.end(element, "child")?];
+        let mut joint = Joint::new(name, kind, ends, self.origin(element)?);
         // Exporters fill a fixed joint with zeros, which mean nothing.
         if matches!(joint.kind, JointType::Fixed | JointType::Floating) {
             return Ok(joint);
@@ -114,8 +71,19 @@ impl Reader<'_> {
         let name = attribute.value.trim();
         let found = TYPES.iter().find(|(known, _)| *known == name);
         found.map(|&(_, kind)| kind).ok_or_else(|| {
-            self.error(&attribute.span, format!("unknown joint type `{name}`"))
-                .help(did_you_mean(name, TYPES.map(|(known, _)| known)))
+            let help = match name {
+                "spherical" | "ball" => "URDF has none: write three `continuous` joints at one \
+                    point, with massless links between them, or use MJCF's ball joint"
+                    .into(),
+                "universal" | "revolute2" => "URDF has none: write two `continuous` joints at \
+                    one point, with a massless link between them"
+                    .into(),
+                "screw" => "URDF has none: write a `prismatic` joint that has a <mimic> of a \
+                    `continuous` one"
+                    .into(),
+                _ => did_you_mean(name, TYPES.map(|(known, _)| known)),
+            };
+            self.error(&attribute.span, format!("unknown joint type `{name}`")).help(help)
         })
     }
 
@@ -154,6 +122,9 @@ impl Reader<'_> {
             match read(key)? {
                 Some(value) if value > 0.0 => *limit = value,
                 Some(value) => faults.push(format!("{key} {value:?} is read as no limit")),
+                None if key == "effort" => {
+                    faults.push("<limit> has no `effort`, so there is no torque limit".into());
+                }
                 None => {}
             }
         }

@@ -1,30 +1,12 @@
 //! A `<link>`: its mass properties and its collision primitives.
 
-use nalgebra::{IsometryMatrix3, Matrix3, Vector3};
+use nalgebra::{Matrix3, Vector3};
 use sealegs_files::Diagnostic;
 
-use super::reader::{Name, Reader};
-use super::xml::Element;
 use crate::limits;
-use crate::robot::Inertia;
-use crate::warnings::{Span, Warnings};
-
-#[derive(Debug)]
-pub(crate) struct Link {
-    pub name: Name,
-    /// In the link's frame.
-    pub inertia: Inertia,
-    pub shapes: Vec<Shape>,
-}
-
-/// A collision primitive, as the box around it.
-#[derive(Debug)]
-pub(crate) struct Shape {
-    pub link_from_shape: IsometryMatrix3<f64>,
-    pub half_size: Vector3<f64>,
-    pub is_sphere: bool,
-    pub span: Span,
-}
+use crate::mechanism::{Inertia, Link, LinkKind, Shape, ShapeKind, impossibility};
+use crate::warnings::Warnings;
+use crate::xml::{Element, Reader};
 
 impl Reader<'_> {
     pub fn link(&mut self, element: &Element) -> Result<Link, Diagnostic> {
@@ -51,7 +33,7 @@ impl Reader<'_> {
                 None => self.warn(&collision.span, "this <collision> is faulty, and is ignored"),
             }
         }
-        Ok(Link { name, inertia: inertia.unwrap_or_default(), shapes })
+        Ok(Link { name, kind: LinkKind::Body, inertia: inertia.unwrap_or_default(), shapes })
     }
 
     fn inertial(&mut self, inertial: &Element) -> Result<Inertia, Diagnostic> {
@@ -140,34 +122,16 @@ impl Reader<'_> {
                 Vector3::new(radius, radius, number("length")? / 2.0 + cap)
             }
         };
-        let link_from_shape = self.origin(collision).ok()?;
-        let (is_sphere, span) = (element.tag == "sphere", element.span.clone());
-        (half_size.min() >= 0.0).then_some(Shape { link_from_shape, half_size, is_sphere, span })
+        let (kind, pose) = (ShapeKind::named(element.tag)?, self.origin(collision).ok()?);
+        (half_size.min() >= 0.0).then(|| Shape {
+            kind,
+            pose,
+            half_size,
+            span: element.span.clone(),
+        })
     }
 }
 
 fn is_primitive(element: &Element) -> bool {
     matches!(element.tag, "box" | "sphere" | "cylinder" | "capsule")
-}
-
-/// Why no body has this mass and rotational inertia, if none has.
-fn impossibility(mass: f64, rotational: &Matrix3<f64>) -> Option<String> {
-    let scale = rotational.amax();
-    if scale == 0.0 {
-        return None;
-    } else if mass == 0.0 {
-        return Some("there is rotational inertia but no mass".into());
-    }
-    let eigen = (rotational / scale).try_symmetric_eigen(f64::EPSILON, 1000)?;
-    let mut moments: [f64; 3] = (eigen.eigenvalues * scale).into();
-    moments.sort_by(f64::total_cmp);
-    let ([least, middle, most], slack) = (moments, 1e-6 * scale);
-    if least < -slack {
-        Some(format!("a principal moment is negative ({least:.3e})"))
-    } else if least + middle < most - slack {
-        let sum = format!("{least:.3e} + {middle:.3e} < {most:.3e}");
-        Some(format!("the principal moments break the triangle inequality ({sum})"))
-    } else {
-        None
-    }
 }

@@ -3,74 +3,72 @@
 //! What ROS's parser loads with sound dynamics is loaded. Whatever is ignored or assumed that
 //! could change the dynamics gets a warning.
 
+mod elements;
 mod joint;
 mod link;
-mod reader;
-mod tree;
-mod xml;
+mod transmission;
 
-pub(crate) use joint::{Joint, JointType, Mimic};
-pub(crate) use link::Link;
-pub(crate) use reader::Name;
-use reader::Reader;
 use sealegs_files::{Diagnostic, Source};
-pub(crate) use tree::{Edge, Tree, index};
-use xml::Element;
 
 use crate::limits;
+use crate::mechanism::{Format, GRAVITY, Mechanism, Tree};
+use crate::sources::Sources;
 use crate::warnings::Warnings;
+use crate::xml::{self, Element, Reader};
 
 /// A URDF file's links and joints, in file order.
-#[derive(Debug)]
-pub(crate) struct Urdf<'a> {
-    pub source: &'a Source,
-    pub name: String,
-    pub links: Vec<Link>,
-    pub joints: Vec<Joint>,
-    pub tree: Tree,
-}
-
-impl<'a> Urdf<'a> {
-    pub fn parse(source: &'a Source, warnings: &mut Warnings) -> Result<Self, Diagnostic> {
-        let (top, end) = xml::parse(source)?;
-        let Some(robot) = top.last().filter(|element| element.tag == "robot") else {
-            return Err(not_urdf(source, &top));
-        };
-        let mut reader = Reader { source, warnings, subject: "robot".into(), version: (1, 0) };
-        reader.version(robot);
-        let name = robot.attribute("name").map(|name| reader.name(name)).transpose()?;
-        reader.check_children(robot, &["link", "joint"])?;
-        if let Some(at) = ["<link", "<joint"].iter().find_map(|tag| source.text()[end..].find(tag))
-        {
-            reader.warn(&(end + at..usize::MAX), "what follows the first </robot> is ignored");
-        }
-
-        for tag in ["link", "joint"] {
-            if let Some(excess) = robot.all(tag).nth(limits::LINKS) {
-                let message = format!("there are more than {} {tag}s", limits::LINKS);
-                return Err(reader.error(&excess.span, message));
-            }
-        }
-        let (mut links, mut joints) = (Vec::new(), Vec::new());
-        for element in &robot.children {
-            reader.subject = "robot".into();
-            match element.tag {
-                "link" => links.push(reader.link(element)?),
-                "joint" => joints.push(reader.joint(element)?),
-                _ => {}
-            }
-        }
-        if links.is_empty() {
-            return Err(match robot.find(&|element| element.tag.starts_with("xacro:")) {
-                Some(element) => reader.xacro(&element.span),
-                None => source.error(robot.span.clone(), "the robot has no <link>"),
-            });
-        }
-
-        let tree = Tree::new(source, &links, &joints)?;
-        let name = name.map_or_else(|| "robot".into(), |name| name.text);
-        Ok(Self { source, name, links, joints, tree })
+pub(crate) fn parse<'a>(
+    source: &'a Sources,
+    warnings: &mut Warnings,
+) -> Result<Mechanism<'a>, Diagnostic> {
+    let (top, end) = xml::parse(source.main())?;
+    let Some(robot) = top.last().filter(|element| element.tag == "robot") else {
+        return Err(not_urdf(source.main(), &top));
+    };
+    let mut reader = Reader { source, warnings, subject: "robot".into(), version: (1, 0) };
+    reader.version(robot);
+    let name = robot.attribute("name").map(|name| reader.name(name)).transpose()?;
+    reader.check_children(robot, &["link", "joint"])?;
+    let rest = &source.main().text()[end..];
+    if let Some(at) = ["<link", "<joint"].iter().find_map(|tag| rest.find(tag)) {
+        reader.warn(&(end + at..usize::MAX), "what follows the first </robot> is ignored");
     }
+
+    for tag in ["link", "joint"] {
+        if let Some(excess) = robot.all(tag).nth(limits::LINKS) {
+            let message = format!("there are more than {} {tag}s", limits::LINKS);
+            return Err(reader.error(&excess.span, message));
+        }
+    }
+    let (mut links, mut joints) = (Vec::new(), Vec::new());
+    for element in &robot.children {
+        reader.subject = "robot".into();
+        match element.tag {
+            "link" => links.push(reader.link(element)?),
+            "joint" => joints.push(reader.joint(element)?),
+            "transmission" => reader.transmission(element),
+            _ => {}
+        }
+    }
+    if links.is_empty() {
+        return Err(match robot.find(&|element| element.tag.starts_with("xacro:")) {
+            Some(element) => reader.xacro(&element.span),
+            None => source.error(robot.span.clone(), "the robot has no <link>"),
+        });
+    }
+
+    let foreign = robot.children.iter().find(|child| child.tag.ends_with(":joint"));
+    let tree = Tree::new(source, &links, &joints).map_err(|error| match foreign {
+        Some(joint) if error.message().contains("second root") => error.help(format!(
+            "there are two roots because the <{}> of line {} was ignored: write it with <joint>s",
+            joint.tag,
+            source.line_of(joint.span.start)
+        )),
+        _ => error,
+    })?;
+    let name = name.map_or_else(|| "robot".into(), |name| name.text);
+    let (format, sensed, gravity) = (Format::Urdf, Vec::new(), GRAVITY);
+    Ok(Mechanism { source, format, name, links, joints, tree, sensed, gravity })
 }
 
 impl Reader<'_> {
@@ -100,10 +98,12 @@ fn not_urdf(source: &Source, top: &[Element]) -> Diagnostic {
     };
     let message = match first.tag {
         "sdf" | "gazebo" => "this is SDF, not URDF".into(),
-        "mujoco" => "this is MuJoCo's MJCF, not URDF".into(),
+        "mujocoinclude" => "this is a part of an MJCF: give the file that includes it".into(),
         "COLLADA" => "this is COLLADA, not URDF".into(),
         "html" => "this is a web page, not URDF".into(),
         tag => format!("this is not URDF: it begins with <{tag}>"),
     };
-    source.error(first.span.clone(), message).help("a URDF file holds one <robot> element")
+    source
+        .error(first.span.clone(), message)
+        .help("a URDF holds one <robot> element, and an MJCF one <mujoco>")
 }

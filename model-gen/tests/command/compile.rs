@@ -114,3 +114,55 @@ fn a_variable_link_and_single_precision_agree_with_a_model_generated_heavy() {
     assert!(errors[1..4].iter().all(|&error| error < 1e-11), "{errors:?}");
     assert!(errors[4..6].iter().all(|&error| error < 1e-3), "{errors:?}");
 }
+
+/// A tree of hinges and slides whose numbers follow from `seed`.
+fn random_tree(seed: u32) -> String {
+    let mut state = f64::from(seed);
+    let mut next = || {
+        state += 1.0;
+        (state * state * 0.731).sin()
+    };
+    let mut bodies = String::new();
+    for body in 0..6 {
+        let [position, turn, axis] = [(); 3].map(|()| format!("{} {} {}", next(), next(), next()));
+        let kind = if next() > 0.7 { "slide" } else { "hinge" };
+        let joint = format!("<joint type='{kind}' axis='{axis}' armature='0.1'/>");
+        let geom = format!("<geom type='box' size='0.1 0.05 0.2' pos='{turn}'/>");
+        let inner = if next() > -0.3 { std::mem::take(&mut bodies) } else { String::new() };
+        bodies += &format!(
+            "<body name='{body}' pos='{position}' zaxis='{turn}'>{joint}{geom}{inner}</body>"
+        );
+    }
+    format!(
+        "<mujoco><worldbody><body><freejoint/><geom size='0.1'/>{bodies}</body></worldbody></mujoco>"
+    )
+}
+
+#[test]
+fn a_tree_loaded_at_run_time_agrees_with_its_compiled_module() {
+    use model_gen::loaded::{Dynamics, Function};
+    let q = [0.1, 0.2, 0.3, 0.5, -0.5, 0.5, 0.5, 0.4, -1.1, 2.5, 0.3, -0.8, 1.9];
+    let v = [0.3, -0.2, 0.1, 1.0, 0.5, -0.7, 2.0, -1.0, 0.6, 0.9, -0.4, 0.2];
+    let (folder, mut main, mut loaded) = (Folder::with(&[]), String::new(), Vec::new());
+    for seed in [10, 200, 3000] {
+        folder.write(&format!("t{seed}.xml"), &random_tree(seed));
+        folder.write(&format!("t{seed}.toml"), "functions = ['forward_dynamics']");
+        folder.run(&format!("generate t{seed}.xml -o t{seed}.rs"), 0);
+        main += &format!(
+            "#[path = \"t{seed}.rs\"] mod t{seed}; let mut a = [0.0; 12];\
+             t{seed}::forward_dynamics(&{q:?}, &{v:?}, &{v:?}, &mut a);\
+             a.iter().for_each(|x| println!(\"{{x}}\"));"
+        );
+        let tree = Dynamics::load(&folder.path(&format!("t{seed}.xml")), None, None).unwrap();
+        let mut a = [0.0; 12];
+        tree.kernel(Function::ForwardDynamics).unwrap().evaluate(1, &[&q, &v, &v], &mut [&mut a]);
+        loaded.extend(a);
+    }
+    folder.write("main.rs", &format!("fn main() {{ {main} }}"));
+    rustc(&folder, "--edition 2024 main.rs -o driver");
+    let compiled = printed(&mut Command::new(folder.path("driver")), 0);
+    assert_eq!(compiled.lines().count(), loaded.len());
+    for (line, loaded) in compiled.lines().zip(loaded) {
+        assert!((line.parse::<f64>().unwrap() - loaded).abs() < 1e-11, "{line} against {loaded}");
+    }
+}

@@ -32,7 +32,10 @@ fn a_toml_beside_the_urdf_is_used_and_flags_override_it() {
     assert_has(&folder.run("inspect variants/bolted.toml", 0), &["fixed base", "2 joints"]);
     folder.write("arm.toml", "urdf = 'other.urdf'\nbase = 'fixed'");
     assert_has(&folder.run("inspect arm.urdf", 0), &["arm.toml:1", "not used", "floating base"]);
-    assert_has(&folder.run("inspect arm.toml", 2), &["arm.toml:1", "no URDF at other.urdf"]);
+    assert_has(
+        &folder.run("inspect arm.toml", 2),
+        &["arm.toml:1", "no URDF or MJCF at other.urdf"],
+    );
 }
 
 #[test]
@@ -80,7 +83,44 @@ fn inspect_shows_order_lanes_counts_and_warnings() {
 
     folder.write("dog.toml", "contacts = ['FR_foot', 'FL_foot', 'RR_foot', 'RL_foot']");
     assert_has(&said, &["dynamics only"]);
+    assert_has(&folder.run("inspect dog.toml", 0), &["cannot walk", "no torque limit"]);
+    folder.write("dog.urdf", LAIKAGO);
     assert_has(&folder.run("inspect dog.toml", 0), &["sealegs can walk it"]);
+}
+
+#[test]
+fn feet_are_found_for_a_module_only_on_request() {
+    let folder = Folder::with(&[
+        ("dog.xml", include_str!("../data/dog.xml")),
+        ("dog.toml", "functions = ['control_terms']"),
+    ]);
+    let said = folder.run("inspect dog.toml", 0);
+    assert_has(
+        &said,
+        &["feet: fl of radius 0.02", "IMU: sensors", "on the four feet that were found"],
+    );
+    assert_has(&folder.run("generate dog.xml -o -", 0), &["NC: usize = 0"]);
+    assert_has(
+        &folder.run("generate dog.xml --find -o -", 0),
+        &["NC: usize = 4", "dog.xml --find"],
+    );
+}
+
+#[test]
+fn a_function_that_is_too_large_is_refused_by_name() {
+    let link = |at| format!("<link name='{at}'><inertial><mass value='1'/></inertial></link>");
+    let step = |at: usize| {
+        let mimic = if at == 256 { "<mimic joint='1'/>" } else { "" };
+        let ends = format!("<parent link='{}'/><child link='{at}'/>", at - 1);
+        let origin = "<origin xyz='0.1 0.2 0.3' rpy='0.3 0.2 0.1'/>";
+        format!("<joint name='{at}' type='continuous'>{ends}{origin}{mimic}</joint>{}", link(at))
+    };
+    let chain = format!("<robot>{}{}</robot>", link(0), (1..=256).map(step).collect::<String>());
+    let folder = Folder::with(&[("chain.urdf", &chain)]);
+    let said = folder.run("generate chain.urdf -o chain.rs", 2);
+    assert_has(&said, &["chain.urdf", "leave out `forward_dynamics` by"]);
+    folder.write("chain.toml", "functions = ['center_of_mass']");
+    folder.run("generate chain.urdf -o chain.rs", 0);
 }
 
 #[test]

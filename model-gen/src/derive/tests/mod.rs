@@ -1,5 +1,6 @@
 //! Tests of the derivations, run through the interpreter.
 
+mod loaded;
 mod properties;
 mod random;
 mod reference;
@@ -8,10 +9,10 @@ mod textbook;
 
 use nalgebra::DVector;
 
-use super::{LINK_PARAMETERS, Layout, program};
+use super::{Layout, program};
 use crate::function::Function;
+use crate::loaded::link_parameter;
 use crate::model::Spec;
-use crate::robot::Robot;
 use crate::symbolic::Input;
 
 /// Arguments for any function. `a` also serves as `tau`.
@@ -31,17 +32,11 @@ fn evaluate(spec: &Spec, function: Function, layout: Layout, states: &[Arguments
             _ => state.a.as_slice().to_vec(),
         };
         match argument {
-            "links" => link_parameter(&spec.robot, index),
+            "links" => link_parameter(&spec.robot, Input { argument, index }),
             _ => states.iter().flat_map(of).nth(index).unwrap(),
         }
     };
     program(spec, function, layout).evaluate(input).concat()
-}
-
-fn link_parameter(robot: &Robot, index: usize) -> f64 {
-    let link = robot.variable_links[index / LINK_PARAMETERS].nominal;
-    let (c, i) = (link.center, link.rotational);
-    [link.mass, c.x, c.y, c.z, i.m11, i.m12, i.m13, i.m22, i.m23, i.m33][index % LINK_PARAMETERS]
 }
 
 /// The largest difference, relative to the largest expected entry.

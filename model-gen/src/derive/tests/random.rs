@@ -73,6 +73,7 @@ impl Random {
             friction: 0.0,
             rotor_inertia: [0.0, 0.0, 0.03][self.below(3)],
             stance: None,
+            home: None,
         }
     }
 
@@ -149,11 +150,16 @@ impl Random {
             base,
             base_link: "base".into(),
             base_inertia: self.inertia(),
+            base_armature: if base == Base::Floating && count == 1 { 0.3 } else { 0.0 },
             base_bounds: None,
             joints,
             contacts,
             imu: None,
             includes_rotors: true,
+            base_from_link: Rotation3::identity(),
+            gravity: crate::mechanism::GRAVITY,
+            marks: Vec::new(),
+            shapes: Vec::new(),
         };
         Spec { robot, precision: Precision::F64, functions: Vec::new(), batch: Vec::new() }
     }

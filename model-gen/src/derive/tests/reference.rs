@@ -125,6 +125,14 @@ impl Reference<'_> {
             let at = forces.len() - self.0.coordinates().count() + joint.coupling.coordinate;
             forces[at] += joint.rotor_inertia * joint.coupling.multiplier.powi(2) * state.a[at];
         }
+        if self.0.base_armature > 0.0 {
+            // It resists the base's acceleration in the world, and has no weight.
+            let turning = state.v.fixed_rows::<3>(3).cross(&state.v.fixed_rows::<3>(0));
+            for row in 0..6 {
+                forces[row] +=
+                    self.0.base_armature * (state.a[row] + turning.get(row).unwrap_or(&0.0));
+            }
+        }
         forces
     }
 

@@ -44,3 +44,25 @@ impl std::ops::Add for Inertia {
         Self { mass, center, rotational }
     }
 }
+
+/// Why no body has this mass and rotational inertia, if none has.
+pub(crate) fn impossibility(mass: f64, rotational: &Matrix3<f64>) -> Option<String> {
+    let scale = rotational.amax();
+    if scale == 0.0 {
+        return None;
+    } else if mass == 0.0 {
+        return Some("there is rotational inertia but no mass".into());
+    }
+    let eigen = (rotational / scale).try_symmetric_eigen(f64::EPSILON, 1000)?;
+    let mut moments: [f64; 3] = (eigen.eigenvalues * scale).into();
+    moments.sort_by(f64::total_cmp);
+    let ([least, middle, most], slack) = (moments, 1e-6 * scale);
+    if least < -slack {
+        Some(format!("a principal moment is negative ({least:.3e})"))
+    } else if least + middle < most - slack {
+        let sum = format!("{least:.3e} + {middle:.3e} < {most:.3e}");
+        Some(format!("the principal moments break the triangle inequality ({sum})"))
+    } else {
+        None
+    }
+}

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use sealegs_files::{Diagnostic, Source, did_you_mean};
+use sealegs_files::{Diagnostic, did_you_mean};
 
-use super::{Joint, Link, Name};
+use super::parts::{Joint, Link, Name};
+use crate::sources::Sources;
 
 /// How links and joints connect, by their indices.
 #[derive(Debug)]
@@ -23,7 +24,7 @@ pub(crate) struct Edge {
 
 /// Each name's index. No name may be used twice.
 pub(crate) fn index<'a>(
-    source: &Source,
+    source: &Sources,
     kind: &str,
     names: impl Iterator<Item = &'a Name>,
 ) -> Result<HashMap<&'a str, usize>, Diagnostic> {
@@ -41,11 +42,7 @@ pub(crate) fn index<'a>(
 
 impl Tree {
     /// Connects `links`, of which there is at least one.
-    pub(super) fn new(
-        source: &Source,
-        links: &[Link],
-        joints: &[Joint],
-    ) -> Result<Self, Diagnostic> {
+    pub fn new(source: &Sources, links: &[Link], joints: &[Joint]) -> Result<Self, Diagnostic> {
         let indices = index(source, "link", links.iter().map(|link| &link.name))?;
         index(source, "joint", joints.iter().map(|joint| &joint.name))?;
         let error = |name: &Name, message: String| source.error(name.span.clone(), message);

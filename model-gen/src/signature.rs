@@ -1,15 +1,10 @@
-//! The arguments and documentation of each generated function.
+//! The arguments and documentation of each function.
 
-use proc_macro2::TokenStream;
-use quote::quote;
-
-use super::tokens::{ident, index};
 use crate::function::Function;
-use crate::model::Precision;
 
 /// The length of an array: a number, or one of the module's constants.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Size {
+pub(crate) enum Size {
     Fixed(usize),
     Named(&'static str),
 }
@@ -27,29 +22,9 @@ const XYZ: Size = Fixed(3);
 
 /// A named array of numbers, outermost size first.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Array {
+pub(crate) struct Array {
     pub name: &'static str,
     pub shape: &'static [Size],
-}
-
-impl Array {
-    pub fn type_of(&self, precision: Precision) -> TokenStream {
-        self.nest(precision.type_name())
-    }
-
-    /// `element` repeated to this shape, as a type or as a value.
-    pub fn nest(&self, element: TokenStream) -> TokenStream {
-        self.shape.iter().rev().fold(element, |inner, size| match *size {
-            Fixed(size) => {
-                let size = index(size);
-                quote!([#inner; #size])
-            }
-            Named(name) => {
-                let name = ident(name);
-                quote!([#inner; #name])
-            }
-        })
-    }
 }
 
 macro_rules! arrays {
@@ -59,7 +34,7 @@ macro_rules! arrays {
 }
 
 /// The fields of `ControlTerms`, with their documentation.
-pub(super) const CONTROL_TERMS: [(Array, &str); 13] = {
+pub(crate) const CONTROL_TERMS: [(Array, &str); 13] = {
     const fn field(name: &'static str, shape: &'static [Size]) -> Array {
         Array { name, shape }
     }
@@ -80,14 +55,14 @@ pub(super) const CONTROL_TERMS: [(Array, &str); 13] = {
     ]
 };
 
-pub(super) struct Signature {
+pub(crate) struct Signature {
     pub inputs: &'static [Array],
     /// For `control_terms`, the fields of its one output.
     pub outputs: Vec<Array>,
     pub doc: &'static str,
 }
 
-pub(super) fn signature(function: Function) -> Signature {
+pub(crate) fn signature(function: Function) -> Signature {
     use Function::*;
     let q: &[Array] = arrays!(q[NQ]);
     let q_v: &[Array] = arrays!(q[NQ], v[NV]);

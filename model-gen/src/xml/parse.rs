@@ -10,7 +10,7 @@ use crate::limits;
 use crate::warnings::Span;
 
 #[derive(Debug)]
-pub(super) struct Element<'a> {
+pub(crate) struct Element<'a> {
     pub tag: &'a str,
     /// Of the start tag.
     pub span: Span,
@@ -19,7 +19,7 @@ pub(super) struct Element<'a> {
 }
 
 #[derive(Debug)]
-pub(super) struct Attribute<'a> {
+pub(crate) struct Attribute<'a> {
     pub key: &'a str,
     pub value: Cow<'a, str>,
     /// Of the value.
@@ -41,8 +41,13 @@ impl<'a> Element<'a> {
     }
 }
 
+/// The tag of the file's first element.
+pub(crate) fn first_tag(source: &Source) -> Option<&str> {
+    Tags { source, at: 0 }.next().ok().flatten().map(|(_, element)| element.tag)
+}
+
 /// The top-level elements up to the first `<robot>`, and the offset at which that ends.
-pub(super) fn parse(source: &Source) -> Result<(Vec<Element<'_>>, usize), Diagnostic> {
+pub(crate) fn parse(source: &Source) -> Result<(Vec<Element<'_>>, usize), Diagnostic> {
     let mut tags = Tags { source, at: 0 };
     let (mut top, mut open) = (Vec::<Element>::new(), Vec::<Element>::new());
     let mut count = 0;
@@ -99,7 +104,7 @@ enum Kind {
     Empty,
 }
 
-/// The tags of a file. Text, comments and declarations mean nothing in URDF, and are not checked.
+/// The tags of a file. Text, comments and declarations mean nothing here, and are not checked.
 struct Tags<'a> {
     source: &'a Source,
     at: usize,

@@ -1,0 +1,109 @@
+//! How many operations a function will take, told from the shape of the tree alone.
+
+use sealegs_files::Diagnostic;
+
+use super::functions::DEEPEST_FACTORISED;
+use crate::function::Function;
+use crate::robot::{BodyId, Robot};
+
+/// Refuses `functions` if any takes more operations than `limit`.
+pub(crate) fn check_cost(
+    robot: &Robot,
+    functions: &[Function],
+    limit: usize,
+) -> Result<(), Diagnostic> {
+    let shape = Shape::new(robot);
+    let large = functions.iter().filter(|&&function| shape.cost(function) > limit);
+    let large: Vec<String> = large.map(|function| format!("`{}`", function.name())).collect();
+    if large.is_empty() {
+        return Ok(());
+    }
+    let most = functions.iter().map(|&function| shape.cost(function)).max().unwrap_or(0);
+    let names = large.join(", ");
+    let message = format!(
+        "this robot is too large for {names}: about {:.2} million operations in one function, and \
+         the limit is {} million",
+        most as f64 / 1e6,
+        limit as f64 / 1e6,
+    );
+    let mimic = if shape.coupled { ", or lock the mimic joints" } else { "" };
+    let help =
+        format!("leave out {names} by listing the rest as `functions` in the model TOML{mimic}");
+    Err(Diagnostic::error(message).help(help))
+}
+
+/// The counts on which the functions' sizes depend.
+pub(super) struct Shape {
+    nv: usize,
+    /// Of the pairs of a joint and a row at or above it.
+    pairs: usize,
+    /// The same for contacts, and for those that are frames.
+    contact_pairs: [usize; 2],
+    /// The operations to factorise M, and those to invert it after that.
+    factorise: usize,
+    invert: usize,
+    /// Whether forward dynamics factorises M.
+    factorises: bool,
+    coupled: bool,
+}
+
+impl Shape {
+    pub fn new(robot: &Robot) -> Self {
+        let nv = robot.sizes().1;
+        let base = nv - robot.coordinates().count();
+        let rows = |body: BodyId| {
+            let path = std::iter::successors(body, |&joint| robot.joints[joint].parent);
+            path.map(|joint| base + robot.joints[joint].coupling.coordinate).chain(0..base)
+        };
+
+        // The entries of M that are not zero, and those that elimination fills in.
+        let mut filled = vec![vec![false; nv]; nv];
+        for (index, joint) in robot.joints.iter().enumerate() {
+            let own = base + joint.coupling.coordinate;
+            rows(Some(index)).for_each(|other| filled[own.max(other)][own.min(other)] = true);
+        }
+        let (mut factorise, mut invert) = (0, 0);
+        for row in (0..nv).rev() {
+            let columns: Vec<usize> = (0..row).filter(|&column| filled[row][column]).collect();
+            if let Some((&parent, rest)) = columns.split_last() {
+                rest.iter().for_each(|&column| filled[parent][column] = true);
+            }
+            factorise += columns.len() * (columns.len() + 3) / 2;
+            invert += columns.len() * (row + 1);
+        }
+
+        let depths = (0..robot.joints.len()).map(|joint| rows(Some(joint)).count());
+        let coupled = robot.joints.iter().any(|joint| joint.mimic);
+        let contact_pairs = [false, true].map(|frames| {
+            let contacts = robot.contacts.iter().filter(|contact| contact.frame || !frames);
+            contacts.map(|contact| rows(contact.body).count()).sum()
+        });
+        let factorises = coupled || depths.clone().max().unwrap_or(0) <= DEEPEST_FACTORISED + 2;
+        Self { nv, pairs: depths.sum(), contact_pairs, factorise, invert, factorises, coupled }
+    }
+
+    /// The scalar operations of `function`, within a factor of about two where they are many.
+    pub fn cost(&self, function: Function) -> usize {
+        use Function::*;
+        let (recursion, [points, frames]) = (200 * self.nv, self.contact_pairs);
+        let mass = recursion + 6 * self.pairs;
+        match function {
+            MassMatrix => mass,
+            ForwardDynamics if self.factorises => recursion + mass + self.factorise,
+            ForwardDynamics => 2 * recursion,
+            MassMatrixInverse => mass + self.factorise + self.invert,
+            InverseDynamicsDerivatives => 4 * recursion + 36 * self.pairs,
+            // Generated code multiplies these in loops.
+            ForwardDynamicsDerivatives => {
+                let parts = [ForwardDynamics, MassMatrixInverse, InverseDynamicsDerivatives];
+                parts.map(|part| self.cost(part)).into_iter().max().unwrap_or(0)
+            }
+            ControlTerms => recursion + mass + 12 * points,
+            ContactJacobians | OutputJacobian => recursion + 9 * points,
+            ContactJacobiansDot | OutputJacobianDot => recursion + 24 * points,
+            FrameJacobians => recursion + 9 * frames,
+            FrameJacobiansDot => recursion + 24 * frames,
+            _ => 2 * recursion,
+        }
+    }
+}

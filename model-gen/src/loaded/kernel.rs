@@ -1,0 +1,102 @@
+//! One function of a robot, derived and ready to evaluate.
+
+use sealegs_files::Diagnostic;
+
+use crate::derive::{LINK_PARAMETERS, Layout, Limbs, check_cost, program};
+use crate::function::Function;
+use crate::limits;
+use crate::model::Spec;
+use crate::robot::Robot;
+use crate::signature::{self, Size, signature};
+use crate::symbolic::{Input, Tape};
+
+/// An argument or an output, for one state.
+#[derive(Clone, Debug)]
+pub struct Array {
+    pub name: &'static str,
+    /// Outermost size first.
+    pub shape: Vec<usize>,
+    /// The product of the sizes.
+    pub length: usize,
+}
+
+/// A function with the arguments and outputs that it has in a generated module.
+///
+/// The three `output` functions take no swing foot, and have the rows of every contact instead.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    pub inputs: Vec<Array>,
+    pub outputs: Vec<Array>,
+    tape: Tape,
+}
+
+impl Kernel {
+    pub(crate) fn new(spec: &Spec, function: Function) -> Result<Self, Diagnostic> {
+        let (robot, name) = (&spec.robot, function.name());
+        if let Some(why) = function.obstacle(robot) {
+            return Err(Diagnostic::error(format!("this robot cannot have `{name}`: {why}")));
+        }
+        check_cost(robot, &[function], limits::LOADED_OPERATIONS)
+            .map_err(|error| Diagnostic::error(error.message()))?;
+        // A tape has no loops for the two products of matrices.
+        if function == Function::ForwardDynamicsDerivatives
+            && 2 * robot.sizes().1.pow(3) > limits::LOADED_OPERATIONS
+        {
+            let help = "multiply `inverse_dynamics_derivatives` by `-mass_matrix_inverse`";
+            return Err(
+                Diagnostic::error(format!("this robot is too large for `{name}`")).help(help)
+            );
+        }
+
+        let arrays = |arrays: &[signature::Array]| -> Vec<Array> {
+            arrays.iter().map(|array| Array::new(array, robot)).collect()
+        };
+        let signature = signature(function);
+        let (inputs, mut outputs) = (arrays(signature.inputs), arrays(&signature.outputs));
+        let program = program(spec, function, Layout::Scalar);
+        if (Function::Outputs..=Function::OutputJacobianDot).contains(&function) {
+            outputs[0].shape[0] = 6 + 3 * robot.contacts.len();
+            outputs[0].length = program.outputs[0].len();
+        }
+        let arguments: Vec<_> = inputs.iter().map(|array| (array.name, array.length)).collect();
+        let tape = Tape::new(&program, &arguments, &|input| link_parameter(robot, input));
+        Ok(Self { inputs, outputs, tape })
+    }
+
+    /// Evaluates `count` states. Each input holds one state after another, or one for all. The
+    /// slices of `outputs` divide each state's results among them. The quaternion must be unit.
+    ///
+    /// One state of a quadruped allocates nothing.
+    ///
+    /// # Panics
+    /// If a slice has the wrong length.
+    pub fn evaluate(&self, count: usize, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
+        self.tape.run(count, inputs, outputs);
+    }
+}
+
+impl Array {
+    fn new(array: &signature::Array, robot: &Robot) -> Self {
+        let ((nq, nv), limbs) = (robot.sizes(), Limbs::new(robot));
+        let size = |size: &Size| match *size {
+            Size::Fixed(size) => size,
+            Size::Named("NQ") => nq,
+            Size::Named("NV") => nv,
+            Size::Named("NB") => nv - robot.coordinates().count(),
+            Size::Named("NC") => robot.contacts.len(),
+            Size::Named("NF") => robot.contacts.iter().filter(|contact| contact.frame).count(),
+            Size::Named("NL") => limbs.coordinates.len(),
+            Size::Named("ND") => limbs.depth(),
+            Size::Named(name) => unreachable!("no size is called {name}"),
+        };
+        let shape: Vec<usize> = array.shape.iter().map(size).collect();
+        Self { name: array.name, length: shape.iter().product(), shape }
+    }
+}
+
+/// One number of a variable link's nominal inertia.
+pub(crate) fn link_parameter(robot: &Robot, Input { index, .. }: Input) -> f64 {
+    let link = robot.variable_links[index / LINK_PARAMETERS].nominal;
+    let (c, i) = (link.center, link.rotational);
+    [link.mass, c.x, c.y, c.z, i.m11, i.m12, i.m13, i.m22, i.m23, i.m33][index % LINK_PARAMETERS]
+}
