@@ -3,6 +3,7 @@
 import csv
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -164,3 +165,18 @@ def test_plots_work_without_webgl(visit):
     )
     assert "needs WebGL" in page.inner_text("#view")
     assert page.locator(".uplot").count() == 19
+
+
+def test_a_robot_from_a_file_is_drawn_from_its_collision_shapes(visit, folder, sealegs):
+    dog = (Path(__file__).parents[2] / "model-gen/tests/data/dog.xml").read_text()
+    # A mast with no mass changes the picture and nothing else.
+    mast = '<freejoint/><geom type="capsule" size="0.03 0.1" pos="0 0 0.15" mass="0"/>'
+    pictures = []
+    for name, model in (("plain", dog), ("mast", dog.replace("<freejoint/>", mast))):
+        (folder / "dog.xml").write_text(model)
+        keys = ("--set", "robot=dog.xml", "--set", "duration=0.1")
+        sealegs("simulate", "treadmill", *keys, "--out", name)
+        page = visit(f"{name}/report.html")
+        seek(page, 0)
+        pictures.append(picture(page))
+    assert pictures[0] != pictures[1]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import build
 import closed_loop
+import from_python
 import kernels
 import peer_dynibo
 import public_robots
@@ -54,7 +55,7 @@ def describe_machine() -> None:
 
 
 def main() -> None:
-    names = [row.name for row in kernels.ROWS] + ["tick", "closed-loop"]
+    names = [row.name for row in kernels.ROWS] + ["python", "tick", "closed-loop"]
     options = arguments(names)
     chosen = [name for name in names if any(word in name for word in options.rows or [""])]
     describe_machine()
@@ -67,6 +68,10 @@ def main() -> None:
             kernels.measure(robot, rows, options.repeats)
             measured += rows
     kernels.show(measured, options.details)
+    if "python" in chosen:
+        floating = {"Go2": public_robots.urdf("go2"), "Laikago": laikago.urdf, "G1": options.g1}
+        files = {name: (urdf, "floating") for name, urdf in floating.items()}
+        from_python.show(files | {"UR5": (options.ur5, "fixed")}, options.repeats)
     if "tick" in chosen:
         tick.show(laikago, options.repeats, options.details)
     if "closed-loop" in chosen:

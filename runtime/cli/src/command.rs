@@ -85,6 +85,10 @@ impl ScenarioArguments {
     fn load(&self, loader: &Loader) -> Result<Scenario, Diagnostic> {
         let scenario = loader.load(&self.scenario, &self.set)?;
         scenario.warnings().iter().for_each(Diagnostic::print);
+        for line in scenario.loaded_robot().found {
+            let line = format!("found {}\n", sealegs_files::printable(line));
+            let _ = std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes());
+        }
         Ok(scenario)
     }
 }
@@ -148,5 +152,9 @@ fn list() -> String {
     let width = BUILT_IN.iter().map(|scenario| scenario.name.len()).max().unwrap_or(0);
     let lines =
         BUILT_IN.iter().map(|known| format!("{:width$}  {}\n", known.name, known.purpose()));
-    format!("{}\nRobots: {}\n", lines.collect::<String>(), sealegs::robots::NAMES.join(", "))
+    format!(
+        "{}\nRobots: {}, or the path of a URDF, an MJCF or a model TOML\n",
+        lines.collect::<String>(),
+        sealegs::robots::NAMES.join(", ")
+    )
 }

@@ -10,7 +10,7 @@ use sealegs::{AnyController, Config, GaitKind, Knowledge, Reading, Status, Surfa
 use sealegs_scenario::Tuning;
 
 use crate::arrays::{Array, Input, flat, per_foot, vector};
-use crate::errors::input_error;
+use crate::errors::{input_error, warn};
 use crate::overrides::assignments;
 use crate::surface::{SurfaceMotion, with_surface};
 
@@ -61,7 +61,8 @@ impl Command {
     }
 }
 
-/// The planner and the QP controller for a built-in robot.
+/// The planner and the QP controller for a quadruped: a built-in one by its name, or the path of a
+/// URDF, an MJCF or a model TOML.
 ///
 /// `surface` is "known", "estimated" or "ignored". `settings` holds a scenario's keys from the
 /// tables gait, planner and controller, such as `{"controller.friction": 0.4}`.
@@ -87,9 +88,17 @@ pub(crate) fn pair<'py>(py: Python<'py>, state: &State) -> (Array<'py>, Array<'p
 #[pymethods]
 impl Controller {
     #[new]
-    #[pyo3(signature = (robot = "laikago", *, surface = "known", settings = None))]
-    fn new(robot: &str, surface: &str, settings: Option<&Bound<PyAny>>) -> PyResult<Self> {
-        let tuning = Tuning::load(robot, surface, &assignments(settings)?).map_err(input_error)?;
+    #[pyo3(signature = (robot = "laikago".into(), *, surface = "known", settings = None))]
+    #[pyo3(text_signature = "(robot='laikago', *, surface='known', settings=None)")]
+    fn new(
+        py: Python,
+        robot: std::path::PathBuf,
+        surface: &str,
+        settings: Option<&Bound<PyAny>>,
+    ) -> PyResult<Self> {
+        let tuning = Tuning::load(&robot.to_string_lossy(), surface, &assignments(settings)?)
+            .map_err(input_error)?;
+        warn(py, tuning.warnings)?;
         Self::of(tuning.model, &tuning.config, tuning.knowledge)
     }
 

@@ -2,6 +2,8 @@
 #![cfg(feature = "extension")]
 
 mod arrays;
+mod batch;
+mod built_in;
 mod controller;
 mod errors;
 mod overrides;

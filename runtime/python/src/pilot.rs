@@ -9,7 +9,7 @@ use sealegs::robots::AnyRobot;
 use sealegs_scenario::Tuning;
 
 use crate::controller::Command;
-use crate::errors::input_error;
+use crate::errors::{input_error, warn};
 use crate::overrides::assignments;
 use crate::pilot_output::PilotOutput;
 use crate::sensors::Sensors;
@@ -38,9 +38,10 @@ impl Pilot {
 impl Pilot {
     #[new]
     #[pyo3(signature = (robot, *, settings = None))]
-    fn new(robot: PathBuf, settings: Option<&Bound<PyAny>>) -> PyResult<Self> {
+    fn new(py: Python, robot: PathBuf, settings: Option<&Bound<PyAny>>) -> PyResult<Self> {
         let tuning = Tuning::load(&robot.to_string_lossy(), "estimated", &assignments(settings)?)
             .map_err(input_error)?;
+        warn(py, tuning.warnings)?;
         Self::of(tuning.model, &tuning.config)
     }
 

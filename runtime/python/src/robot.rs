@@ -1,225 +1,396 @@
-//! The built-in robots' constants and generated dynamics.
+//! Any robot's constants and dynamics.
 
-use pyo3::exceptions::PyValueError;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use model_gen::Base;
+use model_gen::loaded::Function::{self, *};
+use model_gen::loaded::{Dynamics, Joint};
+use numpy::{PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use sealegs::model::{Description, LEGS, LegDescription, NQ, NV};
-use sealegs::nalgebra::Vector3;
-use sealegs::robots;
+use pyo3::types::{IntoPyDict, PyTuple};
+use sealegs::robots::NAMES;
+use sealegs_scenario::robot::locate;
 
-use crate::arrays::{Array, Input, array, flat, vector};
+use crate::arrays::{Array, doubles, flat};
+use crate::batch::Call;
+use crate::built_in::{self, Module};
+use crate::errors::{input_error, warn};
 
-type Position = [f64; NQ];
-type Rates = [f64; NV];
-type Jacobians = [[Rates; 3]; LEGS];
+/// Anything that NumPy can make an array of.
+type In<'a, 'py> = &'a Bound<'py, PyAny>;
+/// An array, or a tuple or a dict of them.
+type Out<'py> = PyResult<Bound<'py, PyAny>>;
 
-/// One robot's generated functions.
-struct Kernels {
-    contact_limbs: [Option<usize>; LEGS],
-    mass_matrix: fn(&Position, &mut [Rates; NV]),
-    bias_forces: fn(&Position, &Rates, &mut Rates),
-    inverse_dynamics: fn(&Position, &Rates, &Rates, &mut Rates),
-    forward_dynamics: fn(&Position, &Rates, &Rates, &mut Rates),
-    center_of_mass: fn(&Position, &mut [f64; 3]),
-    contact_positions: fn(&Position, &mut [[f64; 3]; LEGS]),
-    contact_jacobians: fn(&Position, &mut Jacobians),
-    contact_jacobians_dot: fn(&Position, &Rates, &mut Jacobians),
-}
-
-macro_rules! kernels {
-    ($(($module:ident, $name:ident)),* $(,)?) => {
-        /// In the order of [`robots::NAMES`].
-        const KERNELS: &[Kernels] = &[$(Kernels {
-            contact_limbs: sealegs_generated::$module::CONTACT_LIMBS,
-            mass_matrix: sealegs_generated::$module::mass_matrix,
-            bias_forces: sealegs_generated::$module::bias_forces,
-            inverse_dynamics: sealegs_generated::$module::inverse_dynamics,
-            forward_dynamics: sealegs_generated::$module::forward_dynamics,
-            center_of_mass: sealegs_generated::$module::center_of_mass,
-            contact_positions: sealegs_generated::$module::contact_positions,
-            contact_jacobians: sealegs_generated::$module::contact_jacobians,
-            contact_jacobians_dot: sealegs_generated::$module::contact_jacobians_dot,
-        }),*];
-    };
-}
-
-sealegs_generated::quadrupeds!(kernels);
-
-/// A built-in robot, with the dynamics `M(q) a + C(q, v) = tau`. Feet are in the order of the legs.
+/// A robot with the dynamics `M(q) a + C(q, v) = tau`: a built-in one by its name, or any tree by
+/// the path of its URDF, MJCF or model TOML. `base` and `contacts` are as for `model-gen`.
+///
+/// Each function takes one state, or a leading axis of many. Such a batch releases the GIL, and uses
+/// up to `threads` threads, where 0 is one for each core.
 #[pyclass(frozen, module = "sealegs")]
 pub(crate) struct Robot {
-    name: &'static str,
-    description: Description,
-    kernels: &'static Kernels,
+    dynamics: Arc<Dynamics>,
+    built_in: Option<(&'static str, Module)>,
 }
 
 impl Robot {
-    fn per_joint<'py>(
-        &self,
-        py: Python<'py>,
-        field: fn(&LegDescription) -> Vector3<f64>,
-    ) -> Array<'py> {
-        let legs: [[f64; 3]; LEGS] = self.description.legs.each_ref().map(|leg| field(leg).into());
-        flat(py, legs.as_flattened())
-    }
-
-    /// Puts a list over the contacts into the order of the legs.
-    fn by_leg<T: Copy>(&self, contacts: [T; LEGS]) -> [T; LEGS] {
-        let mut legs = contacts;
-        for (leg, value) in self.kernels.contact_limbs.into_iter().flatten().zip(contacts) {
-            legs[leg] = value;
+    /// The robot of a scenario.
+    pub(crate) fn of(robot: &sealegs_scenario::robot::Robot) -> PyResult<Self> {
+        match robot.dynamics() {
+            Some(dynamics) => Ok(Self { dynamics: Arc::clone(dynamics), built_in: None }),
+            None => Self::built_in(robot.built_in().unwrap_or_default()),
         }
-        legs
     }
 
-    fn jacobians<'py>(&self, py: Python<'py>, rows: Jacobians) -> PyResult<Array<'py>> {
-        array(py, self.by_leg(rows).as_flattened().as_flattened(), &[LEGS, 3, NV])
+    fn built_in(name: &str) -> PyResult<Self> {
+        let (name, dynamics, module) = built_in::find(name).map_err(input_error)?;
+        Ok(Self { dynamics: Arc::new(dynamics), built_in: Some((name, module)) })
     }
-}
 
-/// The argument `q`, with its quaternion normalised.
-fn position(q: &Input) -> PyResult<Position> {
-    let mut q: Position = vector("q", q)?;
-    let length = q[3..7].iter().map(|part| part * part).sum::<f64>().sqrt();
-    if length == 0.0 {
-        return Err(PyValueError::new_err("the quaternion `q[3:7]` is zero; level is 0, 0, 0, 1"));
+    fn per_joint<'py>(&self, py: Python<'py>, field: fn(&Joint) -> f64) -> Array<'py> {
+        flat(py, &self.dynamics.constants.joints.iter().map(field).collect::<Vec<_>>())
     }
-    q[3..7].iter_mut().for_each(|part| *part /= length);
-    Ok(q)
+
+    fn call<'py>(&self, function: Function, arguments: &[In<'_, 'py>], threads: usize) -> Out<'py> {
+        let (py, kernel) =
+            (arguments[0].py(), self.dynamics.kernel(function).map_err(input_error)?);
+        let compiled = self.built_in.and_then(|(_, module)| module(function));
+        let floating = self.dynamics.constants.base == Base::Floating;
+        let mut results = Call { kernel, compiled, floating, threads }.on(arguments)?;
+        Ok(match (function, results.len()) {
+            (ControlTerms, _) => {
+                kernel.outputs.iter().map(|it| it.name).zip(results).into_py_dict(py)?.into_any()
+            }
+            (_, 1) => results.swap_remove(0).into_any(),
+            _ => PyTuple::new(py, results)?.into_any(),
+        })
+    }
+
+    /// The rows of the base and of the contact `swing`, out of those of every contact.
+    fn with_swing<'py>(
+        &self,
+        function: Function,
+        arguments: &[In<'_, 'py>],
+        swing: usize,
+        threads: usize,
+    ) -> Out<'py> {
+        let (all, count) = (self.call(function, arguments, threads)?, self.foot_names().len());
+        if swing >= count {
+            return Err(input_error(format!("`swing` is {swing}, but there are {count} contacts")));
+        }
+        let rows: Vec<usize> = (0..6).chain((6 + 3 * swing..).take(3)).collect();
+        all.call_method1("take", (rows, if function == Outputs { -1 } else { -2 }))
+    }
 }
 
 #[pymethods]
 impl Robot {
     #[new]
-    #[pyo3(signature = (name = "laikago"))]
-    pub(crate) fn new(name: &str) -> PyResult<Self> {
-        let index = robots::NAMES.iter().position(|known| *known == name);
-        let (Some(index), Some(model)) = (index, robots::by_name(name)) else {
-            let message = format!("no robot is called {name:?}; there are {:?}", robots::NAMES);
-            return Err(PyValueError::new_err(message));
+    #[pyo3(signature = (name = "laikago".into(), *, base = None, contacts = None))]
+    #[pyo3(text_signature = "(name='laikago', *, base=None, contacts=None)")]
+    fn new(
+        py: Python,
+        name: PathBuf,
+        base: Option<&str>,
+        contacts: Option<Vec<String>>,
+    ) -> PyResult<Self> {
+        let name = name.to_string_lossy();
+        if NAMES.contains(&&*name) {
+            if base.is_some() || contacts.is_some() {
+                return Err(input_error("`base` and `contacts` are for a robot from a file"));
+            }
+            return Self::built_in(&name);
+        }
+        let named = |name: &str| {
+            let mut all = [Base::Floating, Base::Euler, Base::Fixed].into_iter();
+            let message = format!("`base` is {name:?}, and must be floating, euler or fixed");
+            all.find(|base| base.to_string() == name).ok_or_else(|| input_error(message))
         };
-        let (name, kernels) = (robots::NAMES[index], &KERNELS[index]);
-        Ok(Self { name, description: model.description(), kernels })
+        let base = base.map(named).transpose()?;
+        let load = || Dynamics::load(&locate(&name, Path::new(""))?, base, contacts);
+        let dynamics = py.detach(load).map_err(input_error)?;
+        warn(py, &dynamics.warnings)?;
+        Ok(Self { dynamics: Arc::new(dynamics), built_in: None })
     }
 
     fn __repr__(&self) -> String {
-        format!("Robot('{}')", self.name)
+        match self.built_in {
+            Some((name, _)) => format!("Robot('{name}')"),
+            None => format!("<Robot {:?}, {} joints>", self.name(), self.joint_names().len()),
+        }
     }
 
-    /// Its name, one of `ROBOTS`.
+    /// The same robot with other inertias for its TOML's `variable_links`. Each has a row: the mass,
+    /// the centre of mass, and xx, xy, xz, yy, yz and zz about that, in the link's frame.
+    fn with_links(&self, links: In) -> PyResult<Self> {
+        let links = doubles(links)?;
+        let count = self.dynamics.constants.variable_links.len();
+        let numbers: Vec<f64> = links.to_vec()?;
+        if links.shape() != [count, 10] || !numbers.iter().all(|number| number.abs() <= 1e15) {
+            return Err(input_error(format!("`links` must be {count} rows of 10 finite numbers")));
+        }
+        let dynamics = Arc::new(self.dynamics.with_links(numbers.as_chunks().0));
+        Ok(Self { dynamics, built_in: None })
+    }
+
+    /// Its name: one of `ROBOTS`, the one in its file, or else the file's.
     #[getter]
     fn name(&self) -> &str {
-        self.name
+        self.built_in.map_or(&self.dynamics.constants.name, |(name, _)| name)
     }
 
     /// Its whole mass.
     #[getter]
     fn mass(&self) -> f64 {
-        self.description.mass
+        self.dynamics.constants.mass
     }
 
-    /// The joints' names, in the order of `q[7:]`.
+    /// How its base moves: "floating", "euler" or "fixed".
+    #[getter]
+    fn base(&self) -> String {
+        self.dynamics.constants.base.to_string()
+    }
+
+    /// The length of `q`.
+    #[getter]
+    fn nq(&self) -> usize {
+        self.dynamics.constants.nq
+    }
+
+    /// The length of `v`.
+    #[getter]
+    fn nv(&self) -> usize {
+        self.dynamics.constants.nv
+    }
+
+    /// The joints' names, in the order in which `q` ends with them.
     #[getter]
     fn joint_names(&self) -> Vec<&str> {
-        self.description.legs.iter().flat_map(|leg| leg.joint_names).collect()
+        self.dynamics.constants.joints.iter().map(|joint| &*joint.name).collect()
     }
 
-    /// The foot links' names.
+    /// The contacts' names.
     #[getter]
-    fn foot_names(&self) -> [&str; LEGS] {
-        self.description.legs.each_ref().map(|leg| leg.foot_name)
+    fn foot_names(&self) -> Vec<&str> {
+        self.dynamics.constants.contacts.iter().map(|contact| &*contact.name).collect()
     }
 
-    /// Each joint's least angle.
+    /// The feet, stance and IMU that were found in a quadruped's file, one line each.
+    #[getter]
+    fn found(&self) -> Vec<String> {
+        self.dynamics.found.clone()
+    }
+
+    /// Each joint's least position.
     #[getter]
     fn lower_limits<'py>(&self, py: Python<'py>) -> Array<'py> {
-        self.per_joint(py, |leg| leg.lower)
+        self.per_joint(py, |joint| joint.lower)
     }
 
-    /// Each joint's greatest angle.
+    /// Each joint's greatest position.
     #[getter]
     fn upper_limits<'py>(&self, py: Python<'py>) -> Array<'py> {
-        self.per_joint(py, |leg| leg.upper)
+        self.per_joint(py, |joint| joint.upper)
     }
 
     /// Each joint's greatest torque.
     #[getter]
     fn torque_limits<'py>(&self, py: Python<'py>) -> Array<'py> {
-        self.per_joint(py, |leg| leg.effort)
+        self.per_joint(py, |joint| joint.effort)
     }
 
-    /// M, 18 by 18.
-    fn mass_matrix<'py>(&self, q: Input<'py>) -> PyResult<Array<'py>> {
-        let mut out = [[0.0; NV]; NV];
-        (self.kernels.mass_matrix)(&position(&q)?, &mut out);
-        array(q.py(), out.as_flattened(), &[NV, NV])
+    /// Each joint's greatest rate.
+    #[getter]
+    fn speed_limits<'py>(&self, py: Python<'py>) -> Array<'py> {
+        self.per_joint(py, |joint| joint.velocity)
+    }
+
+    /// M, nv by nv.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn mass_matrix<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(MassMatrix, &[q], threads)
     }
 
     /// C: the Coriolis, centrifugal and gravity terms.
-    fn bias_forces<'py>(&self, q: Input<'py>, v: Input<'py>) -> PyResult<Array<'py>> {
-        let mut out = [0.0; NV];
-        (self.kernels.bias_forces)(&position(&q)?, &vector("v", &v)?, &mut out);
-        Ok(flat(q.py(), &out))
+    #[pyo3(signature = (q, v, *, threads = 1))]
+    fn bias_forces<'py>(&self, q: In<'_, 'py>, v: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(BiasForces, &[q, v], threads)
     }
 
-    /// The 18 generalised forces `M a + C`.
+    /// The generalised forces `M a + C`.
+    #[pyo3(signature = (q, v, a, *, threads = 1))]
     fn inverse_dynamics<'py>(
         &self,
-        q: Input<'py>,
-        v: Input<'py>,
-        a: Input<'py>,
-    ) -> PyResult<Array<'py>> {
-        let mut out = [0.0; NV];
-        (self.kernels.inverse_dynamics)(
-            &position(&q)?,
-            &vector("v", &v)?,
-            &vector("a", &a)?,
-            &mut out,
-        );
-        Ok(flat(q.py(), &out))
+        q: In<'_, 'py>,
+        v: In<'_, 'py>,
+        a: In<'_, 'py>,
+        threads: usize,
+    ) -> Out<'py> {
+        self.call(InverseDynamics, &[q, v, a], threads)
     }
 
-    /// The accelerations that the 18 generalised forces `tau` cause, with no contact.
+    /// The accelerations that the generalised forces `tau` cause, with no contact.
+    #[pyo3(signature = (q, v, tau, *, threads = 1))]
     fn forward_dynamics<'py>(
         &self,
-        q: Input<'py>,
-        v: Input<'py>,
-        tau: Input<'py>,
-    ) -> PyResult<Array<'py>> {
-        let mut out = [0.0; NV];
-        (self.kernels.forward_dynamics)(
-            &position(&q)?,
-            &vector("v", &v)?,
-            &vector("tau", &tau)?,
-            &mut out,
-        );
-        Ok(flat(q.py(), &out))
+        q: In<'_, 'py>,
+        v: In<'_, 'py>,
+        tau: In<'_, 'py>,
+        threads: usize,
+    ) -> Out<'py> {
+        self.call(ForwardDynamics, &[q, v, tau], threads)
     }
 
     /// The centre of mass, in the world frame.
-    fn center_of_mass<'py>(&self, q: Input<'py>) -> PyResult<Array<'py>> {
-        let mut out = [0.0; 3];
-        (self.kernels.center_of_mass)(&position(&q)?, &mut out);
-        Ok(flat(q.py(), &out))
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn center_of_mass<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(CenterOfMass, &[q], threads)
     }
 
-    /// The centres of the feet in the world frame, 4 by 3.
-    fn contact_positions<'py>(&self, q: Input<'py>) -> PyResult<Array<'py>> {
-        let mut out = [[0.0; 3]; LEGS];
-        (self.kernels.contact_positions)(&position(&q)?, &mut out);
-        array(q.py(), self.by_leg(out).as_flattened(), &[LEGS, 3])
+    /// The map from `v` to the centre of mass's velocity, 3 by nv.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn center_of_mass_jacobian<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(CenterOfMassJacobian, &[q], threads)
     }
 
-    /// J, 4 by 3 by 18: `J @ v` gives the feet's velocities.
-    fn contact_jacobians<'py>(&self, q: Input<'py>) -> PyResult<Array<'py>> {
-        let mut out = Jacobians::default();
-        (self.kernels.contact_jacobians)(&position(&q)?, &mut out);
-        self.jacobians(q.py(), out)
+    /// The contacts in the world frame, a row for each.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn contact_positions<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(ContactPositions, &[q], threads)
+    }
+
+    /// J, 3 by nv for each contact: `J @ v` gives the contacts' velocities.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn contact_jacobians<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(ContactJacobians, &[q], threads)
     }
 
     /// The time derivative of J.
-    fn contact_jacobians_dot<'py>(&self, q: Input<'py>, v: Input<'py>) -> PyResult<Array<'py>> {
-        let mut out = Jacobians::default();
-        (self.kernels.contact_jacobians_dot)(&position(&q)?, &vector("v", &v)?, &mut out);
-        self.jacobians(q.py(), out)
+    #[pyo3(signature = (q, v, *, threads = 1))]
+    fn contact_jacobians_dot<'py>(
+        &self,
+        q: In<'_, 'py>,
+        v: In<'_, 'py>,
+        threads: usize,
+    ) -> Out<'py> {
+        self.call(ContactJacobiansDot, &[q, v], threads)
+    }
+
+    /// The positions and the rotation matrices of the contacts that are 6-D frames.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn frame_poses<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(FramePoses, &[q], threads)
+    }
+
+    /// 6 by nv for each frame, linear rows first, along the world's axes.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn frame_jacobians<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(FrameJacobians, &[q], threads)
+    }
+
+    /// The time derivative of `frame_jacobians`.
+    #[pyo3(signature = (q, v, *, threads = 1))]
+    fn frame_jacobians_dot<'py>(&self, q: In<'_, 'py>, v: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(FrameJacobiansDot, &[q, v], threads)
+    }
+
+    /// The base's position, roll, pitch and yaw.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn base_pose<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(BasePose, &[q], threads)
+    }
+
+    /// The map from `v` to the rate of `base_pose`.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn base_pose_jacobian<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(BasePoseJacobian, &[q], threads)
+    }
+
+    /// The time derivative of `base_pose_jacobian`.
+    #[pyo3(signature = (q, v, *, threads = 1))]
+    fn base_pose_jacobian_dot<'py>(
+        &self,
+        q: In<'_, 'py>,
+        v: In<'_, 'py>,
+        threads: usize,
+    ) -> Out<'py> {
+        self.call(BasePoseJacobianDot, &[q, v], threads)
+    }
+
+    /// `base_pose`, then the position of contact `swing`.
+    #[pyo3(signature = (q, swing, *, threads = 1))]
+    fn outputs<'py>(&self, q: In<'_, 'py>, swing: usize, threads: usize) -> Out<'py> {
+        self.with_swing(Outputs, &[q], swing, threads)
+    }
+
+    /// The map from `v` to the rate of `outputs`.
+    #[pyo3(signature = (q, swing, *, threads = 1))]
+    fn output_jacobian<'py>(&self, q: In<'_, 'py>, swing: usize, threads: usize) -> Out<'py> {
+        self.with_swing(OutputJacobian, &[q], swing, threads)
+    }
+
+    /// The time derivative of `output_jacobian`.
+    #[pyo3(signature = (q, v, swing, *, threads = 1))]
+    fn output_jacobian_dot<'py>(
+        &self,
+        q: In<'_, 'py>,
+        v: In<'_, 'py>,
+        swing: usize,
+        threads: usize,
+    ) -> Out<'py> {
+        self.with_swing(OutputJacobianDot, &[q, v], swing, threads)
+    }
+
+    /// All that a control tick needs, by the names of a generated module's `ControlTerms`.
+    #[pyo3(signature = (q, v, *, threads = 1))]
+    fn control_terms<'py>(&self, q: In<'_, 'py>, v: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(ControlTerms, &[q, v], threads)
+    }
+
+    /// The inverse of M.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn mass_matrix_inverse<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(MassMatrixInverse, &[q], threads)
+    }
+
+    /// The derivatives of `inverse_dynamics` in `q` and in `v`. That in `a` is M.
+    #[pyo3(signature = (q, v, a, *, threads = 1))]
+    fn inverse_dynamics_derivatives<'py>(
+        &self,
+        q: In<'_, 'py>,
+        v: In<'_, 'py>,
+        a: In<'_, 'py>,
+        threads: usize,
+    ) -> Out<'py> {
+        self.call(InverseDynamicsDerivatives, &[q, v, a], threads)
+    }
+
+    /// The derivatives of `forward_dynamics` in `q`, in `v` and in `tau`.
+    #[pyo3(signature = (q, v, tau, *, threads = 1))]
+    fn forward_dynamics_derivatives<'py>(
+        &self,
+        q: In<'_, 'py>,
+        v: In<'_, 'py>,
+        tau: In<'_, 'py>,
+        threads: usize,
+    ) -> Out<'py> {
+        self.call(ForwardDynamicsDerivatives, &[q, v, tau], threads)
+    }
+
+    /// The map from `v` to the linear momentum, then the angular one about the centre of mass.
+    #[pyo3(signature = (q, *, threads = 1))]
+    fn centroidal_momentum_matrix<'py>(&self, q: In<'_, 'py>, threads: usize) -> Out<'py> {
+        self.call(CentroidalMomentumMatrix, &[q], threads)
+    }
+
+    /// The time derivative of `centroidal_momentum_matrix`.
+    #[pyo3(signature = (q, v, *, threads = 1))]
+    fn centroidal_momentum_matrix_dot<'py>(
+        &self,
+        q: In<'_, 'py>,
+        v: In<'_, 'py>,
+        threads: usize,
+    ) -> Out<'py> {
+        self.call(CentroidalMomentumMatrixDot, &[q, v], threads)
     }
 }

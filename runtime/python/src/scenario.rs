@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use crate::arrays::{Array, flat};
 use crate::controller::{Command, Controller, pair};
-use crate::errors::input_error;
+use crate::errors::{input_error, warn};
 use crate::overrides::assignments;
 use crate::robot::Robot;
 use crate::surface::SurfaceMotion;
@@ -27,16 +27,14 @@ impl Scenario {
     ) -> PyResult<Self> {
         let (name, overrides) = (scenario.to_string_lossy(), assignments(overrides)?);
         let scenario = sealegs_scenario::Scenario::load(&name, &overrides).map_err(input_error)?;
-        for warning in scenario.warnings() {
-            py.import("warnings")?.call_method1("warn", (warning.to_string(),))?;
-        }
+        warn(py, scenario.warnings())?;
         Ok(Self(scenario))
     }
 
     /// The robot.
     #[getter]
     fn robot(&self) -> PyResult<Robot> {
-        Robot::new(self.0.robot().name)
+        Robot::of(self.0.loaded_robot())
     }
 
     /// How long a run lasts.

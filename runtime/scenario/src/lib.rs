@@ -16,6 +16,7 @@ mod loader;
 mod output;
 mod recording;
 pub mod report;
+pub mod robot;
 mod scenario;
 mod tuning;
 

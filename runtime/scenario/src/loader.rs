@@ -66,9 +66,10 @@ impl Loader {
         let own: Vec<&str> = self.controllers.iter().map(|(name, _)| name.as_str()).collect();
         let (document, settings, mut in_force) =
             top::read(source, overrides, |keys| top::scenario(keys, folder, &own))?;
-        let top::Settings { model, mut experiment, own_controller, deck, belt_speed, log_every } =
+        let top::Settings { robot, mut experiment, own_controller, deck, belt_speed, log_every } =
             settings;
 
+        warnings.extend_from_slice(robot.warnings);
         let mut recording = None;
         let deck: Box<dyn Surface + Send + Sync> = match deck {
             Deck::Sines(sines) => Box::new(Sines(sines)),
@@ -88,7 +89,7 @@ impl Loader {
         let surface = Belt { deck, speed: belt_speed };
         let loaded = Scenario {
             name,
-            model,
+            robot,
             surface,
             experiment,
             factory,

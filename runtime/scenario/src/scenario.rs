@@ -8,6 +8,8 @@ use sealegs::sim::{BuiltIn, Driver, Experiment, Run};
 use sealegs::surface::{Belt, Surface};
 use sealegs_files::Diagnostic;
 
+use crate::robot::Robot;
+
 /// Builds a user's controller for one run of a scenario.
 pub(crate) type Factory =
     Arc<dyn Fn(&Scenario) -> Result<Box<dyn Driver>, Diagnostic> + Send + Sync>;
@@ -27,7 +29,7 @@ pub struct RecordingFile {
 /// A checked scenario.
 pub struct Scenario {
     pub(crate) name: String,
-    pub(crate) model: &'static (dyn Model + Send + Sync),
+    pub(crate) robot: &'static Robot,
     pub(crate) surface: Belt<Box<dyn Surface + Send + Sync>>,
     pub(crate) experiment: Experiment,
     /// The user's own controller, if `controller.kind` names one.
@@ -51,7 +53,7 @@ impl Scenario {
 
     /// The robot's constants.
     pub fn robot(&self) -> Description {
-        self.model.description()
+        self.robot.model.description()
     }
 
     /// Starts a run under the controller that `controller.kind` names, be it a
@@ -63,9 +65,9 @@ impl Scenario {
         let refuse = |error: sealegs::ConfigError| Diagnostic::error(error.to_string());
         let driver: Box<dyn Driver> = match &self.factory {
             Some(build) => build(self)?,
-            None => Box::new(BuiltIn::new(self.model, &self.experiment).map_err(refuse)?),
+            None => Box::new(BuiltIn::new(self.robot.model, &self.experiment).map_err(refuse)?),
         };
-        Run::with_driver(self.model, &self.surface, &self.experiment, driver).map_err(refuse)
+        Run::with_driver(self.robot.model, &self.surface, &self.experiment, driver).map_err(refuse)
     }
 
     /// Starts a run under a built-in controller, never a user's own. It writes nothing.
@@ -74,12 +76,17 @@ impl Scenario {
     }
 
     pub(crate) fn check(&self) -> Result<Run<'_>, sealegs::ConfigError> {
-        Run::new(self.model, &self.surface, &self.experiment)
+        Run::new(self.robot.model, &self.surface, &self.experiment)
     }
 
     /// The robot's model.
     pub fn model(&self) -> &'static (dyn Model + Send + Sync) {
-        self.model
+        self.robot.model
+    }
+
+    /// The robot, with what is known of its files.
+    pub fn loaded_robot(&self) -> &'static Robot {
+        self.robot
     }
 
     /// The surface.

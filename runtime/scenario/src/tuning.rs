@@ -6,6 +6,7 @@ use sealegs::{Config, Controller};
 use sealegs_files::{Diagnostic, Source};
 
 use crate::keys::top;
+use crate::robot::Robot;
 
 /// Keys in a controller's tables that belong to the command or the simulator.
 const NOT_SETTINGS: [&str; 5] =
@@ -16,6 +17,8 @@ const NOT_SETTINGS: [&str; 5] =
 pub struct Tuning {
     /// The robot.
     pub model: AnyRobot,
+    /// What is suspect in the robot's files.
+    pub warnings: &'static [Diagnostic],
     /// The settings.
     pub config: Config,
     /// What the controller is told of the surface.
@@ -23,7 +26,7 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    /// The defaults for `robot`, changed by each `KEY=VALUE` of `settings`. `surface` is the value
+    /// The defaults for `robot`, a name or a path, changed by each `KEY=VALUE` of `settings`. `surface` is the value
     /// of `controller.surface`.
     ///
     /// # Errors
@@ -47,9 +50,10 @@ impl Tuning {
         let text = |text: &str| toml::Value::from(text).to_string();
         let fixed =
             [format!("robot={}", text(robot)), format!("controller.surface={}", text(surface))];
-        let (document, (model, experiment), _) =
+        let (document, (robot, experiment), _) =
             top::read(Source::new("settings", ""), &[&fixed, settings].concat(), top::controller)?;
+        let Robot { model, warnings, .. } = *robot;
         Controller::new(model, &experiment.config).map_err(|error| document.blame(&error))?;
-        Ok(Self { model, config: experiment.config, knowledge: experiment.knowledge })
+        Ok(Self { model, warnings, config: experiment.config, knowledge: experiment.knowledge })
     }
 }

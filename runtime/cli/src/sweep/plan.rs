@@ -37,7 +37,7 @@ impl Identity {
             Some("it varies other keys or values")
         } else {
             (self.fingerprint != other.fingerprint)
-                .then_some("its scenario, `--set` or recording differs")
+                .then_some("its scenario, `--set`, robot or recording differs")
         }
     }
 }
@@ -105,7 +105,7 @@ impl<'a> Plan<'a> {
         let scenario = load(self.loader, &self.identity, point)?;
         if hash_of(&scenario) != self.hashes[point] {
             return Err(Diagnostic::error(
-                "the scenario or its recording changed during the sweep",
+                "the scenario, its robot or its recording changed during the sweep",
             )
             .in_file(&self.identity.scenario)
             .help("restore it and run the same command to resume"));
@@ -123,9 +123,12 @@ fn load(loader: &Loader, identity: &Identity, point: usize) -> Result<Scenario, 
     loader.load(&identity.scenario, &overrides.collect::<Vec<_>>())
 }
 
-/// A hash of every value in force. A recording counts by its contents, wherever it lies.
+/// A hash of every value in force. Files count by their contents, wherever they lie.
 fn hash_of(scenario: &Scenario) -> u64 {
     let mut values = scenario.in_force().clone();
+    if let Some(fingerprint) = scenario.loaded_robot().fingerprint() {
+        values["robot"] = fingerprint.to_string().into();
+    }
     if let Some(recording) = scenario.recording() {
         values["surface"]["recording"] = recording.hash.to_string().into();
     }

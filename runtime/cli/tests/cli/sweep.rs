@@ -133,3 +133,19 @@ fn faults_are_found_before_anything_runs() {
     assert_says(&folder.run("sweep --join nowhere", 2), &["nowhere", "no sweep.json"]);
     assert!(folder.list(".").is_empty());
 }
+
+#[test]
+fn a_robot_from_a_file_counts_by_its_contents() {
+    let (folder, dog) = (Folder::new(), include_str!("../../../../model-gen/tests/data/dog.xml"));
+    let sweep = "sweep treadmill --set duration=0.1 --vary robot=robots/dog.xml,go2 --out s";
+    folder.write("robots/dog.xml", dog);
+    folder.run(sweep, 0);
+    folder.write("robots/dog.xml", format!("<!-- The same robot. -->{dog}"));
+    folder.run(sweep, 0);
+    assert_eq!(folder.journaled("s"), 2);
+    folder.write("robots/dog.xml", dog.replace("mass=\"6\"", "mass=\"7\""));
+    assert_says(&folder.run(sweep, 2), &["robot or recording differs"]);
+
+    let said = folder.run("simulate treadmill --set duration=0.1 --set robot=robots/dog.xml", 0);
+    assert_says(&said, &["found feet: fl", "found stance", "found IMU: sensors", "dog"]);
+}

@@ -140,10 +140,14 @@ impl<'a> Section<'a> {
         self.fail_at(self.given(key).map(|node| &node.origin).or(self.origin), error);
     }
 
-    /// Like [`Section::fail`], for a fault that makes all others beside the point.
+    /// Like [`Section::fail`], for a fault that makes all others beside the point. One that names
+    /// another file keeps its place there.
     pub fn fail_first(&mut self, key: &str, error: Diagnostic) {
-        self.fail(key, error);
-        self.faults.decisive = self.faults.other.take();
+        match error.file() {
+            Some(_) => self.faults.other = self.faults.other.take().or(Some(error)),
+            None => self.fail(key, error),
+        }
+        self.faults.decisive = self.faults.decisive.take().or(self.faults.other.take());
     }
 
     fn fail_at(&mut self, origin: Option<&Origin>, error: Diagnostic) {

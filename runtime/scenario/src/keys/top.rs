@@ -1,12 +1,9 @@
 //! The keys of a scenario's top table, and of what disturbs the robot.
 
-use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
-use sealegs::model::Description;
 use sealegs::nalgebra::Vector3;
-use sealegs::robots::{self, AnyRobot};
+use sealegs::robots;
 use sealegs::sim::{Experiment, Noise, Push};
 use sealegs_files::{Diagnostic, Source};
 
@@ -15,6 +12,7 @@ use super::document::{Document, Value};
 use super::hardware::hardware;
 use super::section::{MAX_DURATION, Section, read_document};
 use super::surface::{self, Deck};
+use crate::robot::{self, Robot};
 
 /// The newest version of the format.
 const VERSION: u32 = 1;
@@ -34,7 +32,7 @@ const PRESETS: [(&str, &str, &[&str]); 5] = [
 
 /// What a scenario's keys say.
 pub(crate) struct Settings {
-    pub model: AnyRobot,
+    pub robot: &'static Robot,
     pub experiment: Experiment,
     /// The index of the user's own controller, if `controller.kind` names one.
     pub own_controller: Option<usize>,
@@ -79,11 +77,11 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path, own: &[&str]) -> Setti
         keys.fail_first("version", error);
     }
     keys.integer("version", 1, 1..=VERSION);
-    let model = robot(keys);
-    let description = model.description();
+    let robot = robot(keys, folder);
+    let description = robot.model.description();
 
     // Later tables take defaults from earlier ones.
-    let mut experiment = case_1(&description);
+    let mut experiment = robot.defaults();
     keys.number("duration", &mut experiment.duration, 0.01..=MAX_DURATION);
     let (deck, belt_speed) =
         keys.table("surface", |keys| surface::surface(keys, &mut experiment, folder));
@@ -102,33 +100,27 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path, own: &[&str]) -> Setti
         keys.number("step", &mut physics.step, 1e-5..=0.005);
         keys.integer("log_every", 1, 1..=1_000_000)
     });
-    Settings { model, experiment, own_controller, deck, belt_speed, log_every }
+    Settings { robot, experiment, own_controller, deck, belt_speed, log_every }
 }
 
 /// Reads only the robot and its controller's tables.
-pub(crate) fn controller(keys: &mut Section) -> (AnyRobot, Experiment) {
-    let model = robot(keys);
-    let description = model.description();
-    let mut experiment = case_1(&description);
+pub(crate) fn controller(keys: &mut Section) -> (&'static Robot, Experiment) {
+    let robot = robot(keys, Path::new(""));
+    let description = robot.model.description();
+    let mut experiment = robot.defaults();
     control::tables(keys, &mut experiment, &description, &[]);
-    (model, experiment)
+    (robot, experiment)
 }
 
-fn robot(keys: &mut Section) -> AnyRobot {
-    let mut robot = "laikago";
-    let robots: Vec<_> = robots::NAMES.iter().map(|&name| (name, name)).collect();
-    keys.choice("robot", &mut robot, &robots);
-    robots::by_name(robot).unwrap_or_else(|| {
-        keys.fail("robot", Diagnostic::error("this build has no Laikago, so name a `robot`"));
-        robots::by_name(robots[0].0).expect("every listed robot has a model")
+/// The robot. A path in the file starts from `folder`, and one from `--set` from here.
+fn robot(keys: &mut Section, folder: &Path) -> &'static Robot {
+    let name = keys.text("robot").unwrap_or("laikago");
+    let in_file = keys.given("robot").is_some_and(|node| node.origin.source == 0);
+    keys.record("robot", name);
+    robot::find(name, if in_file { folder } else { Path::new("") }).unwrap_or_else(|error| {
+        keys.fail_first("robot", error);
+        robot::find(robots::NAMES[0], folder).expect("every listed robot has a model")
     })
-}
-
-/// A robot's defaults. Its stance takes a search, and every override reads the keys again.
-fn case_1(robot: &Description) -> Experiment {
-    static FOUND: Mutex<BTreeMap<&str, Experiment>> = Mutex::new(BTreeMap::new());
-    let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
-    found.entry(robot.name).or_insert_with(|| Experiment::for_robot(robot)).clone()
 }
 
 fn push(keys: &mut Section) -> Push {

@@ -37,7 +37,8 @@ pub fn simulate(
     }
     let _folders = NewFolders::above(folder);
     let mut log = Log::create(&log_path, &scenario.robot())?;
-    let mut recorder = report::Recorder::new(&scenario.robot(), scenario.experiment());
+    let mut recorder = report::Recorder::new(&scenario.robot(), scenario.experiment())
+        .with_shapes(scenario.loaded_robot().shapes());
     let mut run = scenario.start()?;
     for (tick, record) in (0u64..).zip(&mut run) {
         if !proceed(&record) {

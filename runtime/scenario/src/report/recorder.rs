@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use model_gen::loaded::Shape;
 use sealegs::model::{Description, JOINTS, LEGS};
 use sealegs::nalgebra::{Quaternion, Rotation3, UnitQuaternion, Vector3};
 use sealegs::sim::{self, Experiment, Record, Summary};
@@ -30,6 +31,8 @@ const SIGNALS: [(&str, usize); 16] = [
     ("push", 1),
     ("relaxed", 1),
 ];
+/// The most collision shapes that a page draws.
+const MOST_SHAPES: usize = 500;
 /// Friction ratios are cut off here, far outside any cone: a barely loaded foot's has no bound.
 const LARGEST_RATIO: f64 = 100.0;
 
@@ -40,6 +43,8 @@ pub(super) struct Setup {
     mass: f64,
     trunk: Option<[[f64; 3]; 2]>,
     legs: Vec<Leg>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    shapes: Vec<Shape>,
     period: f64,
     friction: f64,
     #[serde(default)]
@@ -103,6 +108,7 @@ impl Setup {
             mass: description.mass,
             trunk: description.trunk_bounds.map(|corners| corners.map(Into::into)),
             legs: legs.collect(),
+            shapes: Vec::new(),
             period: experiment.period,
             friction: experiment.physics.friction,
         }
@@ -147,6 +153,15 @@ impl Recorder {
             yaw: 0.0,
             values: Vec::new(),
         }
+    }
+
+    /// Has the page draw the robot from these collision shapes, or from the largest of many.
+    pub(crate) fn with_shapes(mut self, shapes: &[Shape]) -> Self {
+        let volume = |shape: &Shape| shape.half_size.iter().product::<f64>();
+        self.setup.shapes = shapes.to_vec();
+        self.setup.shapes.sort_by(|a, b| volume(b).total_cmp(&volume(a)));
+        self.setup.shapes.truncate(MOST_SHAPES);
+        self
     }
 
     /// Takes the run's next tick.

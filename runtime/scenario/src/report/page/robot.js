@@ -1,4 +1,4 @@
-// A quadruped in 3-D, built from its joints' origins and axes alone.
+// A quadruped in 3-D: its collision shapes, and stand-ins from joint to joint where it has none.
 "use strict";
 
 const vector = (numbers, at = 0) => new THREE.Vector3().fromArray(numbers, at);
@@ -33,6 +33,23 @@ function roundedBox(size, radius, material) {
   );
 }
 
+/** A collision primitive, from `origin`. `half_size` is that of the box around it. */
+function primitive({ kind, position, orientation, half_size: [x, y, z] }, origin, material) {
+  const ball = () => new THREE.SphereGeometry(1, 20, 14);
+  const tube = (half) => new THREE.CylinderGeometry(x, x, 2 * half, 20).rotateX(Math.PI / 2);
+  const cap = (at) => ball().scale(x, x, x).translate(0, 0, at);
+  const meshes = (...geometries) => geometries.map((part) => new THREE.Mesh(part, material));
+  const parts = {
+    box: () => [roundedBox(vector([2 * x, 2 * y, 2 * z]), Math.min(x, y, z) / 8, material)],
+    cylinder: () => meshes(tube(z)),
+    capsule: () => meshes(tube(z - x), cap(z - x), cap(x - z)),
+  }[kind];
+  const group = new THREE.Group().add(...(parts?.() ?? meshes(ball().scale(x, y, z))));
+  group.position.copy(vector(position)).sub(origin);
+  group.quaternion.fromArray(orientation);
+  return group;
+}
+
 class Robot {
   /** A ghost is see-through, in its run's colour. */
   constructor(run, ghost) {
@@ -49,7 +66,9 @@ class Robot {
     this.base.matrixAutoUpdate = false;
     this.joints = [];
     this.feet = [];
-    this.addTrunk(run.setup, unit, shell, finish(run.color));
+    const shapesOn = (joint) => (run.setup.shapes ?? []).filter((shape) => shape.joint === joint);
+    const trunk = shapesOn(null).map((shape) => primitive(shape, new THREE.Vector3(), shell));
+    this.addTrunk(run.setup, trunk, unit, shell, finish(run.color));
 
     // Each joint's group sits at its origin, with the base's axes while the joint is at zero.
     run.setup.legs.forEach((leg, index) => {
@@ -71,7 +90,17 @@ class Robot {
           [1.35, 0.9],
           [0.7, 0.5],
         ][k].map((size) => size * unit);
-        group.add(rod(...ends, radius, radius, dark), rod(here, next, thick, thin, shell));
+        // The foot's own ball is drawn below, in the leg's colour.
+        const isFoot = ({ kind, position }) =>
+          kind === "sphere" && vector(position).distanceTo(points[3]) <= leg.foot_radius;
+        const own = shapesOn(3 * index + k).filter((shape) => !isFoot(shape));
+        if (own.length) {
+          // Shapes often leave gaps, which a thin rod spans.
+          group.add(rod(here, next, 0.3 * unit, 0.3 * unit, dark));
+          group.add(...own.map((shape) => primitive(shape, points[k], k === 1 ? shell : dark)));
+        } else {
+          group.add(rod(...ends, radius, radius, dark), rod(here, next, thick, thin, shell));
+        }
         parent.add(group);
         this.joints.push({ group, axis });
         parent = group;
@@ -85,7 +114,7 @@ class Robot {
     this.base.traverse((part) => (part.castShadow = !ghost));
   }
 
-  addTrunk({ trunk, legs }, unit, shell, accent) {
+  addTrunk({ trunk, legs }, shapes, unit, shell, accent) {
     const bounds = new THREE.Box3().setFromPoints(
       (trunk ?? legs.map((leg) => leg.origins[0])).map((p) => vector(p)),
     );
@@ -103,7 +132,7 @@ class Robot {
       accent,
     );
     visor.position.copy(center).add(new THREE.Vector3(size.x / 2, 0, 0.12 * size.z));
-    this.base.add(body, visor);
+    this.base.add(...(shapes.length ? shapes : [body, visor]));
   }
 
   pose(worldFromBase, angles) {

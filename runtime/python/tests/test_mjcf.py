@@ -1,0 +1,157 @@
+"""MJCF against MuJoCo itself, on a small model for each feature."""
+
+import warnings
+
+import mujoco
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
+
+import sealegs
+
+FREE, BALL = mujoco.mjtJoint.mjJNT_FREE, mujoco.mjtJoint.mjJNT_BALL
+
+
+def disagreement(model, robot, random):
+    """The largest differences in M and in C at a random state, in sealegs's coordinates."""
+    data = mujoco.MjData(model)
+    q, v = random.uniform(-1, 1, robot.nq), random.uniform(-2, 2, robot.nv)
+    # MuJoCo's velocity is `change @ v`, and its acceleration `change @ a + drift`.
+    change, drift = np.eye(robot.nv), np.zeros(robot.nv)
+    for index, kind in enumerate(model.jnt_type):
+        row = model.jnt_dofadr[index]
+        at, own, rows = model.jnt_qposadr[index], row + robot.nq - robot.nv, slice(row, row + 3)
+        if kind == FREE:
+            turn = Rotation.from_quat(q[3:7])
+            data.qpos[:7] = np.r_[q[:3], turn.as_quat(scalar_first=True)]
+            change[:3, :3], drift[:3] = turn.as_matrix(), turn.apply(np.cross(v[3:6], v[:3]))
+        elif kind == BALL:
+            angles = q[own : own + 3]
+            data.qpos[at : at + 4] = Rotation.from_euler("XYZ", angles).as_quat(scalar_first=True)
+            later = [Rotation.from_euler("XYZ", angles * (np.arange(3) > k)) for k in range(3)]
+            axes = np.array([turn.as_matrix()[k] for k, turn in enumerate(later)])
+            x, y, z = axes * v[rows, None]
+            change[rows, rows], drift[rows] = axes.T, np.cross(x, y) + np.cross(x + y, z)
+        else:
+            data.qpos[at] = q[own]
+    data.qvel = change @ v
+    for step in (mujoco.mj_fwdKinematics, mujoco.mj_makeM, mujoco.mj_comVel):
+        step(model, data)
+    mass, bias = np.zeros((model.nv, model.nv)), np.zeros(model.nv)
+    mujoco.mj_fullM(model, data, mass)
+    mujoco.mj_rne(model, data, 0, bias)
+    mass, bias = change.T @ mass @ change, change.T @ (bias + mass @ drift)
+    pairs = (robot.mass_matrix(q), mass), (robot.bias_forces(q, v), bias)
+    return [abs(ours - theirs).max() / max(1, abs(theirs).max()) for ours, theirs in pairs]
+
+
+BOX = '<geom type="box" size=".1 .2 .3" pos=".1 0 .2"/>'
+
+
+def arm(body="", inside=BOX, joints='<joint axis="0 1 0"/>', before="", base="<joint/>"):
+    """A body with `joints` and `inside`, between one with `base` and one more."""
+    return f"""<mujoco>{before}<worldbody><geom type="plane" size="1 1 1"/>
+        <body pos=".3 .2 1" euler="10 20 30">{base}{BOX}
+            <body pos=".2 .1 .3" {body}>{joints}{inside}
+                <body pos="0 .3 .1"><joint name="last" axis="1 1 0"/>{BOX}</body>
+        </body></body></worldbody></mujoco>"""
+
+
+def geom(attributes):
+    return arm(inside=f"<geom {attributes}/>")
+
+
+INERTIAL = '<inertial pos=".1 .2 0" mass="2" {}/>'
+PRIMITIVES = {"sphere": ".1", "capsule": ".1 .2", "cylinder": ".1 .2", "box": ".1 .2 .3"}
+CLASSES = """<default><joint armature=".02"/><geom density="500" euler="10 0 40"/>
+    <default class="a"><geom type="box" size=".1 .2 .3"/>
+        <default class="b"><geom size=".3"/><joint type="slide" axis="1 0 0"/></default>
+    </default></default>"""
+
+MODELS = {
+    "quat": arm('quat="1 2 -3 .5"'),
+    "axisangle": arm('axisangle="1 2 3 50"'),
+    "euler": arm('euler="20 -50 110"'),
+    "eulerseq": arm('euler="20 -50 110"', before='<compiler eulerseq="zXy"/>'),
+    "radians": arm('euler=".2 -.5 1.1"', before='<compiler angle="radian"/>'),
+    "xyaxes": arm('xyaxes="1 2 3 0 1 -1"'),
+    "zaxis": arm('zaxis="1 -2 .5"'),
+    "zaxis down": arm('zaxis="0 0 -1"'),
+    "several joints": arm(
+        joints='<joint pos=".1 0 0"/><joint type="slide" axis="1 2 0"/>'
+        '<joint axis="0 1 0" pos="0 .1 .2"/>'
+    ),
+    "ref": arm(joints='<joint ref="40" pos=".1 .2 0"/><joint type="slide" ref=".3"/>'),
+    "ball": arm(joints='<joint type="ball" pos=".1 0 .2"/>'),
+    "welded": arm(joints=""),
+    "free": arm(base="<freejoint/>", before=CLASSES),
+    "free with armature": arm(base='<joint type="free"/>', before=CLASSES),
+    "actuator's armature": arm(
+        before='<actuator><motor joint="last" gear="9" armature=".01"/></actuator>'
+    ),
+    "classes": arm('childclass="a"', '<geom quat="1 1 0 0"/>', '<joint class="b"/>', CLASSES),
+    "a class's size": arm(inside='<geom class="b"/>', before=CLASSES),
+    "frames": arm(
+        joints='<frame pos=".1 0 .2" euler="20 0 50"><joint pos="0 .1 0"/></frame>',
+        inside=f'<frame zaxis="1 1 0"><frame pos="0 .2 0">{BOX}<body><joint/>{BOX}</body>'
+        "</frame></frame>",
+    ),
+    "diaginertia": arm(inside=BOX + INERTIAL.format('diaginertia=".2 .3 .4" euler="10 20 30"')),
+    "fullinertia": arm(inside=INERTIAL.format('fullinertia="1 1.2 1.4 .1 .07 .03"')),
+    "inertiafromgeom": arm(
+        inside=BOX + INERTIAL.format('diaginertia="1 1 1"'),
+        before='<compiler inertiafromgeom="true"/>',
+    ),
+    "several geoms": arm(inside=BOX + '<geom size=".1" pos=".3 .1 0" mass="3"/>'),
+    "groups": arm(
+        inside=BOX + '<geom size=".3" group="3"/>', before='<compiler inertiagrouprange="0 2"/>'
+    ),
+    "bounds": arm(inside="", before='<compiler boundmass="1" boundinertia="2"/>'),
+    "balanceinertia": arm(
+        inside=INERTIAL.format('diaginertia=".1 .1 .9"'), before='<compiler balanceinertia="true"/>'
+    ),
+    "gravity": arm(before='<option gravity="1 0 -3"/>'),
+    "ellipsoid": geom('type="ellipsoid" size=".1 .2 .3"'),
+    **{kind: geom(f'type="{kind}" size="{size}"') for kind, size in PRIMITIVES.items()},
+    **{
+        f"hollow {kind}": geom(f'type="{kind}" size="{size}" shellinertia="true" density="9"')
+        for kind, size in PRIMITIVES.items()
+    },
+    **{
+        f"{kind} fromto": geom(f'type="{kind}" size=".1" fromto="0 .1 0 .3 -.2 .4"')
+        for kind in ("capsule", "cylinder", "box", "ellipsoid")
+    },
+}
+
+
+@pytest.mark.parametrize("feature", MODELS)
+def test_m_and_c_are_mujocos(feature, tmp_path):
+    path = tmp_path / "model.xml"
+    path.write_text(MODELS[feature])
+    with warnings.catch_warnings(action="ignore" if feature == "gravity" else "error"):
+        robot = sealegs.Robot(path)
+    model, random = mujoco.MjModel.from_xml_path(str(path)), np.random.default_rng(0)
+    for _ in range(3):
+        assert max(disagreement(model, robot, random)) < 1e-10
+
+
+def test_includes_sites_and_ranges(tmp_path):
+    joint = '<joint name="lift" range="-30 60" ref="20"/><site name="tip" pos=".1 .2 .3"/>'
+    (tmp_path / "part.xml").write_text(f"<mujocoinclude>{joint}</mujocoinclude>")
+    path = tmp_path / "model.xml"
+    path.write_text(arm(joints='<include file="part.xml"/>'))
+    robot = sealegs.Robot(path, contacts=["tip"])
+    model = mujoco.MjModel.from_xml_path(str(path))
+    data = mujoco.MjData(model)
+    data.qpos = [0.3, -0.2, 0.1]
+    mujoco.mj_kinematics(model, data)
+    assert_allclose(robot.contact_positions(data.qpos), data.site_xpos, atol=1e-14)
+    assert_allclose([robot.lower_limits[1], robot.upper_limits[1]], model.joint("lift").range)
+
+
+def test_the_check_can_fail(tmp_path):
+    (tmp_path / "model.xml").write_text(MODELS["box"])
+    model = mujoco.MjModel.from_xml_string(MODELS["hollow box"])
+    robot = sealegs.Robot(tmp_path / "model.xml")
+    assert min(disagreement(model, robot, np.random.default_rng(0))) > 1e-3
