@@ -21,6 +21,33 @@
 // The controller takes the surface to be at rest.
 #define SEALEGS_SURFACE_IGNORED 2
 
+// Get up, from passive or while lying down.
+#define SEALEGS_REQUEST_STAND_UP 0
+
+// Lie down, from active or while standing up.
+#define SEALEGS_REQUEST_LIE_DOWN 1
+
+// Damp at once, from any mode.
+#define SEALEGS_REQUEST_DAMP 2
+
+// Forget everything and become passive, from any mode. A robot that stands then drops.
+#define SEALEGS_REQUEST_RESET 3
+
+// The motors are limp. A pilot starts so.
+#define SEALEGS_MODE_PASSIVE 0
+
+// It folds its legs under the trunk, and rises.
+#define SEALEGS_MODE_STANDING_UP 1
+
+// It follows the command.
+#define SEALEGS_MODE_ACTIVE 2
+
+// It stops, lowers the trunk onto the deck, and then becomes passive.
+#define SEALEGS_MODE_LYING_DOWN 3
+
+// The motors only resist motion. Only `SEALEGS_REQUEST_RESET` ends this.
+#define SEALEGS_MODE_DAMPING 4
+
 #define SEALEGS_STATUS_RELAXED (1 << 0)
 
 #define SEALEGS_STATUS_ITERATION_LIMIT (1 << 1)
@@ -78,6 +105,9 @@
 
 // A controller, in memory that the caller owns. Use it from one thread at a time.
 typedef struct SealegsController SealegsController;
+
+// A pilot, in memory that the caller owns. Use it from one thread at a time.
+typedef struct SealegsPilot SealegsPilot;
 
 // What a call returns. More codes may be added.
 typedef int32_t SealegsResult;
@@ -202,6 +232,112 @@ typedef struct SealegsOutput {
   double output_error;
 } SealegsOutput;
 
+// One reading of the IMU and the encoders, and of any further sensors.
+typedef struct SealegsSensors {
+  // `sizeof(SealegsSensors)`.
+  size_t size;
+  // The gyroscope's reading, in the IMU's frame.
+  double angular_velocity[3];
+  // The accelerometer's reading, in the IMU's frame. Level and at rest it is (0, 0, 9.81).
+  double specific_force[3];
+  // The joint angles.
+  double joint_positions[12];
+  // The joint rates.
+  double joint_velocities[12];
+  // Null, or the IMU's own estimate of its orientation: x y z w, with any yaw.
+  const double *orientation;
+  // Null, or the twelve torques that the motors report.
+  const double *joint_torques;
+  // Null, or the normal force on each of the four feet.
+  const double *foot_forces;
+} SealegsSensors;
+
+// What the robot is to do. Zeros mean to stand.
+typedef struct SealegsCommand {
+  // `sizeof(SealegsCommand)`.
+  size_t size;
+  // One of `SEALEGS_GAIT_*`. Any other value is an invalid command.
+  uint32_t gait;
+  // Forward and leftward speed over the deck.
+  double velocity[2];
+  // Counter-clockwise rate of turn over the deck.
+  double yaw_rate;
+} SealegsCommand;
+
+// What a sensor on the deck, or a forecast, tells a pilot. It may be in any level frame.
+typedef struct SealegsDeck {
+  // `sizeof(SealegsDeck)`.
+  size_t size;
+  // Null, or the deck's motion at any time.
+  SealegsForecast forecast;
+  // What `forecast` is called with.
+  void *forecast_context;
+  // Null, or the deck's motion now. It is read only if there is no `forecast`.
+  const struct SealegsSurfaceMotion *motion;
+} SealegsDeck;
+
+// What each motor is to do: apply torques + kp (positions − q) + kd (velocities − dq/dt).
+typedef struct SealegsJointCommand {
+  // The desired angles.
+  double positions[12];
+  // The desired rates.
+  double velocities[12];
+  // The gains on the error in angle.
+  double kp[12];
+  // The gains on the error in rate.
+  double kd[12];
+  // The feedforward torques.
+  double torques[12];
+} SealegsJointCommand;
+
+// What a pilot believes of robot and deck. Vectors are in the base's frame.
+typedef struct SealegsEstimate {
+  // The unit vector against gravity.
+  double up[3];
+  // The deck's unit normal.
+  double deck_normal[3];
+  // The velocity of the base's origin over the deck.
+  double velocity[3];
+  // The deck's angular velocity.
+  double deck_angular_velocity[3];
+  // Gravity less the acceleration of the deck under the robot.
+  double apparent_gravity[3];
+  // The gyroscope's bias.
+  double gyroscope_bias[3];
+  // The accelerometer's bias, as far as it lies along the vertical.
+  double accelerometer_bias[3];
+  // How high the base's origin is plumb above the deck.
+  double height;
+  // The friction coefficient that is counted on.
+  double friction;
+  // The mass that the robot has beyond its model's.
+  double payload;
+  // One for each foot that touches the deck, else zero.
+  uint8_t contacts[4];
+  // One for each foot sensor that the other evidence has outvoted, else zero.
+  uint8_t faulty_foot_sensors[4];
+} SealegsEstimate;
+
+// One tick's output. Vectors are in the base's frame, and every number is finite.
+typedef struct SealegsPilotOutput {
+  // `sizeof(SealegsPilotOutput)`.
+  size_t size;
+  // One of `SEALEGS_MODE_*`.
+  uint32_t mode;
+  // Any of `SEALEGS_STATUS_*` together. While damping, it holds the cause.
+  uint32_t status;
+  // The gait in progress: one of `SEALEGS_GAIT_*`.
+  uint32_t gait;
+  // What to send to the motors.
+  struct SealegsJointCommand joints;
+  // The planned force of the deck on each foot.
+  double forces[4][3];
+  // Where each foot's centre stands, or is to land.
+  double footholds[4][3];
+  // What the pilot believes of robot and deck.
+  struct SealegsEstimate estimate;
+} SealegsPilotOutput;
+
 // The call worked.
 #define SEALEGS_OK 0
 
@@ -222,6 +358,9 @@ typedef struct SealegsOutput {
 
 // A bug in the library was caught. Initialise the controller again.
 #define SEALEGS_ERROR_INTERNAL 6
+
+// A request or an index is not one that exists.
+#define SEALEGS_ERROR_ARGUMENT 7
 
 #ifdef __cplusplus
 extern "C" {
@@ -314,6 +453,60 @@ SealegsResult sealegs_config_choose(struct SealegsConfig *config,
                                     const char *choice,
                                     char *message,
                                     size_t capacity);
+
+// How many bytes `sealegs_pilot_init` needs. They may have any alignment.
+size_t sealegs_pilot_size(void);
+
+// Builds a passive pilot, as `sealegs_controller_init` builds a controller. It does not read
+// `config->surface`.
+//
+// # Safety
+// Pointers are null or valid for their stated sizes.
+SealegsResult sealegs_pilot_init(void *memory,
+                                 size_t size,
+                                 const char *robot,
+                                 const struct SealegsConfig *config,
+                                 struct SealegsPilot **pilot,
+                                 char *message,
+                                 size_t capacity);
+
+// Writes the name of the joint that is at `index` in every joint array, to `text` in at most
+// `capacity` bytes.
+//
+// # Safety
+// Pointers are null or valid for their stated sizes.
+SealegsResult sealegs_pilot_joint_name(const struct SealegsPilot *pilot,
+                                       size_t index,
+                                       char *text,
+                                       size_t capacity);
+
+// Changes the mode from the next tick on. `request` is one of `SEALEGS_REQUEST_*`. One that does
+// not apply to the present mode is ignored.
+//
+// # Safety
+// `pilot` is null or valid.
+SealegsResult sealegs_pilot_request(struct SealegsPilot *pilot, uint32_t request);
+
+// Computes one tick's command for the motors, at `time` on any steady clock. `deck` may be null.
+// The `size` of each struct must be set.
+//
+// Bad numbers are no error: they are faults for the pilot to handle, and set flags in
+// `output->status`. After an error the output is all zeros, which is limp, if it can be written.
+//
+// # Safety
+// Pointers, those in `sensors` and `deck` too, are null or valid.
+SealegsResult sealegs_pilot_tick(struct SealegsPilot *pilot,
+                                 double time,
+                                 const struct SealegsSensors *sensors,
+                                 const struct SealegsCommand *command,
+                                 const struct SealegsDeck *deck,
+                                 struct SealegsPilotOutput *output);
+
+// Writes the name of `mode`, such as "standing-up", to `text` in at most `capacity` bytes.
+//
+// # Safety
+// `text` is null or has room for `capacity` bytes.
+void sealegs_mode_text(uint32_t mode, char *text, size_t capacity);
 
 // Writes "OK", or the names of the flags in `status`, to `text` in at most `capacity` bytes.
 //

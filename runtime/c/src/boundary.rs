@@ -22,6 +22,8 @@ pub const SEALEGS_ERROR_CONFIG: SealegsResult = 4;
 pub const SEALEGS_ERROR_SURFACE: SealegsResult = 5;
 /// A bug in the library was caught. Initialise the controller again.
 pub const SEALEGS_ERROR_INTERNAL: SealegsResult = 6;
+/// A request or an index is not one that exists.
+pub const SEALEGS_ERROR_ARGUMENT: SealegsResult = 7;
 
 /// What a result means, as text that is never freed.
 #[unsafe(no_mangle)]
@@ -38,6 +40,7 @@ fn result_text(result: SealegsResult) -> &'static CStr {
         SEALEGS_ERROR_CONFIG => c"a setting is out of range",
         SEALEGS_ERROR_SURFACE => c"this controller takes no surface motion",
         SEALEGS_ERROR_INTERNAL => c"a bug in sealegs was caught",
+        SEALEGS_ERROR_ARGUMENT => c"there is no such request or index",
         _ => c"unknown result",
     }
 }

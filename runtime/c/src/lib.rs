@@ -1,4 +1,4 @@
-//! The sealegs controller for C. The interface is `include/sealegs.h`, generated from this crate.
+//! The sealegs controller and pilot for C. The interface is `include/sealegs.h`, generated from this crate.
 //!
 //! The caller provides all memory, so that without the feature `std` the library needs no allocator.
 #![cfg_attr(not(any(feature = "std", test)), no_std)]
@@ -6,18 +6,23 @@
 
 mod boundary;
 mod config;
+mod init;
+mod pilot;
+mod pilot_tick;
 mod status;
 mod tick;
 
 use core::ffi::{c_char, c_void};
-use core::mem::MaybeUninit;
 
 use sealegs::robots::AnyRobot;
 use sealegs::surface::SurfaceMotion;
-use sealegs::{AnyController, Config, ConfigError, Knowledge, SurfaceInput};
+use sealegs::{AnyController, Config, ConfigError, Knowledge};
 
 pub use boundary::*;
 pub use config::*;
+use init::{init, room_for};
+pub use pilot::*;
+pub use pilot_tick::*;
 pub use status::*;
 pub use tick::*;
 
@@ -53,7 +58,7 @@ pub extern "C" fn sealegs_version() -> *const c_char {
 /// How many bytes `sealegs_controller_init` needs. They may have any alignment.
 #[unsafe(no_mangle)]
 pub extern "C" fn sealegs_controller_size() -> usize {
-    size_of::<SealegsController>() + align_of::<SealegsController>()
+    room_for::<SealegsController>()
 }
 
 /// Builds a controller for the built-in `robot` in the `size` bytes at `memory`, and points
@@ -74,37 +79,10 @@ pub unsafe extern "C" fn sealegs_controller_init(
     message: *mut c_char,
     capacity: usize,
 ) -> SealegsResult {
-    let body = |explain: Explain| {
-        // SAFETY: `controller` is null or may be written.
-        let controller =
-            unsafe { controller.cast::<MaybeUninit<*mut SealegsController>>().as_mut() };
-        let controller = controller.ok_or(SEALEGS_ERROR_NULL)?.write(core::ptr::null_mut());
-        if memory.is_null() {
-            return Err(SEALEGS_ERROR_NULL);
-        }
-        if size < sealegs_controller_size() {
-            return Err(SEALEGS_ERROR_SIZE);
-        }
-        // SAFETY: `robot` is null or a C string.
-        let robot = unsafe { robot_named(robot) }?;
-        let mut settings = SealegsConfig::for_robot(&robot.description());
-        if !config.is_null() {
-            // SAFETY: `config` is as large as its `size`.
-            settings = unsafe { settings.overlaid(config) }?;
-        }
-        let config = settings.to_config(&robot.description()).map_err(|error| explain(&error))?;
-        let built = SealegsController::new(robot, &config, settings.surface)
-            .map_err(|error| explain(&error))?;
-        let padding = memory.addr().wrapping_neg() % align_of::<SealegsController>();
-        // SAFETY: `memory` has room for a controller and its padding, which aligns the place.
-        unsafe {
-            *controller = memory.byte_add(padding).cast();
-            controller.write(built);
-        }
-        Ok(())
-    };
-    // SAFETY: `message` is null or has room for `capacity` bytes.
-    unsafe { guard_with_message(message, capacity, body) }
+    // SAFETY: this function asks of its pointers what `init` does.
+    unsafe {
+        init((memory, size), robot, config, controller, (message, capacity), SealegsController::new)
+    }
 }
 
 /// Computes one tick's torques. The `size` of `input` and of `output` must be set.
@@ -126,14 +104,14 @@ pub unsafe extern "C" fn sealegs_controller_tick(
         SealegsOutput::default().store(output)?;
         let controller = controller.as_mut().ok_or(SEALEGS_ERROR_NULL)?;
         let input = SealegsInput::ZERO.overlaid(input)?;
-        let forecast = Forecast(input.forecast, input.forecast_context);
-        let present = input.surface.as_ref().map(SurfaceMotion::from);
-        let surface = match (input.forecast, &present) {
-            (Some(_), _) => SurfaceInput::Forecast(&forecast),
-            (None, Some(present)) => SurfaceInput::Present(present),
-            (None, None) => SurfaceInput::Absent,
-        };
-        let answer = controller.inner.tick(&input.reading(), surface, &input.command());
+        let (reading, command) =
+            (input.reading(), command(input.gait, input.velocity, input.yaw_rate));
+        let answer = with_surface(
+            input.forecast,
+            input.forecast_context,
+            input.surface.as_ref(),
+            |surface| controller.inner.tick(&reading, surface, &command),
+        );
         SealegsOutput::from(answer.map_err(|_| SEALEGS_ERROR_SURFACE)?).store(output)
     })
 }

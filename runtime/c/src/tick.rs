@@ -6,7 +6,7 @@ use core::mem::offset_of;
 use sealegs::model::State;
 use sealegs::nalgebra::{Quaternion, UnitQuaternion};
 use sealegs::surface::{Surface, SurfaceMotion};
-use sealegs::{Command, GaitKind, Output, Reading};
+use sealegs::{Command, GaitKind, Output, Reading, SurfaceInput};
 
 use crate::boundary::Growable;
 
@@ -56,8 +56,25 @@ pub type SealegsForecast = Option<
     unsafe extern "C" fn(context: *mut c_void, time: f64, motion: *mut SealegsSurfaceMotion),
 >;
 
+/// Runs `tick` on the caller's `forecast` or, without one, on the `present` motion if there is that.
+///
+/// # Safety
+/// `forecast` is null or a function that takes `context`.
+pub(crate) unsafe fn with_surface<T>(
+    forecast: SealegsForecast,
+    context: *mut c_void,
+    present: Option<&SealegsSurfaceMotion>,
+    tick: impl FnOnce(SurfaceInput) -> T,
+) -> T {
+    match (forecast, present) {
+        (Some(_), _) => tick(SurfaceInput::Forecast(&Forecast(forecast, context))),
+        (None, Some(present)) => tick(SurfaceInput::Present(&present.into())),
+        (None, None) => tick(SurfaceInput::Absent),
+    }
+}
+
 /// The caller's forecast as a surface; level ground if there is none.
-pub(crate) struct Forecast(pub(crate) SealegsForecast, pub(crate) *mut c_void);
+struct Forecast(SealegsForecast, *mut c_void);
 
 impl Surface for Forecast {
     fn motion(&self, time: f64) -> SurfaceMotion {
@@ -124,17 +141,18 @@ impl SealegsInput {
             None => reading,
         }
     }
+}
 
-    pub(crate) fn command(&self) -> Command {
-        let gait = match self.gait {
-            SEALEGS_GAIT_STAND => GaitKind::Stand,
-            SEALEGS_GAIT_WALK => GaitKind::Walk,
-            SEALEGS_GAIT_TROT => GaitKind::Trot,
-            // The controller reports this, and stands.
-            _ => return Command::new(GaitKind::Walk, [f64::NAN; 2]),
-        };
-        Command::new(gait, self.velocity).turning(self.yaw_rate)
-    }
+/// The command for one of `SEALEGS_GAIT_*`.
+pub(crate) fn command(gait: u32, velocity: [f64; 2], yaw_rate: f64) -> Command {
+    let gait = match gait {
+        SEALEGS_GAIT_STAND => GaitKind::Stand,
+        SEALEGS_GAIT_WALK => GaitKind::Walk,
+        SEALEGS_GAIT_TROT => GaitKind::Trot,
+        // The controller reports this, and stands.
+        _ => return Command::new(GaitKind::Walk, [f64::NAN; 2]),
+    };
+    Command::new(gait, velocity).turning(yaw_rate)
 }
 
 /// One tick's output.

@@ -79,5 +79,15 @@ int main(void) {
     assert(init("laikago", &config) == SEALEGS_OK);
     assert(sealegs_controller_tick(controller, &input, &output) == SEALEGS_ERROR_SURFACE);
     assert(output.torques[2] == 0);
+
+    /* After a reset, any time may come next. */
+    assert(sealegs_controller_reset(NULL) == SEALEGS_ERROR_NULL);
+    assert(init("laikago", NULL) == SEALEGS_OK);
+    SealegsInput first = {.size = sizeof first, .time = 5};
+    assert(sealegs_start_state(controller, NULL, 0, 0, 0, &first) == SEALEGS_OK);
+    assert(sealegs_controller_tick(controller, &first, &output) == SEALEGS_OK);
+    assert(sealegs_controller_reset(controller) == SEALEGS_OK);
+    first.time = 0;
+    assert(sealegs_controller_tick(controller, &first, &output) == SEALEGS_OK && output.status == 0);
     return 0;
 }

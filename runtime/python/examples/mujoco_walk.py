@@ -3,7 +3,8 @@
     python runtime/python/examples/mujoco_walk.py treadmill-push --view
 
 The scenario gives the robot, the surface, the commands, the pushes and the controller. Its
-delay, payload and noise belong to the built-in simulator and are not played.
+delay, payload, noise, hardware, battens and patches belong to the built-in simulator
+and are not played.
 """
 
 import argparse
@@ -113,7 +114,7 @@ class World:
         mujoco.mj_step(self.model, self.data, nstep=round(duration / self.model.opt.timestep))
 
 
-def play(scenario: sealegs.Scenario, world: World, noise: float) -> Iterator[float]:
+def play(scenario: sealegs.Scenario, world: World, noise: float, flags: bool) -> Iterator[float]:
     """The control loop. Yields the time before each tick."""
     controller = scenario.controller()
     random = np.random.default_rng(0)
@@ -133,7 +134,7 @@ def play(scenario: sealegs.Scenario, world: World, noise: float) -> Iterator[flo
             surface=scenario.surface
             if scenario.knowledge == "known"
             else (motion if scenario.knowledge == "present" else None),
-            contacts=[foot in touching for foot in world.feet],
+            contacts=[foot in touching for foot in world.feet] if flags else None,
         )
         world.advance(output.torques, scenario.push(now), scenario.period)
 
@@ -148,10 +149,14 @@ class Outcome:
 
 
 def run(
-    scenario: sealegs.Scenario, urdf: Path | None = None, noise: float = 0, view: bool = False
+    scenario: sealegs.Scenario,
+    urdf: Path | None = None,
+    noise: float = 0,
+    view: bool = False,
+    flags: bool = True,
 ) -> Outcome:
     world = World(scenario, urdf or MODELS / f"{scenario.robot.name}.urdf")
-    ticks = play(scenario, world, noise)
+    ticks = play(scenario, world, noise, flags)
     outcome, start = Outcome(), None
     for now in watch(world, ticks) if view else ticks:
         motion, (q, _) = scenario.surface(now), world.state()
@@ -198,11 +203,14 @@ def main() -> int:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parser.add_argument("--urdf", type=Path, help="the robot's file; by default from models/")
     parser.add_argument("--noise", type=float, default=0, help="sensor noise; 1 is typical")
+    parser.add_argument("--no-contacts", action="store_true", help="give no contact flags")
     parser.add_argument("--view", action="store_true", help="open MuJoCo's viewer")
     arguments = parser.parse_args()
     try:
         scenario = sealegs.Scenario(arguments.scenario, arguments.set)
-        outcome = run(scenario, arguments.urdf, arguments.noise, arguments.view)
+        outcome = run(
+            scenario, arguments.urdf, arguments.noise, arguments.view, not arguments.no_contacts
+        )
     except ValueError as error:
         parser.error(str(error))
     # Python crashes if it exits while the viewer's thread is still closing its window.

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use sealegs::sim::ControllerKind;
 
 use crate::arrays::{Array, flat};
 use crate::controller::{Command, Controller, pair};
 use crate::errors::{input_error, warn};
 use crate::overrides::assignments;
+use crate::pilot::Pilot;
 use crate::robot::Robot;
 use crate::surface::SurfaceMotion;
 
@@ -70,7 +72,15 @@ impl Scenario {
     /// A new controller with the scenario's settings.
     fn controller(&self) -> PyResult<Controller> {
         let experiment = self.0.experiment();
+        if experiment.controller == ControllerKind::Pilot {
+            return Err(input_error("this scenario runs the pilot, which is no `Controller`"));
+        }
         Controller::of(self.0.model(), &experiment.config, experiment.knowledge)
+    }
+
+    /// A new pilot with the scenario's settings.
+    fn pilot(&self) -> PyResult<Pilot> {
+        Pilot::of(self.0.model(), &self.0.experiment().config)
     }
 
     /// `(q, v)` at time zero.

@@ -31,6 +31,16 @@ def test_the_trot(scenario, noise, least_distance):
     assert outcome.forward > least_distance
 
 
+@pytest.mark.parametrize("robot", ["laikago", "go2"])
+@pytest.mark.parametrize(("gait", "speed"), [("walk", 0.08), ("trot", 0.3)])
+def test_the_estimating_controller_needs_no_contact_flags(robot, gait, speed):
+    keys = {"robot": robot, "gait.kind": gait, "gait.velocity": [speed, 0], "duration": 6}
+    flat = {"surface.pitch_deg": [], "surface.belt_speed": 0, "controller.surface": "estimated"}
+    outcome = run(Scenario("treadmill", keys | flat), flags=False)
+    assert outcome.fell_at is None
+    assert outcome.forward == pytest.approx(5 * speed, rel=0.2)
+
+
 def test_the_check_can_fail():
     push = {"start": 2, "end": 4, "force": [0, 2000, 0]}
     assert run(Scenario("treadmill", {"push": [push]})).fell_at is not None

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sealegs import Command, Pilot, Sensors, Status, SurfaceMotion
+from sealegs import Command, Controller, Pilot, Scenario, Sensors, Status, SurfaceMotion, simulate
 
 FOLDED = np.tile([0.0, 1.36, -2.65], 4)
 PERIOD = 0.002
@@ -79,3 +79,22 @@ def test_the_deck_is_an_optional_input():
         assert pilot.tick(time, lying(0), Command(), deck=deck).status == Status.INVALID_SURFACE
     with pytest.raises(ZeroDivisionError):
         pilot.tick(0.006, lying(0), Command(), deck=lambda _: 1 / 0)
+
+
+def test_a_scenario_runs_the_pilot():
+    run = simulate("aboard", {"duration": 4.5})
+    assert not run.summary["fell"]
+    assert Scenario("aboard").pilot().mode == "passive"
+    with pytest.raises(ValueError, match="runs the pilot"):
+        Scenario("aboard").controller()
+
+
+def test_a_released_controller_flags_a_fall_and_resets():
+    controller, command = Controller("go2"), Command()
+    q, v = controller.start_state()
+    first = controller.tick(0.0, q, v, command)
+    capsized = np.r_[q[:3], 1, 0, 0, 0, q[7:]]
+    assert Status.FALLEN in controller.tick(0.002, capsized, v, command).status
+    controller.reset()
+    again = controller.tick(0.0, q, v, command)
+    assert again.status == Status.OK and (again.torques == first.torques).all()

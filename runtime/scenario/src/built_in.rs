@@ -30,6 +30,8 @@ pub const BUILT_IN: &[BuiltIn] = built_in![
     "trot-shoves",
     "trot-fast",
     "trot-unknown",
+    "aboard",
+    "cluttered-deck",
 ];
 
 impl BuiltIn {

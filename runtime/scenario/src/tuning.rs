@@ -1,7 +1,7 @@
 //! A controller's settings from a scenario's keys, with no surface and no run.
 
 use sealegs::robots::AnyRobot;
-use sealegs::sim::Knowledge;
+use sealegs::sim::{ControllerKind, Knowledge};
 use sealegs::{Config, Controller};
 use sealegs_files::{Diagnostic, Source};
 
@@ -53,6 +53,11 @@ impl Tuning {
         let (document, (robot, experiment), _) =
             top::read(Source::new("settings", ""), &[&fixed, settings].concat(), top::controller)?;
         let Robot { model, warnings, .. } = *robot;
+        if experiment.controller == ControllerKind::Pilot {
+            return Err(Diagnostic::error(
+                "the pilot is a class of its own, and no `controller.kind`",
+            ));
+        }
         Controller::new(model, &experiment.config).map_err(|error| document.blame(&error))?;
         Ok(Self { model, warnings, config: experiment.config, knowledge: experiment.knowledge })
     }

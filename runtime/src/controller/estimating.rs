@@ -2,8 +2,8 @@
 
 use super::pipeline::{Pipeline, default_planner};
 use super::{Config, Output, Reading};
-use crate::estimator::SurfaceEstimator;
-use crate::model::{LEGS, Model};
+use crate::estimator::{ContactEstimator, SurfaceEstimator};
+use crate::model::Model;
 use crate::planner::{MotionPlanner, Planner};
 use crate::surface::SurfaceMotion;
 use crate::{Command, ConfigError};
@@ -14,6 +14,7 @@ use crate::{Command, ConfigError};
 pub struct EstimatingController<M, P = Planner> {
     pipeline: Pipeline<M, P>,
     estimator: SurfaceEstimator,
+    contacts: ContactEstimator,
     ignores_motion: bool,
 }
 
@@ -47,23 +48,36 @@ impl<M: Model, P: MotionPlanner> EstimatingController<M, P> {
     pub fn with_planner(model: M, config: &Config, planner: P) -> Result<Self, ConfigError> {
         config.validate()?;
         let estimator = SurfaceEstimator::new(&model.description(), config.surface_bandwidth);
+        let contacts = ContactEstimator::new(model.description());
         let pipeline = Pipeline::new(model, &config.tolerant(), planner)?;
-        Ok(Self { pipeline, estimator, ignores_motion: false })
+        Ok(Self { pipeline, estimator, contacts, ignores_motion: false })
     }
 
     /// One tick.
     pub fn tick(&mut self, reading: &Reading, command: &Command) -> &Output {
         if let Some(step) = self.pipeline.read(reading) {
-            let planned = self.pipeline.output.plan.task.feet.map(|foot| foot.is_stance());
-            let touching = reading.contacts.unwrap_or([true; LEGS]);
-            let down = core::array::from_fn(|leg| planned[leg] && touching[leg]);
-            self.estimator.update(&self.pipeline.terms, down, step);
+            let Pipeline { state, terms, output: last, .. } = &self.pipeline;
+            if step.is_break() || reading.contacts.is_some() {
+                self.contacts.reset();
+            }
+
+            // Find the surface from the feet that are down, and then which feet touch it.
+            let (feet, touching) =
+                (&last.plan.task.feet, reading.contacts.unwrap_or(self.contacts.touching));
+            let down = core::array::from_fn(|leg| feet[leg].is_stance() && touching[leg]);
+            self.estimator.update(terms, down, step);
             let mut motion = self.estimator.motion();
+            let mut reading = *reading;
+            if reading.contacts.is_none() {
+                self.contacts.update((state, terms), &motion, (&last.torques, feet), step);
+                reading.contacts = Some(self.contacts.touching);
+            }
+
             if self.ignores_motion {
                 let SurfaceMotion { position, world_from_surface, .. } = motion;
                 motion = SurfaceMotion { position, world_from_surface, ..Default::default() };
             }
-            self.pipeline.act(reading, &motion, None, command);
+            self.pipeline.act(&reading, &motion, None, command);
         }
         &self.pipeline.output
     }

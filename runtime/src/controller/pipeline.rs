@@ -28,7 +28,7 @@ pub(super) struct Pipeline<M, P> {
     pub output: Output,
     model: M,
     /// The reading's state, with a unit quaternion.
-    state: State,
+    pub state: State,
     clock: Clock,
     load: LoadEstimator,
     planner: P,

@@ -14,7 +14,8 @@ pub struct Reading {
     pub time: f64,
     /// The robot's state, in a world frame that does not move with the surface.
     pub state: State,
-    /// Which feet touch the surface. Without these, the feet's heights tell.
+    /// Which feet touch the surface. Without these, the feet's heights tell a controller that is given
+    /// the surface, and one that estimates it also goes by their speeds and the joints' torques.
     pub contacts: Option<[bool; LEGS]>,
 }
 

@@ -1,6 +1,11 @@
 //! Whether a foot touches the deck: a vote of its force, its height and speed, the gait, and its
 //! own sensor if it has one. No one voice decides against the rest.
 
+use crate::control::Foot;
+use crate::surface::SurfaceMotion;
+
+/// The force on a foot that has just landed, in the robot's apparent weights.
+pub(crate) const LIGHT_LOAD: f64 = 0.08;
 /// A foot that is higher than this, or rises or sinks faster, votes against contact, in m and m/s.
 const NEAR: f64 = 0.01;
 const STILL: f64 = 0.2;
@@ -24,6 +29,15 @@ pub(crate) enum Expectation {
     /// It is on its way up, and whatever it meets is no foothold.
     Lifting,
     Landing,
+}
+
+impl Expectation {
+    /// What a plan for a `foot` over the `deck` expects.
+    pub fn of(foot: &Foot, deck: &SurfaceMotion) -> Self {
+        let Foot::Swing { position, velocity, .. } = foot else { return Self::Stance };
+        let rises = (velocity - deck.velocity_at(position)).dot(&deck.normal()) > 1e-6;
+        if rises { Self::Lifting } else { Self::Landing }
+    }
 }
 
 /// What is known of one foot. Directions are along the deck's normal.

@@ -5,7 +5,7 @@ use nalgebra::{Quaternion, UnitQuaternion, Vector3, Vector6};
 use super::aid::{DeckAid, Forecast};
 use super::attitude::Attitude;
 use super::belief::Belief;
-use super::contact::{Contact, Evidence, Expectation};
+use super::contact::{Contact, Evidence, Expectation, LIGHT_LOAD};
 use super::deck::{DeckFilter, Sole, Trust};
 use super::forces::{ForceObserver, Motion};
 use super::grip::Grip;
@@ -16,8 +16,6 @@ use crate::kinematics::shin_axes;
 use crate::model::{Description, JOINTS, LEGS, Model, NQ, NV, State, Terms};
 use crate::surface::{Surface, SurfaceMotion};
 
-/// The force on a foot that has just landed, in the robot's apparent weights.
-const LIGHT_LOAD: f64 = 0.08;
 /// How long a foot takes to settle after touchdown, in s.
 const SETTLING: f64 = 0.03;
 /// The bandwidth at which a resting robot's IMU is taken for the deck's, in rad/s.

@@ -12,7 +12,7 @@ use crate::motors::{damped_inverse, drag};
 const OBSERVER_BANDWIDTH: f64 = 150.0;
 
 /// How the robot moved, and what drove it, since the last tick.
-pub(super) struct Motion {
+pub(crate) struct Motion {
     /// The derivative of the base's velocity, in its frame.
     pub base_acceleration: Vector6<f64>,
     pub joint_velocities: [f64; JOINTS],
@@ -21,7 +21,7 @@ pub(super) struct Motion {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct ForceObserver {
+pub(crate) struct ForceObserver {
     /// The force on each foot, in the world's frame.
     pub feet: [Vector3<f64>; LEGS],
     /// How large a force the motors' unknown inertia and friction could feign at each foot.

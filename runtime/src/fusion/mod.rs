@@ -17,5 +17,6 @@ mod load;
 
 pub(crate) use aid::Forecast;
 pub(crate) use belief::Belief;
-pub(crate) use contact::Expectation;
+pub(crate) use contact::{Contact, Evidence, Expectation, LIGHT_LOAD};
 pub(crate) use estimator::Estimator;
+pub(crate) use forces::{ForceObserver, Motion};

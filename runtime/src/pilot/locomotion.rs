@@ -1,9 +1,7 @@
 //! A robot on its feet: one of the planners, then whole-body control.
 
-use nalgebra::Vector3;
-
 use super::PlannerKind;
-use crate::control::{self, Foot, Gains, Solution, SolveStatus, WholeBody};
+use crate::control::{self, Gains, Solution, SolveStatus, WholeBody};
 use crate::fusion::{Belief, Expectation, Forecast};
 use crate::model::{Description, LEGS};
 use crate::physique::Physique;
@@ -125,15 +123,6 @@ impl Locomotion {
 
     /// What the last plan, made on the `belief`, expects of each foot.
     pub fn expectations(&self, belief: &Belief) -> [Expectation; LEGS] {
-        let rises = |position: &Vector3<f64>, velocity: &Vector3<f64>| {
-            (velocity - belief.deck.velocity_at(position)).dot(&belief.deck.normal()) > 1e-6
-        };
-        self.plan.task.feet.each_ref().map(|foot| match foot {
-            Foot::Stance { .. } => Expectation::Stance,
-            Foot::Swing { position, velocity, .. } if rises(position, velocity) => {
-                Expectation::Lifting
-            }
-            Foot::Swing { .. } => Expectation::Landing,
-        })
+        self.plan.task.feet.each_ref().map(|foot| Expectation::of(foot, &belief.deck))
     }
 }

@@ -1,5 +1,6 @@
 //! The interface through which a run drives any controller.
 
+use crate::pilot::{self, Request};
 use crate::{Command, JointCommand, Output, Reading, Sensors, SurfaceInput};
 
 /// A controller, as a [`Run`](super::Run) sees it.
@@ -25,6 +26,8 @@ pub struct DriverInput<'a> {
     pub surface: SurfaceInput<'a>,
     /// What the robot is to do.
     pub command: Command,
+    /// A change of mode that is asked for on this tick.
+    pub request: Option<Request>,
 }
 
 /// A controller's inner signals. None of them reaches the simulated robot.
@@ -33,6 +36,8 @@ pub struct DriverInput<'a> {
 pub struct Telemetry {
     /// The references, planned forces and status, where the controller has them.
     pub output: Option<Output>,
+    /// The mode and the estimate, where the controller is a pilot or works like one.
+    pub pilot: Option<pilot::Output>,
 }
 
 impl<D: Driver + ?Sized> Driver for &mut D {

@@ -1,9 +1,11 @@
 //! The settings of a closed-loop run.
 
+use super::hardware::Hardware;
 use super::lying::lying_state;
 use super::noise::Noise;
 use super::physics::Physics;
 use crate::model::{Description, State};
+use crate::pilot::{PlannerKind, Request};
 use crate::surface::SurfaceMotion;
 use crate::{Command, Config, ConfigError, GaitKind, Knowledge, start_state};
 
@@ -24,6 +26,11 @@ pub struct Experiment {
     pub lying: bool,
     /// Each command with the time from which it holds, in order. Before the first, the robot stands.
     pub commands: Vec<(f64, Command)>,
+    /// Each change of mode with the time at which it is asked for, in order. Without any, the robot
+    /// is to be on its feet throughout.
+    pub requests: Vec<(f64, Request)>,
+    /// Which built-in controller runs.
+    pub controller: ControllerKind,
     /// The planner's and controller's settings.
     pub config: Config,
     /// What the controller is told of the surface.
@@ -36,6 +43,17 @@ pub struct Experiment {
     pub delay: f64,
 }
 
+/// The built-in controllers, by what they read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ControllerKind {
+    /// An [`AnyController`](crate::AnyController), which reads the robot's whole state.
+    #[default]
+    FullState,
+    /// A [`Pilot`](crate::Pilot), which reads the robot's sensors.
+    Pilot,
+}
+
 impl Experiment {
     /// The paper's Case 1: ten seconds of walking at 8 cm/s, 1 m from the pivot, at 500 Hz.
     pub fn for_robot(description: &Description) -> Self {
@@ -46,11 +64,31 @@ impl Experiment {
             heading: 0.0,
             lying: false,
             commands: vec![(0.0, Command::new(GaitKind::Walk, [0.08, 0.0]))],
+            requests: Vec::new(),
+            controller: ControllerKind::default(),
             config: Config::for_robot(description),
             knowledge: Knowledge::default(),
             physics: Physics::default(),
             noise: Noise::default(),
             delay: 0.0,
+        }
+    }
+
+    /// The same experiment under a pilot that is asked to stand at once. It has real hardware, and
+    /// is told nothing of the surface.
+    #[must_use]
+    pub fn with_pilot(mut self) -> Self {
+        (self.controller, self.knowledge) = (ControllerKind::Pilot, Knowledge::Estimated);
+        self.requests = vec![(0.0, Request::StandUp)];
+        self.physics.hardware.get_or_insert_with(Hardware::default);
+        self
+    }
+
+    /// The height at which the controller holds the base.
+    pub fn standing_height(&self) -> f64 {
+        match (self.controller, self.config.pilot.planner) {
+            (ControllerKind::Pilot, PlannerKind::Predictive) => self.config.pilot.height,
+            _ => self.config.planner.height,
         }
     }
 
@@ -66,7 +104,7 @@ impl Experiment {
         if self.lying {
             return lying_state(description, motion, self.start, self.heading);
         }
-        start_state(description, self.config.planner.height, motion, self.start, self.heading)
+        start_state(description, self.standing_height(), motion, self.start, self.heading)
     }
 
     /// The command that holds at `time`.
@@ -89,11 +127,16 @@ impl Experiment {
             ("start[1]", self.start[1], -1e6, 1e6),
             ("heading", self.heading, -1e6, 1e6),
         ])?;
-        let mut earliest = f64::NEG_INFINITY;
-        for &(time, _) in &self.commands {
-            ConfigError::check(&[("commands", time, earliest, f64::INFINITY)])?;
-            earliest = time;
-        }
-        Ok(())
+        in_order("commands", &self.commands)?;
+        in_order("requests", &self.requests)
     }
+}
+
+fn in_order<T>(name: &'static str, events: &[(f64, T)]) -> Result<(), ConfigError> {
+    let mut earliest = f64::NEG_INFINITY;
+    for &(time, _) in events {
+        ConfigError::check(&[(name, time, earliest, f64::INFINITY)])?;
+        earliest = time;
+    }
+    Ok(())
 }

@@ -57,6 +57,10 @@ impl Track {
         slip
     }
 
+    pub fn forget_slip(&mut self) {
+        self.slid = 0.0;
+    }
+
     pub fn touching(&self) -> bool {
         self.height <= TOUCHING
     }

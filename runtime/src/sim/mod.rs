@@ -39,6 +39,7 @@ mod physics;
 mod record;
 mod run;
 mod simulator;
+mod stand_in;
 mod summary;
 mod terrain;
 #[cfg(test)]
@@ -47,7 +48,7 @@ mod tests;
 pub use crate::Knowledge;
 pub use built_in::BuiltIn;
 pub use driver::{Driver, DriverInput, Telemetry};
-pub use experiment::Experiment;
+pub use experiment::{ControllerKind, Experiment};
 pub use fall::{Fall, FallCause};
 pub use foot::FootContact;
 pub use hardware::Hardware;

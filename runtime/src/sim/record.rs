@@ -3,9 +3,11 @@
 use nalgebra::Vector3;
 
 use super::foot::FootContact;
-use crate::model::{LEGS, State};
+use super::path::ground_point;
+use crate::model::{JOINTS, LEGS, State};
+use crate::pilot::{self, Estimate, Mode};
 use crate::surface::SurfaceMotion;
-use crate::{Command, JointCommand, Output};
+use crate::{Command, GRAVITY, JointCommand, Output};
 
 /// One control tick. All but the controller's answer is the truth, without noise. Vectors are in
 /// the world frame.
@@ -28,11 +30,15 @@ pub struct Record {
     pub command: Command,
     /// What the controller sent to the motors.
     pub joints: JointCommand,
+    /// The torques that the motors reported at the tick's end, after the delay and their limits.
+    pub motor_torques: [f64; JOINTS],
+    /// The controller's answer, if it is a pilot.
+    pub pilot: Option<pilot::Output>,
     /// The controller's planned forces, references and status, and the torques that `joints` asks
     /// for at `state`.
     pub output: Output,
-    /// Whether the controller told its plan. If not, `output` has no planned forces or contacts,
-    /// and its references are where the robot is.
+    /// Whether the controller told its plan. If not, the references in `output` are where the robot
+    /// is, and only a pilot has planned forces and contacts.
     pub planned: bool,
     /// The feet's mean forces during the tick, and their contact and slip at its end.
     pub feet: [FootContact; LEGS],
@@ -41,6 +47,35 @@ pub struct Record {
 }
 
 impl Record {
+    /// Whether the controller was following the command. Only a pilot has modes in which it is not.
+    pub fn is_active(&self) -> bool {
+        self.pilot.is_none_or(|pilot| pilot.mode == Mode::Active)
+    }
+
+    /// What a perfect pilot would estimate of the motion and the contacts. The friction, the payload
+    /// and the biases are NaN.
+    pub fn truth(&self) -> Estimate {
+        let Self { state, surface, .. } = self;
+        let (base, base_from_world) = (state.base_position(), state.world_from_base().inverse());
+        let below = surface.to_world(&ground_point(state, surface).push(0.0));
+        let unknown = Vector3::repeat(f64::NAN);
+        Estimate {
+            up: base_from_world * Vector3::z(),
+            deck_normal: base_from_world * surface.normal(),
+            velocity: state.base_velocity() - base_from_world * surface.velocity_at(&base),
+            deck_angular_velocity: base_from_world * surface.angular_velocity,
+            apparent_gravity: base_from_world
+                * (-GRAVITY * Vector3::z() - surface.acceleration_at(&below)),
+            height: base.z - below.z,
+            contacts: self.feet.map(|foot| foot.touching),
+            friction: f64::NAN,
+            payload: f64::NAN,
+            gyroscope_bias: unknown,
+            accelerometer_bias: unknown,
+            ..Estimate::default()
+        }
+    }
+
     /// The normal part of a world-frame `force`, and the size of the rest.
     pub fn normal_and_tangential(&self, force: &Vector3<f64>) -> (f64, f64) {
         let local = self.surface.world_from_surface.inverse_transform_vector(force);

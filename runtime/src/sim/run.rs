@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-use nalgebra::{Rotation3, Vector2, Vector3};
+use nalgebra::{Vector2, Vector3};
 
 use super::built_in::BuiltIn;
 use super::driver::{Driver, DriverInput};
@@ -13,9 +13,10 @@ use super::foot::FootContact;
 use super::path::{Path, ground_point, heading};
 use super::record::Record;
 use super::simulator::Simulator;
+use super::stand_in;
 use super::summary::Summary;
-use crate::control::Foot;
-use crate::model::{LEGS, Model, State, Terms};
+use crate::model::{LEGS, Model, Terms};
+use crate::pilot::Request;
 use crate::random::Random;
 use crate::surface::{Surface, SurfaceMotion};
 use crate::{Command, ConfigError, JointCommand, Output, Reading};
@@ -34,6 +35,8 @@ pub struct Run<'a, D = BuiltIn<'a>> {
     /// Commands on their way to the motors, with their times of arrival; the first have arrived.
     delayed: VecDeque<(f64, JointCommand)>,
     command: Command,
+    /// The requests that are yet to be made.
+    requests: &'a [(f64, Request)],
     path: Path,
     start: Vector2<f64>,
     terms: Terms,
@@ -71,8 +74,8 @@ impl<'a, D: Driver> Run<'a, D> {
         let config = &experiment.config;
         let motion = surface.motion(0.0);
         let state = experiment.start_state(&model.description(), &motion)?;
-        let mut fall_watch = FallWatch::new(config.planner.height);
-        fall_watch.expect(true, 0.0);
+        let mut fall_watch = FallWatch::new(experiment.standing_height());
+        fall_watch.expect(experiment.requests.is_empty() || !experiment.lying, 0.0);
         let start = ground_point(&state, &motion);
         let mut physics = experiment.physics.clone();
         physics.torque_limits = physics.torque_limits.or(config.control.torque_limits);
@@ -86,6 +89,7 @@ impl<'a, D: Driver> Run<'a, D> {
             random: Random::new(experiment.noise.seed),
             delayed: VecDeque::new(),
             command: Command::default(),
+            requests: &experiment.requests,
             path: Path::new(start, experiment.heading),
             start,
             terms: Terms::default(),
@@ -119,6 +123,14 @@ impl<'a, D: Driver> Run<'a, D> {
             self.path.follow(&command, place, heading);
         }
         self.path.deviation(&place)
+    }
+
+    /// The next request, if it is due at `time`.
+    fn take_request(&mut self, time: f64) -> Option<Request> {
+        let &(_, request) = self.requests.first().filter(|&&(due, _)| due <= time + 1e-9)?;
+        self.requests = &self.requests[1..];
+        self.fall_watch.expect(request == Request::StandUp, time);
+        Some(request)
     }
 
     /// Sends `joints` on its way, simulates until `end`, and returns the feet with mean forces.
@@ -165,12 +177,14 @@ impl<D: Driver> Iterator for Run<'_, D> {
             reading,
             surface: experiment.knowledge.reveal(self.surface, &surface),
             command: self.command,
+            request: self.take_request(time),
         };
         let joints = self.driver.tick(&input);
         let telemetry = self.driver.telemetry();
+        let stand_in = || stand_in::output(&state, &self.terms, &surface, telemetry.pilot.as_ref());
         let output = Output {
             torques: joints.torques_at(&state.joint_positions(), &state.joint_velocities()),
-            ..telemetry.output.unwrap_or_else(|| unplanned(&state, &self.terms))
+            ..telemetry.output.unwrap_or_else(stand_in)
         };
 
         let end = (self.summary.ticks + 1) as f64 * experiment.period;
@@ -185,10 +199,19 @@ impl<D: Driver> Iterator for Run<'_, D> {
             feet: self.actuate(joints, end),
             push: experiment.physics.mean_push(time, end),
             joints,
+            motor_torques: *self.simulator.torques(),
+            pilot: telemetry.pilot,
             output,
             planned: telemetry.output.is_some(),
         };
-        self.summary.add(&record, &self.simulator, experiment.config.control.min_normal_force);
+
+        // Judge the tick. Feet are meant to shuffle while a pilot gets up or lies down.
+        if !record.is_active() {
+            self.simulator.forget_slip(self.summary.max_slip);
+        }
+        let least_force =
+            if record.planned { experiment.config.control.min_normal_force } else { 0.0 };
+        self.summary.add(&record, &self.simulator, least_force);
         self.summary.distance = (ground_point(&state, &surface) - self.start).norm();
         if experiment.physics.hardware.is_some() && !self.summary.fell() {
             let height = surface.to_surface(&state.base_position()).z;
@@ -196,16 +219,4 @@ impl<D: Driver> Iterator for Run<'_, D> {
         }
         Some(record)
     }
-}
-
-/// The output that stands in for that of a controller that tells no plan.
-fn unplanned(state: &State, terms: &Terms) -> Output {
-    let (mut output, zero) = (Output::default(), Vector3::zeros());
-    let plan = &mut output.plan;
-    plan.footholds = terms.legs.each_ref().map(|leg| leg.foot_position);
-    plan.task.feet =
-        plan.footholds.map(|position| Foot::Swing { position, velocity: zero, acceleration: zero });
-    plan.task.base.position = state.base_position();
-    plan.task.base.world_from_base = Rotation3::from_matrix_unchecked(terms.world_from_base);
-    output
 }

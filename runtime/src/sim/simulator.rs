@@ -188,6 +188,12 @@ impl<'a> Simulator<'a> {
         self.max_slip
     }
 
+    /// Starts each foot's slip anew, and sets the longest so far back to `longest`.
+    pub(super) fn forget_slip(&mut self, longest: f64) {
+        self.tracks.iter_mut().for_each(Track::forget_slip);
+        self.max_slip = longest;
+    }
+
     /// Whether a joint bore on its stop during the last advance.
     pub fn at_joint_stop(&self) -> bool {
         self.at_joint_stop

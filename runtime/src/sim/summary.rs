@@ -110,6 +110,8 @@ impl Summary {
         }
         raise(&mut self.peak_lateral_deviation, record.lateral_deviation.abs());
         let [x, y] = [record.state.q[3], record.state.q[4]];
-        raise(&mut self.peak_tilt, 2.0 * (x * x + y * y).sqrt().min(1.0).asin());
+        if record.is_active() {
+            raise(&mut self.peak_tilt, 2.0 * (x * x + y * y).sqrt().min(1.0).asin());
+        }
     }
 }

@@ -8,6 +8,7 @@ mod hardware;
 mod kinematics;
 mod own_parts;
 mod paper;
+mod piloted;
 mod planner;
 mod real_time;
 mod rough_seas;

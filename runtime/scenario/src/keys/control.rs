@@ -2,7 +2,8 @@
 
 use sealegs::control::Solver;
 use sealegs::model::Description;
-use sealegs::sim::{Experiment, Knowledge};
+use sealegs::pilot::Request;
+use sealegs::sim::{ControllerKind, Experiment, Knowledge};
 use sealegs::{Command, Config, GaitKind};
 use sealegs_files::Diagnostic;
 
@@ -21,6 +22,7 @@ pub(crate) const KD_KEYS: &[&str] = &["position_kd", "orientation_kd", "swing_kd
 enum Kind {
     Sealegs,
     Earlier,
+    Pilot,
     /// The user's controller with this index.
     Own(usize),
 }
@@ -86,14 +88,8 @@ fn command(keys: &mut Section, command: &mut Command) {
 pub(crate) fn schedule(keys: &mut Section, first: Command) -> Vec<(f64, Command)> {
     let (mut start, mut current) = (0.0, first);
     let later = keys.list("command", |keys| {
-        let earliest = start;
         keys.require(&["start"]);
-        keys.number("start", &mut start, 0.0..=MAX_DURATION);
-        if start < earliest {
-            let message =
-                format!("commands must be in order, but the one before starts at {earliest}");
-            keys.fail("start", Diagnostic::error(message));
-        }
+        later_start(keys, &mut start, "commands");
         command(keys, &mut current);
         (start, current)
     });
@@ -103,16 +99,49 @@ pub(crate) fn schedule(keys: &mut Section, first: Command) -> Vec<(f64, Command)
         .collect()
 }
 
+/// Reads the list of changes of mode, which only a pilot or a user's `own` controller takes.
+pub(crate) fn requests(keys: &mut Section, experiment: &mut Experiment, own: bool) {
+    let names: Vec<_> = Request::ALL.iter().map(|&request| (request.name(), request)).collect();
+    let mut start = 0.0;
+    let given = keys.list("request", |keys| {
+        let mut request = Request::StandUp;
+        keys.require(&["start", "kind"]);
+        later_start(keys, &mut start, "requests");
+        keys.choice("kind", &mut request, &names);
+        (start, request)
+    });
+    if given.is_empty() {
+        return keys.forget("request");
+    }
+    if experiment.controller != ControllerKind::Pilot && !own {
+        let error = Diagnostic::error("this controller has no modes, so it takes no requests");
+        keys.fail("request", error.help("set `controller.kind = \"pilot\"`, or `request = []`"));
+    }
+    experiment.requests = given;
+}
+
+/// Reads the `start` of an item in a list of `what`, which may not be before the last one's.
+fn later_start(keys: &mut Section, start: &mut f64, what: &str) {
+    let earliest = *start;
+    keys.number("start", start, 0.0..=MAX_DURATION);
+    if *start < earliest {
+        let message = format!("{what} must be in order, but the one before starts at {earliest}");
+        keys.fail("start", Diagnostic::error(message));
+    }
+}
+
 /// Reads `controller.kind`. Returns its index if it is among the user's `own`.
 fn kind(keys: &mut Section, experiment: &mut Experiment, own: &[&str]) -> Option<usize> {
     let own = own.iter().enumerate().map(|(index, &name)| (name, Kind::Own(index)));
-    let kinds: Vec<_> =
-        own.chain([("sealegs", Kind::Sealegs), ("earlier", Kind::Earlier)]).collect();
+    let kinds: Vec<_> = own
+        .chain([("sealegs", Kind::Sealegs), ("earlier", Kind::Earlier), ("pilot", Kind::Pilot)])
+        .collect();
     let mut kind = Kind::Sealegs;
     keys.choice("kind", &mut kind, &kinds);
     match kind {
         Kind::Sealegs => {}
         Kind::Earlier => experiment.config = experiment.config.earlier(),
+        Kind::Pilot => *experiment = experiment.clone().with_pilot(),
         Kind::Own(index) => return Some(index),
     }
     None
@@ -122,6 +151,11 @@ fn kind(keys: &mut Section, experiment: &mut Experiment, own: &[&str]) -> Option
 fn controller(keys: &mut Section, experiment: &mut Experiment, robot: &Description) {
     let knowledge: Vec<_> = Knowledge::ALL.iter().map(|&kind| (kind.name(), kind)).collect();
     keys.choice("surface", &mut experiment.knowledge, &knowledge);
+    let piloted = experiment.controller == ControllerKind::Pilot;
+    if piloted && experiment.knowledge == Knowledge::Ignored {
+        let error = Diagnostic::error("the pilot cannot ignore the surface's motion");
+        keys.fail("surface", error.help("choose \"estimated\", \"present\" or \"known\""));
+    }
 
     // The solver.
     let config = &mut experiment.config;
@@ -149,7 +183,9 @@ fn controller(keys: &mut Section, experiment: &mut Experiment, robot: &Descripti
             }
         }
     }
-    config.control.friction = experiment.physics.friction;
+    if !piloted {
+        config.control.friction = experiment.physics.friction;
+    }
     let efforts = std::array::from_fn(|joint| robot.legs[joint / 3].effort[joint % 3].min(1e6));
     config.control.torque_limits = Some(efforts);
 

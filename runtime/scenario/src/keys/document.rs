@@ -149,6 +149,7 @@ impl Document {
             ("planner", last),
             ("controller", last),
             ("surface", last),
+            ("pilot", last),
         ];
         match keys.iter().find_map(|(table, key)| self.find(&format!("{table}.{key}"))) {
             Some(origin) => self.locate(diagnostic, origin),

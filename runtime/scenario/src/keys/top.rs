@@ -87,6 +87,7 @@ pub(crate) fn scenario(keys: &mut Section, folder: &Path, own: &[&str]) -> Setti
         keys.table("surface", |keys| surface::surface(keys, &mut experiment, folder));
     let (own_controller, first) = control::tables(keys, &mut experiment, &description, own);
     experiment.commands = control::schedule(keys, first);
+    control::requests(keys, &mut experiment, own_controller.is_some());
 
     hardware(keys, &mut experiment);
     let physics = &mut experiment.physics;

@@ -6,6 +6,7 @@ use std::path::Path;
 use sealegs::control::Foot;
 use sealegs::model::{Description, LEGS};
 use sealegs::nalgebra::{Rotation3, Vector3};
+use sealegs::pilot::{self, Mode};
 use sealegs::sim::Record;
 use sealegs_files::{AtomicFile, Diagnostic};
 
@@ -66,7 +67,8 @@ trait Sink {
     }
 
     fn angles(&mut self, what: &str, rotation: &Rotation3<f64>) {
-        let angles: [f64; 3] = rotation.euler_angles().into();
+        let known = rotation.matrix().sum().is_finite();
+        let angles: [f64; 3] = if known { rotation.euler_angles().into() } else { [f64::NAN; 3] };
         self.cells::<STATE>([what, "", "rad"], &["roll", "pitch", "yaw"], &angles);
     }
 }
@@ -115,7 +117,10 @@ fn columns(out: &mut impl Sink, record: &Record, robot: &Description) {
     for (leg, foot) in record.feet.iter().enumerate() {
         let name = robot.legs[leg].foot_name;
         let task = &output.plan.task.feet[leg];
-        let reference = if let Foot::Swing { position, .. } = task { position } else { &missing };
+        let reference = match task {
+            Foot::Swing { position, .. } if record.planned => position,
+            _ => &missing,
+        };
         out.vector::<PLAIN>(["planned_force", name, "N"], output.solution.forces[leg].as_slice());
         out.vector::<PLAIN>(["force", name, "N"], foot.force.as_slice());
         out.vector::<PLAIN>(["position", name, "m"], record.foot_positions[leg].as_slice());
@@ -126,7 +131,11 @@ fn columns(out: &mut impl Sink, record: &Record, robot: &Description) {
     }
 
     // The plan, the surface and the rest.
-    let base = &output.plan.task.base;
+    let mut base = output.plan.task.base;
+    if !record.planned {
+        base.position = missing;
+        base.world_from_base.matrix_mut_unchecked().fill(f64::NAN);
+    }
     out.vector::<STATE>(["reference", "base", "m"], base.position.as_slice());
     out.angles("reference_base", &base.world_from_base);
     out.vector::<STATE>(["surface", "", "m"], surface.position.as_slice());
@@ -140,4 +149,44 @@ fn columns(out: &mut impl Sink, record: &Record, robot: &Description) {
     out.cell::<PLAIN>(["lateral_deviation", "", "", "m"], record.lateral_deviation);
     out.cell::<PLAIN>(["iterations", "", "", ""], output.solution.iterations.into());
     out.cell::<PLAIN>(["status", "", "", ""], output.status.bits().into());
+    if let Some(pilot) = &record.pilot {
+        pilot_columns(out, record, pilot, robot, &joints);
+    }
+}
+
+/// Lists the columns that only a pilot's log has.
+fn pilot_columns(
+    out: &mut impl Sink,
+    record: &Record,
+    pilot: &pilot::Output,
+    robot: &Description,
+    joints: &[&str],
+) {
+    let mode = Mode::ALL.iter().position(|&mode| mode == pilot.mode);
+    out.cell::<PLAIN>(["mode", "", "", ""], mode.map_or(f64::NAN, |index| index as f64));
+    out.cells::<PLAIN>(["desired_q", "", "rad"], joints, &pilot.joints.positions);
+    out.cells::<PLAIN>(["desired_v", "", "rad_s"], joints, &pilot.joints.velocities);
+    out.cells::<PLAIN>(["kp", "", "Nm_rad"], joints, &pilot.joints.kp);
+    out.cells::<PLAIN>(["kd", "", "Nms_rad"], joints, &pilot.joints.kd);
+    out.cells::<PLAIN>(["feedforward", "", "Nm"], joints, &pilot.joints.torques);
+    out.cells::<PLAIN>(["motor_torque", "", "Nm"], joints, &record.motor_torques);
+    for (whose, it) in [("estimated", &pilot.estimate), ("true", &record.truth())] {
+        out.vector::<PLAIN>([whose, "velocity", "m_s"], it.velocity.as_slice());
+        out.vector::<PLAIN>([whose, "up", ""], it.up.as_slice());
+        out.vector::<PLAIN>([whose, "deck_normal", ""], it.deck_normal.as_slice());
+        out.vector::<PLAIN>(
+            [whose, "deck_angular_velocity", "rad_s"],
+            it.deck_angular_velocity.as_slice(),
+        );
+        out.vector::<PLAIN>([whose, "apparent_gravity", "m_s2"], it.apparent_gravity.as_slice());
+        out.cell::<PLAIN>([whose, "height", "", "m"], it.height);
+    }
+    let feet = robot.legs.each_ref().map(|leg| leg.foot_name);
+    out.cells::<PLAIN>(
+        ["estimated", "contact", ""],
+        &feet,
+        &pilot.estimate.contacts.map(f64::from),
+    );
+    out.cell::<PLAIN>(["estimated", "friction", "", ""], pilot.estimate.friction);
+    out.cell::<PLAIN>(["estimated", "payload", "", "kg"], pilot.estimate.payload);
 }

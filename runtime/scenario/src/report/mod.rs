@@ -7,6 +7,7 @@ mod file;
 mod frames;
 #[doc(hidden)]
 pub mod html;
+mod piloting;
 mod recorder;
 mod traces;
 mod verdict;

@@ -9,6 +9,7 @@ use sealegs::sim::{self, Experiment, Record, Summary};
 use serde::{Deserialize, Serialize};
 
 use super::frames::{self, Frames};
+use super::piloting::{self, Modes};
 use super::traces::{self, Traces};
 use super::verdict::{Figures, Onsets, Verdict};
 
@@ -126,15 +127,19 @@ pub struct Replay {
     setup: Setup,
     traces: traces::Packed,
     frames: frames::Packed,
+    #[serde(default)]
+    modes: Modes,
 }
 
-/// Follows a run of any length in about 3 MB.
+/// Follows a run of any length in about 4 MB.
 #[derive(Debug)]
 pub struct Recorder {
     setup: Setup,
     traces: Traces,
     frames: Frames,
     onsets: Onsets,
+    /// Present from a pilot's first tick on.
+    modes: Option<Modes>,
     /// The last tick's yaw, whole turns included.
     yaw: f64,
     values: Vec<f64>,
@@ -143,11 +148,10 @@ pub struct Recorder {
 impl Recorder {
     /// Starts to follow a run of `experiment`.
     pub fn new(description: &Description, experiment: &Experiment) -> Self {
-        let names =
-            SIGNALS.iter().flat_map(|&(name, count)| (0..count).map(move |i| format!("{name}{i}")));
         Self {
             setup: Setup::new(description, experiment),
-            traces: Traces::new(names.collect()),
+            traces: traces_of(&SIGNALS),
+            modes: None,
             frames: Frames::new(experiment.period),
             onsets: Onsets::default(),
             yaw: 0.0,
@@ -184,15 +188,26 @@ impl Recorder {
         values.extend(record.feet.map(|foot| f64::from(foot.touching)));
         values.extend(task.feet.map(|foot| f64::from(foot.is_stance())));
         values.extend(&q[..3]);
-        values.extend(&task.base.position);
+        let if_planned =
+            |reference| if record.planned { reference } else { Vector3::repeat(f64::NAN) };
+        values.extend(&if_planned(task.base.position));
         values.extend(&attitude);
-        values.extend(&angles(&task.base.world_from_base, self.yaw));
+        values.extend(&if_planned(angles(&task.base.world_from_base, self.yaw)));
         values.extend([
             record.lateral_deviation,
             record.feet.iter().fold(0.0, |slip, foot| foot.slip.max(slip)),
             record.push.norm(),
             f64::from(output.solution.relaxed()),
         ]);
+        if record.pilot.is_some() && self.traces.is_empty() {
+            self.traces = traces_of(&[&SIGNALS[..], &piloting::SIGNALS].concat());
+            self.modes = Some(Modes::default());
+        }
+        if let Some(modes) = &mut self.modes {
+            let output = record.pilot.unwrap_or_default();
+            values.extend(piloting::values(record, &output));
+            modes.add(record.time, &output);
+        }
         self.traces.add(values);
         self.frames.add(record);
         self.onsets.add(record);
@@ -208,8 +223,15 @@ impl Recorder {
             setup: self.setup,
             traces: self.traces.pack(),
             frames: self.frames.pack(),
+            modes: self.modes.unwrap_or_default(),
         }
     }
+}
+
+fn traces_of(signals: &[(&str, usize)]) -> Traces {
+    let names =
+        signals.iter().flat_map(|&(name, count)| (0..count).map(move |i| format!("{name}{i}")));
+    Traces::new(names.collect())
 }
 
 /// Roll, pitch and yaw, the last within half a turn of `near`.

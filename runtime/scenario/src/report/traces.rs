@@ -51,6 +51,10 @@ impl Traces {
         Self { names, extremes: Vec::new(), bucket_ticks: 2, ticks: 0 }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.ticks == 0
+    }
+
     /// Takes the next tick's values, one for each name. Those that are not finite are gaps.
     pub fn add(&mut self, values: &[f64]) {
         let width = self.names.len();

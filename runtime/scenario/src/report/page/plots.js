@@ -3,6 +3,24 @@
 
 const [SOFT, GRID, LIMIT] = ["#566575", "#edf0f4", "#c62f3e"];
 
+/** Title, unit, scale and digits of what a pilot estimates, in the order of ../piloting.rs. */
+const ESTIMATED = [
+  ["Forward speed over the deck", "m/s", 1, 2],
+  ["Leftward speed over the deck", "m/s", 1, 2],
+  ["Upward speed over the deck", "m/s", 1, 2],
+  ["Height over the deck", "m", 1, 3],
+  ["Roll from level", "°", DEGREES, 1],
+  ["Pitch from level", "°", DEGREES, 1],
+  ["Roll from the deck", "°", DEGREES, 1],
+  ["Pitch from the deck", "°", DEGREES, 1],
+  ["Apparent gravity, forward", "m/s²", 1, 2],
+  ["Apparent gravity, leftward", "m/s²", 1, 2],
+  ["Apparent gravity, upward", "m/s²", 1, 2],
+];
+
+/** The friction coefficients of a run's surface and its patches. */
+const frictions = ({ setup }) => [setup, ...(setup.patches ?? [])].map((part) => part.friction);
+
 /** What to plot, as sections of panels. A panel's `lines` and `limits` take a run. */
 function sections(lead, legs) {
   const eachLeg =
@@ -26,7 +44,7 @@ function sections(lead, legs) {
       { signal: "ratio", index, color: LEG_COLORS[index] },
       { signal: "planned_ratio", index, dashed: true },
     ],
-    limits: (run) => [run.setup, ...(run.setup.patches ?? [])].map((part) => part.friction),
+    limits: frictions,
   });
   const tracked = (signal, unit, scale, digits) => (title, index) => ({
     ...{ title, unit, scale, digits },
@@ -44,7 +62,24 @@ function sections(lead, legs) {
     digits,
     lines: () => [{ signal }],
   });
+  const estimated = ([title, unit, scale, digits], index) => ({
+    ...{ title, unit, scale, digits },
+    lines: () => [
+      { signal: "true", index },
+      { signal: "estimated", index, dashed: true },
+    ],
+  });
+  const piloting = {
+    title: "Estimate against truth",
+    note: "In the base's frame. Dashed: the pilot's estimate.",
+    panels: [
+      ...ESTIMATED.map(estimated),
+      { ...single("Friction counted on", "assumed_friction", "", 1, 2), limits: frictions },
+      single("Estimated payload", "payload", "kg", 1, 2),
+    ],
+  };
   return [
+    ...(lead.signal("estimated") ? [piloting] : []),
     { title: "Joint torques", note: "Commanded. Red: the limits.", panels: [0, 1, 2].map(torque) },
     {
       title: "Ground forces",
@@ -117,8 +152,9 @@ class Panel {
     const { title, unit, scale = 1, digits, span = [], limits = () => [] } = spec;
     const overlaid = runs.length > 1;
     this.digits = digits;
+    const present = (run) => spec.lines(run).filter((line) => run.signal(line.signal, line.index));
     this.lines = runs.flatMap((run) =>
-      spec.lines(run).map(({ signal, index, color = run.color, dashed }) => {
+      present(run).map(({ signal, index, color = run.color, dashed }) => {
         const values = run
           .signal(signal, index)
           .map((value) => (value === null ? null : value * scale));

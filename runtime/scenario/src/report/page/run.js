@@ -20,7 +20,9 @@ const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.cha
 
 class Run {
   constructor(packed, color) {
-    const { name, scenario, verdict, figures, setup, traces, frames } = packed;
+    const { name, scenario, verdict, figures, setup, traces, frames, modes } = packed;
+    verdict.events.push(...(modes?.changes ?? []));
+    verdict.events.sort((a, b) => a.time - b.time);
     Object.assign(this, { name, scenario, verdict, figures, setup, color, shown: true });
     this.duration = figures.duration;
     this.legNames = setup.legs.map(

@@ -1,0 +1,142 @@
+//! The pilot: raw sensors in, motor commands out.
+
+use core::ffi::{c_char, c_void};
+
+use sealegs::Pilot;
+use sealegs::model::Description;
+use sealegs::pilot::Request;
+use sealegs::robots::AnyRobot;
+
+use crate::boundary::{
+    Growable, SEALEGS_ERROR_ARGUMENT, SEALEGS_ERROR_NULL, SealegsResult, guard, write_text,
+};
+use crate::config::SealegsConfig;
+use crate::init::{init, room_for};
+use crate::pilot_tick::{SealegsCommand, SealegsDeck, SealegsPilotOutput, SealegsSensors};
+use crate::tick::{self, with_surface};
+
+/// Get up, from passive or while lying down.
+pub const SEALEGS_REQUEST_STAND_UP: u32 = 0;
+/// Lie down, from active or while standing up.
+pub const SEALEGS_REQUEST_LIE_DOWN: u32 = 1;
+/// Damp at once, from any mode.
+pub const SEALEGS_REQUEST_DAMP: u32 = 2;
+/// Forget everything and become passive, from any mode. A robot that stands then drops.
+pub const SEALEGS_REQUEST_RESET: u32 = 3;
+
+/// A pilot, in memory that the caller owns. Use it from one thread at a time.
+pub struct SealegsPilot {
+    robot: AnyRobot,
+    inner: Pilot<AnyRobot>,
+}
+
+/// How many bytes `sealegs_pilot_init` needs. They may have any alignment.
+#[unsafe(no_mangle)]
+pub extern "C" fn sealegs_pilot_size() -> usize {
+    room_for::<SealegsPilot>()
+}
+
+/// Builds a passive pilot, as `sealegs_controller_init` builds a controller. It does not read
+/// `config->surface`.
+///
+/// # Safety
+/// Pointers are null or valid for their stated sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_pilot_init(
+    memory: *mut c_void,
+    size: usize,
+    robot: *const c_char,
+    config: *const SealegsConfig,
+    pilot: *mut *mut SealegsPilot,
+    message: *mut c_char,
+    capacity: usize,
+) -> SealegsResult {
+    // SAFETY: this function asks of its pointers what `init` does.
+    unsafe {
+        init((memory, size), robot, config, pilot, (message, capacity), |robot, config, _| {
+            Ok(SealegsPilot { robot, inner: Pilot::new(robot, config)? })
+        })
+    }
+}
+
+/// Writes the name of the joint that is at `index` in every joint array, to `text` in at most
+/// `capacity` bytes.
+///
+/// # Safety
+/// Pointers are null or valid for their stated sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_pilot_joint_name(
+    pilot: *const SealegsPilot,
+    index: usize,
+    text: *mut c_char,
+    capacity: usize,
+) -> SealegsResult {
+    // SAFETY: `pilot` is null or from `sealegs_pilot_init`, and `text` is null or has room for
+    // `capacity` bytes.
+    guard(|| unsafe {
+        let Description { legs, .. } =
+            pilot.as_ref().ok_or(SEALEGS_ERROR_NULL)?.robot.description();
+        let leg = legs.get(index / 3).ok_or(SEALEGS_ERROR_ARGUMENT)?;
+        write_text(text, capacity, leg.joint_names[index % 3]);
+        Ok(())
+    })
+}
+
+/// Changes the mode from the next tick on. `request` is one of `SEALEGS_REQUEST_*`. One that does
+/// not apply to the present mode is ignored.
+///
+/// # Safety
+/// `pilot` is null or valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_pilot_request(
+    pilot: *mut SealegsPilot,
+    request: u32,
+) -> SealegsResult {
+    // SAFETY: `pilot` is null or from `sealegs_pilot_init`.
+    let pilot = unsafe { pilot.as_mut() };
+    guard(|| {
+        pilot.ok_or(SEALEGS_ERROR_NULL)?.inner.request(match request {
+            SEALEGS_REQUEST_STAND_UP => Request::StandUp,
+            SEALEGS_REQUEST_LIE_DOWN => Request::LieDown,
+            SEALEGS_REQUEST_DAMP => Request::Damp,
+            SEALEGS_REQUEST_RESET => Request::Reset,
+            _ => return Err(SEALEGS_ERROR_ARGUMENT),
+        });
+        Ok(())
+    })
+}
+
+/// Computes one tick's command for the motors, at `time` on any steady clock. `deck` may be null.
+/// The `size` of each struct must be set.
+///
+/// Bad numbers are no error: they are faults for the pilot to handle, and set flags in
+/// `output->status`. After an error the output is all zeros, which is limp, if it can be written.
+///
+/// # Safety
+/// Pointers, those in `sensors` and `deck` too, are null or valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_pilot_tick(
+    pilot: *mut SealegsPilot,
+    time: f64,
+    sensors: *const SealegsSensors,
+    command: *const SealegsCommand,
+    deck: *const SealegsDeck,
+    output: *mut SealegsPilotOutput,
+) -> SealegsResult {
+    // SAFETY: each pointer is checked for null before use. `pilot` is from `sealegs_pilot_init`, each
+    // struct is as large as its `size`, and the pointers in them are null or valid.
+    guard(|| unsafe {
+        SealegsPilotOutput::default().store(output)?;
+        let pilot = pilot.as_mut().ok_or(SEALEGS_ERROR_NULL)?;
+        let sensors = SealegsSensors::ZERO.overlaid(sensors)?.read();
+        let asked = SealegsCommand::default().overlaid(command)?;
+        let command = tick::command(asked.gait, asked.velocity, asked.yaw_rate);
+        let deck =
+            if deck.is_null() { SealegsDeck::ZERO } else { SealegsDeck::ZERO.overlaid(deck)? };
+        let answer =
+            with_surface(deck.forecast, deck.forecast_context, deck.motion.as_ref(), |deck| {
+                SealegsPilotOutput::from(pilot.inner.tick_with(time, &sensors, &command, deck))
+            });
+        answer.store(output)
+    })
+}

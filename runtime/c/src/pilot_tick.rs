@@ -1,0 +1,246 @@
+//! What goes into a pilot's tick, and what comes out.
+
+use core::ffi::{c_char, c_void};
+use core::mem::offset_of;
+
+use sealegs::pilot::{Estimate, Mode, Output};
+use sealegs::{GaitKind, JointCommand, Sensors};
+
+use crate::boundary::{Growable, write_text};
+use crate::tick::{
+    SEALEGS_GAIT_STAND, SEALEGS_GAIT_TROT, SEALEGS_GAIT_WALK, SealegsForecast, SealegsSurfaceMotion,
+};
+
+/// The motors are limp. A pilot starts so.
+pub const SEALEGS_MODE_PASSIVE: u32 = 0;
+/// It folds its legs under the trunk, and rises.
+pub const SEALEGS_MODE_STANDING_UP: u32 = 1;
+/// It follows the command.
+pub const SEALEGS_MODE_ACTIVE: u32 = 2;
+/// It stops, lowers the trunk onto the deck, and then becomes passive.
+pub const SEALEGS_MODE_LYING_DOWN: u32 = 3;
+/// The motors only resist motion. Only `SEALEGS_REQUEST_RESET` ends this.
+pub const SEALEGS_MODE_DAMPING: u32 = 4;
+
+const MODES: [(u32, Mode); 5] = [
+    (SEALEGS_MODE_PASSIVE, Mode::Passive),
+    (SEALEGS_MODE_STANDING_UP, Mode::StandingUp),
+    (SEALEGS_MODE_ACTIVE, Mode::Active),
+    (SEALEGS_MODE_LYING_DOWN, Mode::LyingDown),
+    (SEALEGS_MODE_DAMPING, Mode::Damping),
+];
+
+/// Writes the name of `mode`, such as "standing-up", to `text` in at most `capacity` bytes.
+///
+/// # Safety
+/// `text` is null or has room for `capacity` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sealegs_mode_text(mode: u32, text: *mut c_char, capacity: usize) {
+    let name = MODES.iter().find(|known| known.0 == mode).map_or("unknown", |known| known.1.name());
+    // SAFETY: this function asks of `text` what `write_text` does.
+    unsafe { write_text(text, capacity, name) }
+}
+
+/// One reading of the IMU and the encoders, and of any further sensors.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct SealegsSensors {
+    /// `sizeof(SealegsSensors)`.
+    pub size: usize,
+    /// The gyroscope's reading, in the IMU's frame.
+    pub angular_velocity: [f64; 3],
+    /// The accelerometer's reading, in the IMU's frame. Level and at rest it is (0, 0, 9.81).
+    pub specific_force: [f64; 3],
+    /// The joint angles.
+    pub joint_positions: [f64; 12],
+    /// The joint rates.
+    pub joint_velocities: [f64; 12],
+    /// Null, or the IMU's own estimate of its orientation: x y z w, with any yaw.
+    pub orientation: *const f64,
+    /// Null, or the twelve torques that the motors report.
+    pub joint_torques: *const f64,
+    /// Null, or the normal force on each of the four feet.
+    pub foot_forces: *const f64,
+}
+
+// SAFETY: it is `repr(C)`, begins with its size, and holds only numbers and nullable pointers.
+unsafe impl Growable for SealegsSensors {
+    const FIRST_SIZE: usize = offset_of!(Self, foot_forces) + size_of::<*const f64>();
+}
+
+impl SealegsSensors {
+    // SAFETY: zero is a valid number and a null pointer.
+    pub(crate) const ZERO: Self = unsafe { core::mem::zeroed() };
+
+    /// # Safety
+    /// Each pointer is null or points to as many numbers as its field says.
+    pub(crate) unsafe fn read(&self) -> Sensors {
+        let (spin, force) = (self.angular_velocity.into(), self.specific_force.into());
+        let mut sensors = Sensors::new(spin, force, self.joint_positions, self.joint_velocities);
+        // SAFETY: each pointer is null or points to an array of that length.
+        unsafe {
+            sensors.orientation = self.orientation.cast::<[f64; 4]>().as_ref().copied();
+            sensors.joint_torques = self.joint_torques.cast::<[f64; 12]>().as_ref().copied();
+            sensors.foot_forces = self.foot_forces.cast::<[f64; 4]>().as_ref().copied();
+        }
+        sensors
+    }
+}
+
+/// What the robot is to do. Zeros mean to stand.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct SealegsCommand {
+    /// `sizeof(SealegsCommand)`.
+    pub size: usize,
+    /// One of `SEALEGS_GAIT_*`. Any other value is an invalid command.
+    pub gait: u32,
+    /// Forward and leftward speed over the deck.
+    pub velocity: [f64; 2],
+    /// Counter-clockwise rate of turn over the deck.
+    pub yaw_rate: f64,
+}
+
+// SAFETY: it is `repr(C)`, begins with its size, and holds only numbers.
+unsafe impl Growable for SealegsCommand {
+    const FIRST_SIZE: usize = offset_of!(Self, yaw_rate) + size_of::<f64>();
+}
+
+/// What a sensor on the deck, or a forecast, tells a pilot. It may be in any level frame.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct SealegsDeck {
+    /// `sizeof(SealegsDeck)`.
+    pub size: usize,
+    /// Null, or the deck's motion at any time.
+    pub forecast: SealegsForecast,
+    /// What `forecast` is called with.
+    pub forecast_context: *mut c_void,
+    /// Null, or the deck's motion now. It is read only if there is no `forecast`.
+    pub motion: *const SealegsSurfaceMotion,
+}
+
+// SAFETY: it is `repr(C)`, begins with its size, and holds only nullable pointers.
+unsafe impl Growable for SealegsDeck {
+    const FIRST_SIZE: usize = offset_of!(Self, motion) + size_of::<*const SealegsSurfaceMotion>();
+}
+
+impl SealegsDeck {
+    // SAFETY: zero is a valid number and a null pointer.
+    pub(crate) const ZERO: Self = unsafe { core::mem::zeroed() };
+}
+
+/// What each motor is to do: apply torques + kp (positions − q) + kd (velocities − dq/dt).
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct SealegsJointCommand {
+    /// The desired angles.
+    pub positions: [f64; 12],
+    /// The desired rates.
+    pub velocities: [f64; 12],
+    /// The gains on the error in angle.
+    pub kp: [f64; 12],
+    /// The gains on the error in rate.
+    pub kd: [f64; 12],
+    /// The feedforward torques.
+    pub torques: [f64; 12],
+}
+
+/// What a pilot believes of robot and deck. Vectors are in the base's frame.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct SealegsEstimate {
+    /// The unit vector against gravity.
+    pub up: [f64; 3],
+    /// The deck's unit normal.
+    pub deck_normal: [f64; 3],
+    /// The velocity of the base's origin over the deck.
+    pub velocity: [f64; 3],
+    /// The deck's angular velocity.
+    pub deck_angular_velocity: [f64; 3],
+    /// Gravity less the acceleration of the deck under the robot.
+    pub apparent_gravity: [f64; 3],
+    /// The gyroscope's bias.
+    pub gyroscope_bias: [f64; 3],
+    /// The accelerometer's bias, as far as it lies along the vertical.
+    pub accelerometer_bias: [f64; 3],
+    /// How high the base's origin is plumb above the deck.
+    pub height: f64,
+    /// The friction coefficient that is counted on.
+    pub friction: f64,
+    /// The mass that the robot has beyond its model's.
+    pub payload: f64,
+    /// One for each foot that touches the deck, else zero.
+    pub contacts: [u8; 4],
+    /// One for each foot sensor that the other evidence has outvoted, else zero.
+    pub faulty_foot_sensors: [u8; 4],
+}
+
+impl From<&Estimate> for SealegsEstimate {
+    fn from(estimate: &Estimate) -> Self {
+        Self {
+            up: estimate.up.into(),
+            deck_normal: estimate.deck_normal.into(),
+            velocity: estimate.velocity.into(),
+            deck_angular_velocity: estimate.deck_angular_velocity.into(),
+            apparent_gravity: estimate.apparent_gravity.into(),
+            gyroscope_bias: estimate.gyroscope_bias.into(),
+            accelerometer_bias: estimate.accelerometer_bias.into(),
+            height: estimate.height,
+            friction: estimate.friction,
+            payload: estimate.payload,
+            contacts: estimate.contacts.map(u8::from),
+            faulty_foot_sensors: estimate.faulty_foot_sensors.map(u8::from),
+        }
+    }
+}
+
+/// One tick's output. Vectors are in the base's frame, and every number is finite.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct SealegsPilotOutput {
+    /// `sizeof(SealegsPilotOutput)`.
+    pub size: usize,
+    /// One of `SEALEGS_MODE_*`.
+    pub mode: u32,
+    /// Any of `SEALEGS_STATUS_*` together. While damping, it holds the cause.
+    pub status: u32,
+    /// The gait in progress: one of `SEALEGS_GAIT_*`.
+    pub gait: u32,
+    /// What to send to the motors.
+    pub joints: SealegsJointCommand,
+    /// The planned force of the deck on each foot.
+    pub forces: [[f64; 3]; 4],
+    /// Where each foot's centre stands, or is to land.
+    pub footholds: [[f64; 3]; 4],
+    /// What the pilot believes of robot and deck.
+    pub estimate: SealegsEstimate,
+}
+
+// SAFETY: it is `repr(C)`, begins with its size, and holds only numbers.
+unsafe impl Growable for SealegsPilotOutput {
+    const FIRST_SIZE: usize = offset_of!(Self, estimate.faulty_foot_sensors) + size_of::<[u8; 4]>();
+}
+
+impl From<&Output> for SealegsPilotOutput {
+    fn from(output: &Output) -> Self {
+        let JointCommand { positions, velocities, kp, kd, torques, .. } = output.joints;
+        Self {
+            size: size_of::<Self>(),
+            mode: MODES
+                .iter()
+                .find(|known| known.1 == output.mode)
+                .map_or(u32::MAX, |known| known.0),
+            status: output.status.bits(),
+            gait: match output.gait {
+                GaitKind::Walk => SEALEGS_GAIT_WALK,
+                GaitKind::Trot => SEALEGS_GAIT_TROT,
+                _ => SEALEGS_GAIT_STAND,
+            },
+            joints: SealegsJointCommand { positions, velocities, kp, kd, torques },
+            forces: output.forces.map(Into::into),
+            footholds: output.footholds.map(Into::into),
+            estimate: (&output.estimate).into(),
+        }
+    }
+}
