@@ -180,3 +180,20 @@ def test_a_robot_from_a_file_is_drawn_from_its_collision_shapes(visit, folder, s
         seek(page, 0)
         pictures.append(picture(page))
     assert pictures[0] != pictures[1]
+
+
+def test_a_pilots_estimate_is_plotted_beside_the_truth(sealegs, visit, folder):
+    sealegs("simulate", "cluttered-deck", "--set", "duration=4", "--out", "pilot")
+    with open(folder / "pilot/log.csv", encoding="utf-8") as file:
+        row = list(csv.DictReader(file))[1200]
+    page = visit("pilot/report.html")
+    assert "the pilot is active" in page.inner_text("#events")
+    seek(page, float(row["time_s"]))
+    readings = page.locator("figure", has_text="Height over the deck").locator(".readout span")
+    logged = [float(row[f"{whose}_height_m"]) for whose in ("true", "estimated")]
+    assert list(map(float, readings.all_inner_texts())) == pytest.approx(logged, abs=6e-4)
+    assert page.evaluate("report.replay.deck.terrain.rows[0].bars.some((bar) => bar.visible)")
+
+    # A run with no estimate can be overlaid.
+    sealegs("compare", "pilot", "walk", "--out", "mixed.html")
+    assert visit("mixed.html").locator("figure", has_text="Height over the deck").count() == 1

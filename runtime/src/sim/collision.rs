@@ -7,15 +7,17 @@ use nalgebra::{Matrix3, Matrix3x6, Vector3};
 
 use super::constraints::{Collision, Part};
 use super::fall::Trunk;
-use super::foot::least_rate;
+use super::foot::{FootContact, least_rate};
 use super::physics::Physics;
 use super::terrain::Proximity;
 use crate::kinematics::knee_and_jacobian;
-use crate::model::{Description, State, Terms};
+use crate::model::{Description, LEGS, State, Terms};
 use crate::surface::SurfaceMotion;
 
 /// No part closes on the surface faster than this, in m/s, so one further off is left out of a step.
 const FASTEST_APPROACH: f64 = 20.0;
+/// A foot on a batten's edge counts as standing where the cosine of the slope is above this.
+const STEEPEST_FOOTHOLD: f64 = 0.5;
 
 /// The robot and its world at the middle of a step.
 pub(super) struct Scene<'a> {
@@ -103,6 +105,29 @@ impl Scene<'_> {
             });
         }
     }
+}
+
+/// Adds solved `collisions` to the `feet`, whose forces are means over `period`. Returns whether the
+/// trunk bears a load.
+pub(super) fn record(
+    collisions: &[Collision],
+    surface: &SurfaceMotion,
+    period: f64,
+    feet: &mut [FootContact; LEGS],
+) -> bool {
+    let mut trunk_down = false;
+    for collision in collisions.iter().filter(|it| it.impulse.z > 0.0) {
+        match collision.part {
+            Part::Foot(leg) => {
+                let (foot, axes) = (&mut feet[leg], &collision.contact_from_world);
+                foot.force += axes.tr_mul(&collision.impulse) / period;
+                foot.touching |= (axes * surface.normal()).z > STEEPEST_FOOTHOLD;
+            }
+            Part::Knee(_) => {}
+            Part::Trunk(_) => trunk_down = true,
+        }
+    }
+    trunk_down
 }
 
 /// The rotation into axes whose z is the unit `normal`.

@@ -11,6 +11,9 @@ use crate::model::{LEGS, LegTerms, Terms};
 /// Sweeps end when no constraint's velocity changes by more than this, in m/s or rad/s.
 const TOLERANCE: f64 = 1e-8;
 const MAX_SWEEPS: usize = 200;
+/// The most sweeps for a robot that lies on its trunk or knees. Its contacts are redundant and converge
+/// slowly, but each step goes on from the last one's impulses.
+const MAX_SWEEPS_LYING: usize = 20;
 
 /// What bounds the velocity at the end of a step.
 pub(super) struct Constraints<'a> {
@@ -111,7 +114,9 @@ impl Constraints<'_> {
             }
         }
 
-        for sweep in 0..MAX_SWEEPS {
+        let lying =
+            collisions.iter().any(|it| it.impulse.z > 0.0 && !matches!(it.part, Part::Foot(_)));
+        for sweep in 0..if lying { MAX_SWEEPS_LYING } else { MAX_SWEEPS } {
             let mut change: f64 = 0.0;
             for (leg, impulses) in impulses.iter_mut().enumerate() {
                 if let Some(contact) = &contacts[leg] {

@@ -57,6 +57,11 @@ impl Track {
         slip
     }
 
+    /// Moves the anchor with a foot that has rolled by `distance`.
+    pub fn roll(&mut self, distance: Vector2<f64>) {
+        self.anchor += distance;
+    }
+
     pub fn forget_slip(&mut self) {
         self.slid = 0.0;
     }

@@ -37,6 +37,7 @@ mod noise;
 mod path;
 mod physics;
 mod record;
+mod rolling;
 mod run;
 mod simulator;
 mod stand_in;

@@ -7,8 +7,8 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::collision::Scene;
-use super::constraints::{Collision, Constraints, Impulses, Part};
+use super::collision::{self, Scene};
+use super::constraints::{Collision, Constraints, Impulses};
 use super::coulomb::Mode;
 use super::drift::drift;
 use super::fall::{Fall, FallCause, Trunk};
@@ -18,6 +18,7 @@ use super::instruments::{Instruments, Truth};
 use super::mobility::Mobility;
 use super::motors::Motors;
 use super::physics::Physics;
+use super::rolling::Rolling;
 use crate::model::{Description, JOINTS, LEGS, Model, NV, State, Terms};
 use crate::surface::{Surface, SurfaceMotion};
 use crate::{ConfigError, JointCommand, Sensors};
@@ -26,15 +27,14 @@ use crate::{ConfigError, JointCommand, Sensors};
 const MAX_TURN: f64 = 0.03;
 /// How many times shorter than [`Physics::step`] a step may become.
 const MAX_REFINEMENT: f64 = 16.0;
-/// A foot on a batten's edge counts as standing where the cosine of the slope is above this.
-const STEEPEST_FOOTHOLD: f64 = 0.5;
 
 /// A quadruped on a moving surface, driven by its motors alone.
 ///
 /// A foot is a point at its centre, held one radius from the surface and its battens by unilateral
 /// contact with Coulomb friction. Motors saturate at the model's torque limits, and joints have hard
 /// stops. Without [`Physics::hardware`] nothing else collides, and the simulation ends when the trunk
-/// tips over or reaches the surface. With it, the robot can lie down, fall and get up.
+/// tips over or reaches the surface. With it, the feet roll, and the robot can lie down, fall and
+/// get up.
 ///
 /// ```
 /// use sealegs::sim::{Hardware, Physics, Simulator, lying_state};
@@ -269,20 +269,24 @@ impl<'a> Simulator<'a> {
             (net - terms.legs[leg].bias) * step
         });
         let mut velocity = mobility.after(&next.v, on_base, &on_legs);
-        let constraints = Constraints {
-            terms,
-            mobility: &mobility,
-            surface_from_world: surface.world_from_surface.matrix().transpose(),
-            friction: soles.map(|sole| self.physics.friction_at(&sole.xy())),
-            offsets: core::array::from_fn(|leg| {
-                self.contact_offset(leg, &soles[leg], &surface, step)
-            }),
-            rate_bounds: core::array::from_fn(|leg| self.rate_bounds(leg, &middle, step)),
-        };
         let (description, trunk, physics) = (&self.description, &self.trunk, &self.physics);
         let scene =
             Scene { description, trunk, physics, state: &middle, terms, surface: &surface, step };
         let mut collisions = scene.collisions(&self.collisions);
+        let mut offsets =
+            core::array::from_fn(|leg| self.contact_offset(leg, &soles[leg], &surface, step));
+        let rolling = physics.hardware.map(|_| Rolling::all(description, &middle, terms, &surface));
+        for (leg, foot) in rolling.iter().flatten().enumerate() {
+            foot.move_to_sole(&mut self.terms.legs[leg], &mut offsets[leg], &surface);
+        }
+        let constraints = Constraints {
+            terms: &self.terms,
+            mobility: &mobility,
+            surface_from_world: surface.world_from_surface.matrix().transpose(),
+            friction: soles.map(|sole| self.physics.friction_at(&sole.xy())),
+            offsets,
+            rate_bounds: core::array::from_fn(|leg| self.rate_bounds(leg, &middle, step)),
+        };
         let bearing = |all: &[Collision]| all.iter().filter(|it| it.impulse.z > 0.0).count();
         let (before, bore) = (self.impulses, bearing(&collisions));
         constraints.solve(&mut velocity, &mut self.impulses, &mut collisions);
@@ -303,18 +307,10 @@ impl<'a> Simulator<'a> {
             foot.touching = now.mode != Mode::Free || self.tracks[leg].touching();
             foot.force += surface.world_from_surface * now.foot / period;
         }
-        let mut trunk_down = false;
-        for collision in collisions.iter().filter(|it| it.impulse.z > 0.0) {
-            match collision.part {
-                Part::Foot(leg) => {
-                    let (foot, axes) = (&mut self.feet[leg], &collision.contact_from_world);
-                    foot.force += axes.tr_mul(&collision.impulse) / period;
-                    foot.touching |= (axes * surface.normal()).z > STEEPEST_FOOTHOLD;
-                }
-                Part::Knee(_) => {}
-                Part::Trunk(_) => trunk_down = true,
-            }
+        for (leg, foot) in rolling.iter().flatten().enumerate() {
+            self.tracks[leg].roll(foot.velocity(&next, leg, &surface) * step);
         }
+        let trunk_down = collision::record(&collisions, &surface, period, &mut self.feet);
 
         // An impact takes two steps, whose jumps in velocity say nothing of the next acceleration.
         let struck = self.impulses.iter().zip(&before).any(|(now, before)| now.strikes(before))
@@ -328,7 +324,7 @@ impl<'a> Simulator<'a> {
         (self.collisions, self.leg_mobility) = (collisions, mobility.legs);
         self.normal = surface.normal();
         let cause =
-            self.trunk.fall_cause(&middle.base_position(), &terms.world_from_base, &surface);
+            self.trunk.fall_cause(&middle.base_position(), &self.terms.world_from_base, &surface);
         self.collapse = cause.or(trunk_down.then_some(FallCause::TrunkDown));
         self.collapse.filter(|_| self.physics.hardware.is_none())
     }

@@ -185,6 +185,25 @@ fn noise_and_bias_have_their_stated_sizes_and_follow_the_seed() {
     assert_eq!(readings(1), readings(1));
 }
 
+#[test]
+fn feet_roll_and_do_not_slip() {
+    let (high, low) = (standing(&Go2, 0.33), standing(&Go2, 0.2));
+    let mut robot = Simulator::new(&Go2, &Still, real(|_| {}), high).unwrap();
+    for tick in 1..=1000 {
+        let share = f64::from(tick) / 1000.0;
+        let angle =
+            |joint: usize| high.q[7 + joint] + share * (low.q[7 + joint] - high.q[7 + joint]);
+        robot.drive_to(robot.time() + DT, &holding(std::array::from_fn(angle)));
+    }
+
+    // A ball moves by its radius times the angle through which it turns.
+    let shin = |state: &State| state.q[8] + state.q[9] + state.world_from_base().euler_angles().1;
+    let rolled = 0.022 * (shin(robot.state()) - shin(&high));
+    let moved = feet(&Go2, robot.state())[0].x - feet(&Go2, &high)[0].x;
+    assert!(rolled < -0.008 && (moved - rolled).abs() < 1e-4, "{moved} {rolled}");
+    assert!(robot.max_slip() < 1e-4, "{}", robot.max_slip());
+}
+
 /// One bar across the path, whose middle is at `x`.
 fn batten(x: f64) -> Physics {
     let (mut physics, mut battens) = (Physics::default(), Battens::default());

@@ -11,6 +11,8 @@ pub(super) const SIGNALS: [(&str, usize); 4] =
 const COMPARED: usize = 11;
 /// The most changes of mode that a page lists.
 const MOST_CHANGES: usize = 32;
+/// A mode that lasts for less than this is not listed, in s.
+const BRIEF: f64 = 0.01;
 
 pub(super) fn values(record: &Record, output: &pilot::Output) -> impl Iterator<Item = f64> + use<> {
     let Estimate { friction, payload, .. } = output.estimate;
@@ -49,6 +51,7 @@ impl Modes {
             if output.mode == Mode::Damping {
                 what += &format!(": {}", output.status);
             }
+            self.changes.pop_if(|brief| time - brief.time < BRIEF);
             self.changes.push(Change { time, what });
         }
     }

@@ -5,17 +5,17 @@ const [SOFT, GRID, LIMIT] = ["#566575", "#edf0f4", "#c62f3e"];
 
 /** Title, unit, scale and digits of what a pilot estimates, in the order of ../piloting.rs. */
 const ESTIMATED = [
-  ["Forward speed over the deck", "m/s", 1, 2],
-  ["Leftward speed over the deck", "m/s", 1, 2],
-  ["Upward speed over the deck", "m/s", 1, 2],
+  ["Forward speed", "m/s", 1, 2],
+  ["Leftward speed", "m/s", 1, 2],
+  ["Upward speed", "m/s", 1, 2],
   ["Height over the deck", "m", 1, 3],
   ["Roll from level", "°", DEGREES, 1],
   ["Pitch from level", "°", DEGREES, 1],
   ["Roll from the deck", "°", DEGREES, 1],
   ["Pitch from the deck", "°", DEGREES, 1],
-  ["Apparent gravity, forward", "m/s²", 1, 2],
-  ["Apparent gravity, leftward", "m/s²", 1, 2],
-  ["Apparent gravity, upward", "m/s²", 1, 2],
+  ["Apparent g, forward", "m/s²", 1, 2],
+  ["Apparent g, leftward", "m/s²", 1, 2],
+  ["Apparent g, upward", "m/s²", 1, 2],
 ];
 
 /** The friction coefficients of a run's surface and its patches. */
@@ -71,7 +71,8 @@ function sections(lead, legs) {
   });
   const piloting = {
     title: "Estimate against truth",
-    note: "In the base's frame. Dashed: the pilot's estimate.",
+    note: "In the base's frame; speeds are over the deck. Dashed: the estimate.",
+    pairs: true,
     panels: [
       ...ESTIMATED.map(estimated),
       { ...single("Friction counted on", "assumed_friction", "", 1, 2), limits: frictions },
