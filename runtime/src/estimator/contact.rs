@@ -1,7 +1,9 @@
 //! Which feet touch the surface, for a controller that has the robot's state but no contact flags.
 //!
 //! The feet's heights alone do not tell. Loaded feet sink into soft ground, so a foot that has just
-//! landed stays above a plane that was fitted to them. This holds the pilot's vote instead.
+//! landed stays above a plane that was fitted to them. This holds the pilot's vote instead. A
+//! light leg under torque control presses too softly to win that vote on landing, so a foot that stalls
+//! on its way down counts too.
 
 use nalgebra::Vector6;
 
@@ -14,6 +16,10 @@ use crate::surface::SurfaceMotion;
 
 /// A foot this near the surface touches it, whatever the vote, in m.
 const TOUCHING_GAP: f64 = 0.001;
+/// A foot can stall on the surface up to this far above the estimate of it, in m.
+const STALLING_GAP: f64 = 0.02;
+/// A foot has stalled once it descends at less than this share of its reference's speed.
+const STALLING_SHARE: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ContactEstimator {
@@ -59,17 +65,24 @@ impl ContactEstimator {
         let normal = surface.normal();
         for (leg, foot) in terms.legs.iter().enumerate() {
             let gap = surface.to_surface(&foot.foot_position).z - self.robot.legs[leg].foot_radius;
+            let ground = surface.velocity_at(&foot.foot_position);
+            let speed = normal.dot(&(foot.foot_velocity - ground));
+            let wanted = match &feet[leg] {
+                Foot::Swing { velocity, .. } => normal.dot(&(velocity - ground)),
+                Foot::Stance { .. } => 0.0,
+            };
+            let stalled = gap < STALLING_GAP && wanted < 0.0 && speed > STALLING_SHARE * wanted;
             let evidence = Evidence {
                 expectation: Expectation::of(&feet[leg], surface),
                 gap,
-                speed: normal.dot(&(foot.foot_velocity - surface.velocity_at(&foot.foot_position))),
+                speed,
                 force: normal.dot(&self.forces.feet[leg]),
                 doubt: self.forces.doubts[leg],
                 sensor: None,
                 light_load: LIGHT_LOAD * self.robot.mass * GRAVITY,
             };
             self.votes[leg].update(&evidence, dt);
-            self.touching[leg] = self.votes[leg].touching || gap < TOUCHING_GAP;
+            self.touching[leg] = self.votes[leg].touching || stalled || gap < TOUCHING_GAP;
         }
         if !self.forces.feet.iter().all(|force| force.sum().is_finite()) {
             self.reset();
