@@ -24,7 +24,7 @@ PAGE = ROOT / "docs" / "results.md"
 
 ESTIMATED = "--set controller.surface=estimated"
 FINER = "--set simulator.step=0.0001"
-TARGETS = {
+HARD_RUNS = {
     "walk, pitch ±15°": "steep-pitch",
     "walk, heave ±0.8 m": "heave",
     "walk, ±8° and ±0.5 m on four axes": "rough-sea",
@@ -74,7 +74,15 @@ LIMITS = {
 }
 AMPLITUDE, FREQUENCY = "surface.pitch_deg.amplitude", "surface.pitch_deg.frequency"
 MAP = f"treadmill --vary {FREQUENCY}=0.2:1.6:0.2 --vary {AMPLITUDE}=3:30:3 {BY_SURFACE}"
-MARKS = {"up": "o", "violated": "v", "slid": "s", "fell": "."}
+MARKS = {
+    "up": "o",
+    "violated": "v",
+    "collided": "c",
+    "rescued": "r",
+    "slid": "s",
+    "stalled": "=",
+    "fell": ".",
+}
 
 
 def run(sealegs: str, arguments: str, output: str) -> str:
@@ -98,18 +106,26 @@ def simulate(sealegs: str, arguments: str) -> Summary:
 
 
 def violations(summary: Summary) -> int:
-    return int(summary["friction_violations"]) + int(summary["torque_violations"])
+    return int(summary["friction_violations"]) + int(summary["torque_limited_ticks"])
 
 
 def outcome(summary: Summary) -> str:
     if summary["fell"]:
         return f"fell at {summary['fall_time_s']:.1f} s"
-    return "stayed up, slid" if summary["slid"] else "stayed up"
+    troubles = {
+        "stalled": summary["stalled"],
+        "slid": summary["slid"],
+        "rescued": summary["rescued"],
+        "legs collided": summary["leg_collision_ticks"],
+        "knee struck": summary["knee_strike_ticks"],
+        "joint too fast": summary["overspeed_ticks"],
+    }
+    return ", ".join(["stayed up", *(name for name, happened in troubles.items() if happened)])
 
 
 def finer_step(sealegs: str) -> str:
     with ThreadPoolExecutor() as pool:
-        runs = list(pool.map(lambda run: simulate(sealegs, f"{run} {FINER}"), TARGETS.values()))
+        runs = list(pool.map(lambda run: simulate(sealegs, f"{run} {FINER}"), HARD_RUNS.values()))
     return (
         f"With a tenth of the simulator's step, `{FINER}`, these {len(runs)} runs have\n"
         f"{sum(run['fell'] for run in runs)} falls and {sum(map(violations, runs))} violations. "
@@ -154,13 +170,13 @@ def neighbours(sealegs: str) -> str:
         for robot in ("laikago", "go2"):
             runs = [each for each in results if each["robot"] == robot]
             counts = [
+                sum(each["outcome"] == "up" for each in runs),
+                sum(each["outcome"] not in ("up", "fell") for each in runs),
                 sum(each["outcome"] == "fell" for each in runs),
-                sum(violations(each) > 0 for each in runs),
-                sum(each["outcome"] == "slid" for each in runs),
             ]
             row.append(" / ".join(map(str, counts)))
         rows.append(row)
-    return f"{table(['target', 'runs of each robot', 'Laikago', 'Go2'], rows)}\n{commands(sweeps)}"
+    return f"{table(['disturbance', 'runs of each robot', 'Laikago', 'Go2'], rows)}\n{commands(sweeps)}"
 
 
 def reach(runs: list[dict[str, str]], allowed: set[str]) -> str:
@@ -183,7 +199,9 @@ def limits(sealegs: str) -> str:
                     for each in results
                     if (each["gait.kind"], each["controller.surface"]) == (gait, surface)
                 ]
-                row.append(f"{reach(runs, {'up'})} / {reach(runs, set(MARKS) - {'fell'})}")
+                row.append(
+                    f"{reach(runs, {'up'})} / {reach(runs, set(MARKS) - {'fell', 'stalled'})}"
+                )
             rows.append(row)
     header = ["what grows", "gait", *(f"`{surface}`" for surface in SURFACES)]
     return f"{table(header, rows)}\n{commands(sweeps)}"
@@ -223,7 +241,7 @@ def main() -> None:
     sealegs = sys.argv[1] if len(sys.argv) == 2 else build()
     blocks = {
         "reproduce": run(sealegs, "reproduce", "results.md"),
-        "targets": f"{simulations(sealegs, TARGETS)}\n{finer_step(sealegs)}",
+        "hard": f"{simulations(sealegs, HARD_RUNS)}\n{finer_step(sealegs)}",
         "neighbours": neighbours(sealegs),
         "trials": simulations(sealegs, TRIALS),
         "limits": limits(sealegs),

@@ -29,8 +29,10 @@ def test_each_cell_tells_its_run_and_how_to_repeat_it(visit, sealegs, folder):
                 panel.hover(position={"x": x, "y": y})
                 row = next(rows)
                 seen.add(row["outcome"])
-                words = {"up": "stayed up.", "violated": "stayed up, but"}.get(row["outcome"])
-                assert page.inner_text("#result").startswith(f"The robot {words or row['outcome']}")
+                words = {"up": "stayed up.", "slid": "slid", "fell": "fell"}.get(row["outcome"])
+                assert page.inner_text("#result").startswith(
+                    f"The robot {words or 'stayed up, but'}"
+                )
                 overrides = [word for key in keys for word in ("--set", f"{key}={row[key]}")]
                 command = shlex.split(page.inner_text("#command"))
                 assert command == ["sealegs", "simulate", scenario, *overrides]

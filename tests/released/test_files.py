@@ -104,6 +104,15 @@ def test_a_sweeps_shards_are_joined_whole(sealegs, stored, tmp_path):
     assert_kept(old, table(tmp_path / "whole/results.csv"))
 
 
+def test_half_a_sweep_is_resumed(sealegs, stored, tmp_path):
+    shutil.copytree(stored / "sweep-part1", tmp_path / "half")
+    keys = ["--vary", "surface.friction=0.02,0.5", "--vary", "gait.kind=walk,trot"]
+    sealegs("sweep", "treadmill", "--set", "duration=1.5", *keys, "--out", "half")
+    old, new = table(stored / "sweep-results.csv"), table(tmp_path / "half/results.csv")
+    assert_kept(old[::2], new[::2])
+    assert [row["stalled"] for row in new] == ["", "false"] * 2
+
+
 def test_half_a_sweep_gives_its_table_and_map_in_place(sealegs, stored, tmp_path):
     shutil.copytree(stored / "sweep-part1", tmp_path / "half")
     sealegs("sweep", "--join", "half")

@@ -11,6 +11,7 @@
 #![warn(missing_docs)]
 
 mod built_in;
+mod findings;
 mod keys;
 mod loader;
 mod output;

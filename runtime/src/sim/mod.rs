@@ -19,6 +19,7 @@
 //! ```
 
 mod built_in;
+mod clearance;
 mod collision;
 mod constraints;
 mod coulomb;
@@ -29,11 +30,13 @@ mod fall;
 mod fall_watch;
 mod foot;
 mod hardware;
+mod headway;
 mod instruments;
 mod lying;
 mod mobility;
 mod motors;
 mod noise;
+mod outcome;
 mod path;
 mod physics;
 mod record;
@@ -53,8 +56,10 @@ pub use experiment::{ControllerKind, Experiment};
 pub use fall::{Fall, FallCause};
 pub use foot::FootContact;
 pub use hardware::Hardware;
+pub use headway::Headway;
 pub use lying::lying_state;
 pub use noise::Noise;
+pub use outcome::Outcome;
 pub use physics::{Payload, Physics, Push};
 pub use record::Record;
 pub use run::Run;

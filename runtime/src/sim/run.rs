@@ -10,6 +10,7 @@ use super::driver::{Driver, DriverInput};
 use super::experiment::Experiment;
 use super::fall_watch::FallWatch;
 use super::foot::FootContact;
+use super::headway::Place;
 use super::path::{Path, ground_point, heading};
 use super::record::Record;
 use super::simulator::Simulator;
@@ -39,6 +40,8 @@ pub struct Run<'a, D = BuiltIn<'a>> {
     requests: &'a [(f64, Request)],
     path: Path,
     start: Vector2<f64>,
+    /// Where the robot was on the last tick, if it was then to follow its command.
+    under_way: Option<Place>,
     terms: Terms,
     summary: Summary,
 }
@@ -92,6 +95,7 @@ impl<'a, D: Driver> Run<'a, D> {
             requests: &experiment.requests,
             path: Path::new(start, experiment.heading),
             start,
+            under_way: None,
             terms: Terms::default(),
             summary: Summary::default(),
         })
@@ -117,6 +121,11 @@ impl<'a, D: Driver> Run<'a, D> {
         let acceleration = surface.acceleration_at(&surface.to_world(&place.push(0.0))).norm();
         self.summary.peak_surface_acceleration =
             self.summary.peak_surface_acceleration.max(acceleration);
+
+        let here = Place { point: place, heading: self.experiment.heading + self.summary.turn };
+        if let Some(before) = self.under_way.replace(here) {
+            self.summary.headway.add(&self.command, self.experiment.period, before, here);
+        }
 
         let command = self.experiment.command_at(time);
         if std::mem::replace(&mut self.command, command) != command {
@@ -209,6 +218,8 @@ impl<D: Driver> Iterator for Run<'_, D> {
         if !record.is_active() {
             self.simulator.forget_slip(self.summary.max_slip);
         }
+        let settling = record.planned && time < experiment.config.planner.settle_time;
+        self.under_way.take_if(|_| settling || !record.is_active());
         let least_force =
             if record.planned { experiment.config.control.min_normal_force } else { 0.0 };
         self.summary.add(&record, &self.simulator, least_force);

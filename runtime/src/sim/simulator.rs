@@ -183,6 +183,11 @@ impl<'a> Simulator<'a> {
         instruments.read(&Truth { time: *time, state, joint_torques: *torques, foot_forces })
     }
 
+    /// The part of `torques` that the motors can give at `state`.
+    pub(super) fn attainable(&self, torques: [f64; JOINTS], state: &State) -> [f64; JOINTS] {
+        self.motors.torques(&JointCommand::from_torques(torques), state)
+    }
+
     /// The longest slide of a foot in one stance so far.
     pub fn max_slip(&self) -> f64 {
         self.max_slip

@@ -1,6 +1,9 @@
 //! The figures of a whole run.
 
+use super::clearance::Shins;
 use super::fall::Fall;
+use super::headway::Headway;
+use super::outcome::Outcome;
 use super::record::Record;
 use super::simulator::Simulator;
 use crate::model::LEGS;
@@ -8,6 +11,8 @@ use crate::{Status, control};
 
 /// By how much a command may pass a limit, in N or N·m, and still count as rounding.
 const ROUNDING: f64 = 1e-6;
+/// A controller that commands this share of what a motor can give is being held back by it.
+const AT_LIMIT: f64 = 0.999;
 
 /// The figures of a run so far.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,8 +30,19 @@ pub struct Summary {
     pub relaxed_ticks: u64,
     /// Ticks that planned a force outside the surface's true cone, or below the least normal force.
     pub friction_violations: u64,
-    /// Ticks that commanded a torque beyond its limit.
+    /// Ticks that commanded a torque beyond its limit. A controller that clips its own torques has
+    /// none, however weak its motors: see [`Summary::torque_limited_ticks`].
     pub torque_violations: u64,
+    /// Ticks that wanted more torque than a motor had: the command was at its limit, or beyond it.
+    pub torque_limited_ticks: u64,
+    /// Ticks in which a joint turned faster than its top speed.
+    pub overspeed_ticks: u64,
+    /// Ticks in which two feet, shins or knees overlapped.
+    pub leg_collision_ticks: u64,
+    /// Ticks in which a knee was on the surface or through it.
+    pub knee_strike_ticks: u64,
+    /// How much of the commanded motion was made, from the end of the settling time on.
+    pub headway: Headway,
     /// Ticks whose torques the controller had to clip.
     pub saturated_ticks: u64,
     /// Ticks in which a joint bore on its stop.
@@ -69,6 +85,31 @@ impl Summary {
         self.slide_time.is_some()
     }
 
+    /// Whether the robot made less than half of the commanded way or turn.
+    pub fn stalled(&self) -> bool {
+        self.headway.lacks_distance() || self.headway.lacks_turn()
+    }
+
+    /// Whether the controller ever left the commanded gait to regain its balance.
+    pub fn rescued(&self) -> bool {
+        self.recovering_ticks > 0
+    }
+
+    /// The worst that happened.
+    pub fn outcome(&self) -> Outcome {
+        let past_limits =
+            self.friction_violations + self.torque_limited_ticks + self.overspeed_ticks;
+        let worst_first = [
+            (self.fell(), Outcome::Fell),
+            (self.stalled(), Outcome::Stalled),
+            (self.slid(), Outcome::Slid),
+            (self.rescued(), Outcome::Rescued),
+            (self.leg_collision_ticks + self.knee_strike_ticks > 0, Outcome::Collided),
+            (past_limits > 0, Outcome::Violated),
+        ];
+        worst_first.into_iter().find(|&(happened, _)| happened).map_or(Outcome::Up, |(_, it)| it)
+    }
+
     /// Counts `record`, after which `simulator` has run to the next tick.
     pub(super) fn add(&mut self, record: &Record, simulator: &Simulator, min_normal_force: f64) {
         let raise = |peak: &mut f64, value: f64| *peak = peak.max(value);
@@ -99,6 +140,22 @@ impl Summary {
         }
         self.friction_violations += u64::from(outside_cone);
         self.torque_violations += u64::from(over_limit);
+        let more = record.output.torques.map(|torque| torque / AT_LIMIT);
+        let held_back = simulator.attainable(more, &record.state) != more;
+        self.torque_limited_ticks += u64::from(held_back || status.contains(Status::SATURATED));
+
+        // Judge the legs. One that lies down or gets up is meant to fold onto the surface.
+        let robot = simulator.description();
+        let too_fast = |leg: usize| {
+            let rates = record.state.leg_velocities(leg);
+            rates.iter().zip(&robot.legs[leg].speed_limit).any(|(rate, most)| rate.abs() > *most)
+        };
+        self.overspeed_ticks += u64::from((0..LEGS).any(too_fast));
+        if record.is_active() {
+            let shins = Shins::new(robot, record);
+            self.leg_collision_ticks += u64::from(shins.collide());
+            self.knee_strike_ticks += u64::from(shins.kneel(record, simulator.physics()));
+        }
 
         // Take what the simulator measured.
         self.duration = simulator.time();

@@ -22,7 +22,7 @@ fn case_1_holds_for_two_minutes() {
         let trial = Trial::walk().lasting(duration);
         let summary = trial.watch(|record| assert_eq!(record.output.status, Status::empty()));
         trial.assert_sound(&summary);
-        assert_eq!(summary.relaxed_ticks, 0);
+        assert_eq!((summary.relaxed_ticks, summary.torque_limited_ticks), (0, 0));
         assert!(summary.max_slip <= 1e-3, "{summary:#?}");
         assert!((summary.distance - 0.08 * (duration - 1.0)).abs() < 0.04, "{summary:#?}");
     }

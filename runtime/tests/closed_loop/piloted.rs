@@ -27,7 +27,7 @@ fn laikago_runs_the_papers_cases() {
             // The paper's bound on the lateral deviation is 0.12 m.
             assert!(!summary.fell() && summary.peak_lateral_deviation < 0.12, "{case}");
             assert!((0.62..0.82).contains(&summary.distance), "{case}");
-            assert_eq!((summary.recovering_ticks, summary.torque_violations), (0, 0), "{case}");
+            assert_eq!((summary.recovering_ticks, summary.torque_limited_ticks), (0, 0), "{case}");
         }
     }
 }

@@ -3,7 +3,7 @@
 use sealegs::sim::Summary;
 use sealegs_files::Diagnostic;
 
-use super::lab::{CASE_1, CASE_2, EARLIER, Lab, Trial, outcome};
+use super::lab::{CASE_1, CASE_2, EARLIER, Lab, Trial, outcome, violations};
 use super::table::{Part, Table};
 
 /// The paper's peak lateral deviation in Case 2.
@@ -40,8 +40,9 @@ pub(super) fn claims(lab: &Lab) -> Result<Part, Diagnostic> {
         add(case, within_limits(&trial.summary));
     }
 
-    let mut legend =
-        String::from("A violation is a tick whose command is outside the true cone or a limit.");
+    let mut legend = String::from(
+        "A violation is a tick that plans a force outside the true cone, or wants more torque than a motor has.",
+    );
     if !cfg!(feature = "osqp") {
         legend += "\nThis build has no OSQP: `--features osqp` adds its rows.";
     }
@@ -53,11 +54,11 @@ pub(super) fn claims(lab: &Lab) -> Result<Part, Diagnostic> {
 fn stable(summary: &Summary) -> Claim {
     let (tilt, slip) = (summary.peak_tilt.to_degrees(), 1e3 * summary.max_slip);
     let measured = format!("{}, tilt {tilt:.2}°, slip {slip:.2} mm", outcome(summary));
-    ("walking is stable", measured, !summary.fell())
+    ("walking is stable", measured, !(summary.fell() || summary.stalled() || summary.rescued()))
 }
 
 fn within_limits(summary: &Summary) -> Claim {
-    let violations = summary.friction_violations + summary.torque_violations;
+    let violations = violations(summary);
     let (relaxed, torque) = (summary.relaxed_ticks, 100.0 * summary.peak_torque_ratio);
     let measured = format!("{violations} violations, {relaxed} relaxed ticks, torque {torque:.0}%");
     ("torque and contact limits hold", measured, violations == 0)

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use sealegs::sim::Summary;
 use sealegs_files::Diagnostic;
 
-use super::lab::{CASE_1, CASE_2, EARLIER, Lab, outcome, run};
+use super::lab::{CASE_1, CASE_2, EARLIER, Lab, outcome, run, violations};
 use super::table::{Part, Table};
 
 const NO_SWAY: &str = "planner.sway=false";
@@ -42,7 +42,7 @@ pub(super) fn other_pushes(lab: &Lab) -> Result<Part, Diagnostic> {
             side.into(),
             total(|run| run.fell().into()),
             total(|run| run.slid().into()),
-            total(|run| run.friction_violations + run.torque_violations),
+            total(violations),
             total(|run| run.relaxed_ticks),
             format!(
                 "{:.3} m",
@@ -184,7 +184,7 @@ pub(super) fn ablations(lab: &Lab) -> Result<Part, Diagnostic> {
                 variant.to_string(),
                 outcome(summary),
                 summary.relaxed_ticks.to_string(),
-                (summary.friction_violations + summary.torque_violations).to_string(),
+                violations(summary).to_string(),
                 format!("{:.3} m", summary.peak_lateral_deviation),
                 format!("{:.2}°", summary.peak_tilt.to_degrees()),
             ]);

@@ -1,7 +1,7 @@
 //! Runs of the built-in scenarios, with the user's overrides under each trial's own.
 
 use rayon::prelude::*;
-use sealegs::sim::{Record, Summary};
+use sealegs::sim::{Outcome, Record, Summary};
 use sealegs_files::Diagnostic;
 use sealegs_scenario::report::{Recorder, Replay};
 use sealegs_scenario::{Loader, Scenario, interrupted};
@@ -89,9 +89,16 @@ fn trial(label: &str, scenario: &Scenario) -> Result<Trial, Diagnostic> {
 
 /// What became of a run, in a few words.
 pub(super) fn outcome(summary: &Summary) -> String {
-    match summary.fall {
-        Some(fall) => format!("fell at {:.1} s", fall.time),
-        None if summary.slid() => format!("slid {:.0} mm", 1e3 * summary.max_slip),
-        None => "stayed up".into(),
+    match summary.outcome() {
+        Outcome::Fell => format!("fell at {:.1} s", summary.duration),
+        Outcome::Slid => format!("slid {:.0} mm", 1e3 * summary.max_slip),
+        // The tables count violations in a column of their own.
+        Outcome::Up | Outcome::Violated => "stayed up".into(),
+        other => other.name().into(),
     }
+}
+
+/// The ticks outside the friction cone, and those that wanted more torque than a motor had.
+pub(super) fn violations(summary: &Summary) -> u64 {
+    summary.friction_violations + summary.torque_limited_ticks
 }

@@ -173,6 +173,16 @@ fn run_points(plan: &Plan, points: &[usize], journal: Journal) -> Result<(), Dia
 
 fn finish(folder: &Path, identity: &Identity, all: &Results) -> Result<(), Diagnostic> {
     results::write(folder, identity, all)?;
+    let lenient = all.values().filter(|run| run.is_leniently_judged()).count();
+    if lenient > 0 {
+        let message = format!(
+            "{lenient} runs keep the outcome that an earlier sealegs gave them, which did not count \
+             rescues, headway, collisions or lack of torque"
+        );
+        Diagnostic::warning(message)
+            .help("run the sweep with --restart to judge them anew")
+            .print();
+    }
     let files = folder.join(format!("{{{}}}", results::FILES.join(",")));
     let files = printable(&files.display().to_string());
     print(&format!("{} runs: {}\nwrote {files}\n", all.len(), results::tally(all)))

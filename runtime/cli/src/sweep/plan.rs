@@ -129,6 +129,11 @@ fn hash_of(scenario: &Scenario) -> u64 {
     if let Some(fingerprint) = scenario.loaded_robot().fingerprint() {
         values["robot"] = fingerprint.to_string().into();
     }
+    // The pilot's settings mean nothing to these two, whose stored sweeps do not have them.
+    let unread = matches!(values["controller"]["kind"].as_str(), Some("sealegs" | "earlier"));
+    if let Some(tables) = values.as_table_mut() {
+        tables.retain(|name, _| !(unread && name == "pilot"));
+    }
     if let Some(recording) = scenario.recording() {
         values["surface"]["recording"] = recording.hash.to_string().into();
     }

@@ -12,13 +12,19 @@ use super::store::Results;
 
 pub(super) const FILES: [&str; 2] = ["results.csv", "map.html"];
 /// The figures that the map tells of a run, after its outcome.
-const MAPPED: [&str; 6] = [
+const MAPPED: [&str; 12] = [
     "duration_s",
     "max_slip_m",
     "peak_lateral_deviation_m",
     "relaxed_ticks",
     "friction_violations",
-    "torque_violations",
+    "torque_limited_ticks",
+    "overspeed_ticks",
+    "leg_collision_ticks",
+    "knee_strike_ticks",
+    "recovering_ticks",
+    "headway_m",
+    "commanded_distance_m",
 ];
 
 pub(super) fn write(folder: &Path, sweep: &Identity, results: &Results) -> Result<(), Diagnostic> {
@@ -32,17 +38,23 @@ pub(super) fn write(folder: &Path, sweep: &Identity, results: &Results) -> Resul
 
 /// How many runs ended each way, as in "3 stayed up, 0 slid, 1 fell".
 pub(super) fn tally(results: &Results) -> String {
-    let count = |outcome| results.values().filter(|run| run.outcome == outcome).count();
-    let violated = match count("violated") {
-        0 => String::new(),
-        runs => format!(", {runs} stayed up but passed a limit"),
-    };
-    format!("{} stayed up{violated}, {} slid, {} fell", count("up"), count("slid"), count("fell"))
+    let count = |outcome: &str| results.values().filter(|run| run.outcome == outcome).count();
+    let rarer = [
+        ("violated", "stayed up but passed a limit"),
+        ("collided", "collided"),
+        ("rescued", "needed rescue steps"),
+        ("stalled", "made little headway"),
+    ];
+    let rarer = rarer.into_iter().filter(|(name, _)| count(name) > 0);
+    let rarer: String = rarer.map(|(name, words)| format!(", {} {words}", count(name))).collect();
+    format!("{} stayed up{rarer}, {} slid, {} fell", count("up"), count("slid"), count("fell"))
 }
 
 /// A row for every point: its values, its outcome and its figures.
 fn table(sweep: &Identity, results: &Results) -> csv::Result<Vec<u8>> {
-    let figures: Vec<_> = results.values().take(1).flat_map(|run| run.figures.keys()).collect();
+    // Runs that an earlier release stored have fewer figures.
+    let fullest = results.values().max_by_key(|run| run.figures.len());
+    let figures: Vec<_> = fullest.iter().flat_map(|run| run.figures.keys()).collect();
     let mut table = csv::Writer::from_writer(Vec::new());
     let mut write = |cells: Vec<Cow<str>>| table.write_record(cells.iter().map(|cell| inert(cell)));
     let keys = sweep.vary.axes().iter().map(|axis| axis.key.as_str());

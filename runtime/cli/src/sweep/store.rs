@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use sealegs::sim::Summary;
 use sealegs_files::{Diagnostic, Source};
-use sealegs_scenario::{Scenario, report, summary_json};
+use sealegs_scenario::{Scenario, summary_json};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -37,9 +37,14 @@ impl Finished {
             serde_json::from_str(&summary_json(scenario, summary)).expect("a JSON object");
         figures["peak_friction_ratio"] =
             summary.peak_friction_ratios.into_iter().fold(0.0, f64::max).into();
-        let labels = ["format_version", "sealegs_version", "name"];
+        let labels = ["format_version", "sealegs_version", "name", "outcome"];
         figures.retain(|key, value| !value.is_object() && !labels.contains(&key.as_str()));
-        Self { point, outcome: report::outcome(summary).into(), figures }
+        Self { point, outcome: summary.outcome().name().into(), figures }
+    }
+
+    /// Whether its outcome is from before rescues, headway, collisions and lack of torque counted.
+    pub fn is_leniently_judged(&self) -> bool {
+        !self.figures.contains_key("stalled")
     }
 }
 

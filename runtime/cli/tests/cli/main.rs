@@ -7,6 +7,7 @@ mod reproduce;
 mod scenarios;
 mod simulate;
 mod sweep;
+mod verdicts;
 
 use std::fs;
 use std::path::{Path, PathBuf};

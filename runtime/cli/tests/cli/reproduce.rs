@@ -18,6 +18,10 @@ fn claims_are_judged_by_the_runs() {
     assert_eq!(printed.contains("1, OSQP"), cfg!(feature = "osqp"));
     assert_eq!([row(&printed, "1", "stable")[3], row(&printed, "2", "limits")[3]], ["yes"; 2]);
 
+    // Motors too weak for the walk break the claim on limits, though no command passes one.
+    let printed = folder.run("reproduce --set duration=0.1 --set controller.torque_limits=8", 0);
+    assert_eq!(row(&printed, "1", "limits")[3], "no");
+
     // A push that nothing withstands fells Case 2 alone.
     let huge = "--set push.start=0.01 --set push.force.2=-5000";
     let printed = folder.run(&format!("reproduce --set duration=0.3 {huge}"), 0);

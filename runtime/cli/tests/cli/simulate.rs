@@ -11,7 +11,7 @@ fn case_1_walks_and_writes_its_files() {
     let summary: serde_json::Value =
         serde_json::from_str(&folder.read("out/treadmill/summary.json")).unwrap();
     assert!(summary["fell"] == false && summary["slid"] == false && summary["ticks"] == 5000);
-    for count in ["relaxed_ticks", "friction_violations", "torque_violations"] {
+    for count in ["relaxed_ticks", "friction_violations", "torque_limited_ticks"] {
         assert_eq!(summary[count], 0, "{count}");
     }
     assert!(summary["max_slip_m"].as_f64().unwrap() <= 1e-3);

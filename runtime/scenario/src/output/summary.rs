@@ -4,6 +4,7 @@ use sealegs::sim::Summary;
 use sealegs_files::printable;
 use serde_json::{Map, Value, json};
 
+use crate::findings::{but, findings};
 use crate::scenario::Scenario;
 
 /// The version of `summary.json` and `log.csv`. New keys and columns do not change it.
@@ -42,6 +43,17 @@ pub fn summary_json(scenario: &Scenario, summary: &Summary) -> String {
         "peak_torque_ratio": summary.peak_torque_ratio,
         "peak_friction_ratio": ratios,
         "peak_surface_acceleration_m_s2": summary.peak_surface_acceleration,
+        "outcome": summary.outcome().name(),
+        "rescued": summary.rescued(),
+        "stalled": summary.stalled(),
+        "headway_m": summary.headway.distance,
+        "commanded_distance_m": summary.headway.commanded_distance,
+        "headway_deg": summary.headway.turn.to_degrees(),
+        "commanded_turn_deg": summary.headway.commanded_turn.to_degrees(),
+        "torque_limited_ticks": summary.torque_limited_ticks,
+        "overspeed_ticks": summary.overspeed_ticks,
+        "leg_collision_ticks": summary.leg_collision_ticks,
+        "knee_strike_ticks": summary.knee_strike_ticks,
         "scenario": scenario.in_force(),
     });
     format!("{json:#}\n")
@@ -49,21 +61,24 @@ pub fn summary_json(scenario: &Scenario, summary: &Summary) -> String {
 
 /// What became of the robot, as the end of a sentence.
 fn verdict(summary: &Summary) -> String {
-    match (summary.fall, summary.slide_time) {
-        (Some(fall), _) => format!("fell at {:.2} s: {}", fall.time, fall.cause),
-        (None, Some(time)) => {
-            format!("stayed up for {:.1} s, but slid at {time:.2} s", summary.duration)
-        }
-        (None, None) => format!("stayed up for {:.1} s", summary.duration),
+    match summary.fall {
+        Some(fall) => format!("fell at {:.2} s: {}", fall.time, fall.cause),
+        None => format!("stayed up for {:.1} s{}", summary.duration, but(&findings(summary))),
     }
 }
 
 /// A few lines for the terminal.
 pub fn summary_text(scenario: &Scenario, summary: &Summary) -> String {
-    let Summary { ticks, relaxed_ticks, friction_violations, torque_violations, .. } = summary;
+    let Summary {
+        ticks, relaxed_ticks, friction_violations, torque_limited_ticks, headway, ..
+    } = summary;
     let friction_ratio = summary.peak_friction_ratios.into_iter().fold(0.0, f64::max);
     let rows = [
         ("distance", format!("{:.3} m", summary.distance)),
+        (
+            "headway",
+            format!("{:.3} m of {:.3} m commanded", headway.distance, headway.commanded_distance),
+        ),
         ("lateral deviation", format!("{:.3} m", summary.peak_lateral_deviation)),
         ("tilt", format!("{:.2}°", summary.peak_tilt.to_degrees())),
         ("longest slip", format!("{:.3} mm", 1e3 * summary.max_slip)),
@@ -72,7 +87,7 @@ pub fn summary_text(scenario: &Scenario, summary: &Summary) -> String {
         (
             "torque",
             format!(
-                "{torque_violations} violations, peak {:.0}% of a limit",
+                "{torque_limited_ticks} ticks at a limit, peak {:.0}% of a limit",
                 100.0 * summary.peak_torque_ratio
             ),
         ),
@@ -80,6 +95,9 @@ pub fn summary_text(scenario: &Scenario, summary: &Summary) -> String {
     let departures = [
         ("too fast", summary.command_limited_ticks, "were slowed to the gait's top speed"),
         ("recovery", summary.recovering_ticks, "trotted to regain balance"),
+        ("collisions", summary.leg_collision_ticks, "had two legs overlapping"),
+        ("knees", summary.knee_strike_ticks, "had a knee on or through the surface"),
+        ("joint speed", summary.overspeed_ticks, "had a joint past its top speed"),
         ("clipped", summary.saturated_ticks, "asked for more than the motors give"),
     ];
     let departures = departures.into_iter().filter(|&(_, count, _)| count > 0);

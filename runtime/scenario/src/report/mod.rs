@@ -14,4 +14,3 @@ mod verdict;
 
 pub use file::{page, read};
 pub use recorder::{Recorder, Replay};
-pub use verdict::outcome;

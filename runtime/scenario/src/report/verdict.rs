@@ -2,8 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use sealegs::Status;
 use sealegs::sim::{Record, Summary};
 use serde::{Deserialize, Serialize};
+
+use crate::findings::{but, findings};
 
 /// Trouble that pauses for longer than this, in seconds, counts as having ended.
 const PAUSE: f64 = 1.0;
@@ -23,26 +26,36 @@ impl Spell {
 
 /// The latest spell of each kind of trouble that can lead to a fall.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Onsets([Spell; 4]);
+pub(super) struct Onsets {
+    spells: [Spell; 5],
+    first_rescue: Option<f64>,
+}
 
 impl Onsets {
-    const WORDS: [&str; 4] = [
+    const WORDS: [&str; 5] = [
         "a push began",
         "the controller could no longer meet its references within the limits",
         "a foot slid",
         "all feet were off the surface",
+        "rescue steps began",
     ];
 
     pub fn add(&mut self, record: &Record) {
         // On two feet every tick is relaxed, which in a trot is no sign of trouble.
         let stance = record.output.plan.task.feet.iter().filter(|foot| foot.is_stance()).count();
+        let rescuing = record.output.status.contains(Status::RECOVERING);
+        self.first_rescue = self.first_rescue.or(rescuing.then_some(record.time));
         let present = [
             record.push.norm() > 0.0,
             record.output.solution.relaxed() && stance > 2,
             record.feet.iter().any(|foot| foot.slip > Summary::SLIDE),
             record.feet.iter().all(|foot| !foot.touching),
+            rescuing,
         ];
-        self.0.iter_mut().zip(present).for_each(|(spell, now)| spell.observe(record.time, now));
+        self.spells
+            .iter_mut()
+            .zip(present)
+            .for_each(|(spell, now)| spell.observe(record.time, now));
     }
 }
 
@@ -53,24 +66,11 @@ struct Event {
     what: String,
 }
 
-/// The worst that happened in a run: `fell`, `slid`, `violated` or `up`.
-pub fn outcome(summary: &Summary) -> &'static str {
-    if summary.fell() {
-        "fell"
-    } else if summary.slid() {
-        "slid"
-    } else if summary.friction_violations + summary.torque_violations > 0 {
-        "violated"
-    } else {
-        "up"
-    }
-}
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Verdict {
     outcome: String,
     pub headline: String,
-    /// What led to a fall or slide, in order.
+    /// What led to a fall, or when a slide or a rescue began, in order.
     events: Vec<Event>,
 }
 
@@ -78,25 +78,26 @@ impl Verdict {
     pub fn new(summary: &Summary, onsets: &Onsets) -> Self {
         let up = format!("Stayed up for {} s", (summary.duration * 1e3).round() / 1e3);
         let mut events = Vec::new();
-        let outcome = outcome(summary);
         let headline = if let Some(fall) = summary.fall {
-            for (spell, what) in onsets.0.iter().zip(Onsets::WORDS) {
+            for (spell, what) in onsets.spells.iter().zip(Onsets::WORDS) {
                 let recent = spell.0.filter(|&(_, seen)| fall.time - seen <= 2.0 * PAUSE);
                 events.extend(recent.map(|(time, _)| Event { time, what: what.into() }));
             }
             events.push(Event { time: fall.time, what: fall.cause.to_string() });
-            events.sort_by(|a, b| a.time.total_cmp(&b.time));
             format!("Fell at {:.2} s: {}", fall.time, fall.cause)
-        } else if let Some(time) = summary.slide_time {
-            let what = format!("a foot's slip first passed {} mm", Summary::SLIDE * 1e3);
-            events.push(Event { time, what });
-            format!("{up}, but a foot slid {:.0} mm", summary.max_slip * 1e3)
-        } else if outcome == "violated" {
-            format!("{up}, but commands passed the friction or torque limits")
         } else {
-            format!("{up}, within the friction and torque limits")
+            let slid = format!("a foot's slip first passed {} mm", Summary::SLIDE * 1e3);
+            events.extend(summary.slide_time.map(|time| Event { time, what: slid }));
+            events.extend(
+                onsets.first_rescue.map(|time| Event { time, what: Onsets::WORDS[4].into() }),
+            );
+            match &findings(summary)[..] {
+                [] => format!("{up}, within the limits of friction, torque and speed"),
+                found => up + &but(found),
+            }
         };
-        Self { outcome: outcome.into(), headline, events }
+        events.sort_by(|a, b| a.time.total_cmp(&b.time));
+        Self { outcome: summary.outcome().name().into(), headline, events }
     }
 }
 
@@ -112,6 +113,12 @@ impl Figures {
             ("relaxed_ticks", summary.relaxed_ticks as f64),
             ("friction_violations", summary.friction_violations as f64),
             ("torque_violations", summary.torque_violations as f64),
+            ("torque_limited_ticks", summary.torque_limited_ticks as f64),
+            ("recovering_ticks", summary.recovering_ticks as f64),
+            ("overspeed_ticks", summary.overspeed_ticks as f64),
+            ("leg_collision_ticks", summary.leg_collision_ticks as f64),
+            ("knee_strike_ticks", summary.knee_strike_ticks as f64),
+            ("headway_share", summary.headway.distance / summary.headway.commanded_distance),
             ("max_slip", summary.max_slip),
             ("distance", summary.distance),
             ("peak_lateral_deviation", summary.peak_lateral_deviation),

@@ -69,7 +69,7 @@ fn osqp_walks_cases_1_and_2() {
     for push in [0.0, 30.0] {
         let summary = record(Solver::Osqp, push, 0.5).2;
         assert!(!summary.fell() && summary.distance > 0.6, "{summary:?}");
-        assert_eq!((summary.friction_violations, summary.torque_violations), (0, 0));
+        assert_eq!((summary.friction_violations, summary.torque_limited_ticks), (0, 0));
         assert!(summary.peak_lateral_deviation < 0.04, "{summary:?}");
     }
 }

@@ -7,8 +7,11 @@ const [across, upward, paneled, ...further] = sweep.vary;
 /** The colours differ in lightness and each has a mark, so that hue is never needed. */
 const OUTCOMES = new Map([
   ["up", { words: "stayed up", color: "#9bdcc3", mark: "" }],
-  ["violated", { words: "stayed up, but commands passed a limit", color: "#bda6ea", mark: "!" }],
+  ["violated", { words: "stayed up, but passed a limit", color: "#bda6ea", mark: "!" }],
+  ["collided", { words: "stayed up, but its legs or knees struck", color: "#8fb4e8", mark: "#" }],
+  ["rescued", { words: "stayed up, but needed rescue steps", color: "#f3e58a", mark: "r" }],
   ["slid", { words: "slid", color: "#f5b647", mark: "~" }],
+  ["stalled", { words: "stayed up, but made little headway", color: "#b98d6f", mark: "=" }],
   ["fell", { words: "fell", color: "#dc5260", mark: "×" }],
   ["missing", { words: "not run", color: "#e6eaef", mark: "?" }],
 ]);
@@ -29,12 +32,25 @@ function assignments(point) {
 function describe(point) {
   const run = Object.fromEntries(figures.map((name, i) => [name, cells[point]?.[1][i] ?? NaN]));
   const { words } = outcomeAt(point);
+  const counts = [
+    [run.relaxed_ticks, "relaxed"],
+    [run.friction_violations, "outside the friction cone"],
+    [run.torque_limited_ticks, "out of torque"],
+    [run.overspeed_ticks, "past a joint's top speed"],
+    [run.leg_collision_ticks, "with legs colliding"],
+    [run.knee_strike_ticks, "with a knee on the surface"],
+    [run.recovering_ticks, "of rescue steps"],
+  ].filter(([count], index) => index === 0 || count > 0);
+  const headway =
+    run.commanded_distance_m > 0
+      ? `Headway ${fixed(run.headway_m, 2)} m of ${fixed(run.commanded_distance_m, 2)} m. `
+      : "";
   byId("point").textContent = assignments(point).join(", ");
   byId("result").textContent = cells[point]
     ? `The robot ${words}${words === "fell" ? ` at ${fixed(run.duration_s, 2)} s` : ""}. ` +
-      `Longest slip ${fixed(1e3 * run.max_slip_m, 2)} mm, ` +
-      `lateral deviation ${fixed(1e3 * run.peak_lateral_deviation_m, 1)} mm. Ticks: ${run.relaxed_ticks} relaxed, ` +
-      `${run.friction_violations} outside the friction cone, ${run.torque_violations} past a torque limit.`
+      `${headway}Longest slip ${fixed(1e3 * run.max_slip_m, 2)} mm, ` +
+      `lateral deviation ${fixed(1e3 * run.peak_lateral_deviation_m, 1)} mm. ` +
+      `Ticks: ${counts.map((count) => count.join(" ")).join(", ")}.`
     : "This run is missing.";
   const quoted = (word) =>
     /^[\w./=+:,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
@@ -135,7 +151,7 @@ byId("subject").textContent = [
 ].join(" · ");
 for (const [name, outcome] of OUTCOMES) {
   const count = cells.filter((_, point) => outcomeAt(point) === outcome).length;
-  if (!count && (name === "violated" || name === "missing")) continue;
+  if (!count && !["up", "slid", "fell"].includes(name)) continue;
   const key = Object.assign(swatch(outcome.color), { textContent: outcome.mark || "\u00a0" });
   byId("legend").append(element("span", {}, key, element("b", {}, count), ` ${outcome.words}`));
 }

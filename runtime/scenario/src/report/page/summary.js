@@ -2,11 +2,20 @@
 "use strict";
 
 const DEGREES = 180 / Math.PI;
-const OUTCOMES = { up: "stayed up", violated: "passed limits", slid: "slid", fell: "fell" };
+const OUTCOMES = {
+  up: "stayed up",
+  violated: "passed limits",
+  collided: "collided",
+  rescued: "rescued",
+  slid: "slid",
+  stalled: "little headway",
+  fell: "fell",
+};
 
 /** Label, key in a run's figures, unit, scale, digits, and the value above which it is bad. */
 const FIGURES = [
   ["Distance", "distance", "m", 1, 2],
+  ["Headway", "headway_share", "%", 100, 0],
   ["Lateral deviation", "peak_lateral_deviation", "mm", 1e3, 1],
   [
     "Longest slip",
@@ -20,22 +29,38 @@ const FIGURES = [
   ["Peak torque", "peak_torque_ratio", "%\u00a0of\u00a0limit", 100, 0, () => 1.000001],
   ["Peak friction ratio", "peak_friction_ratio", "", 1, 2, (run) => run.setup.friction + 1e-6],
   ["Friction violations", "friction_violations", "ticks", 1, 0, () => 0],
-  ["Torque violations", "torque_violations", "ticks", 1, 0, () => 0],
+  ["Out of torque", "torque_limited_ticks", "ticks", 1, 0, () => 0],
   ["Relaxed", "relaxed_ticks", "ticks", 1, 0],
   ["Surface, peak", "peak_surface_acceleration", "m/s²", 1, 2],
 ];
 
+/** Counts that are shown only if a run has any. */
+const TROUBLES = [
+  ["Rescue steps", "recovering_ticks"],
+  ["Legs collide", "leg_collision_ticks"],
+  ["Knee strikes", "knee_strike_ticks"],
+  ["Joint too fast", "overspeed_ticks"],
+  ["Torque violations", "torque_violations"],
+].map((figure) => [...figure, "ticks", 1, 0, () => 0]);
+
+/** The figures that say something of `runs`. An earlier release's report lacks some. */
+function figuresOf(runs) {
+  const any = (test) => (figure) => runs.some((run) => test(run.figures[figure[1]]));
+  return [...FIGURES.filter(any(Number.isFinite)), ...TROUBLES.filter(any((count) => count > 0))];
+}
+
 function figureCell(tag, run, [, key, , scale, digits, limit]) {
-  const value = run.figures[key];
+  const value = run.figures[key] ?? NaN;
+  const stalled = key === "headway_share" && run.verdict.outcome === "stalled";
   return element(
     tag,
-    { className: limit && value > limit(run) ? "bad" : "" },
+    { className: stalled || (limit && value > limit(run)) ? "bad" : "" },
     fixed(value * scale, digits),
   );
 }
 
 function figureCards(run) {
-  return FIGURES.map((figure) => {
+  return figuresOf([run]).map((figure) => {
     const value = figureCell("dd", run, figure);
     const unit =
       figure[1] === "peak_friction_ratio" ? `μ=${+run.setup.friction.toPrecision(3)}` : figure[2];
@@ -45,7 +70,8 @@ function figureCards(run) {
 }
 
 function comparisonTable(runs, lead, actions) {
-  const labels = FIGURES.map(([label, , unit]) => (unit ? `${label} (${unit})` : label));
+  const columns = figuresOf(runs);
+  const labels = columns.map(([label, , unit]) => (unit ? `${label} (${unit})` : label));
   const head = ["Show", "Run", "Outcome", ...labels].map((label) => element("th", {}, label));
   const rows = runs.map((run) => {
     const shown = element("input", {
@@ -68,7 +94,7 @@ function comparisonTable(runs, lead, actions) {
       { className: `outcome ${outcome}`, title: headline },
       OUTCOMES[outcome] + when,
     );
-    const figures = FIGURES.map((figure) => figureCell("td", run, figure));
+    const figures = columns.map((figure) => figureCell("td", run, figure));
     return element(
       "tr",
       {},
