@@ -13,7 +13,6 @@ import tick
 from contenders import cargo_build
 from markdown import ratio, table
 
-TARGET = 100
 DURATIONS = 10, 100, 300  # in seconds; a log takes about half a megabyte for each
 
 
@@ -40,11 +39,9 @@ def show() -> None:
     tick.ours().record(ctypes.c_size_t(0))
     build.say("timing the closed loop")
     speed = statistics.median(tick.ours().closed_loop_speed() for _ in range(9))
-    rows = [["10 s, nothing written", ratio(speed, TARGET), ""]]
+    rows = [["10 s, nothing written", ratio(speed), ""]]
     for seconds in DURATIONS:
         clock, memory = zip(*(simulate(command, seconds) for _ in range(3)))
         speed = seconds / statistics.median(clock)
-        rows.append(
-            [f"{seconds} s, with log and report", ratio(speed, TARGET), f"{max(memory):.1f} MB"]
-        )
+        rows.append([f"{seconds} s, with log and report", ratio(speed), f"{max(memory):.1f} MB"])
     table("Closed loop, Case 1", ["run", "against real time", "peak memory"], rows)

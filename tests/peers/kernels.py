@@ -20,7 +20,6 @@ class Row:
     robot: str
     kernel: str
     work: str
-    targets: dict[str, float]
     contenders: list[Contender] = field(default_factory=list)
     error: float = 0
     floors: dict[str, limits.Limit] = field(default_factory=dict)
@@ -38,21 +37,16 @@ class Row:
 
 
 ROWS = [
-    Row("Laikago", "mass_matrix", "dense M", {"Pinocchio": 8, "CasADi": 3, "dynibo": 5}),
-    Row("Laikago", "bias_forces", "C", {"Pinocchio": 12, "CasADi": 3, "dynibo": 5}),
-    Row("Laikago", "inverse_dynamics", "inverse dynamics", {}),
-    Row("Laikago", "forward_dynamics", "forward dynamics", {"Pinocchio": 10, "dynibo": 5}),
-    Row(
-        "Laikago",
-        "inverse_dynamics_derivatives",
-        "derivatives of inverse dynamics",
-        {"Pinocchio": 5},
-    ),
-    Row("Laikago", "control_terms", "all terms of a tick", {"Pinocchio": 15}),
-    Row("G1", "mass_matrix", "dense M", {"Pinocchio": 4}),
-    Row("G1", "bias_forces", "C", {"Pinocchio": 4}),
-    Row("UR5", "mass_matrix", "dense M", {"Pinocchio": 4}),
-    Row("UR5", "bias_forces", "C", {"Pinocchio": 4}),
+    Row("Laikago", "mass_matrix", "dense M"),
+    Row("Laikago", "bias_forces", "C"),
+    Row("Laikago", "inverse_dynamics", "inverse dynamics"),
+    Row("Laikago", "forward_dynamics", "forward dynamics"),
+    Row("Laikago", "inverse_dynamics_derivatives", "derivatives of inverse dynamics"),
+    Row("Laikago", "control_terms", "all terms of a tick"),
+    Row("G1", "mass_matrix", "dense M"),
+    Row("G1", "bias_forces", "C"),
+    Row("UR5", "mass_matrix", "dense M"),
+    Row("UR5", "bias_forces", "C"),
 ]
 
 
@@ -83,9 +77,9 @@ def measure(robot: Robot, rows: list[Row], repeats: int) -> None:
                 row.floors[path] = limits.limit(ours, peaks)
 
 
-def against_peers(row: Row, ours: Contender, targets: dict[str, float]) -> list[str]:
+def against_peers(row: Row, ours: Contender) -> list[str]:
     return [
-        f"{duration(peer.time)}, {ratio(peer.time / ours.time, targets.get(name))}"
+        f"{duration(peer.time)}, {ratio(peer.time / ours.time)}"
         if (peer := row.best(name))
         else "none"
         for name in PEERS
@@ -99,10 +93,10 @@ def show(rows: list[Row], details: bool) -> None:
     for row in rows:
         ours, portable = row.best("single"), row.best("portable")
         assert ours and portable
-        peers = against_peers(row, ours, row.targets)
+        peers = against_peers(row, ours)
         single.append([row.label, duration(ours.time), *peers, duration(portable.time)])
         if many := row.best("batch"):
-            peers = against_peers(row, many, {})
+            peers = against_peers(row, many)
             batch.append([row.label, duration(many.time), ratio(ours.time / many.time), *peers])
         for path, limit in row.floors.items():
             time = (many if many and path == "batch" else ours).time

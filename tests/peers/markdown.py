@@ -18,9 +18,6 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1e6:.{2 if seconds < 1e-5 else 1}f} µs"
 
 
-def ratio(value: float, target: float | None = None) -> str:
-    """Rounded down, so that a miss never prints as the target."""
-    text = f"**{int(value * 10) / 10:.1f}×**" if value < 100 else f"**{int(value)}×**"
-    if target is None:
-        return text
-    return f"{text} (target {target:g}×{'' if value >= target else ', missed'})"
+def ratio(value: float) -> str:
+    """Rounded down, so that it never overstates."""
+    return f"**{int(value * 10) / 10:.1f}×**" if value < 100 else f"**{int(value)}×**"

@@ -15,7 +15,6 @@ from markdown import duration, ratio, table
 from robots import Array, Robot
 
 DAQP = "0.11.0"
-TARGET = 5
 # The peers solve the paper's QP, which has no answer to a trot or to a push that needs relaxing.
 PEERS_CASES = "walk, Case 1", "walk, Case 2"
 # How near to sealegs's each solver's torques must come, in N·m.
@@ -133,7 +132,7 @@ def compare(case: str, own: Pipeline, peers: list[Pipeline]) -> list[str]:
     best = [min((p for p in peers if p.solver == s), key=lambda p: p.mean) for s in VARIANTS]
     cells = [f"{duration(peer.mean)}, within {peer.error:.0e} N·m" for peer in best]
     faster = min(peer.mean for peer in best)
-    return [case, duration(own.mean), *cells, ratio(faster / own.mean, TARGET)]
+    return [case, duration(own.mean), *cells, ratio(faster / own.mean)]
 
 
 def show(robot: Robot, repeats: int, details: bool) -> None:

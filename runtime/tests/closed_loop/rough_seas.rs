@@ -1,4 +1,4 @@
-//! Walking on decks whose violent motion is known, at the targets and beside them.
+//! Walking on decks whose violent motion is known, over a spread of phases and frequencies.
 
 use std::f64::consts::FRAC_PI_2;
 
