@@ -77,7 +77,7 @@ impl Contact {
         let mut votes = gait
             + (2.0 * (load - 1.0)).clamp(-2.0, 4.0)
             + (1.0 - evidence.speed.abs() / STILL).max(-1.5)
-            + (1.0 - evidence.gap / NEAR).clamp(-1.0, 0.5);
+            + (1.0 - evidence.gap / NEAR).clamp(-1.5, 0.5);
         match evidence.sensor {
             Some(reading) => votes += self.hear_sensor(reading, votes, evidence.light_load, dt),
             None => self.sensor_faulty = false,

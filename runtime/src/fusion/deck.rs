@@ -47,6 +47,11 @@ const RAISED: f64 = 0.015;
 const CREEP: f64 = 0.5;
 /// The root of the density of the noise in a deck sensor's angular velocity, in rad/s·√s.
 const DECK_SENSOR_NOISE: f64 = 0.003;
+/// An encoder's offset makes a robot that walks straight seem to stand on a deck that turns. How fast
+/// that is learned, in 1/s, from what speed on, in m/s, and the most that is believed, in rad/m.
+const VEERING_RATE: f64 = 0.7;
+const VEERING_SPEED: f64 = 0.7;
+const MOST_VEERING: f64 = 0.015;
 /// The steepest slope that is believed.
 const STEEPEST: f64 = 2.0;
 /// The greatest size of any other state that is believed, in SI units.
@@ -76,6 +81,8 @@ pub(super) struct DeckFilter {
     pub world_from_deck: Rotation3<f64>,
     /// The footing's dead-reckoned place in those axes.
     pub place: Vector2<f64>,
+    /// The turn that the legs feign for each metre forward.
+    veering: f64,
 }
 
 impl DeckFilter {
@@ -96,7 +103,7 @@ impl DeckFilter {
         let deviations = [0.1, 1.0, 3.0, 0.2, 1.0, 0.1];
         let deviations = SVector::from_fn(|state, _| deviations[state / 3]);
         let filter = Kalman::new(mean, &deviations);
-        Self { filter, world_from_deck: *world_from_deck, place: Vector2::zeros() }
+        Self { filter, world_from_deck: *world_from_deck, place: Vector2::zeros(), veering: 0.0 }
     }
 
     fn vector(&self, first: usize) -> Vector3<f64> {
@@ -145,8 +152,8 @@ impl DeckFilter {
         sole.velocity + self.velocity() - self.spin().cross(&(sole.position - self.footing()))
     }
 
-    /// Moves on by `dt`, in which the IMU felt the `specific_force`.
-    pub fn predict(&mut self, specific_force: &Vector3<f64>, dt: f64) {
+    /// Moves on by `dt`, in which the IMU felt the `specific_force` and the base faced `forward`.
+    pub fn predict(&mut self, specific_force: &Vector3<f64>, forward: &Vector3<f64>, dt: f64) {
         let (velocity, spin, slope) = (self.velocity(), self.spin(), self.slope());
         let travel = velocity.xy().push(slope.dot(&velocity.xy()));
         let upward = (-slope).push(1.0);
@@ -164,7 +171,12 @@ impl DeckFilter {
             states += rate * dt;
         }
         self.place += self.world_from_deck.inverse_transform_vector(&travel).xy() * dt;
-        self.world_from_deck = Rotation3::new(spin * dt) * self.world_from_deck;
+        let speed = velocity.dot(forward);
+        let turn = spin - self.veering * speed * Vector3::z();
+        self.world_from_deck = Rotation3::new(turn * dt) * self.world_from_deck;
+        let learning = turn.z * speed / (speed * speed + VEERING_SPEED * VEERING_SPEED);
+        self.veering =
+            (self.veering + learning * VEERING_RATE * dt).clamp(-MOST_VEERING, MOST_VEERING);
 
         let mut couplings = [(0, 0, 0.0); 18];
         couplings[0] = (SLOPE, SPIN + 1, -1.0);

@@ -129,7 +129,7 @@ impl Estimator {
         let soles = core::array::from_fn(|leg| self.sole(robot, leg, &imu, &spin));
         let force = world_from_base * force;
         if let Some(gait) = gait {
-            self.filter.predict(&force, dt);
+            self.filter.predict(&force, &world_from_base.column(0).into(), dt);
             self.stand_on(robot, &soles, gait, sensors.foot_forces, dt);
             let down = self.contacts.map(|contact| contact.touching);
             let unexplained = self.forces.unexplained(&self.belief.terms, down);

@@ -14,6 +14,8 @@ mod forces;
 mod grip;
 mod kalman;
 mod load;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use aid::Forecast;
 pub(crate) use belief::Belief;

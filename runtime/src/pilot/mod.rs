@@ -18,11 +18,13 @@
 //! # Ok::<(), sealegs::ConfigError>(())
 //! ```
 
+mod echo;
 mod locomotion;
 mod machine;
 mod mode;
 mod output;
 mod parameters;
+mod phases;
 mod routine;
 mod servo;
 mod watchdog;

@@ -27,13 +27,13 @@ settings! {
         /// `planner` and `gait`.
         planner: PlannerKind = PlannerKind::Predictive => "pilot.planner";
         /// The base's height above the deck, under the predictive planner.
-        height: f64 = rounded(0.9 * height) => "pilot.height", "m", (0.01..=10);
+        height: f64 = rounded(0.92 * height) => "pilot.height", "m", (0.01..=10);
         /// How long a foot swings under the predictive planner, unless speed or balance asks for
         /// another time.
         swing_time: f64 = rounded(1.05 * libm::sqrt(length / GRAVITY))
             => "pilot.swing_time", "s", (0.05..=2);
         /// How high a foot lifts under the predictive planner, until it meets an obstacle.
-        swing_height: f64 = rounded(0.11 * length) => "pilot.swing_height", "m", (0.001..=2);
+        swing_height: f64 = rounded(0.1 * length) => "pilot.swing_height", "m", (0.001..=2);
         /// For how long the pilot rides out readings that are invalid, frozen or impossible.
         fault_time: f64 = 0.05 => "pilot.fault_time", "s", (0..=1);
     }

@@ -1,21 +1,27 @@
 //! Getting onto the feet and off them: moves from pose to pose, under the motors' own feedback.
 
+use nalgebra::Vector3;
+
 use super::servo::Servo;
 use crate::ConfigError;
 use crate::hardware::JointCommand;
-use crate::model::{Description, JOINTS};
+use crate::kinematics::foot_position;
+use crate::model::{Description, JOINTS, of_leg};
 use crate::physique::Physique;
 
 // Times are in the unit of `Physique`.
 
-/// The time that a move takes for each radian of its longest way, and the least that it takes.
+/// The time that a move takes for each radian of its longest way, unloaded and with the trunk on
+/// the legs, and the least that it takes.
 const FOLDING_PACE: f64 = 2.5;
 const LOWERING_PACE: f64 = 7.0;
 const SHORTEST_MOVE: f64 = 1.5;
-/// The time in which a robot that lies lets go.
-const RELAXING_TIME: f64 = 2.5;
+/// How far the legs turn out, so that the trunk rests on the deck before they let go, in rad.
+const SPLAY: f64 = 0.5;
 /// The share of the way from lying to standing at which balance takes over from the joints' feedback.
 const CROUCH: f64 = 0.4;
+/// The share of a crouch after which, and of a lowering until which, the feet carry the robot.
+const CARRIED: f64 = 0.6;
 /// A folded leg's joints are this far from their limits, in rad.
 const LIMIT_MARGIN: f64 = 0.05;
 /// No robot is taken to fold lower than this share of its standing height.
@@ -27,7 +33,11 @@ pub(super) struct Poses {
     /// The feet are under the hips, and the trunk as low as it goes.
     folded: [f64; JOINTS],
     crouched: [f64; JOINTS],
+    /// The folded legs are turned out.
+    splayed: [f64; JOINTS],
+    /// The base's heights when it crouches and when it stands.
     pub crouch_height: f64,
+    pub height: f64,
 }
 
 impl Poses {
@@ -43,10 +53,21 @@ impl Poses {
         let mut reachable = heights.filter(|&low| physique.stance.angles(&within, low).is_ok());
         let lowest = reachable.next().unwrap_or(height);
         let crouch_height = lowest + CROUCH * (height - lowest);
+        let folded = physique.stance.angles(robot, lowest)?;
+        let mut splayed = folded;
+        for (index, leg) in within.legs.iter().enumerate() {
+            let turned = [-SPLAY, SPLAY].map(|turn| {
+                (of_leg(&folded, index) + turn * Vector3::x()).sup(&leg.lower).inf(&leg.upper)
+            });
+            let [inward, outward] = turned.map(|angles| foot_position(leg, &angles).y.abs());
+            splayed[3 * index] = turned[usize::from(outward > inward)].x;
+        }
         Ok(Self {
-            folded: physique.stance.angles(robot, lowest)?,
+            folded,
+            splayed,
             crouched: physique.stance.angles(robot, crouch_height)?,
             crouch_height,
+            height,
         })
     }
 }
@@ -60,6 +81,8 @@ pub(super) enum Stage {
     Crouch,
     /// They lower it from any height.
     Lower,
+    /// They turn out, which sets it on the deck.
+    Splay,
     /// They let go.
     Relax,
 }
@@ -83,13 +106,13 @@ impl Move {
         from: [f64; JOINTS],
         torques: [f64; JOINTS],
     ) -> Self {
-        let to = if stage == Stage::Crouch { poses.crouched } else { poses.folded };
-        let way = from.iter().zip(to).map(|(from, to)| (to - from).abs()).fold(0.0, f64::max);
-        let duration = match stage {
-            Stage::Fold => FOLDING_PACE * way,
-            Stage::Crouch | Stage::Lower => LOWERING_PACE * way,
-            Stage::Relax => RELAXING_TIME,
+        let to = match stage {
+            Stage::Fold | Stage::Lower => poses.folded,
+            Stage::Crouch => poses.crouched,
+            Stage::Splay | Stage::Relax => poses.splayed,
         };
+        let way = from.iter().zip(to).map(|(from, to)| (to - from).abs()).fold(0.0, f64::max);
+        let duration = way * if stage == Stage::Fold { FOLDING_PACE } else { LOWERING_PACE };
         Self {
             stage,
             from,
@@ -105,8 +128,21 @@ impl Move {
         Self::new(stage, poses, physique, self.to, [0.0; JOINTS])
     }
 
+    pub fn is_done(&self) -> bool {
+        self.elapsed >= self.duration
+    }
+
+    /// Whether the feet are sure to carry the robot.
+    pub fn is_carried(&self) -> bool {
+        match self.stage {
+            Stage::Crouch => self.progress() > CARRIED,
+            Stage::Lower => self.progress() < CARRIED,
+            Stage::Fold | Stage::Splay | Stage::Relax => false,
+        }
+    }
+
     /// From 0 at its start to 1 at its end.
-    pub fn progress(&self) -> f64 {
+    fn progress(&self) -> f64 {
         (self.elapsed / self.duration).min(1.0)
     }
 

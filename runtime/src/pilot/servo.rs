@@ -27,8 +27,8 @@ const HOLDING_KD: f64 = 0.26;
 const DAMPING_KD: f64 = 0.4;
 /// No damping gain is more than this times its joint's inertia, in 1/s, which a loop at 1 kHz bears.
 const STIFFEST_DAMPING: f64 = 800.0;
-/// About how long a command takes to reach the motors, in s.
-const DELAY: f64 = 0.004;
+/// The least time that a command takes to reach the motors, in s.
+const DELAY: f64 = 0.002;
 /// The furthest that a swinging leg's target is from its angles, in rad.
 const LONGEST_PULL: f64 = 0.5;
 /// The greatest torque and speed that are asked of a motor with no limits.
@@ -43,7 +43,7 @@ pub(super) struct Servo {
     holding_kp: [f64; JOINTS],
     holding_kd: [f64; JOINTS],
     damping_kd: [f64; JOINTS],
-    pub most_torques: [f64; JOINTS],
+    most_torques: [f64; JOINTS],
     most_speeds: [f64; JOINTS],
 }
 
@@ -129,17 +129,21 @@ impl Servo {
         command
     }
 
-    /// `command` within the motors' limits, unless some number in it is not finite.
-    pub fn limit(&self, mut command: JointCommand) -> Option<JointCommand> {
-        let numbers = [command.positions, command.velocities, command.torques];
-        let clip = |values: &mut [f64; JOINTS], limits: &[f64; JOINTS]| {
-            values
-                .iter_mut()
-                .zip(limits)
-                .for_each(|(value, most)| *value = value.max(-most).min(*most));
-        };
-        clip(&mut command.velocities, &self.most_speeds);
-        clip(&mut command.torques, &self.most_torques);
-        numbers.as_flattened().iter().all(|number| number.is_finite()).then_some(command)
+    /// `torques` within the motors' limits.
+    pub fn clip(&self, torques: [f64; JOINTS]) -> [f64; JOINTS] {
+        within(torques, &self.most_torques)
     }
+
+    /// `command` within the motors' limits, unless some number in it is not finite.
+    pub fn limit(&self, command: JointCommand) -> Option<JointCommand> {
+        let JointCommand { positions, velocities, torques, .. } = command;
+        let finite =
+            [positions, velocities, torques].as_flattened().iter().all(|it| it.is_finite());
+        let (velocities, torques) = (within(velocities, &self.most_speeds), self.clip(torques));
+        finite.then_some(JointCommand { velocities, torques, ..command })
+    }
+}
+
+fn within(values: [f64; JOINTS], limits: &[f64; JOINTS]) -> [f64; JOINTS] {
+    core::array::from_fn(|joint| values[joint].max(-limits[joint]).min(limits[joint]))
 }

@@ -70,6 +70,10 @@ impl Watchdog {
         }
     }
 
+    pub fn reset(&mut self) {
+        *self = Self::new(self.patience);
+    }
+
     /// Checks one tick. Only a robot whose motors are `driven` is sure to change its readings.
     pub fn check(
         &mut self,

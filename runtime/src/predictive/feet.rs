@@ -5,6 +5,7 @@ use nalgebra::{Vector2, Vector3};
 use super::body::Body;
 use super::stride::Stride;
 use super::swing::Swing;
+use crate::GRAVITY;
 use crate::control::Foot;
 use crate::fusion::Belief;
 use crate::model::LEGS;
@@ -17,10 +18,11 @@ use crate::surface::PointMotion;
 const ROUGH_LIFT: f64 = 0.25;
 /// How long that knowledge takes to fade, in s.
 const ROUGH_MEMORY: f64 = 15.0;
-/// A swinging foot has stubbed its toe once something holds it back by this much, and by as far as
-/// it travels in this time, in s, which is how late motors may be.
-const STUB: f64 = 0.06;
-const LATENESS: f64 = 0.02;
+/// A swinging foot has stubbed its toe once it lags by `STUB`, is slower than `STUBBED_SPEED`, and is
+/// held back with `STUBBING_FORCE` of the robot's weight.
+const STUB: f64 = 0.05;
+const STUBBED_SPEED: f64 = 0.15;
+const STUBBING_FORCE: f64 = 0.08;
 /// A foot that stands higher than this stands on something.
 const OBSTACLE: f64 = 0.06;
 /// The share of the lift by which a foot rises, however high it starts.
@@ -48,14 +50,9 @@ impl Feet {
             let mut obstructed = touching && sole.z > OBSTACLE * physique.length;
             if let Some(swing) = swing {
                 swing.advance(dt);
-                let lag = (swing.position - sole).xy();
-                let force = belief
-                    .deck
-                    .world_from_surface
-                    .inverse_transform_vector(&belief.foot_forces[leg]);
-                let excused = STUB * physique.length + LATENESS * swing.velocity.xy().norm();
-                obstructed = lag.norm() > excused && force.xy().dot(&lag) < 0.0;
-                if swing.landed || touching && swing.may_land() {
+                obstructed = is_stubbed(physique, belief, leg, swing, sole);
+                swing.landed = touching && swing.may_land();
+                if swing.landed {
                     swing.land(physique, sole);
                 }
             }
@@ -105,7 +102,7 @@ impl Feet {
                 return Foot::Stance { normal: deck.normal(), velocity, acceleration };
             };
             if !swing.landed {
-                let apex = lift.max(swing.start_height + LEAST_RISE * lift);
+                let apex = lift.max(swing.start.z + LEAST_RISE * lift);
                 swing.steer(physique, footholds[leg], apex, time_left(stride, now[leg]));
             }
             let center = swing.position + physique.stance.foot_radii[leg] * Vector3::z();
@@ -120,6 +117,25 @@ impl Feet {
             Foot::Swing { position, velocity, acceleration }
         })
     }
+}
+
+/// Whether something holds back the foot of `leg`, at `sole`, from its `swing`.
+fn is_stubbed(
+    physique: &Physique,
+    belief: &Belief,
+    leg: usize,
+    swing: &Swing,
+    sole: &Vector3<f64>,
+) -> bool {
+    let (deck, foot) = (&belief.deck, &belief.terms.legs[leg]);
+    let Some(ahead) = (swing.position - swing.start).xy().try_normalize(1e-6) else { return false };
+    let lag = ahead.dot(&(swing.position - sole).xy());
+    let ahead = deck.world_from_surface * ahead.push(0.0);
+    let speed = ahead.dot(&(foot.foot_velocity - deck.velocity_at(&foot.foot_position)));
+    let resistance = -ahead.dot(&belief.foot_forces[leg]);
+    lag > STUB * physique.length
+        && speed.abs() < STUBBED_SPEED * physique.speed
+        && resistance > STUBBING_FORCE * physique.mass * GRAVITY
 }
 
 /// The time until a swing ends, which is `this_phase`'s or the next one's.

@@ -20,6 +20,8 @@ const LANDING_REACH: f64 = 0.95;
 const SIDE_CLEARANCE: f64 = 0.25;
 const END_CLEARANCE: f64 = 0.2;
 const CLOSEST: f64 = 0.7;
+/// The share of the error in velocity that Raibert's foothold expects to last through the stance.
+const DRIFT: f64 = 0.7;
 /// A foothold can always move this far, in m, so that the program stays feasible.
 const PLAY: f64 = 1e-3;
 
@@ -55,7 +57,9 @@ fn raibert(state: &Prediction, leg: usize) -> Affine {
         - up.xy()
         - centripetal * (up.z / GRAVITY);
     let flatten = Matrix3::from_diagonal(&Vector3::new(1.0, 1.0, 0.0));
-    state.position.transformed(&(flatten * moment.world_from_deck.transpose())) + offset.push(0.0)
+    let drift = (state.velocity + -moment.velocity) * (half_stance * DRIFT);
+    (state.position + drift).transformed(&(flatten * moment.world_from_deck.transpose()))
+        + offset.push(0.0)
 }
 
 /// An octagon about the hip stands for the disc that the leg can reach.

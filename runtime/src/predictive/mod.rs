@@ -11,10 +11,13 @@ mod footholds;
 mod horizon;
 mod outlook;
 mod planner;
+mod posture;
 mod prediction;
 mod program;
 mod situation;
 mod stride;
 mod swing;
+#[cfg(all(test, feature = "osqp", feature = "sim"))]
+mod tests;
 
 pub(crate) use planner::{Predictive, Style};

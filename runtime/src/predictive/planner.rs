@@ -8,6 +8,7 @@ use super::course::Course;
 use super::feet::Feet;
 use super::horizon::Horizon;
 use super::outlook::Outlook;
+use super::posture::Posture;
 use super::situation::{DELAY, Situation};
 use super::stride::{Going, Stride, foot_speed, top_speed};
 use crate::control::{BaseReference, ForceReference};
@@ -28,16 +29,12 @@ const LEASH: f64 = 0.12;
 const YAW_LEASH: f64 = 0.15;
 /// How fast a stand centres itself over its feet.
 const CENTERING_RATE: f64 = 0.5;
-/// How fast the body leans into the apparent gravity, and the steepest that it leans.
-const LEAN_RATE: f64 = 0.8;
-const MOST_LEAN: f64 = 0.5;
-/// How fast the body comes to its height, and the share of it that is given up at unit speed.
-const RISE_SPEED: f64 = 0.08;
-const CROUCH: f64 = 0.03;
+/// The share of a push that counts as lasting, when the robot decides whether it must step.
+const PUSHED: f64 = 0.5;
 /// How fast the point of linearisation, and the phase's length, follow the solution, in 1/s.
 const RELAXATION_RATE: f64 = 200.0;
 /// The most iterations of the solver in a tick.
-const MOST_ITERATIONS: u32 = 80;
+const MOST_ITERATIONS: u32 = 60;
 /// The most that a foot pushes with until it touches, in the robot's weights. More would slam it down.
 const SEEKING_FORCE: f64 = 0.25;
 /// The weight that whole-body control gives the planned forces, beside the planned motion.
@@ -59,11 +56,7 @@ pub(crate) struct Predictive {
     course: Course,
     stride: Stride,
     feet: Feet,
-    /// The base's height that is wanted, and the one on the way there.
-    wanted_height: f64,
-    height: f64,
-    /// The slope of the line from the course up to the centre of mass.
-    lean: Vector2<f64>,
+    posture: Posture,
     guess: Variables,
     effort: Effort,
 }
@@ -85,9 +78,7 @@ impl Predictive {
             course: Course::at_rest(ground(belief, &body, &Vector3::z()), body.heading),
             stride: Stride::new(style.swing_time),
             feet: Feet::new(style.swing_height),
-            wanted_height: style.height,
-            height: belief.height().min(physique.length),
-            lean: Vector2::zeros(),
+            posture: Posture::new(belief.height().min(physique.length), style.height),
             guess: Variables::zeros(),
             effort: Effort::default(),
         }
@@ -104,19 +95,24 @@ impl Predictive {
     ) {
         self.plan.status = Status::empty();
         let body = Body::new(physique, belief);
-        let (rise, rise_rate) = self.carry_posture(physique, belief, &body, dt);
-        let place = ground(belief, &body, &rise);
+        let speed = self.stride.gait.steps().then(|| self.course.twist().xy().norm());
+        let rise = self.posture.advance(physique, belief, &body, speed, dt);
+        let place = ground(belief, &body, &rise.balanced);
         self.follow(physique, belief, (&body, place), command, dt);
 
         // Move the gait on.
         let travel = belief.deck.world_from_surface.inverse_transform_vector(&body.velocity).xy();
-        let capture_time = libm::sqrt(rise.z / GRAVITY);
+        let capture_time = libm::sqrt(rise.balanced.z / GRAVITY);
         let capture_point = place + travel * capture_time;
         let to_course = self.course.heading.inverse();
-        let error = to_course * (capture_point - self.course.place)
-            - self.course.twist().xy() * capture_time;
+        let pushed = belief.deck.world_from_surface.inverse_transform_vector(&body.push).xy()
+            * (PUSHED * capture_time * capture_time);
+        // Feet that step follow the body, wherever the course is.
+        let middle = if self.stride.gait.steps() { place } else { self.course.place };
+        let error =
+            to_course * (capture_point + pushed - middle) - self.course.twist().xy() * capture_time;
         self.feet.advance(physique, belief, &body, dt);
-        let risen = self.height > 0.8 * self.wanted_height;
+        let risen = self.posture.has_risen();
         let going = Going {
             wanted: command.gait,
             planned_speed: foot_speed(physique, &self.course.twist()),
@@ -132,8 +128,14 @@ impl Predictive {
 
         // Solve.
         let course = self.course.clone();
-        let outlook =
-            Outlook { belief, forecast, course: &course, origin: body.origin, rise, rise_rate };
+        let outlook = Outlook {
+            belief,
+            forecast,
+            course: &course,
+            origin: body.origin,
+            rise: rise.reference,
+            rise_rate: rise.rate,
+        };
         let (stride, swings, guess) = (&self.stride, &self.feet.swings, &self.guess);
         let horizon = Horizon::new(&Situation {
             physique,
@@ -156,27 +158,6 @@ impl Predictive {
         self.plan.status.set(Status::RECOVERING, self.stride.recovering);
         self.plan.capture_point = Some(belief.deck.to_world(&capture_point.push(0.0)));
         self.read_plan(physique, &outlook, &body, &horizon, &x);
-    }
-
-    /// Moves the height and the lean on. Returns the way from the course up to the centre of mass's
-    /// reference, and its rate.
-    fn carry_posture(
-        &mut self,
-        physique: &Physique,
-        belief: &Belief,
-        body: &Body,
-        dt: f64,
-    ) -> (Vector3<f64>, Vector3<f64>) {
-        let pace = self.course.twist().xy().norm_squared() / (physique.speed * physique.speed);
-        let wanted = self.wanted_height * (1.0 - CROUCH * pace);
-        let fastest = RISE_SPEED * physique.speed;
-        let climb = ((wanted - self.height) / physique.time).clamp(-fastest, fastest);
-        self.height += climb * dt;
-        let lean = (belief.specific_force().xy() / GRAVITY).cap_magnitude(MOST_LEAN);
-        self.lean += (lean - self.lean) * (LEAN_RATE * dt / physique.time).min(1.0);
-        let above_base = (body.position + belief.footing).z;
-        let height = (self.height + above_base).max(0.1 * physique.length);
-        (self.lean.push(1.0) * height, climb * Vector3::z())
     }
 
     /// Moves the course on, as the `command` asks and the gait allows, for a robot over `place`.
@@ -216,7 +197,9 @@ impl Predictive {
         x: &Variables,
     ) {
         let (belief, deck, plan) = (outlook.belief, &outlook.belief.deck, &mut self.plan);
-        let footholds = horizon.footholds.each_ref().map(|foot| (foot.at(x) + body.origin).xy());
+        // The footholds are the smoothed ones, since a swing near its end magnifies any jitter.
+        let footholds =
+            horizon.footholds.each_ref().map(|foot| (foot.at(&self.guess) + body.origin).xy());
         plan.task.feet = self.feet.steer(physique, belief, &self.stride, &footholds);
 
         let mut forces = [Vector3::zeros(); LEGS];

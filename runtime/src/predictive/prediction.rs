@@ -14,12 +14,19 @@ use crate::control::rotation_error;
 use crate::model::LEGS;
 
 /// For how long a push is expected to last, in the time unit of `Physique`.
-const PUSH_PERSISTENCE: f64 = 0.5;
+const PUSH_PERSISTENCE: f64 = 0.3;
 /// The least normal force on a foot, as a share of an even load.
 const LEAST_LOAD: f64 = 0.1;
 /// The friction that is planned with beyond what merely standing takes, however little is believed.
 /// A robot that may not use that much is sure to fall.
 const SPARE_FRICTION: f64 = 0.08;
+
+/// Past this error in speed, in the unit of `Physique`, errors along the deck cost in proportion
+/// and not by the square, as under Huber's loss. A shoved robot then gives way, where it would
+/// otherwise leap to gain friction.
+const GIVING_WAY: f64 = 0.15;
+/// The error in speed at which a stand holds its place half as firmly.
+const STIRRED: f64 = 0.05;
 
 /// An interval of steady forces.
 pub(super) struct Interval {
@@ -34,7 +41,7 @@ pub(super) struct Prediction<'a> {
     pub time: f64,
     pub moment: Moment,
     pub position: Affine,
-    velocity: Affine,
+    pub velocity: Affine,
     /// The rotation vector from the trunk's reference to the trunk.
     attitude: Affine,
     spin: Affine,
@@ -43,13 +50,26 @@ pub(super) struct Prediction<'a> {
     pub feet: [Affine; LEGS],
     /// How much further the reference has gone because this phase grew longer.
     lead: Affine,
+    /// The factor on the tolerances along the deck.
+    lenience: f64,
+    place_tolerance: f64,
 }
 
 impl<'a> Prediction<'a> {
     pub fn new(given: &'a Situation<'a>) -> Self {
-        let Situation { outlook, body, .. } = *given;
+        let Situation { physique, outlook, body, .. } = *given;
         let moment = outlook.at(0.0);
         let tilt = outlook.belief.terms.world_from_base * moment.world_from_base.transpose();
+        let pushed = body.push * (PUSH_PERSISTENCE * physique.time);
+        let error = (body.velocity + pushed - moment.velocity).xy().norm() / physique.speed;
+        let lenience = libm::sqrt(libm::hypot(1.0, error / GIVING_WAY));
+        // A stand holds its place firmly only while it is calm.
+        let standing = tolerance::STANDING_PLACE * (1.0 + (error / STIRRED) * (error / STIRRED));
+        let place = if given.stride.gait.steps() {
+            tolerance::PLACE
+        } else {
+            standing.min(tolerance::PLACE)
+        };
         Self {
             given,
             time: 0.0,
@@ -61,6 +81,8 @@ impl<'a> Prediction<'a> {
             reference_spin: Vector3::zeros(),
             feet: body.soles.map(|sole| Affine::constant(sole - body.origin)),
             lead: Affine::zero(),
+            lenience,
+            place_tolerance: place * lenience,
         }
     }
 
@@ -148,8 +170,8 @@ impl<'a> Prediction<'a> {
             program.penalize(error, weights * (dt / physique.time));
         };
         let [position, velocity] = self.errors();
-        charge(&position, tolerance::PLACE, tolerance::HEIGHT, physique.length);
-        charge(&velocity, tolerance::SPEED, tolerance::CLIMB, physique.speed);
+        charge(&position, self.place_tolerance, tolerance::HEIGHT, physique.length);
+        charge(&velocity, tolerance::SPEED * self.lenience, tolerance::CLIMB, physique.speed);
         charge(&self.attitude, tolerance::TILT, tolerance::YAW, 1.0);
         charge(
             &(self.spin + -self.reference_spin),
@@ -166,7 +188,7 @@ impl<'a> Prediction<'a> {
         let gravity = self.moment.specific_force.z.max(0.5 * GRAVITY);
         let [position, velocity] = self.errors();
         let error = position + velocity * libm::sqrt(outlook.rise.z / gravity);
-        let weight = weight(tolerance::CAPTURE, physique.length);
+        let weight = weight(tolerance::CAPTURE * self.lenience, physique.length);
         program.penalize(&error, Vector3::new(weight, weight, 0.0));
     }
 

@@ -58,6 +58,12 @@ pub(super) struct Program {
     bound_count: usize,
 }
 
+#[cfg(all(test, feature = "osqp"))]
+thread_local! {
+    /// Every program that is solved, while a test asks for them.
+    pub(super) static RECORDED: core::cell::RefCell<Option<Vec<Program>>> = Default::default();
+}
+
 impl Program {
     pub fn new() -> Self {
         let bound = Bound { row: Variables::zeros(), least: 0.0, most: 0.0, slack: None };
@@ -117,6 +123,8 @@ impl Program {
 
     /// The optimum, or the last point before a failure, which may lie outside some limits.
     pub fn solve(&self, effort: &mut Effort) -> (Variables, Result<(), Failure>) {
+        #[cfg(all(test, feature = "osqp"))]
+        RECORDED.with_borrow_mut(|all| all.as_mut().map(|all| all.push(self.clone())));
         let mut hessian = self.hessian;
         let Some(factor) = Cholesky::new(&mut hessian) else {
             return (Variables::zeros(), Err(Failure::Infeasible));

@@ -35,6 +35,8 @@ pub(super) mod tolerance {
     pub const HEIGHT: f64 = 0.017;
     pub const SPEED: f64 = 0.057;
     pub const CLIMB: f64 = 0.05;
+    /// Its level position in a stand, which has no steps to correct it with.
+    pub const STANDING_PLACE: f64 = 0.012;
     /// The trunk's attitude and angular velocity.
     pub const TILT: f64 = 0.022;
     pub const YAW: f64 = 0.03;

@@ -25,7 +25,7 @@ const FLIGHT_SHARE: f64 = 0.4;
 const SETTLED: f64 = 0.25;
 const MOST_RETIMING: f64 = 0.1;
 /// The longest wait for a late foot.
-const LONGEST_WAIT: f64 = 0.15;
+const LONGEST_WAIT: f64 = 0.08;
 /// The share of a phase after which it ends as soon as its feet are down.
 const EARLIEST_END: f64 = 0.8;
 /// How far a stand looks ahead.

@@ -11,9 +11,7 @@ use crate::physique::Physique;
 // Lengths, times and speeds are in the units of `Physique`, unless they are said not to be.
 
 /// The share of a swing at which the foot is highest.
-const APEX: f64 = 0.45;
-/// The share of a swing for which the foot only descends.
-const DESCENT: f64 = 0.05;
+const APEX: f64 = 0.5;
 /// The share of a swing after which a touch counts as touchdown.
 const EARLIEST_TOUCHDOWN: f64 = 0.6;
 /// The speed at which the foot meets the deck on time, and how much faster a late one gets.
@@ -34,8 +32,8 @@ pub(super) struct Swing {
     pub position: Vector3<f64>,
     pub velocity: Vector3<f64>,
     pub acceleration: Vector3<f64>,
-    /// The height at lift-off.
-    pub start_height: f64,
+    /// Where it lifted off.
+    pub start: Vector3<f64>,
     /// The time since then, and until its phase ends.
     elapsed: f64,
     remaining: f64,
@@ -46,7 +44,7 @@ pub(super) struct Swing {
 impl Swing {
     /// A swing from rest at `sole`, for the `duration`.
     pub fn new(sole: Vector3<f64>, duration: f64) -> Self {
-        Self { position: sole, start_height: sole.z, remaining: duration, ..Self::default() }
+        Self { position: sole, start: sole, remaining: duration, ..Self::default() }
     }
 
     pub fn advance(&mut self, dt: f64) {
@@ -62,13 +60,12 @@ impl Swing {
     /// Rests on the deck at `sole`.
     pub fn land(&mut self, physique: &Physique, sole: &Vector3<f64>) {
         self.position = sole - PRESS * physique.length * Vector3::z();
-        (self.velocity, self.acceleration, self.landed) =
-            (Vector3::zeros(), Vector3::zeros(), true);
+        (self.velocity, self.acceleration) = (Vector3::zeros(), Vector3::zeros());
     }
 
     /// The time in which the foot must be over its foothold.
     pub fn travel_time(&self) -> f64 {
-        self.remaining - LANDING_LEAD - DESCENT * (self.elapsed + self.remaining)
+        self.remaining - LANDING_LEAD
     }
 
     /// Heads over the height `apex` for `foothold`, in a phase that ends in `remaining`. Past that
