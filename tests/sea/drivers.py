@@ -1,0 +1,38 @@
+"""What a trial drives the robot with. Joints are in the order of `go2.JOINTS`."""
+
+from typing import Any, Protocol
+
+import go2
+import numpy as np
+from instruments import Readings
+from trials import Array
+
+Twist = tuple[float, float, float]
+
+
+class Driver(Protocol):
+    def request(self, request: Any, /) -> None:
+        """Takes `stand-up`, `lie-down` or `damp`."""
+
+    def tick(
+        self, time: float, readings: Readings, gait: Any, twist: Twist, /
+    ) -> tuple[Array, str]:
+        """Returns rows of positions, velocities, kp, kd and torques, and the mode."""
+
+
+class Sealegs:
+    """The pilot, with one of its planners."""
+
+    def __init__(self, planner: str = "predictive"):
+        import sealegs  # Other drivers need no wheel.
+
+        self.api, self.pilot = sealegs, sealegs.Pilot("go2", settings={"pilot.planner": planner})
+        assert self.pilot.joint_names == go2.JOINTS
+
+    def request(self, request: Any) -> None:
+        self.pilot.request(request)
+
+    def tick(self, time: float, readings: Readings, gait: Any, twist: Twist) -> tuple[Array, str]:
+        command = self.api.Command(gait, twist[:2], twist[2])
+        out = self.pilot.tick(time, self.api.Sensors(**readings), command)
+        return np.array([out.positions, out.velocities, out.kp, out.kd, out.torques]), out.mode

@@ -1,0 +1,56 @@
+"""The sensors of a Go2: biased, noisy, and at times broken."""
+
+from typing import Any
+
+import mujoco
+import numpy as np
+from trials import PERIOD, Array
+from world import Hardware, World
+
+# The arguments of `sealegs.Sensors`.
+Readings = dict[str, Any]
+
+
+class Instruments:
+    """The orientation comes from a complementary filter, as in a real IMU. So a lasting
+    acceleration tilts it, and its yaw drifts."""
+
+    def __init__(self, world: World, hardware: Hardware, random: np.random.Generator):
+        self.world, self.random, self.foot_sensors = world, random, hardware.foot_sensors
+        self.gyro_bias, self.force_bias = random.normal(0, 0.002, 3), random.normal(0, 0.05, 3)
+        self.zeros = random.normal(0, 0.005, 12)
+        self.foot_gains, self.foot_zeros = random.uniform(0.7, 1.3, 4), random.uniform(0, 15, 4)
+        yaw = random.uniform(-np.pi, np.pi)
+        self.attitude = np.array([np.cos(yaw / 2), 0, 0, np.sin(yaw / 2)])
+
+    def read(self, foot_forces: Array) -> Readings:
+        world, data, noise = self.world, self.world.data, self.random.standard_normal(46)
+        gyro = data.sensor("gyro").data + self.gyro_bias + 0.01 * noise[:3]
+        force = np.clip(data.sensor("force").data + self.force_bias + 0.1 * noise[3:6], -157, 157)
+        w, x, y, z = self.attitude
+        up = np.array([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
+        error = force[[1, 2, 0]] * up[[2, 0, 1]] - force[[2, 0, 1]] * up[[1, 2, 0]]
+        mujoco.mju_quatIntegrate(self.attitude, gyro + 0.3 * error / 9.81, PERIOD)
+        feet = self.foot_gains * foot_forces + self.foot_zeros + 2 * noise[42:]
+        return {
+            "angular_velocity": gyro,
+            "specific_force": force,
+            "orientation": self.attitude[[1, 2, 3, 0]],
+            "joint_positions": data.qpos[world.angles] + self.zeros + 1e-4 * noise[6:18],
+            "joint_velocities": data.qvel[world.rates] + 0.05 * noise[18:30],
+            "joint_torques": world.torques + 0.2 * noise[30:42],
+            "foot_forces": feet if self.foot_sensors else None,
+        }
+
+
+def spoil(fault: str | None, since: float, readings: Readings, before: Readings) -> Readings:
+    """The `readings` under a `fault` that began `since` seconds ago."""
+    if fault == "frozen":
+        return before
+    if fault == "degrees":
+        return readings | {"joint_positions": np.degrees(readings["joint_positions"])}
+    if (fault == "encoder-nan" and since < 1) or (fault == "glitch" and since % 0.5 < 0.005):
+        readings["joint_positions"][4] = np.nan
+    if fault == "dead-switch":
+        readings["foot_forces"][1] = 0
+    return readings
