@@ -55,7 +55,7 @@ def describe_machine() -> None:
 
 
 def main() -> None:
-    names = [row.name for row in kernels.ROWS] + ["python", "tick", "closed-loop"]
+    names = [row.name for row in kernels.ROWS] + ["python", "tick", "pilot", "closed-loop"]
     options = arguments(names)
     chosen = [name for name in names if any(word in name for word in options.rows or [""])]
     describe_machine()
@@ -74,6 +74,8 @@ def main() -> None:
         from_python.show(files | {"UR5": (options.ur5, "fixed")}, options.repeats)
     if "tick" in chosen:
         tick.show(laikago, options.repeats, options.details)
+    if "pilot" in chosen:
+        tick.show_pilot(laikago, options.repeats)
     if "closed-loop" in chosen:
         closed_loop.show()
 

@@ -34,14 +34,15 @@ def ours() -> ctypes.CDLL:
     example = ["--package", "sealegs-tests", "--features", "peers", "--example", "peers_tick"]
     library = ctypes.CDLL(str(cargo_build("--release", *example)[0]))
     library.problems.restype = ctypes.c_void_p
+    library.record_voyage.restype = ctypes.c_void_p
     library.closed_loop_speed.restype = ctypes.c_double
     return library
 
 
-def case_names() -> list[str]:
+def case_names(name_of: Callable[..., int]) -> list[str]:
     names: list[str] = []
     name = ctypes.create_string_buffer(64)
-    while length := ours().case_name(ctypes.c_size_t(len(names)), name):
+    while length := name_of(ctypes.c_size_t(len(names)), name):
         names.append(name.raw[:length].decode())
     return names
 
@@ -137,7 +138,7 @@ def compare(case: str, own: Pipeline, peers: list[Pipeline]) -> list[str]:
 
 def show(robot: Robot, repeats: int, details: bool) -> None:
     against, tails, everyone = [], [], []
-    for index, case in enumerate(case_names()):
+    for index, case in enumerate(case_names(ours().case_name)):
         ticks = ours().record(ctypes.c_size_t(index))
         own = Pipeline("sealegs", "", ours().replay)
         peers = peer_pipelines(robot) if case in PEERS_CASES else []
@@ -171,3 +172,26 @@ def show(robot: Robot, repeats: int, details: bool) -> None:
     table("Spread of sealegs's tick", [*header, "most iterations", "relaxed ticks"], tails)
     if details:
         table("Every pipeline", ["run", "solver", "variant", "mean", "iterations"], everyone)
+
+
+def show_pilot(robot: Robot, repeats: int) -> None:
+    """The pilot's tick, taking turns with the fastest Pinocchio and DAQP pipeline on Case 1."""
+    peer_ticks = ours().record(ctypes.c_size_t(0))
+    daqp = [peer for peer in peer_pipelines(robot) if peer.solver == "DAQP"]
+    daqp = agreeing(PEERS_CASES[0], Pipeline("sealegs", "", ours().replay), daqp, peer_ticks)
+    rows = []
+    for index, case in enumerate(case_names(ours().voyage_name)):
+        build.say(f"timing {case}")
+        ticks = ctypes.c_size_t()
+        voyage = ctypes.c_void_p(ours().record_voyage(ctypes.c_size_t(index), ctypes.byref(ticks)))
+        own = Pipeline("sealegs", "", partial(ours().replay_voyage, voyage))
+        peers = [Pipeline(peer.solver, peer.variant, peer.replay) for peer in daqp]
+        for _ in range(max(2, repeats // 20)):
+            own.run(ticks.value)
+            for peer in peers:
+                peer.run(peer_ticks)
+        fastest, tail = min(peer.mean for peer in peers), float(np.percentile(own.times, 99.9))
+        times = map(duration, (own.mean, tail, fastest))
+        rows.append([case, *times, f"{own.mean / fastest:.1f}", f"{tail / own.mean:.1f}"])
+    header = ["run", "mean", "99.9th percentile", "Pinocchio and DAQP"]
+    table("The pilot's tick", [*header, "mean over the peer's", "99.9th over the mean"], rows)

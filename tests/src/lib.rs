@@ -2,3 +2,4 @@
 
 pub mod states;
 pub mod ticks;
+pub mod voyages;

@@ -9,6 +9,7 @@ use sealegs::model::{JOINTS, LEGS, Model, NQ, NV, Terms};
 use sealegs::robots::Laikago;
 use sealegs::sim::Record;
 use sealegs_tests::ticks::{CASES, Ticks};
+use sealegs_tests::voyages::{self, Voyage};
 
 /// As in tick.cpp.
 #[repr(C)]
@@ -79,7 +80,10 @@ fn problem(record: &Record) -> Problem {
 /// Writes the name of a case, unless there are no more, and returns its length.
 #[unsafe(no_mangle)]
 extern "C" fn case_name(index: usize, out: &mut [u8; 64]) -> usize {
-    let name = CASES.get(index).map_or("", |case| case.name);
+    write_name(CASES.get(index).map_or("", |case| case.name), out)
+}
+
+fn write_name(name: &str, out: &mut [u8; 64]) -> usize {
     out[..name.len()].copy_from_slice(name.as_bytes());
     name.len()
 }
@@ -132,4 +136,28 @@ unsafe extern "C" fn replay(notes: *mut Note) {
 extern "C" fn closed_loop_speed() -> f64 {
     let (ticks, start) = (recorded().expect("a case is recorded"), Instant::now());
     ticks.closed_loop().finish().duration / start.elapsed().as_secs_f64()
+}
+
+/// As [`case_name`], for the pilot's cases.
+#[unsafe(no_mangle)]
+extern "C" fn voyage_name(index: usize, out: &mut [u8; 64]) -> usize {
+    write_name(voyages::CASES.get(index).map_or("", |case| case.name), out)
+}
+
+/// Simulates one of the pilot's cases, and writes its number of ticks.
+#[unsafe(no_mangle)]
+extern "C" fn record_voyage(index: usize, ticks: &mut usize) -> &'static Voyage {
+    let voyage = Box::leak(Box::new(Voyage::record(&voyages::CASES[index])));
+    *ticks = voyage.ticks();
+    voyage
+}
+
+/// # Safety
+/// `notes` has room for a note of every tick.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn replay_voyage(voyage: &Voyage, notes: *mut Note) {
+    // SAFETY: the caller's promise.
+    let mut notes = unsafe { std::slice::from_raw_parts_mut(notes, voyage.ticks()) }.iter_mut();
+    voyage
+        .replay(|time, _| notes.next().expect("a note for each tick").seconds = time.as_secs_f64());
 }
