@@ -48,7 +48,7 @@ impl Page<'_> {
 <body>
 <noscript><p class="card">{gist} The rest of this page needs JavaScript.</p></noscript>
 {body}
-<footer>Simulated by sealegs {version}.{notices}</footer>
+<footer>Made by sealegs {version}.{notices}</footer>
 {DATA_START}{data}</script>
 {scripts}</body>
 </html>

@@ -129,6 +129,31 @@ pub struct Replay {
     frames: frames::Packed,
     #[serde(default)]
     modes: Modes,
+    /// Whether it shows a pilot's estimate, for want of the truth.
+    #[serde(default)]
+    estimated: bool,
+}
+
+impl Replay {
+    /// The same run, marked as that of a [`Playback`](sim::Playback), and without what only a
+    /// simulator knows.
+    #[must_use]
+    pub fn of_playback(mut self, summary: &Summary) -> Self {
+        const KNOWN: [&str; 6] = [
+            "duration",
+            "ticks",
+            "distance",
+            "peak_lateral_deviation",
+            "peak_tilt",
+            "peak_torque_ratio",
+        ];
+        if !summary.fell() {
+            self.verdict.headline = format!("Recorded for {:.1} s, with no fall", summary.duration);
+        }
+        self.verdict.headline += ", as the pilot estimated it";
+        self.figures.0.retain(|name, _| KNOWN.contains(&name.as_str()));
+        Self { estimated: true, ..self }
+    }
 }
 
 /// Follows a run of any length in about 4 MB.
@@ -224,6 +249,7 @@ impl Recorder {
             traces: self.traces.pack(),
             frames: self.frames.pack(),
             modes: self.modes.unwrap_or_default(),
+            estimated: false,
         }
     }
 }

@@ -103,7 +103,7 @@ impl Verdict {
 
 /// The key figures, in SI units. One that is not finite is absent.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Figures(BTreeMap<String, f64>);
+pub(super) struct Figures(pub BTreeMap<String, f64>);
 
 impl Figures {
     pub fn new(summary: &Summary) -> Self {

@@ -64,13 +64,13 @@ function sections(lead, legs) {
   });
   const estimated = ([title, unit, scale, digits], index) => ({
     ...{ title, unit, scale, digits },
-    lines: () => [
-      { signal: "true", index },
+    lines: (run) => [
+      ...(run.estimated ? [] : [{ signal: "true", index }]),
       { signal: "estimated", index, dashed: true },
     ],
   });
   const piloting = {
-    title: "Estimate against truth",
+    title: lead.estimated ? "Estimate" : "Estimate against truth",
     note: "In the base's frame; speeds are over the deck. Dashed: the estimate.",
     pairs: true,
     panels: [
@@ -84,7 +84,7 @@ function sections(lead, legs) {
     { title: "Joint torques", note: "Commanded. Red: the limits.", panels: [0, 1, 2].map(torque) },
     {
       title: "Ground forces",
-      note: "Simulated, impacts included, in the surface's frame.",
+      note: `${lead.estimated ? "Planned" : "Simulated, impacts included"}, in the surface's frame.`,
       panels: [force("Normal", "z"), force("Along x", "x"), force("Along y", "y")],
     },
     {
@@ -101,7 +101,7 @@ function sections(lead, legs) {
     },
     {
       title: "Disturbance and response",
-      note: "",
+      note: lead.estimated ? "A robot measures neither push nor slip." : "",
       panels: [
         { ...single("Push", "push", "N", 1, 1), span: [0, 1] },
         single("Lateral deviation", "lateral_deviation", "mm", 1e3, 1),

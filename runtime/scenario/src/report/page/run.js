@@ -25,6 +25,7 @@ class Run {
     verdict.events.sort((a, b) => a.time - b.time);
     Object.assign(this, { name, scenario, verdict, figures, setup, color, shown: true });
     this.duration = figures.duration;
+    this.estimated = packed.estimated;
     this.legNames = setup.legs.map(
       (leg) => leg.foot_name.replace(/[_ -]?(foot|toe)[_ -]?/i, "") || leg.foot_name,
     );
