@@ -1,0 +1,148 @@
+//! The control loop's real world: DDS, the operator's terminal and the recorder.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use sealegs::JointCommand;
+use sealegs_files::Diagnostic;
+
+use super::control_loop::Port;
+use super::events::{Action, Input};
+use super::release::{Releaser, is_lying};
+use super::supervisor::Supervisor;
+use crate::console::Console;
+use crate::link::{Arrival, Node, Reader, Received, Writer};
+use crate::protocol::{
+    AnyLowCmd, CMD_VEL, JointMap, LOW_CMD, LOW_STATE, LowCmd, LowState, PERIOD, Twist,
+};
+use crate::recording::Recorder;
+
+/// The most messages taken from a topic at once, so that a flood on it cannot stall the loop.
+const BATCH: usize = 128;
+/// How often the status line is renewed, in seconds.
+const REFRESH: f64 = 0.5;
+
+pub struct Live<'a> {
+    start: Instant,
+    joints: JointMap,
+    states: Reader<LowState>,
+    commands: Writer<LowCmd>,
+    rivals: Reader<AnyLowCmd>,
+    twists: Option<Reader<Twist>>,
+    /// Keys, signals, and the end of a release.
+    local: (Sender<Input>, Receiver<Input>),
+    releaser: Option<Releaser>,
+    lying: Arc<AtomicBool>,
+    console: &'a Console,
+    recorder: Option<&'a Recorder>,
+    /// Of the last state, until it is answered.
+    arrival: Option<Arrival>,
+    /// Since when commands are being counted, their number, and the longest that one took.
+    gauge: (f64, u32, f64),
+}
+
+impl<'a> Live<'a> {
+    pub fn new(
+        node: &Node,
+        joints: JointMap,
+        cmd_vel: bool,
+        console: &'a Console,
+        recorder: Option<&'a Recorder>,
+    ) -> Result<Self, Diagnostic> {
+        let lying = Arc::new(AtomicBool::new(false));
+        Ok(Self {
+            start: Instant::now(),
+            joints,
+            states: node.reader(LOW_STATE)?,
+            commands: node.writer(LOW_CMD)?,
+            rivals: node.reader(LOW_CMD)?,
+            twists: cmd_vel.then(|| node.reader(CMD_VEL)).transpose()?,
+            local: mpsc::channel(),
+            releaser: Some(Releaser::new(node, lying.clone())?),
+            lying,
+            console,
+            recorder,
+            arrival: None,
+            gauge: (0.0, 0, 0.0),
+        })
+    }
+
+    /// A function by which another thread gives the loop an input.
+    pub fn inlet(&self) -> impl Fn(Input) + Send + Sync + use<> {
+        let sender = self.local.0.clone();
+        move |input| _ = sender.send(input)
+    }
+}
+
+impl Port for Live<'_> {
+    fn now(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+
+    fn wait(&mut self) {
+        thread::park_timeout(Duration::from_secs_f64(PERIOD));
+    }
+
+    fn inputs(&mut self) -> Vec<Input> {
+        self.states.wake_me();
+        let mut inputs: Vec<Input> = self.local.1.try_iter().take(BATCH).collect();
+        inputs.extend((0..BATCH).map_while(|_| self.rivals.take()).map(|_| Input::Rival));
+        if let Some(twists) = &self.twists {
+            inputs.extend((0..BATCH).map_while(|_| twists.next()).map(Input::Twist));
+        }
+        self.arrival = None;
+        for received in (0..BATCH).map_while(|_| self.states.take()) {
+            inputs.push(match received {
+                Received::Message(state, arrival) => {
+                    self.arrival = Some(arrival);
+                    self.lying.store(is_lying(&state), Ordering::Relaxed);
+                    Input::State(state.into())
+                }
+                Received::Malformed => Input::MalformedState,
+            });
+        }
+        inputs
+    }
+
+    fn send(&mut self, command: &JointCommand) {
+        self.commands.send(self.joints.low_cmd(command));
+        self.gauge.1 += 1;
+        self.gauge.2 = self.gauge.2.max(self.arrival.take().map_or(0.0, Arrival::age));
+    }
+
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Send(command) => self.send(&command),
+            Action::Release => {
+                if let Some(mut releaser) = self.releaser.take() {
+                    let inlet = self.inlet();
+                    thread::spawn(move || inlet(Input::Released(releaser.release())));
+                }
+            }
+            Action::Record(tick) => self.recorder.into_iter().for_each(|to| to.tick(tick.clone())),
+            Action::Say(text) => {
+                self.console.say(&text);
+                self.recorder.into_iter().for_each(|to| to.event(&text));
+            }
+        }
+    }
+
+    fn watch(&mut self, supervisor: &Supervisor) {
+        let (now, (since, commands, latency)) = (self.now(), self.gauge);
+        if now - since >= REFRESH {
+            self.gauge = (now, 0, 0.0);
+            self.console.show(format!(
+                "{} | {:.0} Hz | latency {:.2} ms | missed {} | corrupt {} | late {}",
+                supervisor.mode(),
+                f64::from(commands) / (now - since),
+                latency * 1e3,
+                supervisor.missed_ticks(),
+                supervisor.dropped().corrupt,
+                supervisor.dropped().late,
+            ));
+        }
+    }
+}

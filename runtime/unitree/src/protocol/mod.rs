@@ -1,0 +1,22 @@
+//! What a Go2 and its controller say to each other. Nothing here touches a network.
+
+mod crc;
+mod joints;
+mod low_level;
+mod remote;
+mod service;
+#[cfg(test)]
+mod tests;
+mod topic;
+mod twist;
+
+pub use crc::Signed;
+pub use joints::{JointMap, MOTOR_NAMES};
+pub use low_level::{AnyLowCmd, LOW_CMD, LOW_STATE, LowCmd, LowState};
+pub use remote::{Buttons, Remote, WIRELESS_CONTROLLER};
+pub use service::{Api, Request, Response, Service};
+pub use topic::Message;
+pub use twist::{CMD_VEL, Twist};
+
+/// The time between states, and between commands, in seconds.
+pub const PERIOD: f64 = 0.002;

@@ -1,0 +1,230 @@
+//! What a recording holds. A later release may add fields and topics within one version.
+
+use std::collections::BTreeMap;
+
+use sealegs::model::{Description, JOINTS, LEGS};
+use sealegs::nalgebra::Vector3;
+use sealegs::pilot::{Output, Request};
+use sealegs::{Command, GaitKind, JointCommand, Sensors};
+use serde_json::{Value, json};
+
+pub const VERSION: u32 = 1;
+/// The name of the metadata record that holds the [`Header`].
+pub const METADATA: &str = "sealegs";
+/// A tick has one message on each of these, in this order, with its number as their sequence.
+pub const TOPICS: [&str; 5] = ["/sensors", "/command", "/health", "/estimate", "/output"];
+pub const EVENTS: &str = "/events";
+const GAITS: [GaitKind; 3] = [GaitKind::Stand, GaitKind::Walk, GaitKind::Trot];
+
+/// What it takes to build the same pilot again.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Header {
+    pub sealegs_version: String,
+    /// The order of every array of joints.
+    pub joint_names: Vec<String>,
+    /// A scenario's keys, each as `KEY=VALUE`.
+    pub settings: Vec<String>,
+}
+
+impl Header {
+    pub fn new(robot: &Description, settings: Vec<String>) -> Self {
+        let joint_names =
+            robot.legs.iter().flat_map(|leg| leg.joint_names).map(Into::into).collect();
+        Self { sealegs_version: env!("CARGO_PKG_VERSION").into(), joint_names, settings }
+    }
+
+    pub fn to_metadata(&self) -> BTreeMap<String, String> {
+        BTreeMap::from([
+            ("format_version".into(), VERSION.to_string()),
+            ("sealegs_version".into(), self.sealegs_version.clone()),
+            ("joint_names".into(), json!(self.joint_names).to_string()),
+            ("settings".into(), json!(self.settings).to_string()),
+        ])
+    }
+
+    pub fn from_metadata(metadata: &BTreeMap<String, String>) -> Result<Self, String> {
+        let damaged = |key: &str| format!("the recording's `{key}` is missing or damaged");
+        let text = |key: &str| metadata.get(key).ok_or_else(|| damaged(key));
+        let list = |key: &str| serde_json::from_str(text(key)?).map_err(|_| damaged(key));
+        let version: u32 =
+            text("format_version")?.parse().map_err(|_| damaged("format_version"))?;
+        if version > VERSION {
+            return Err(format!("a later sealegs made this recording, in format {version}"));
+        }
+        Ok(Self {
+            sealegs_version: text("sealegs_version")?.clone(),
+            joint_names: list("joint_names")?,
+            settings: list("settings")?,
+        })
+    }
+}
+
+/// What the robot reports that the pilot does not read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Health {
+    pub tick: u32,
+    pub temperatures: [i8; JOINTS],
+    /// Raw, and in the robot's order.
+    pub foot_force: [i16; LEGS],
+    pub charge: u8,
+    pub voltage: f32,
+    pub current: f32,
+}
+
+/// One tick of the pilot.
+#[derive(Clone, Debug)]
+pub struct Tick {
+    pub number: u32,
+    pub time: f64,
+    pub sensors: Sensors,
+    pub health: Health,
+    pub command: Command,
+    /// Those made since the last tick.
+    pub requests: Vec<Request>,
+    pub output: Output,
+    /// Whether the motors were sent damping in place of the output.
+    pub overridden: bool,
+}
+
+impl Tick {
+    /// A message for each of [`TOPICS`]. A number that is not finite becomes `null`.
+    pub fn messages(&self) -> [Value; 5] {
+        let Self { time, sensors, health, command, output, .. } = self;
+        let (estimate, joints) = (&output.estimate, &output.joints);
+        let mut read = json!({
+            "time": time,
+            "angular_velocity": vector(&sensors.angular_velocity),
+            "specific_force": vector(&sensors.specific_force),
+            "joint_positions": sensors.joint_positions,
+            "joint_velocities": sensors.joint_velocities,
+        });
+        if let Some([x, y, z, w]) = sensors.orientation {
+            read["orientation"] = json!({ "x": x, "y": y, "z": z, "w": w });
+        }
+        if let Some(torques) = sensors.joint_torques {
+            read["joint_torques"] = json!(torques);
+        }
+        let requests: Vec<&str> = self.requests.iter().map(|request| request.name()).collect();
+        [
+            read,
+            json!({
+                "time": time,
+                "gait": gait_name(command.gait),
+                "forward": command.velocity.x,
+                "leftward": command.velocity.y,
+                "yaw_rate": command.yaw_rate,
+                "requests": requests,
+            }),
+            json!({
+                "time": time,
+                "tick": health.tick,
+                "temperatures": health.temperatures,
+                "foot_force": health.foot_force,
+                "charge": health.charge,
+                "voltage": health.voltage,
+                "current": health.current,
+            }),
+            json!({
+                "time": time,
+                "up": vector(&estimate.up),
+                "deck_normal": vector(&estimate.deck_normal),
+                "velocity": vector(&estimate.velocity),
+                "deck_angular_velocity": vector(&estimate.deck_angular_velocity),
+                "apparent_gravity": vector(&estimate.apparent_gravity),
+                "height": estimate.height,
+                "contacts": estimate.contacts,
+                "friction": estimate.friction,
+                "payload": estimate.payload,
+                "gyroscope_bias": vector(&estimate.gyroscope_bias),
+                "accelerometer_bias": vector(&estimate.accelerometer_bias),
+            }),
+            json!({
+                "time": time,
+                "mode": output.mode.name(),
+                "status": output.status.bits(),
+                "gait": gait_name(output.gait),
+                "positions": joints.positions,
+                "velocities": joints.velocities,
+                "kp": joints.kp,
+                "kd": joints.kd,
+                "torques": joints.torques,
+                "forces": output.forces.each_ref().map(vector),
+                "footholds": output.footholds.each_ref().map(vector),
+                "overridden": self.overridden,
+            }),
+        ]
+    }
+}
+
+fn gait_name(gait: GaitKind) -> String {
+    format!("{gait:?}").to_lowercase()
+}
+
+fn vector(vector: &Vector3<f64>) -> Value {
+    json!({ "x": vector.x, "y": vector.y, "z": vector.z })
+}
+
+/// The JSON schema of messages like `sample`, with one type for each field, as Foxglove needs.
+pub fn schema(sample: &Value) -> Value {
+    match sample {
+        Value::Object(fields) => {
+            let fields = fields.iter().map(|(name, field)| (name.clone(), schema(field)));
+            json!({ "type": "object", "properties": Value::from_iter(fields) })
+        }
+        // The only list that can be empty is one of names.
+        Value::Array(items) => {
+            json!({ "type": "array", "items": schema(items.first().unwrap_or(&json!(""))) })
+        }
+        Value::String(_) => json!({ "type": "string" }),
+        Value::Bool(_) => json!({ "type": "boolean" }),
+        Value::Number(_) | Value::Null => json!({ "type": "number" }),
+    }
+}
+
+fn number(value: &Value) -> Option<f64> {
+    if value.is_null() { Some(f64::NAN) } else { value.as_f64() }
+}
+
+fn numbers<const N: usize>(value: &Value) -> Option<[f64; N]> {
+    value.as_array()?.iter().map(number).collect::<Option<Vec<f64>>>()?.try_into().ok()
+}
+
+fn fields<const N: usize>(value: &Value, names: [&str; N]) -> Option<[f64; N]> {
+    numbers(&names.iter().map(|name| value.get(name).cloned()).collect::<Option<Value>>()?)
+}
+
+/// The time and the sensors in a message of `/sensors`.
+pub fn read_sensors(message: &Value) -> Option<(f64, Sensors)> {
+    let vector = |name: &str| fields(&message[name], ["x", "y", "z"]).map(Vector3::from);
+    let mut sensors = Sensors::new(
+        vector("angular_velocity")?,
+        vector("specific_force")?,
+        numbers(&message["joint_positions"])?,
+        numbers(&message["joint_velocities"])?,
+    );
+    if let Some(orientation) = message.get("orientation") {
+        sensors.orientation = Some(fields(orientation, ["x", "y", "z", "w"])?);
+    }
+    if let Some(torques) = message.get("joint_torques") {
+        sensors.joint_torques = Some(numbers(torques)?);
+    }
+    Some((message["time"].as_f64()?, sensors))
+}
+
+pub fn read_command(message: &Value) -> Option<(Command, Vec<Request>)> {
+    let gait = GAITS.into_iter().find(|&gait| message["gait"] == gait_name(gait))?;
+    let [forward, leftward, yaw_rate] = fields(message, ["forward", "leftward", "yaw_rate"])?;
+    let requests = message["requests"].as_array()?.iter();
+    let requests =
+        requests.map(|name| Request::from_name(name.as_str()?)).collect::<Option<_>>()?;
+    Some((Command::new(gait, [forward, leftward]).turning(yaw_rate), requests))
+}
+
+pub fn read_output(message: &Value) -> Option<JointCommand> {
+    let mut joints = JointCommand::from_torques(numbers(&message["torques"])?);
+    joints.positions = numbers(&message["positions"])?;
+    joints.velocities = numbers(&message["velocities"])?;
+    joints.kp = numbers(&message["kp"])?;
+    joints.kd = numbers(&message["kd"])?;
+    Some(joints)
+}

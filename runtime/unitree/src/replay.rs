@@ -1,0 +1,117 @@
+//! `sealegs-unitree replay`: the pilot again, over what a recording's robot measured.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use sealegs::JointCommand;
+use sealegs::sim::Playback;
+use sealegs_files::{Diagnostic, printable};
+use sealegs_scenario::report;
+
+use crate::recording::{Header, Reader};
+use crate::scenario;
+
+/// The largest difference that is rounding: processors without FMA round otherwise.
+const ROUNDING: f64 = 1e-6;
+
+const EXAMPLES: &str = "\
+Examples:
+  sealegs-unitree replay out/drive-20260101-120000.mcap
+  sealegs-unitree replay flight.mcap --set controller.friction=0.3
+
+It exits with 0 if the pilot gives the recorded commands, and with 1 if not.";
+
+/// Run the pilot over a recording, compare its commands, and write a report
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Replay {
+    /// A recording of `drive`
+    #[arg(value_name = "FILE.mcap", value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    /// Change one of the recorded settings
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The report to write [default: FILE.html]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    out: Option<PathBuf>,
+}
+
+impl Replay {
+    pub fn run(&self) -> Result<u8, Diagnostic> {
+        let name = self.file.display().to_string();
+        let refuse = |cause: &str| Diagnostic::error(cause).in_file(&name);
+        let (header, mut reader) = Reader::open(&self.file)?;
+        let out = self.out.clone().unwrap_or_else(|| self.file.with_extension("html"));
+        if out
+            .canonicalize()
+            .is_ok_and(|out| self.file.canonicalize().is_ok_and(|file| file == out))
+        {
+            return Err(
+                refuse("the report would replace the recording").help("choose another with --out")
+            );
+        }
+        let settings = [&header.settings[..], &self.set].concat();
+        let scenario = scenario::load(scenario::DEFAULT, &settings)?;
+        if Header::new(&scenario.robot(), Vec::new()).joint_names != header.joint_names {
+            return Err(refuse("the model's joints are not the recording's"));
+        }
+
+        let mut pilot = scenario::pilot(&scenario)?;
+        let mut playback = Playback::new(scenario.model(), scenario.experiment().period);
+        let mut recorder = report::Recorder::new(&scenario.robot(), scenario.experiment());
+        let (mut ticks, mut largest, mut first_difference, mut first_gap) = (0, 0.0, None, None);
+        while let Some(tick) = reader.tick()? {
+            tick.requests.iter().for_each(|&request| pilot.request(request));
+            let output = pilot.tick(tick.time, &tick.sensors, &tick.command);
+            let records = playback.add(tick.time, &tick.sensors, &tick.command, output);
+            records.iter().for_each(|record| recorder.add(record));
+            let time = playback.summary().duration;
+            if tick.number != ticks {
+                first_gap.get_or_insert(time);
+            }
+            let difference = difference(&output.joints, &tick.joints);
+            if difference > ROUNDING {
+                first_difference.get_or_insert(time);
+            }
+            (ticks, largest) = (ticks + 1, difference.max(largest));
+        }
+        if playback.summary().ticks == 0 {
+            return Err(refuse("the recording holds no tick: the robot was never armed"));
+        }
+
+        let title = self.file.file_stem().unwrap_or_default().to_string_lossy();
+        let run = recorder.finish(&title, &settings.join("\n"), playback.summary());
+        sealegs_files::write(&out, report::page(&title, &[run.of_playback(playback.summary())]))?;
+
+        let mut lines = vec![match first_difference {
+            None => format!("the same commands on all {ticks} ticks, to within {largest:.1e}"),
+            Some(time) => {
+                format!("the commands differ from {time:.3} s on, by up to {largest:.3e}")
+            }
+        }];
+        lines.extend(first_gap.map(|time| format!("ticks are missing from {time:.3} s on")));
+        lines.extend(
+            reader.is_cut.then(|| "the file is cut short; its whole ticks were read".into()),
+        );
+        if header.sealegs_version != env!("CARGO_PKG_VERSION") {
+            lines.push(format!("sealegs {} made the recording", header.sealegs_version));
+        }
+        lines.push(format!("wrote {}", out.display()));
+        // A reader that has left is no fault.
+        lines.iter().for_each(|line| _ = writeln!(std::io::stdout(), "{}", printable(line)));
+        Ok(u8::from(first_difference.is_some()))
+    }
+}
+
+/// The largest in any number. One that is finite on only one side differs without bound.
+fn difference(a: &JointCommand, b: &JointCommand) -> f64 {
+    let numbers = |of: &JointCommand| [of.positions, of.velocities, of.kp, of.kd, of.torques];
+    let pairs = numbers(a).into_iter().flatten().zip(numbers(b).into_iter().flatten());
+    let apart = |(a, b): (f64, f64)| match (a.is_finite(), b.is_finite()) {
+        (true, true) => (a - b).abs(),
+        (false, false) => 0.0,
+        _ => f64::INFINITY,
+    };
+    pairs.map(apart).fold(0.0, f64::max)
+}

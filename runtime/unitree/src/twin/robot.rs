@@ -1,0 +1,100 @@
+//! The twin's body: a simulated robot that takes a Go2's commands and gives its states.
+
+use std::collections::VecDeque;
+
+use sealegs::JointCommand;
+use sealegs::sim::{FallCause, Simulator, lying_state};
+use sealegs_files::Diagnostic;
+use sealegs_scenario::Scenario;
+
+use crate::protocol::{JointMap, LowCmd, LowState, PERIOD, Remote, Signed};
+
+/// The temperature that every motor reports, in °C. Heating is not simulated.
+const TEMPERATURE: i8 = 30;
+
+pub struct Robot<'a> {
+    simulator: Simulator<'a>,
+    scenario: &'a Scenario,
+    joints: JointMap,
+    steps: u64,
+    /// What the motors hold. It stays until another arrives, which is the worst that a robot may do.
+    command: JointCommand,
+    /// Commands on their way to the motors, with their times of arrival.
+    delayed: VecDeque<(f64, JointCommand)>,
+}
+
+impl<'a> Robot<'a> {
+    /// The robot lying on the scenario's surface.
+    pub fn new(scenario: &'a Scenario) -> Result<Self, Diagnostic> {
+        let experiment = scenario.experiment();
+        let mut physics = experiment.physics.clone();
+        physics.hardware.get_or_insert_default();
+        let (model, surface) = (scenario.model(), scenario.surface());
+        let simulator = lying_state(
+            &scenario.robot(),
+            &surface.motion(0.0),
+            experiment.start,
+            experiment.heading,
+        )
+        .and_then(|state| Simulator::new(model, surface, physics, state))
+        .map_err(|error| Diagnostic::error(error.to_string()))?;
+        let joints = JointMap::new(&scenario.robot())?;
+        let (command, delayed) = Default::default();
+        Ok(Self { simulator, scenario, joints, steps: 0, command, delayed })
+    }
+
+    pub fn time(&self) -> f64 {
+        self.steps as f64 * PERIOD
+    }
+
+    pub fn joints(&self) -> &JointMap {
+        &self.joints
+    }
+
+    /// The base in the surface's coordinates. Its z is the height.
+    pub fn position(&self) -> [f64; 3] {
+        let surface = self.scenario.surface().motion(self.time());
+        surface.to_surface(&self.simulator.state().base_position()).into()
+    }
+
+    pub fn has_tipped(&self) -> bool {
+        self.simulator.collapse() == Some(FallCause::Tipped)
+    }
+
+    /// Whether the last command does more than damp.
+    pub fn is_driven(&self) -> bool {
+        let last = self.delayed.back().map_or(&self.command, |(_, command)| command);
+        last.kp.iter().chain(&last.torques).chain(&last.velocities).any(|&value| value != 0.0)
+    }
+
+    /// The signed state. Read it once a step, as the IMU's filter expects.
+    pub fn state(&mut self, remote: Remote) -> LowState {
+        let mut state = self.joints.low_state(&self.simulator.sensors());
+        state.tick = (self.time() * 1e3).round() as u64 as u32;
+        state.wireless_remote = remote.to_bytes();
+        state.bms_state.soc = 100;
+        state.motor_state[..12].iter_mut().for_each(|motor| motor.temperature = TEMPERATURE);
+        state.signed()
+    }
+
+    /// Sends `message` on to the motors, or says why they refuse it.
+    pub fn obey(&mut self, message: &LowCmd) -> Result<(), &'static str> {
+        let arrival = self.time() + self.scenario.experiment().delay;
+        self.delayed.push_back((arrival, self.joints.command(message)?));
+        Ok(())
+    }
+
+    /// Simulates one period.
+    pub fn step(&mut self) {
+        self.steps += 1;
+        let end = self.time();
+        while let Some(&(arrival, next)) = self.delayed.front().filter(|(at, _)| *at < end - 1e-7) {
+            if arrival > self.simulator.time() + 1e-7 {
+                self.simulator.drive_to(arrival, &self.command);
+            }
+            self.command = next;
+            self.delayed.pop_front();
+        }
+        self.simulator.drive_to(end, &self.command);
+    }
+}
