@@ -29,7 +29,7 @@ const MOST_LEAN: f64 = 0.4 * GRAVITY;
 pub(super) struct Tracking {
     /// The pendulum's ω.
     pub frequency: f64,
-    /// The pendulum's λ, with the external load.
+    /// The pendulum's λ.
     pub lambda: f64,
     /// The feet that are down.
     pub support: Support,
@@ -147,7 +147,7 @@ impl Balance {
         let lag = self.body.position - sensed.body.position;
         let rate_lag = self.body.velocity - sensed.body.velocity;
         let asked = self.acceleration + tracker.stiffness * lag + tracker.damping * rate_lag;
-        let lambda = (drive.lambda + sensed.load_lambda).max(0.5 * drive.lambda);
+        let lambda = drive.lambda;
         let cop = sensed.body.position - (asked - drive.forcing - sensed.load_forcing) / lambda;
 
         // Leave to the footsteps what the feet that are down cannot hold.

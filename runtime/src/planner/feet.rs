@@ -17,10 +17,6 @@ use crate::surface::PointMotion;
 
 /// The share of a swing after which a touch counts as touchdown.
 const EARLIEST_TOUCHDOWN: f64 = 0.6;
-/// A foot that should be down has lost the surface at this height, in leg lengths.
-const LOST_HEIGHT: f64 = 0.025;
-/// How hard a foot that hovers below that height is drawn down, in 1/s².
-const HOVER_STIFFNESS: f64 = 400.0;
 /// The share of a swing after which its target stays put.
 const LAST_RETARGET: f64 = 0.85;
 
@@ -98,26 +94,25 @@ impl Feet {
     }
 
     /// Lifts feet on schedule, and puts them down when they touch, early or late.
-    pub fn switch(&mut self, setup: &Setup, stride: &Stride, sensed: &Sensed, new_phase: bool) {
-        let lost_height = LOST_HEIGHT * setup.stance.leg_length;
+    pub fn switch(&mut self, stride: &Stride, sensed: &Sensed, new_phase: bool) {
         for (index, leg) in self.0.iter_mut().enumerate() {
             let (foot, touching) = (&sensed.feet[index], sensed.touching[index]);
-            let lost = sensed.overstretched[index] || !touching && foot.z > lost_height;
+            let overstretched = sensed.overstretched[index];
             match leg.mode {
                 _ if new_phase && stride.phase.swinging[index] => {
                     *leg = Leg::new(Mode::Swinging, foot);
                 }
-                Mode::Down if lost => *leg = Leg::new(Mode::Seeking, foot),
+                Mode::Down if overstretched => *leg = Leg::new(Mode::Seeking, foot),
                 Mode::Down => {}
                 Mode::Swinging | Mode::Seeking if new_phase => {
-                    leg.mode = if lost { Mode::Seeking } else { Mode::Down };
+                    leg.mode = if overstretched { Mode::Seeking } else { Mode::Down };
                 }
                 Mode::Swinging => match stride.timing().progress {
                     EARLIEST_TOUCHDOWN.. if touching => leg.mode = Mode::Down,
                     1.0.. => leg.mode = Mode::Seeking,
                     _ => {}
                 },
-                Mode::Seeking if touching && !lost => leg.mode = Mode::Down,
+                Mode::Seeking if touching && !overstretched => leg.mode = Mode::Down,
                 Mode::Seeking => {}
             }
         }
@@ -170,13 +165,11 @@ impl Feet {
         for (index, leg) in self.0.iter_mut().enumerate() {
             let (foot, gap) = (&observation.feet[index], sensed.feet[index].z);
             if leg.mode == Mode::Down {
-                let hovering = if sensed.touching[index] { 0.0 } else { gap.max(0.0) };
                 plan.footholds[index] = *foot;
                 plan.task.feet[index] = Foot::Stance {
                     normal,
                     velocity: surface.velocity_at(foot),
-                    acceleration: surface.acceleration_at(foot)
-                        - normal * (HOVER_STIFFNESS * hovering),
+                    acceleration: surface.acceleration_at(foot),
                 };
                 continue;
             }
@@ -190,10 +183,8 @@ impl Feet {
                     footstep::reachable(context, sensed, &stride.path, index, leg.target, 0.0);
                 leg.swing.seek(leg.target, gap, dt)
             };
-            let mut motion = PointMotion::on(surface, position + standing, velocity, acceleration);
-            let radius = setup.stance.reaches[index].radius;
-            motion.keep_within(&sensed.hips[index], &observation.base_velocity, radius);
-            let PointMotion { position, velocity, acceleration } = motion;
+            let PointMotion { position, velocity, acceleration } =
+                PointMotion::on(surface, position + standing, velocity, acceleration);
             plan.footholds[index] = surface.to_world(&(leg.target.push(0.0) + standing));
             plan.task.feet[index] = Foot::Swing { position, velocity, acceleration };
         }

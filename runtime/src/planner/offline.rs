@@ -22,7 +22,7 @@ pub(super) fn tick(
     ideal.feet = stages.feet.references().map(|foot| foot.push(0.0));
     ideal.touching = stages.stride.phase.contacts().stance;
     ideal.overstretched = [false; LEGS];
-    (ideal.load_forcing, ideal.load_lambda) = (Vector2::zeros(), 0.0);
+    ideal.load_forcing = Vector2::zeros();
 
     let changes = stages.step_gait(context, &ideal, command, false, &mut plan.status);
     let changes = Changes { discontinuity: jump, ..changes };

@@ -10,15 +10,12 @@ use super::sense::Sensed;
 use super::setup::Setup;
 use super::stride::Stride;
 use super::support::Support;
-use crate::GRAVITY;
 use crate::model::LEGS;
 
 // Lengths and times are for the paper's robot, and scale with the legs.
 
 /// The gait that regains the balance.
 const RECOVERY_GAIT: GaitKind = GaitKind::Trot;
-/// The fastest that the plan gives way, in m/s².
-const MOST_YIELD: f64 = 4.0 * GRAVITY;
 /// How far a trot's centre of pressure slides along its line for a unit sideways demand. That trades
 /// sideways error for fore-and-aft error, which the next line of feet, being nearly fore-and-aft,
 /// can take.
@@ -73,8 +70,7 @@ impl Recovery {
     ) {
         if self.enabled && setup.parameters.sway {
             let feasible = feasible_cop(setup, sensed, stride, tracking);
-            let shortfall = (tracking.cop - feasible) * tracking.lambda;
-            balance.acceleration += shortfall.cap_magnitude(MOST_YIELD);
+            balance.acceleration += (tracking.cop - feasible) * tracking.lambda;
             tracking.cop = feasible;
         }
     }

@@ -42,8 +42,6 @@ pub(super) struct Sensed {
     pub overstretched: [bool; LEGS],
     /// What the external load adds to the pendulum's f.
     pub load_forcing: Vector2<f64>,
-    /// What the external load adds to the pendulum's λ.
-    pub load_lambda: f64,
     /// The world's z axis.
     pub up: Vector3<f64>,
     /// The pendulum's height z₀.
@@ -81,7 +79,6 @@ impl Sensed {
             feet,
             touching: observation.contacts.unwrap_or(feet.map(|foot| foot.z < TOUCHING_GAP)),
             load_forcing: plumb(&up, &load),
-            load_lambda: -load.z / (pendulum.height * up.z),
             up,
             height: pendulum.height,
         }

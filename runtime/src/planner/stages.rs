@@ -92,7 +92,7 @@ impl Stages {
         let request = recovery.overrule(stride.follow_command(setup, command, status));
         status.set(Status::RECOVERING, request.urgent && request.gait != command.gait);
         let new_request = request != core::mem::replace(&mut stride.request, request);
-        feet.switch(setup, stride, sensed, ended.is_some());
+        feet.switch(stride, sensed, ended.is_some());
         Changes { discontinuity: false, new_phase: ended.is_some(), new_request }
     }
 
