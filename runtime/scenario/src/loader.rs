@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use sealegs::sim::Driver;
+use sealegs::pilot::Request;
+use sealegs::sim::{Driver, Experiment};
 use sealegs::surface::{Belt, Ship, Sines, Surface};
 use sealegs_files::{Diagnostic, Source, closest};
 
@@ -84,6 +85,10 @@ impl Loader {
                 Box::new(Shared(recorded))
             }
         };
+        if never_stands(&experiment) {
+            let message = "the robot lies throughout, since no \"stand-up\" is requested in time";
+            warnings.push(Diagnostic::warning(message).in_file(document.name()));
+        }
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let factory = own_controller.map(|index| Arc::clone(&self.controllers[index].1));
         let surface = Belt { deck, speed: belt_speed };
@@ -101,6 +106,13 @@ impl Loader {
         loaded.check().map_err(|error| document.blame(&error))?;
         Ok(loaded)
     }
+}
+
+/// Whether the robot starts lying, and is not asked to get up before the run ends.
+fn never_stands(experiment: &Experiment) -> bool {
+    let Experiment { lying, requests, duration, .. } = experiment;
+    let rises = requests.iter().any(|(time, kind)| time < duration && *kind == Request::StandUp);
+    *lying && !requests.is_empty() && !rises
 }
 
 /// The text of a built-in scenario or a file.

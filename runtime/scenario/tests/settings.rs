@@ -139,3 +139,9 @@ fn terrain_is_read_and_checked() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_robot_that_is_never_asked_to_stand_gets_a_warning() {
+    let warnings = |start: &str| Scenario::load("aboard", &[start]).unwrap().warnings().len();
+    assert_eq!([warnings("request.0.start=2"), warnings("request.0.start=20")], [0, 1]);
+}
