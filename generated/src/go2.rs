@@ -339,10 +339,15 @@ impl Default for ControlTerms {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::mass_matrix(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::mass_matrix(q, out) };
     }
     portable::mass_matrix(q, out)
 }
@@ -353,10 +358,15 @@ pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::bias_forces(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::bias_forces(q, v, out) };
     }
     portable::bias_forces(q, v, out)
 }
@@ -372,10 +382,15 @@ pub fn inverse_dynamics(
     a: &[f64; NV],
     out: &mut [f64; NV],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::inverse_dynamics(q, v, a, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::inverse_dynamics(q, v, a, out) };
     }
     portable::inverse_dynamics(q, v, a, out)
 }
@@ -391,10 +406,15 @@ pub fn forward_dynamics(
     tau: &[f64; NV],
     out: &mut [f64; NV],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::forward_dynamics(q, v, tau, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::forward_dynamics(q, v, tau, out) };
     }
     portable::forward_dynamics(q, v, tau, out)
 }
@@ -405,10 +425,15 @@ pub fn forward_dynamics(
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::center_of_mass(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::center_of_mass(q, out) };
     }
     portable::center_of_mass(q, out)
 }
@@ -419,10 +444,15 @@ pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::center_of_mass_jacobian(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::center_of_mass_jacobian(q, out) };
     }
     portable::center_of_mass_jacobian(q, out)
 }
@@ -433,10 +463,15 @@ pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::contact_positions(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::contact_positions(q, out) };
     }
     portable::contact_positions(q, out)
 }
@@ -447,10 +482,15 @@ pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::contact_jacobians(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::contact_jacobians(q, out) };
     }
     portable::contact_jacobians(q, out)
 }
@@ -465,10 +505,15 @@ pub fn contact_jacobians_dot(
     v: &[f64; NV],
     out: &mut [[[f64; NV]; 3]; NC],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::contact_jacobians_dot(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::contact_jacobians_dot(q, v, out) };
     }
     portable::contact_jacobians_dot(q, v, out)
 }
@@ -479,10 +524,15 @@ pub fn contact_jacobians_dot(
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::base_pose(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::base_pose(q, out) };
     }
     portable::base_pose(q, out)
 }
@@ -493,10 +543,15 @@ pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::base_pose_jacobian(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::base_pose_jacobian(q, out) };
     }
     portable::base_pose_jacobian(q, out)
 }
@@ -507,10 +562,15 @@ pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]; 6]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::base_pose_jacobian_dot(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::base_pose_jacobian_dot(q, v, out) };
     }
     portable::base_pose_jacobian_dot(q, v, out)
 }
@@ -525,10 +585,15 @@ pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::outputs(q, swing, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::outputs(q, swing, out) };
     }
     portable::outputs(q, swing, out)
 }
@@ -543,10 +608,15 @@ pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::output_jacobian(q, swing, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::output_jacobian(q, swing, out) };
     }
     portable::output_jacobian(q, swing, out)
 }
@@ -566,10 +636,15 @@ pub fn output_jacobian_dot(
     swing: usize,
     out: &mut [[f64; NV]; 9],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::output_jacobian_dot(q, v, swing, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::output_jacobian_dot(q, v, swing, out) };
     }
     portable::output_jacobian_dot(q, v, swing, out)
 }
@@ -580,22 +655,39 @@ pub fn output_jacobian_dot(
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::control_terms(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::control_terms(q, v, out) };
     }
     portable::control_terms(q, v, out)
 }
 
 /// The functions in SIMD lanes. Calling one is sound once `available` has said yes.
 /// A temporary's name gives its step of the algorithm, and its joint in the first lane.
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(
+    any(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        all(target_arch = "aarch64", target_feature = "neon")
+    )
+)]
 #[allow(unused, unsafe_code, improper_ctypes_definitions, clippy::all, clippy::pedantic)]
-mod avx2 {
+mod in_lanes {
     use super::*;
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
         let out = out.as_flattened_mut();
@@ -978,7 +1070,14 @@ mod avx2 {
         );
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
         let out = out.as_mut_slice();
@@ -1597,7 +1696,14 @@ mod avx2 {
         store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn inverse_dynamics(
         q: &[f64; NQ],
@@ -2265,7 +2371,14 @@ mod avx2 {
         store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn forward_dynamics(
         q: &[f64; NQ],
@@ -3518,7 +3631,14 @@ mod avx2 {
         out[17] = lane3(solve8_0);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
         let out = out.as_mut_slice();
@@ -3619,7 +3739,14 @@ mod avx2 {
         out[2] = center_5;
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
         let out = out.as_flattened_mut();
@@ -3835,7 +3962,14 @@ mod avx2 {
         out[53] = lane3(column8_2);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
         let out = out.as_flattened_mut();
@@ -3958,7 +4092,14 @@ mod avx2 {
         );
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
         let out = out.as_flattened_mut().as_flattened_mut();
@@ -4191,7 +4332,14 @@ mod avx2 {
         store(out, 212, 0.0, lane3(contact2_26), lane3(contact2_23), lane3(contact2_17));
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn contact_jacobians_dot(
         q: &[f64; NQ],
@@ -4634,7 +4782,14 @@ mod avx2 {
         store(out, 184, lane3(rate2_16), lane3(minus2_0), 0.0, 0.0);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
         let out = out.as_mut_slice();
@@ -4667,7 +4822,14 @@ mod avx2 {
         out[4] = angles_7;
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
         let out = out.as_flattened_mut();
@@ -4727,7 +4889,14 @@ mod avx2 {
         store(out, 56, 0.0, 1.0, -angles_9, -angles_10);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn base_pose_jacobian_dot(
         q: &[f64; NQ],
@@ -4839,7 +5008,14 @@ mod avx2 {
         store(out, 56, 0.0, 0.0, -rate_41, -rate_42);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
         let mut base = [0.0; 6];
@@ -4850,7 +5026,14 @@ mod avx2 {
         out[6..].copy_from_slice(&feet[swing]);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
         let mut base = [[0.0; NV]; 6];
@@ -4861,7 +5044,14 @@ mod avx2 {
         out[6..].copy_from_slice(&feet[swing]);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn output_jacobian_dot(
         q: &[f64; NQ],
@@ -4877,7 +5067,14 @@ mod avx2 {
         out[6..].copy_from_slice(&feet[swing]);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
         let base_axes = out.base_axes.as_flattened_mut();
@@ -6459,105 +6656,6 @@ mod avx2 {
         );
     }
 
-    extern crate core;
-    use self::core::arch::x86_64 as x86;
-    /// Four lanes. Helpers take them as `extern "C"`, in registers, which compiles much faster.
-    type V = x86::__m256d;
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lanes(a: f64, b: f64, c: f64, d: f64) -> V {
-        x86::_mm256_setr_pd(a, b, c, d)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn splat(a: f64) -> V {
-        lanes(a, a, a, a)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lane0(a: V) -> f64 {
-        x86::_mm256_cvtsd_f64(x86::_mm256_permute4x64_pd::<0>(a))
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lane1(a: V) -> f64 {
-        x86::_mm256_cvtsd_f64(x86::_mm256_permute4x64_pd::<1>(a))
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lane2(a: V) -> f64 {
-        x86::_mm256_cvtsd_f64(x86::_mm256_permute4x64_pd::<2>(a))
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lane3(a: V) -> f64 {
-        x86::_mm256_cvtsd_f64(x86::_mm256_permute4x64_pd::<3>(a))
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn neg(a: V) -> V {
-        sub(splat(-0.0), a)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn add(a: V, b: V) -> V {
-        x86::_mm256_add_pd(a, b)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn sub(a: V, b: V) -> V {
-        x86::_mm256_sub_pd(a, b)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn mul(a: V, b: V) -> V {
-        x86::_mm256_mul_pd(a, b)
-    }
-    /// `c + a * b`.
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn fma(a: V, b: V, c: V) -> V {
-        x86::_mm256_fmadd_pd(a, b, c)
-    }
-    /// `c - a * b`.
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn fnma(a: V, b: V, c: V) -> V {
-        x86::_mm256_fnmadd_pd(a, b, c)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn fma1(a: f64, b: f64, c: f64) -> f64 {
-        x86::_mm_cvtsd_f64(
-            x86::_mm_fmadd_sd(x86::_mm_set_sd(a), x86::_mm_set_sd(b), x86::_mm_set_sd(c)),
-        )
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn inverse(a: V, floor: V) -> V {
-        let large = x86::_mm256_cmp_pd::<
-            { x86::_CMP_GT_OQ },
-        >(x86::_mm256_andnot_pd(splat(-0.0), a), floor);
-        x86::_mm256_and_pd(x86::_mm256_div_pd(splat(1.0), a), large)
-    }
-    /// `a`, negated where the lowest bit of `bits` is set.
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn negate_odd(a: V, bits: V) -> V {
-        x86::_mm256_xor_pd(
-            a,
-            x86::_mm256_castsi256_pd(
-                x86::_mm256_slli_epi64::<63>(x86::_mm256_castpd_si256(bits)),
-            ),
-        )
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn sum2(a: V) -> f64 {
-        lane0(a) + lane1(a)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn sum3(a: V) -> f64 {
-        sum2(a) + lane2(a)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn sum4(a: V) -> f64 {
-        let two = x86::_mm_add_pd(
-            x86::_mm256_castpd256_pd128(a),
-            x86::_mm256_extractf128_pd::<1>(a),
-        );
-        x86::_mm_cvtsd_f64(two) + x86::_mm_cvtsd_f64(x86::_mm_unpackhi_pd(two, two))
-    }
-    /// Writes `out[at..at + 4]`.
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
-        // SAFETY: the slice holds four numbers, and the store needs no alignment.
-        unsafe { x86::_mm256_storeu_pd(out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d)) }
-    }
     /// `1 / value`, or zero where the size is at most `floor`.
     fn inverse1(value: f64, floor: f64) -> f64 {
         if value.abs() > floor { 1.0 / value } else { 0.0 }
@@ -6570,7 +6668,14 @@ mod avx2 {
         }
     }
     /// Takes off whole half turns, then evaluates two polynomials.
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline]
     fn sin_cos(angle: V) -> (V, V) {
         let shifted = fma(angle, splat(0.3183098861837907), splat(6755399441055744.0));
@@ -6614,13 +6719,27 @@ mod avx2 {
             negate_odd(fma(x2, cos, splat(1.0)), shifted),
         )
     }
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     fn sin_cos1(angle: f64) -> (f64, f64) {
         let (sin, cos) = sin_cos(splat(angle));
         (lane0(sin), lane0(cos))
     }
     /// A guess that is within 0.08, then Newton steps that each cube the error.
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     fn atan2(y: f64, x: f64) -> f64 {
         let size = x.abs() + y.abs();
         if size == 0.0 {
@@ -6633,8 +6752,154 @@ mod avx2 {
         }
         angle
     }
+    extern crate core;
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
+    extern "C" fn splat(a: f64) -> V {
+        lanes(a, a, a, a)
+    }
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
+    extern "C" fn sum2(a: V) -> f64 {
+        lane0(a) + lane1(a)
+    }
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
+    extern "C" fn sum3(a: V) -> f64 {
+        sum2(a) + lane2(a)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    use self::core::arch::x86_64 as arch;
+    /// Four lanes. Helpers take them as `extern "C"`, in registers, which compiles much faster.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    type V = arch::__m256d;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lanes(a: f64, b: f64, c: f64, d: f64) -> V {
+        arch::_mm256_setr_pd(a, b, c, d)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lane0(a: V) -> f64 {
+        arch::_mm256_cvtsd_f64(arch::_mm256_permute4x64_pd::<0>(a))
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lane1(a: V) -> f64 {
+        arch::_mm256_cvtsd_f64(arch::_mm256_permute4x64_pd::<1>(a))
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lane2(a: V) -> f64 {
+        arch::_mm256_cvtsd_f64(arch::_mm256_permute4x64_pd::<2>(a))
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lane3(a: V) -> f64 {
+        arch::_mm256_cvtsd_f64(arch::_mm256_permute4x64_pd::<3>(a))
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn neg(a: V) -> V {
+        sub(splat(-0.0), a)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn add(a: V, b: V) -> V {
+        arch::_mm256_add_pd(a, b)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn sub(a: V, b: V) -> V {
+        arch::_mm256_sub_pd(a, b)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn mul(a: V, b: V) -> V {
+        arch::_mm256_mul_pd(a, b)
+    }
+    /// `c + a * b`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn fma(a: V, b: V, c: V) -> V {
+        arch::_mm256_fmadd_pd(a, b, c)
+    }
+    /// `c - a * b`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn fnma(a: V, b: V, c: V) -> V {
+        arch::_mm256_fnmadd_pd(a, b, c)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn fma1(a: f64, b: f64, c: f64) -> f64 {
+        arch::_mm_cvtsd_f64(
+            arch::_mm_fmadd_sd(
+                arch::_mm_set_sd(a),
+                arch::_mm_set_sd(b),
+                arch::_mm_set_sd(c),
+            ),
+        )
+    }
+    /// `1 / a`, or zero where the size is at most `floor`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn inverse(a: V, floor: V) -> V {
+        let large = arch::_mm256_cmp_pd::<
+            { arch::_CMP_GT_OQ },
+        >(arch::_mm256_andnot_pd(splat(-0.0), a), floor);
+        arch::_mm256_and_pd(arch::_mm256_div_pd(splat(1.0), a), large)
+    }
+    /// `a`, negated where the lowest bit of `bits` is set.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn negate_odd(a: V, bits: V) -> V {
+        arch::_mm256_xor_pd(
+            a,
+            arch::_mm256_castsi256_pd(
+                arch::_mm256_slli_epi64::<63>(arch::_mm256_castpd_si256(bits)),
+            ),
+        )
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn sum4(a: V) -> f64 {
+        let two = arch::_mm_add_pd(
+            arch::_mm256_castpd256_pd128(a),
+            arch::_mm256_extractf128_pd::<1>(a),
+        );
+        arch::_mm_cvtsd_f64(two) + arch::_mm_cvtsd_f64(arch::_mm_unpackhi_pd(two, two))
+    }
+    /// Writes `out[at..at + 4]`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
+        let (to, values) = (out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d));
+        // SAFETY: the slice holds four numbers, and the store needs no alignment.
+        unsafe { arch::_mm256_storeu_pd(to, values) }
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     /// 0 until the processor has been asked, then 1 for no and 2 for yes.
     static ANSWER: core::sync::atomic::AtomicU8 = core::sync::atomic::AtomicU8::new(0);
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     /// Whether the processor and the operating system support AVX2 and FMA.
     #[inline]
     pub fn available() -> bool {
@@ -6646,6 +6911,7 @@ mod avx2 {
             answer => answer == 2,
         }
     }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     /// Asks the processor, and keeps the answer.
     #[cold]
     fn ask() -> bool {
@@ -6655,17 +6921,181 @@ mod avx2 {
         // SAFETY: x86-64 always has CPUID, and XGETBV runs only if CPUID reports it.
         let yes = !cfg!(any(miri, target_env = "sgx"))
             && unsafe {
-                x86::__cpuid(0).eax >= 7
-                    && x86::__cpuid(1).ecx & FMA_XGETBV_AVX == FMA_XGETBV_AVX
-                    && x86::_xgetbv(0) & SAVES_YMM == SAVES_YMM
-                    && x86::__cpuid_count(7, 0).ebx & AVX2 != 0
+                arch::__cpuid(0).eax >= 7
+                    && arch::__cpuid(1).ecx & FMA_XGETBV_AVX == FMA_XGETBV_AVX
+                    && arch::_xgetbv(0) & SAVES_YMM == SAVES_YMM
+                    && arch::__cpuid_count(7, 0).ebx & AVX2 != 0
             };
         ANSWER.store(1 + u8::from(yes), core::sync::atomic::Ordering::Relaxed);
         yes
     }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    use self::core::arch::aarch64 as arch;
+    /// Four lanes. Helpers take them as `extern "C"`, in registers, which compiles much faster.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    type V = arch::float64x2x2_t;
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lanes(a: f64, b: f64, c: f64, d: f64) -> V {
+        arch::float64x2x2_t(
+            arch::vsetq_lane_f64::<1>(b, arch::vdupq_n_f64(a)),
+            arch::vsetq_lane_f64::<1>(d, arch::vdupq_n_f64(c)),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lane0(a: V) -> f64 {
+        arch::vgetq_lane_f64::<0>(a.0)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lane1(a: V) -> f64 {
+        arch::vgetq_lane_f64::<1>(a.0)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lane2(a: V) -> f64 {
+        arch::vgetq_lane_f64::<0>(a.1)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lane3(a: V) -> f64 {
+        arch::vgetq_lane_f64::<1>(a.1)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn neg(a: V) -> V {
+        arch::float64x2x2_t(arch::vnegq_f64(a.0), arch::vnegq_f64(a.1))
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn add(a: V, b: V) -> V {
+        in_order(
+            arch::float64x2x2_t(arch::vaddq_f64(a.0, b.0), arch::vaddq_f64(a.1, b.1)),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn sub(a: V, b: V) -> V {
+        in_order(
+            arch::float64x2x2_t(arch::vsubq_f64(a.0, b.0), arch::vsubq_f64(a.1, b.1)),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn mul(a: V, b: V) -> V {
+        in_order(
+            arch::float64x2x2_t(arch::vmulq_f64(a.0, b.0), arch::vmulq_f64(a.1, b.1)),
+        )
+    }
+    /// `c + a * b`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn fma(a: V, b: V, c: V) -> V {
+        in_order(
+            arch::float64x2x2_t(
+                arch::vfmaq_f64(c.0, a.0, b.0),
+                arch::vfmaq_f64(c.1, a.1, b.1),
+            ),
+        )
+    }
+    /// `c - a * b`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn fnma(a: V, b: V, c: V) -> V {
+        in_order(
+            arch::float64x2x2_t(
+                arch::vfmsq_f64(c.0, a.0, b.0),
+                arch::vfmsq_f64(c.1, a.1, b.1),
+            ),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn fma1(a: f64, b: f64, c: f64) -> f64 {
+        arch::vfmad_lane_f64::<0>(c, a, arch::vdup_n_f64(b))
+    }
+    /// `1 / a`, or zero where the size is at most `floor`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn inverse(a: V, floor: V) -> V {
+        arch::float64x2x2_t(
+            arch::vreinterpretq_f64_u64(
+                arch::vandq_u64(
+                    arch::vreinterpretq_u64_f64(
+                        arch::vdivq_f64(arch::vdupq_n_f64(1.0), a.0),
+                    ),
+                    arch::vcgtq_f64(arch::vabsq_f64(a.0), floor.0),
+                ),
+            ),
+            arch::vreinterpretq_f64_u64(
+                arch::vandq_u64(
+                    arch::vreinterpretq_u64_f64(
+                        arch::vdivq_f64(arch::vdupq_n_f64(1.0), a.1),
+                    ),
+                    arch::vcgtq_f64(arch::vabsq_f64(a.1), floor.1),
+                ),
+            ),
+        )
+    }
+    /// `a`, negated where the lowest bit of `bits` is set.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn negate_odd(a: V, bits: V) -> V {
+        arch::float64x2x2_t(
+            arch::vreinterpretq_f64_u64(
+                arch::veorq_u64(
+                    arch::vreinterpretq_u64_f64(a.0),
+                    arch::vshlq_n_u64::<63>(arch::vreinterpretq_u64_f64(bits.0)),
+                ),
+            ),
+            arch::vreinterpretq_f64_u64(
+                arch::veorq_u64(
+                    arch::vreinterpretq_u64_f64(a.1),
+                    arch::vshlq_n_u64::<63>(arch::vreinterpretq_u64_f64(bits.1)),
+                ),
+            ),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn sum4(a: V) -> f64 {
+        arch::vaddvq_f64(arch::vaddq_f64(a.0, a.1))
+    }
+    /// Writes `out[at..at + 4]`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
+        let (to, values) = (out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d));
+        // SAFETY: the slice holds four numbers, and the store needs no alignment.
+        unsafe {
+            arch::vst1q_f64(to, values.0);
+            arch::vst1q_f64(to.add(2), values.1)
+        }
+    }
+    /// Keeps operations in the order of the source, which spills fewer registers.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn in_order(mut a: V) -> V {
+        // SAFETY: the assembly holds no instruction.
+        #[cfg(not(miri))]
+        unsafe {
+            core::arch::asm!(
+                "/* {0:v} {1:v} */", inout(vreg) a.0, inout(vreg) a.1, options(nomem,
+                nostack, preserves_flags)
+            );
+        }
+        a
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    /// Every processor of this target has NEON.
+    #[inline]
+    pub fn available() -> bool {
+        true
+    }
 }
 
-/// The functions in scalar arithmetic. They are what a processor without AVX2 runs.
+/// The functions in scalar arithmetic. They are what a processor without AVX2 or NEON runs.
 #[allow(unused, unsafe_code, improper_ctypes_definitions, clippy::all, clippy::pedantic)]
 pub mod portable {
     use super::*;

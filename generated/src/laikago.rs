@@ -339,17 +339,22 @@ impl Default for ControlTerms {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::mass_matrix(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::mass_matrix(q, out) };
     }
     portable::mass_matrix(q, out)
 }
 
-/// [`mass_matrix`] for many states, four at a time.
+/// [`mass_matrix`] for many states.
 ///
-/// Operations for four states: 480 in lanes (172 fma, 156 mul, 140 add, 12 sincos).
+/// Operations for four states: 480 in lanes (172 fma, 156 mul, 104 add, 12 sincos, 36 lane sum), 36 scalar (36 add).
 ///
 /// # Panics
 ///
@@ -357,10 +362,15 @@ pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::mass_matrix_batch(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::mass_matrix_batch(q, out) };
     }
     portable::mass_matrix_batch(q, out)
 }
@@ -371,17 +381,22 @@ pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::bias_forces(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::bias_forces(q, v, out) };
     }
     portable::bias_forces(q, v, out)
 }
 
-/// [`bias_forces`] for many states, four at a time.
+/// [`bias_forces`] for many states.
 ///
-/// Operations for four states: 899 in lanes (438 fma, 253 mul, 196 add, 12 sincos).
+/// Operations for four states: 848 in lanes (420 fma, 236 mul, 156 add, 12 sincos, 24 lane sum), 260 scalar (136 fma, 76 mul, 48 add).
 ///
 /// # Panics
 ///
@@ -389,10 +404,15 @@ pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn bias_forces_batch(q: &[[f64; NQ]], v: &[[f64; NV]], out: &mut [[f64; NV]]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::bias_forces_batch(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::bias_forces_batch(q, v, out) };
     }
     portable::bias_forces_batch(q, v, out)
 }
@@ -408,17 +428,22 @@ pub fn inverse_dynamics(
     a: &[f64; NV],
     out: &mut [f64; NV],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::inverse_dynamics(q, v, a, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::inverse_dynamics(q, v, a, out) };
     }
     portable::inverse_dynamics(q, v, a, out)
 }
 
-/// [`inverse_dynamics`] for many states, four at a time.
+/// [`inverse_dynamics`] for many states.
 ///
-/// Operations for four states: 956 in lanes (472 fma, 250 mul, 222 add, 12 sincos).
+/// Operations for four states: 896 in lanes (448 fma, 236 mul, 176 add, 12 sincos, 24 lane sum), 296 scalar (160 fma, 64 mul, 72 add).
 ///
 /// # Panics
 ///
@@ -431,10 +456,15 @@ pub fn inverse_dynamics_batch(
     a: &[[f64; NV]],
     out: &mut [[f64; NV]],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::inverse_dynamics_batch(q, v, a, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::inverse_dynamics_batch(q, v, a, out) };
     }
     portable::inverse_dynamics_batch(q, v, a, out)
 }
@@ -450,17 +480,22 @@ pub fn forward_dynamics(
     tau: &[f64; NV],
     out: &mut [f64; NV],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::forward_dynamics(q, v, tau, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::forward_dynamics(q, v, tau, out) };
     }
     portable::forward_dynamics(q, v, tau, out)
 }
 
-/// [`forward_dynamics`] for many states, four at a time.
+/// [`forward_dynamics`] for many states.
 ///
-/// Operations for four states: 2089 in lanes (1173 fma, 536 mul, 354 add, 14 div, 12 sincos).
+/// Operations for four states: 2048 in lanes (988 fma, 600 mul, 272 add, 8 div, 12 sincos, 168 lane sum), 772 scalar (396 fma, 160 mul, 192 add, 24 div).
 ///
 /// # Panics
 ///
@@ -473,10 +508,15 @@ pub fn forward_dynamics_batch(
     tau: &[[f64; NV]],
     out: &mut [[f64; NV]],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::forward_dynamics_batch(q, v, tau, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::forward_dynamics_batch(q, v, tau, out) };
     }
     portable::forward_dynamics_batch(q, v, tau, out)
 }
@@ -487,10 +527,15 @@ pub fn forward_dynamics_batch(
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::center_of_mass(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::center_of_mass(q, out) };
     }
     portable::center_of_mass(q, out)
 }
@@ -501,10 +546,15 @@ pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::center_of_mass_jacobian(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::center_of_mass_jacobian(q, out) };
     }
     portable::center_of_mass_jacobian(q, out)
 }
@@ -515,10 +565,15 @@ pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::contact_positions(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::contact_positions(q, out) };
     }
     portable::contact_positions(q, out)
 }
@@ -529,10 +584,15 @@ pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::contact_jacobians(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::contact_jacobians(q, out) };
     }
     portable::contact_jacobians(q, out)
 }
@@ -547,10 +607,15 @@ pub fn contact_jacobians_dot(
     v: &[f64; NV],
     out: &mut [[[f64; NV]; 3]; NC],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::contact_jacobians_dot(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::contact_jacobians_dot(q, v, out) };
     }
     portable::contact_jacobians_dot(q, v, out)
 }
@@ -561,10 +626,15 @@ pub fn contact_jacobians_dot(
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::base_pose(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::base_pose(q, out) };
     }
     portable::base_pose(q, out)
 }
@@ -575,10 +645,15 @@ pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::base_pose_jacobian(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::base_pose_jacobian(q, out) };
     }
     portable::base_pose_jacobian(q, out)
 }
@@ -589,10 +664,15 @@ pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]; 6]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::base_pose_jacobian_dot(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::base_pose_jacobian_dot(q, v, out) };
     }
     portable::base_pose_jacobian_dot(q, v, out)
 }
@@ -607,10 +687,15 @@ pub fn base_pose_jacobian_dot(q: &[f64; NQ], v: &[f64; NV], out: &mut [[f64; NV]
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::outputs(q, swing, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::outputs(q, swing, out) };
     }
     portable::outputs(q, swing, out)
 }
@@ -625,10 +710,15 @@ pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::output_jacobian(q, swing, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::output_jacobian(q, swing, out) };
     }
     portable::output_jacobian(q, swing, out)
 }
@@ -648,10 +738,15 @@ pub fn output_jacobian_dot(
     swing: usize,
     out: &mut [[f64; NV]; 9],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::output_jacobian_dot(q, v, swing, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::output_jacobian_dot(q, v, swing, out) };
     }
     portable::output_jacobian_dot(q, v, swing, out)
 }
@@ -662,10 +757,15 @@ pub fn output_jacobian_dot(
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::control_terms(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::control_terms(q, v, out) };
     }
     portable::control_terms(q, v, out)
 }
@@ -676,10 +776,15 @@ pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::mass_matrix_inverse(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::mass_matrix_inverse(q, out) };
     }
     portable::mass_matrix_inverse(q, out)
 }
@@ -697,10 +802,15 @@ pub fn inverse_dynamics_derivatives(
     d_dq: &mut [[f64; NV]; NV],
     d_dv: &mut [[f64; NV]; NV],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::inverse_dynamics_derivatives(q, v, a, d_dq, d_dv) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::inverse_dynamics_derivatives(q, v, a, d_dq, d_dv) };
     }
     portable::inverse_dynamics_derivatives(q, v, a, d_dq, d_dv)
 }
@@ -719,11 +829,16 @@ pub fn forward_dynamics_derivatives(
     d_dv: &mut [[f64; NV]; NV],
     d_dtau: &mut [[f64; NV]; NV],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
         return unsafe {
-            avx2::forward_dynamics_derivatives(q, v, tau, d_dq, d_dv, d_dtau)
+            in_lanes::forward_dynamics_derivatives(q, v, tau, d_dq, d_dv, d_dtau)
         };
     }
     portable::forward_dynamics_derivatives(q, v, tau, d_dq, d_dv, d_dtau)
@@ -736,10 +851,15 @@ pub fn forward_dynamics_derivatives(
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn centroidal_momentum_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::centroidal_momentum_matrix(q, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::centroidal_momentum_matrix(q, out) };
     }
     portable::centroidal_momentum_matrix(q, out)
 }
@@ -754,22 +874,39 @@ pub fn centroidal_momentum_matrix_dot(
     v: &[f64; NV],
     out: &mut [[f64; NV]; 6],
 ) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if avx2::available() {
-        // SAFETY: the processor has AVX2 and FMA, as `available` just said.
-        return unsafe { avx2::centroidal_momentum_matrix_dot(q, v, out) };
+    #[cfg(
+        any(
+            all(target_arch = "x86_64", target_feature = "sse2"),
+            all(target_arch = "aarch64", target_feature = "neon")
+        )
+    )]
+    if in_lanes::available() {
+        // SAFETY: the processor has these instructions, as `available` just said.
+        return unsafe { in_lanes::centroidal_momentum_matrix_dot(q, v, out) };
     }
     portable::centroidal_momentum_matrix_dot(q, v, out)
 }
 
 /// The functions in SIMD lanes. Calling one is sound once `available` has said yes.
 /// A temporary's name gives its step of the algorithm, and its joint in the first lane.
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(
+    any(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        all(target_arch = "aarch64", target_feature = "neon")
+    )
+)]
 #[allow(unused, unsafe_code, improper_ctypes_definitions, clippy::all, clippy::pedantic)]
-mod avx2 {
+mod in_lanes {
     use super::*;
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
         let out = out.as_flattened_mut();
@@ -1193,1930 +1330,30 @@ mod avx2 {
         store(out, 272, lane3(minus_2), lane3(mass0_4), lane3(mass0_5), lane3(mass0_6));
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn mass_matrix_batch(q: &[[f64; NQ]], out: &mut [[[f64; NV]; NV]]) {
         assert!(out.len() == q.len(), "the slices differ in length");
-        for at in (0..q.len()).step_by(4) {
-            let mut q = Four::new(&q[at..]);
-            let mut out = Four::new(&mut out[at..]);
-            four(q.read(), out.write());
-            out.finish();
-        }
-        #[target_feature(enable = "avx2,fma")]
-        #[inline(never)]
-        fn four(q: &[[f64; NQ]; 4], out: &mut [[[f64; NV]; NV]; 4]) {
-            let q = q.as_flattened();
-            let out = out.as_flattened_mut().as_flattened_mut();
-            store(out, 0, 25.433000000000003, 0.0, 0.0, 0.0);
-            store(out, 120, 0.0, 0.0, 0.0, 0.0);
-            store(out, 136, 0.0, 0.0, 0.0, 0.0);
-            store(out, 140, 0.0, 0.0, 0.0, 0.0);
-            store(out, 152, 0.013633214682656002, 0.0, 0.0, 0.0);
-            store(out, 156, 0.0, 0.0, 0.0, 0.0);
-            store(out, 176, 0.0, 0.0, 0.0, 0.0);
-            store(out, 192, 0.0, 0.0, 0.0, 0.0);
-            store(out, 212, 0.0, 0.0, 0.0, 0.0);
-            store(out, 224, 0.0, 0.0, 0.0, 0.0);
-            store(out, 240, 0.0, 0.0, 0.0, 0.0);
-            store(out, 260, 0.0, 0.0, 0.0, 0.0);
-            store(out, 276, 0.0, 0.0, 0.0, 0.0);
-            store(out, 280, 0.0, 0.0, 0.0, 0.0);
-            store(out, 296, 0.0, 0.0, 0.0, 0.0);
-            store(out, 312, 0.0, 0.0, 0.0, 0.0);
-            store(out, 316, 0.0, 0.0, 0.0, 0.0);
-            store(out, 324, 25.433000000000003, 0.0, 0.0, 0.0);
-            store(out, 444, 0.0, 0.0, 0.0, 0.0);
-            store(out, 460, 0.0, 0.0, 0.0, 0.0);
-            store(out, 464, 0.0, 0.0, 0.0, 0.0);
-            store(out, 476, 0.013633214682656002, 0.0, 0.0, 0.0);
-            store(out, 480, 0.0, 0.0, 0.0, 0.0);
-            store(out, 500, 0.0, 0.0, 0.0, 0.0);
-            store(out, 516, 0.0, 0.0, 0.0, 0.0);
-            store(out, 536, 0.0, 0.0, 0.0, 0.0);
-            store(out, 548, 0.0, 0.0, 0.0, 0.0);
-            store(out, 564, 0.0, 0.0, 0.0, 0.0);
-            store(out, 584, 0.0, 0.0, 0.0, 0.0);
-            store(out, 600, 0.0, 0.0, 0.0, 0.0);
-            store(out, 604, 0.0, 0.0, 0.0, 0.0);
-            store(out, 620, 0.0, 0.0, 0.0, 0.0);
-            store(out, 636, 0.0, 0.0, 0.0, 0.0);
-            store(out, 640, 0.0, 0.0, 0.0, 0.0);
-            store(out, 648, 25.433000000000003, 0.0, 0.0, 0.0);
-            store(out, 768, 0.0, 0.0, 0.0, 0.0);
-            store(out, 784, 0.0, 0.0, 0.0, 0.0);
-            store(out, 788, 0.0, 0.0, 0.0, 0.0);
-            store(out, 800, 0.013633214682656002, 0.0, 0.0, 0.0);
-            store(out, 804, 0.0, 0.0, 0.0, 0.0);
-            store(out, 824, 0.0, 0.0, 0.0, 0.0);
-            store(out, 840, 0.0, 0.0, 0.0, 0.0);
-            store(out, 860, 0.0, 0.0, 0.0, 0.0);
-            store(out, 872, 0.0, 0.0, 0.0, 0.0);
-            store(out, 888, 0.0, 0.0, 0.0, 0.0);
-            store(out, 908, 0.0, 0.0, 0.0, 0.0);
-            store(out, 924, 0.0, 0.0, 0.0, 0.0);
-            store(out, 928, 0.0, 0.0, 0.0, 0.0);
-            store(out, 944, 0.0, 0.0, 0.0, 0.0);
-            store(out, 960, 0.0, 0.0, 0.0, 0.0);
-            store(out, 964, 0.0, 0.0, 0.0, 0.0);
-            store(out, 972, 25.433000000000003, 0.0, 0.0, 0.0);
-            store(out, 1092, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1108, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1112, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1124, 0.013633214682656002, 0.0, 0.0, 0.0);
-            store(out, 1128, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1148, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1164, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1184, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1196, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1212, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1232, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1248, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1252, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1268, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1284, 0.0, 0.0, 0.0, 0.0);
-            store(out, 1288, 0.0, 0.0, 0.0, 0.0);
-            // `q`, gathered into lanes.
-            let q_0 = lanes(q[7], q[26], q[45], q[64]);
-            let q_1 = lanes(q[8], q[27], q[46], q[65]);
-            let q_2 = lanes(q[9], q[28], q[47], q[66]);
-            let q_3 = lanes(q[10], q[29], q[48], q[67]);
-            let q_4 = lanes(q[11], q[30], q[49], q[68]);
-            let q_5 = lanes(q[12], q[31], q[50], q[69]);
-            let q_6 = lanes(q[13], q[32], q[51], q[70]);
-            let q_7 = lanes(q[14], q[33], q[52], q[71]);
-            let q_8 = lanes(q[15], q[34], q[53], q[72]);
-            let q_9 = lanes(q[16], q[35], q[54], q[73]);
-            let q_10 = lanes(q[17], q[36], q[55], q[74]);
-            let q_11 = lanes(q[18], q[37], q[56], q[75]);
-            // Sines and cosines of the joint angles.
-            let (trig_0, trig_1) = sin_cos(q_0);
-            let (trig_2, trig_3) = sin_cos(q_1);
-            let (trig_4, trig_5) = sin_cos(q_2);
-            let (trig_6, trig_7) = sin_cos(q_3);
-            let (trig_8, trig_9) = sin_cos(q_4);
-            let (trig_10, trig_11) = sin_cos(q_5);
-            let (trig_12, trig_13) = sin_cos(q_6);
-            let (trig_14, trig_15) = sin_cos(q_7);
-            let (trig_16, trig_17) = sin_cos(q_8);
-            let (trig_18, trig_19) = sin_cos(q_9);
-            let (trig_20, trig_21) = sin_cos(q_10);
-            let (trig_22, trig_23) = sin_cos(q_11);
-            // Composite rigid body: the subtree's entries of M (joint 11).
-            let mass11_0 = fma(
-                splat(0.04473458),
-                trig_22,
-                mul(splat(0.000529236), trig_23),
-            );
-            let mass11_1 = fnma(
-                splat(0.04473458),
-                trig_23,
-                mul(splat(0.000529236), trig_22),
-            );
-            let mass11_2 = fnma(
-                splat(1.9617093084e-5),
-                trig_22,
-                mul(splat(0.00164898858502), trig_23),
-            );
-            let mass11_3 = fma(
-                splat(1.9617093084e-5),
-                trig_23,
-                mul(splat(0.00164898858502), trig_22),
-            );
-            let mass11_4 = fnma(splat(0.25), mass11_1, splat(0.013633214682656002));
-            let mass11_5 = fnma(trig_20, mass11_1, mul(trig_21, mass11_0));
-            let mass11_6 = fma(trig_21, mass11_1, mul(trig_20, mass11_0));
-            let mass11_7 = fnma(trig_20, mass11_3, mul(trig_21, mass11_2));
-            let mass11_8 = fma(trig_21, mass11_3, mul(trig_20, mass11_2));
-            store(out, 320, 0.0, lane0(mass11_8), lane0(mass11_4), 0.013633214682656002);
-            store(out, 644, 0.0, lane1(mass11_8), lane1(mass11_4), 0.013633214682656002);
-            store(out, 968, 0.0, lane2(mass11_8), lane2(mass11_4), 0.013633214682656002);
-            store(
-                out,
-                1292,
-                0.0,
-                lane3(mass11_8),
-                lane3(mass11_4),
-                0.013633214682656002,
-            );
-            let mass11_9 = mul(trig_18, mass11_5);
-            let mass11_10 = mul(trig_19, mass11_5);
-            let mass11_11 = fma(splat(0.0875), mass11_10, mass11_8);
-            let mass11_12 = fma(
-                splat(0.21935),
-                mass11_10,
-                fnma(trig_18, mass11_7, mul(trig_19, mass11_4)),
-            );
-            let mass11_13 = fma(
-                splat(0.21935),
-                mass11_9,
-                fnma(
-                    splat(0.0875),
-                    mass11_6,
-                    fma(trig_19, mass11_7, mul(trig_18, mass11_4)),
-                ),
-            );
-            store(
-                out,
-                308,
-                lane0(mass11_10),
-                lane0(mass11_11),
-                lane0(mass11_12),
-                lane0(mass11_13),
-            );
-            store(
-                out,
-                632,
-                lane1(mass11_10),
-                lane1(mass11_11),
-                lane1(mass11_12),
-                lane1(mass11_13),
-            );
-            store(
-                out,
-                956,
-                lane2(mass11_10),
-                lane2(mass11_11),
-                lane2(mass11_12),
-                lane2(mass11_13),
-            );
-            store(
-                out,
-                1280,
-                lane3(mass11_10),
-                lane3(mass11_11),
-                lane3(mass11_12),
-                lane3(mass11_13),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 11).
-            let inertia11_0 = mul(trig_22, trig_22);
-            let inertia11_1 = mul(trig_22, trig_23);
-            let inertia11_2 = fma(
-                splat(0.00013656427536),
-                inertia11_1,
-                mul(splat(0.013564677278144), inertia11_0),
-            );
-            let inertia11_3 = mul(splat(0.5), mass11_1);
-            let inertia11_4 = add(inertia11_2, inertia11_3);
-            let inertia11_5 = add(splat(-0.12413988799999999), mass11_1);
-            let inertia11_6 = add(splat(0.000736496), mass11_0);
-            let inertia11_7 = add(splat(-0.04207465314352), inertia11_2);
-            let inertia11_8 = fnma(
-                splat(0.25),
-                mass11_0,
-                fma(
-                    splat(0.00013656427536),
-                    inertia11_0,
-                    fnma(
-                        splat(0.013564677278144),
-                        inertia11_1,
-                        sub(splat(0.00022686307398400002), splat(6.828213768e-5)),
-                    ),
-                ),
-            );
-            let inertia11_9 = add(splat(0.005463397264879999), mass11_2);
-            let inertia11_10 = add(splat(5.237563696e-5), mass11_3);
-            let inertia11_11 = sub(splat(0.043290433530176003), inertia11_3);
-            // Composite rigid body: the subtree's entries of M (joint 10).
-            let mass10_0 = fnma(trig_20, inertia11_5, mul(trig_21, inertia11_6));
-            let mass10_1 = fma(trig_21, inertia11_5, mul(trig_20, inertia11_6));
-            store(out, 16, lane0(mass10_1), lane0(mass11_6), 0.0, 25.433000000000003);
-            store(out, 340, lane1(mass10_1), lane1(mass11_6), 0.0, 25.433000000000003);
-            store(out, 664, lane2(mass10_1), lane2(mass11_6), 0.0, 25.433000000000003);
-            store(out, 988, lane3(mass10_1), lane3(mass11_6), 0.0, 25.433000000000003);
-            let mass10_2 = fnma(trig_20, inertia11_10, mul(trig_21, inertia11_9));
-            let mass10_3 = fma(trig_21, inertia11_10, mul(trig_20, inertia11_9));
-            store(out, 300, 0.0, 0.0, 0.0, lane0(mass10_3));
-            store(out, 624, 0.0, 0.0, 0.0, lane1(mass10_3));
-            store(out, 948, 0.0, 0.0, 0.0, lane2(mass10_3));
-            store(out, 1272, 0.0, 0.0, 0.0, lane3(mass10_3));
-            let mass10_4 = mul(trig_18, mass10_0);
-            let mass10_5 = mul(trig_19, mass10_0);
-            let mass10_6 = fma(splat(0.0875), mass10_5, mass10_3);
-            let mass10_7 = fma(
-                splat(0.21935),
-                mass10_5,
-                fnma(trig_18, mass10_2, mul(trig_19, inertia11_11)),
-            );
-            let mass10_8 = fma(
-                splat(0.21935),
-                mass10_4,
-                fnma(
-                    splat(0.0875),
-                    mass10_1,
-                    fma(trig_19, mass10_2, mul(trig_18, inertia11_11)),
-                ),
-            );
-            store(out, 292, lane0(mass10_7), lane0(mass10_8), 0.0, 0.0);
-            store(out, 616, lane1(mass10_7), lane1(mass10_8), 0.0, 0.0);
-            store(out, 940, lane2(mass10_7), lane2(mass10_8), 0.0, 0.0);
-            store(out, 1264, lane3(mass10_7), lane3(mass10_8), 0.0, 0.0);
-            // Composite rigid body: the inertia joins the parent's (joint 10).
-            let inertia10_0 = mul(trig_20, trig_20);
-            let inertia10_1 = mul(trig_20, trig_21);
-            let inertia10_2 = add(inertia11_7, inertia11_4);
-            let inertia10_3 = mul(splat(2.0), inertia11_8);
-            let inertia10_4 = fma(
-                inertia10_0,
-                inertia10_2,
-                mul(inertia10_1, inertia10_3),
-            );
-            let inertia10_5 = add(splat(0.000946944), mass10_1);
-            let inertia10_6 = sub(
-                add(splat(0.049235133983609), inertia11_7),
-                inertia10_4,
-            );
-            let inertia10_7 = add(splat(1.0513442496000002e-5), mass10_2);
-            let inertia10_8 = fma(
-                inertia10_1,
-                inertia10_2,
-                fnma(inertia10_0, inertia10_3, add(splat(3.5235191808e-5), inertia11_8)),
-            );
-            let inertia10_9 = add(splat(1.8960506752e-5), mass10_3);
-            let inertia10_10 = add(
-                sub(splat(0.050177326302841004), inertia11_4),
-                inertia10_4,
-            );
-            store(out, 284, 0.0, lane0(inertia10_10), lane0(mass10_3), lane0(mass11_8));
-            store(out, 608, 0.0, lane1(inertia10_10), lane1(mass10_3), lane1(mass11_8));
-            store(out, 932, 0.0, lane2(inertia10_10), lane2(mass10_3), lane2(mass11_8));
-            store(out, 1256, 0.0, lane3(inertia10_10), lane3(mass10_3), lane3(mass11_8));
-            // Composite rigid body: the subtree's entries of M (joint 9).
-            let mass9_0 = fma(trig_19, inertia10_5, mul(splat(0.089241595), trig_18));
-            let mass9_1 = fnma(trig_18, inertia10_5, mul(splat(0.089241595), trig_19));
-            let mass9_2 = fnma(trig_18, inertia10_8, mul(trig_19, inertia10_9));
-            let mass9_3 = mul(splat(0.21935), mass9_1);
-            let mass9_4 = fma(splat(0.0875), mass9_1, inertia10_10);
-            let mass9_5 = add(mass9_2, mass9_3);
-            let mass9_6 = fma(
-                splat(0.21935),
-                mass9_0,
-                fma(trig_19, inertia10_8, mul(trig_18, inertia10_9)),
-            );
-            store(
-                out,
-                272,
-                lane0(mass9_1),
-                lane0(mass9_4),
-                lane0(mass9_5),
-                lane0(mass9_6),
-            );
-            store(
-                out,
-                596,
-                lane1(mass9_1),
-                lane1(mass9_4),
-                lane1(mass9_5),
-                lane1(mass9_6),
-            );
-            store(
-                out,
-                920,
-                lane2(mass9_1),
-                lane2(mass9_4),
-                lane2(mass9_5),
-                lane2(mass9_6),
-            );
-            store(
-                out,
-                1244,
-                lane3(mass9_1),
-                lane3(mass9_4),
-                lane3(mass9_5),
-                lane3(mass9_6),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 9).
-            let inertia9_0 = mul(trig_19, trig_19);
-            let inertia9_1 = mul(trig_18, trig_19);
-            let inertia9_2 = add(neg(inertia11_11), inertia10_6);
-            let inertia9_3 = mul(splat(2.0), inertia10_7);
-            let inertia9_4 = fma(inertia9_0, inertia9_2, mul(inertia9_1, inertia9_3));
-            let inertia9_5 = mul(splat(0.175), mass9_1);
-            let inertia9_6 = mul(splat(0.4387), mass10_0);
-            let inertia9_7 = sub(splat(0.031366172000000025), mass10_0);
-            let inertia9_8 = add(splat(-0.00056305299999998), mass9_1);
-            let inertia9_9 = add(splat(0.34559094500000004), mass9_0);
-            let inertia9_10 = add(
-                add(splat(0.17162383121609795), inertia10_10),
-                inertia9_5,
-            );
-            let inertia9_11 = add(
-                add(
-                    fma(splat(0.0875), mass10_0, splat(0.00030466601305199903)),
-                    mass9_2,
-                ),
-                mass9_3,
-            );
-            let inertia9_12 = add(splat(0.0011288882816199999), mass9_6);
-            let inertia9_13 = sub(
-                add(add(splat(0.8233229350294529), inertia9_6), inertia10_6),
-                inertia9_4,
-            );
-            let inertia9_14 = fnma(
-                inertia9_1,
-                inertia9_2,
-                fnma(
-                    splat(0.0875),
-                    mass9_0,
-                    fma(
-                        inertia9_0,
-                        inertia9_3,
-                        sub(splat(-6.1232771255e-5), inertia10_7),
-                    ),
-                ),
-            );
-            let inertia9_15 = add(
-                add(
-                    add(add(splat(0.9079891519837009), inertia11_11), inertia9_6),
-                    inertia9_5,
-                ),
-                inertia9_4,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 8).
-            let mass8_0 = fma(
-                splat(0.04473458),
-                trig_16,
-                mul(splat(0.000529236), trig_17),
-            );
-            let mass8_1 = fnma(
-                splat(0.04473458),
-                trig_17,
-                mul(splat(0.000529236), trig_16),
-            );
-            let mass8_2 = fma(
-                splat(1.9546370915999997e-5),
-                trig_16,
-                mul(splat(-0.00166137033498), trig_17),
-            );
-            let mass8_3 = fma(
-                splat(1.9546370915999997e-5),
-                trig_17,
-                mul(splat(0.00166137033498), trig_16),
-            );
-            let mass8_4 = fnma(splat(0.25), mass8_1, splat(0.013633214682656002));
-            store(out, 248, lane0(mass8_4), 0.0, 0.0, 0.0);
-            store(out, 572, lane1(mass8_4), 0.0, 0.0, 0.0);
-            store(out, 896, lane2(mass8_4), 0.0, 0.0, 0.0);
-            store(out, 1220, lane3(mass8_4), 0.0, 0.0, 0.0);
-            let mass8_5 = fnma(trig_14, mass8_1, mul(trig_15, mass8_0));
-            let mass8_6 = fma(trig_15, mass8_1, mul(trig_14, mass8_0));
-            let mass8_7 = fma(trig_14, mass8_3, mul(trig_15, mass8_2));
-            let mass8_8 = fnma(trig_15, mass8_3, mul(trig_14, mass8_2));
-            store(out, 264, lane0(mass8_8), lane0(mass8_4), 0.013633214682656002, 0.0);
-            store(out, 588, lane1(mass8_8), lane1(mass8_4), 0.013633214682656002, 0.0);
-            store(out, 912, lane2(mass8_8), lane2(mass8_4), 0.013633214682656002, 0.0);
-            store(out, 1236, lane3(mass8_8), lane3(mass8_4), 0.013633214682656002, 0.0);
-            let mass8_9 = mul(trig_12, mass8_5);
-            let mass8_10 = mul(trig_13, mass8_5);
-            let mass8_11 = fnma(splat(0.0875), mass8_10, mass8_8);
-            store(
-                out,
-                68,
-                lane0(mass8_11),
-                lane0(mass9_4),
-                lane0(mass10_6),
-                lane0(mass11_11),
-            );
-            store(
-                out,
-                392,
-                lane1(mass8_11),
-                lane1(mass9_4),
-                lane1(mass10_6),
-                lane1(mass11_11),
-            );
-            store(
-                out,
-                716,
-                lane2(mass8_11),
-                lane2(mass9_4),
-                lane2(mass10_6),
-                lane2(mass11_11),
-            );
-            store(
-                out,
-                1040,
-                lane3(mass8_11),
-                lane3(mass9_4),
-                lane3(mass10_6),
-                lane3(mass11_11),
-            );
-            let mass8_12 = fma(
-                splat(0.21935),
-                mass8_10,
-                fnma(trig_12, mass8_7, mul(trig_13, mass8_4)),
-            );
-            let mass8_13 = fma(
-                splat(0.21935),
-                mass8_9,
-                fma(splat(0.0875), mass8_6, fma(trig_13, mass8_7, mul(trig_12, mass8_4))),
-            );
-            store(
-                out,
-                104,
-                lane0(mass8_13),
-                lane0(mass9_6),
-                lane0(mass10_8),
-                lane0(mass11_13),
-            );
-            store(out, 256, lane0(mass8_12), lane0(mass8_13), 0.0, 0.0);
-            store(
-                out,
-                428,
-                lane1(mass8_13),
-                lane1(mass9_6),
-                lane1(mass10_8),
-                lane1(mass11_13),
-            );
-            store(out, 580, lane1(mass8_12), lane1(mass8_13), 0.0, 0.0);
-            store(
-                out,
-                752,
-                lane2(mass8_13),
-                lane2(mass9_6),
-                lane2(mass10_8),
-                lane2(mass11_13),
-            );
-            store(out, 904, lane2(mass8_12), lane2(mass8_13), 0.0, 0.0);
-            store(
-                out,
-                1076,
-                lane3(mass8_13),
-                lane3(mass9_6),
-                lane3(mass10_8),
-                lane3(mass11_13),
-            );
-            store(out, 1228, lane3(mass8_12), lane3(mass8_13), 0.0, 0.0);
-            // Composite rigid body: the inertia joins the parent's (joint 8).
-            let inertia8_0 = mul(trig_16, trig_16);
-            let inertia8_1 = mul(trig_16, trig_17);
-            let inertia8_2 = fma(
-                splat(0.00013656427536),
-                inertia8_1,
-                mul(splat(0.013564677278144), inertia8_0),
-            );
-            let inertia8_3 = mul(splat(0.5), mass8_1);
-            let inertia8_4 = add(inertia8_2, inertia8_3);
-            let inertia8_5 = add(splat(-0.12413988799999999), mass8_1);
-            let inertia8_6 = add(splat(0.000736496), mass8_0);
-            let inertia8_7 = add(splat(-0.042074653143520005), inertia8_2);
-            let inertia8_8 = fnma(
-                splat(0.25),
-                mass8_0,
-                fma(
-                    splat(0.00013656427536),
-                    inertia8_0,
-                    fnma(
-                        splat(0.013564677278144),
-                        inertia8_1,
-                        sub(splat(0.00022686307398400002), splat(6.828213768e-5)),
-                    ),
-                ),
-            );
-            let inertia8_9 = add(splat(-0.005509307764879999), mass8_2);
-            let inertia8_10 = add(splat(5.237563696e-5), mass8_3);
-            let inertia8_11 = sub(splat(0.043290433530176003), inertia8_3);
-            // Composite rigid body: the subtree's entries of M (joint 7).
-            let mass7_0 = fnma(trig_14, inertia8_5, mul(trig_15, inertia8_6));
-            let mass7_1 = fma(trig_15, inertia8_5, mul(trig_14, inertia8_6));
-            store(out, 12, 0.0, lane0(mass7_1), lane0(mass8_6), 0.0);
-            store(out, 336, 0.0, lane1(mass7_1), lane1(mass8_6), 0.0);
-            store(out, 660, 0.0, lane2(mass7_1), lane2(mass8_6), 0.0);
-            store(out, 984, 0.0, lane3(mass7_1), lane3(mass8_6), 0.0);
-            let mass7_2 = fma(trig_14, inertia8_10, mul(trig_15, inertia8_9));
-            let mass7_3 = fnma(trig_15, inertia8_10, mul(trig_14, inertia8_9));
-            store(out, 244, 0.0, 0.0, lane0(mass7_3), lane0(inertia8_11));
-            store(out, 568, 0.0, 0.0, lane1(mass7_3), lane1(inertia8_11));
-            store(out, 892, 0.0, 0.0, lane2(mass7_3), lane2(inertia8_11));
-            store(out, 1216, 0.0, 0.0, lane3(mass7_3), lane3(inertia8_11));
-            let mass7_4 = mul(trig_12, mass7_0);
-            let mass7_5 = mul(trig_13, mass7_0);
-            let mass7_6 = fnma(splat(0.0875), mass7_5, mass7_3);
-            let mass7_7 = fma(
-                splat(0.21935),
-                mass7_5,
-                fnma(trig_12, mass7_2, mul(trig_13, inertia8_11)),
-            );
-            let mass7_8 = fma(
-                splat(0.21935),
-                mass7_4,
-                fma(
-                    splat(0.0875),
-                    mass7_1,
-                    fma(trig_13, mass7_2, mul(trig_12, inertia8_11)),
-                ),
-            );
-            store(
-                out,
-                236,
-                lane0(mass7_5),
-                lane0(mass7_6),
-                lane0(mass7_7),
-                lane0(mass7_8),
-            );
-            store(
-                out,
-                560,
-                lane1(mass7_5),
-                lane1(mass7_6),
-                lane1(mass7_7),
-                lane1(mass7_8),
-            );
-            store(
-                out,
-                884,
-                lane2(mass7_5),
-                lane2(mass7_6),
-                lane2(mass7_7),
-                lane2(mass7_8),
-            );
-            store(
-                out,
-                1208,
-                lane3(mass7_5),
-                lane3(mass7_6),
-                lane3(mass7_7),
-                lane3(mass7_8),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 7).
-            let inertia7_0 = mul(trig_14, trig_14);
-            let inertia7_1 = mul(trig_14, trig_15);
-            let inertia7_2 = add(inertia8_7, inertia8_4);
-            let inertia7_3 = mul(splat(2.0), inertia8_8);
-            let inertia7_4 = fma(inertia7_0, inertia7_2, mul(inertia7_1, inertia7_3));
-            let inertia7_5 = add(splat(0.000946944), mass7_1);
-            let inertia7_6 = sub(
-                add(splat(0.049248723491609005), inertia8_7),
-                inertia7_4,
-            );
-            let inertia7_7 = sub(splat(1.0513442496000002e-5), mass7_2);
-            let inertia7_8 = fma(
-                inertia7_1,
-                inertia7_2,
-                fnma(inertia7_0, inertia7_3, add(splat(3.5235191808e-5), inertia8_8)),
-            );
-            let inertia7_9 = sub(splat(1.8960506752e-5), mass7_3);
-            let inertia7_10 = add(
-                sub(splat(0.05019091581084101), inertia8_4),
-                inertia7_4,
-            );
-            store(out, 228, lane0(inertia7_10), lane0(mass7_3), lane0(mass8_8), 0.0);
-            store(out, 552, lane1(inertia7_10), lane1(mass7_3), lane1(mass8_8), 0.0);
-            store(out, 876, lane2(inertia7_10), lane2(mass7_3), lane2(mass8_8), 0.0);
-            store(out, 1200, lane3(inertia7_10), lane3(mass7_3), lane3(mass8_8), 0.0);
-            // Composite rigid body: the subtree's entries of M (joint 6).
-            let mass6_0 = fnma(
-                trig_13,
-                inertia7_5,
-                mul(splat(0.08942523699999999), trig_12),
-            );
-            let mass6_1 = fma(
-                trig_12,
-                inertia7_5,
-                mul(splat(0.08942523699999999), trig_13),
-            );
-            let mass6_2 = fma(trig_12, inertia7_8, mul(trig_13, inertia7_9));
-            let mass6_3 = mul(splat(0.21935), mass6_1);
-            let mass6_4 = fma(splat(0.0875), mass6_1, inertia7_10);
-            let mass6_5 = add(mass6_2, mass6_3);
-            let mass6_6 = fnma(
-                splat(0.21935),
-                mass6_0,
-                fma(trig_13, inertia7_8, mul(neg(trig_12), inertia7_9)),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 6).
-            let inertia6_0 = mul(trig_13, trig_13);
-            let inertia6_1 = mul(trig_12, trig_13);
-            let inertia6_2 = add(neg(inertia8_11), inertia7_6);
-            let inertia6_3 = mul(splat(2.0), inertia7_7);
-            let inertia6_4 = fma(
-                inertia6_0,
-                inertia6_2,
-                mul(neg(inertia6_1), inertia6_3),
-            );
-            let inertia6_5 = mul(splat(0.175), mass6_1);
-            let inertia6_6 = mul(splat(0.4387), mass7_0);
-            let inertia6_7 = add(neg(mass7_0), inertia9_7);
-            let inertia6_8 = add(neg(mass6_1), inertia9_8);
-            let inertia6_9 = add(neg(mass6_0), inertia9_9);
-            let inertia6_10 = add(add(inertia7_10, inertia6_5), inertia9_10);
-            let inertia6_11 = add(
-                sub(fnma(splat(0.0875), mass7_0, neg(mass6_2)), mass6_3),
-                inertia9_11,
-            );
-            let inertia6_12 = add(mass6_6, inertia9_12);
-            let inertia6_13 = add(
-                sub(add(inertia6_6, inertia7_6), inertia6_4),
-                inertia9_13,
-            );
-            let inertia6_14 = add(
-                fnma(
-                    inertia6_1,
-                    inertia6_2,
-                    fnma(
-                        splat(0.0875),
-                        mass6_0,
-                        fnma(inertia6_0, inertia6_3, inertia7_7),
-                    ),
-                ),
-                inertia9_14,
-            );
-            let inertia6_15 = add(
-                add(add(add(inertia8_11, inertia6_6), inertia6_5), inertia6_4),
-                inertia9_15,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 5).
-            let mass5_0 = fma(
-                splat(0.04473458),
-                trig_10,
-                mul(splat(0.000529236), trig_11),
-            );
-            let mass5_1 = fnma(
-                splat(0.04473458),
-                trig_11,
-                mul(splat(0.000529236), trig_10),
-            );
-            let mass5_2 = fnma(
-                splat(1.9617093084e-5),
-                trig_10,
-                mul(splat(0.00164898858502), trig_11),
-            );
-            let mass5_3 = fma(
-                splat(1.9617093084e-5),
-                trig_11,
-                mul(splat(0.00164898858502), trig_10),
-            );
-            let mass5_4 = fnma(splat(0.25), mass5_1, splat(0.013633214682656002));
-            store(out, 208, lane0(mass5_4), 0.013633214682656002, 0.0, 0.0);
-            store(out, 532, lane1(mass5_4), 0.013633214682656002, 0.0, 0.0);
-            store(out, 856, lane2(mass5_4), 0.013633214682656002, 0.0, 0.0);
-            store(out, 1180, lane3(mass5_4), 0.013633214682656002, 0.0, 0.0);
-            let mass5_5 = fnma(trig_8, mass5_1, mul(trig_9, mass5_0));
-            let mass5_6 = fma(trig_9, mass5_1, mul(trig_8, mass5_0));
-            let mass5_7 = fnma(trig_8, mass5_3, mul(trig_9, mass5_2));
-            let mass5_8 = fma(trig_9, mass5_3, mul(trig_8, mass5_2));
-            store(out, 204, 0.0, 0.0, 0.0, lane0(mass5_8));
-            store(out, 528, 0.0, 0.0, 0.0, lane1(mass5_8));
-            store(out, 852, 0.0, 0.0, 0.0, lane2(mass5_8));
-            store(out, 1176, 0.0, 0.0, 0.0, lane3(mass5_8));
-            let mass5_9 = mul(trig_6, mass5_5);
-            let mass5_10 = mul(trig_7, mass5_5);
-            let mass5_11 = fma(splat(0.0875), mass5_10, mass5_8);
-            let mass5_12 = fnma(
-                splat(0.21935),
-                mass5_10,
-                fnma(trig_6, mass5_7, mul(trig_7, mass5_4)),
-            );
-            let mass5_13 = fnma(
-                splat(0.21935),
-                mass5_9,
-                fnma(splat(0.0875), mass5_6, fma(trig_7, mass5_7, mul(trig_6, mass5_4))),
-            );
-            store(
-                out,
-                200,
-                lane0(mass5_10),
-                lane0(mass5_11),
-                lane0(mass5_12),
-                lane0(mass5_13),
-            );
-            store(
-                out,
-                524,
-                lane1(mass5_10),
-                lane1(mass5_11),
-                lane1(mass5_12),
-                lane1(mass5_13),
-            );
-            store(
-                out,
-                848,
-                lane2(mass5_10),
-                lane2(mass5_11),
-                lane2(mass5_12),
-                lane2(mass5_13),
-            );
-            store(
-                out,
-                1172,
-                lane3(mass5_10),
-                lane3(mass5_11),
-                lane3(mass5_12),
-                lane3(mass5_13),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 5).
-            let inertia5_0 = mul(trig_10, trig_10);
-            let inertia5_1 = mul(trig_10, trig_11);
-            let inertia5_2 = fma(
-                splat(0.00013656427536),
-                inertia5_1,
-                mul(splat(0.013564677278144), inertia5_0),
-            );
-            let inertia5_3 = mul(splat(0.5), mass5_1);
-            let inertia5_4 = add(inertia5_2, inertia5_3);
-            let inertia5_5 = add(splat(-0.12413988799999999), mass5_1);
-            let inertia5_6 = add(splat(0.000736496), mass5_0);
-            let inertia5_7 = add(splat(-0.04207465314352), inertia5_2);
-            let inertia5_8 = fnma(
-                splat(0.25),
-                mass5_0,
-                fma(
-                    splat(0.00013656427536),
-                    inertia5_0,
-                    fnma(
-                        splat(0.013564677278144),
-                        inertia5_1,
-                        sub(splat(0.00022686307398400002), splat(6.828213768e-5)),
-                    ),
-                ),
-            );
-            let inertia5_9 = add(splat(0.005463397264879999), mass5_2);
-            let inertia5_10 = add(splat(5.237563696e-5), mass5_3);
-            let inertia5_11 = sub(splat(0.043290433530176003), inertia5_3);
-            // Composite rigid body: the subtree's entries of M (joint 4).
-            let mass4_0 = fnma(trig_8, inertia5_5, mul(trig_9, inertia5_6));
-            let mass4_1 = fma(trig_9, inertia5_5, mul(trig_8, inertia5_6));
-            let mass4_2 = fnma(trig_8, inertia5_10, mul(trig_9, inertia5_9));
-            let mass4_3 = fma(trig_9, inertia5_10, mul(trig_8, inertia5_9));
-            store(out, 172, lane0(mass4_3), lane0(mass5_8), 0.0, 0.0);
-            store(out, 188, 0.0, lane0(mass4_3), lane0(inertia5_11), lane0(mass5_4));
-            store(out, 496, lane1(mass4_3), lane1(mass5_8), 0.0, 0.0);
-            store(out, 512, 0.0, lane1(mass4_3), lane1(inertia5_11), lane1(mass5_4));
-            store(out, 820, lane2(mass4_3), lane2(mass5_8), 0.0, 0.0);
-            store(out, 836, 0.0, lane2(mass4_3), lane2(inertia5_11), lane2(mass5_4));
-            store(out, 1144, lane3(mass4_3), lane3(mass5_8), 0.0, 0.0);
-            store(out, 1160, 0.0, lane3(mass4_3), lane3(inertia5_11), lane3(mass5_4));
-            let mass4_4 = mul(trig_6, mass4_0);
-            let mass4_5 = mul(trig_7, mass4_0);
-            let mass4_6 = fma(splat(0.0875), mass4_5, mass4_3);
-            store(
-                out,
-                64,
-                lane0(mass4_6),
-                lane0(mass5_11),
-                lane0(mass6_4),
-                lane0(mass7_6),
-            );
-            store(
-                out,
-                388,
-                lane1(mass4_6),
-                lane1(mass5_11),
-                lane1(mass6_4),
-                lane1(mass7_6),
-            );
-            store(
-                out,
-                712,
-                lane2(mass4_6),
-                lane2(mass5_11),
-                lane2(mass6_4),
-                lane2(mass7_6),
-            );
-            store(
-                out,
-                1036,
-                lane3(mass4_6),
-                lane3(mass5_11),
-                lane3(mass6_4),
-                lane3(mass7_6),
-            );
-            let mass4_7 = fnma(
-                splat(0.21935),
-                mass4_5,
-                fnma(trig_6, mass4_2, mul(trig_7, inertia5_11)),
-            );
-            let mass4_8 = fnma(
-                splat(0.21935),
-                mass4_4,
-                fnma(
-                    splat(0.0875),
-                    mass4_1,
-                    fma(trig_7, mass4_2, mul(trig_6, inertia5_11)),
-                ),
-            );
-            store(
-                out,
-                100,
-                lane0(mass4_8),
-                lane0(mass5_13),
-                lane0(mass6_6),
-                lane0(mass7_8),
-            );
-            store(out, 184, lane0(mass4_7), lane0(mass4_8), 0.0, 0.0);
-            store(
-                out,
-                424,
-                lane1(mass4_8),
-                lane1(mass5_13),
-                lane1(mass6_6),
-                lane1(mass7_8),
-            );
-            store(out, 508, lane1(mass4_7), lane1(mass4_8), 0.0, 0.0);
-            store(
-                out,
-                748,
-                lane2(mass4_8),
-                lane2(mass5_13),
-                lane2(mass6_6),
-                lane2(mass7_8),
-            );
-            store(out, 832, lane2(mass4_7), lane2(mass4_8), 0.0, 0.0);
-            store(
-                out,
-                1072,
-                lane3(mass4_8),
-                lane3(mass5_13),
-                lane3(mass6_6),
-                lane3(mass7_8),
-            );
-            store(out, 1156, lane3(mass4_7), lane3(mass4_8), 0.0, 0.0);
-            // Composite rigid body: the inertia joins the parent's (joint 4).
-            let inertia4_0 = mul(trig_8, trig_8);
-            let inertia4_1 = mul(trig_8, trig_9);
-            let inertia4_2 = add(inertia5_7, inertia5_4);
-            let inertia4_3 = mul(splat(2.0), inertia5_8);
-            let inertia4_4 = fma(inertia4_0, inertia4_2, mul(inertia4_1, inertia4_3));
-            let inertia4_5 = add(splat(0.000946944), mass4_1);
-            let inertia4_6 = sub(add(splat(0.049235133983609), inertia5_7), inertia4_4);
-            let inertia4_7 = add(splat(1.0513442496000002e-5), mass4_2);
-            let inertia4_8 = fma(
-                inertia4_1,
-                inertia4_2,
-                fnma(inertia4_0, inertia4_3, add(splat(-3.5235191808e-5), inertia5_8)),
-            );
-            let inertia4_9 = sub(splat(1.8960506752e-5), mass4_3);
-            let inertia4_10 = add(
-                sub(splat(0.050177326302841004), inertia5_4),
-                inertia4_4,
-            );
-            store(out, 168, 0.0, 0.0, 0.0, lane0(inertia4_10));
-            store(out, 492, 0.0, 0.0, 0.0, lane1(inertia4_10));
-            store(out, 816, 0.0, 0.0, 0.0, lane2(inertia4_10));
-            store(out, 1140, 0.0, 0.0, 0.0, lane3(inertia4_10));
-            // Composite rigid body: the subtree's entries of M (joint 3).
-            let mass3_0 = fma(trig_7, inertia4_5, mul(splat(0.089241595), trig_6));
-            let mass3_1 = fnma(trig_6, inertia4_5, mul(splat(0.089241595), trig_7));
-            let mass3_2 = fma(trig_6, inertia4_8, mul(trig_7, inertia4_9));
-            let mass3_3 = mul(splat(0.21935), mass3_1);
-            let mass3_4 = fma(splat(0.0875), mass3_1, inertia4_10);
-            let mass3_5 = add(mass3_2, mass3_3);
-            let mass3_6 = fnma(
-                splat(0.21935),
-                mass3_0,
-                fma(trig_7, inertia4_8, mul(neg(trig_6), inertia4_9)),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 3).
-            let inertia3_0 = mul(trig_7, trig_7);
-            let inertia3_1 = mul(trig_6, trig_7);
-            let inertia3_2 = add(neg(inertia5_11), inertia4_6);
-            let inertia3_3 = mul(splat(2.0), inertia4_7);
-            let inertia3_4 = fma(inertia3_0, inertia3_2, mul(inertia3_1, inertia3_3));
-            let inertia3_5 = mul(splat(0.175), mass3_1);
-            let inertia3_6 = mul(splat(0.4387), mass4_0);
-            let inertia3_7 = add(neg(mass4_0), inertia6_7);
-            let inertia3_8 = add(mass3_1, inertia6_8);
-            let inertia3_9 = add(mass3_0, inertia6_9);
-            let inertia3_10 = add(add(inertia4_10, inertia3_5), inertia6_10);
-            let inertia3_11 = add(
-                sub(fma(splat(0.0875), mass4_0, neg(mass3_2)), mass3_3),
-                inertia6_11,
-            );
-            let inertia3_12 = add(mass3_6, inertia6_12);
-            let inertia3_13 = add(
-                sub(add(neg(inertia3_6), inertia4_6), inertia3_4),
-                inertia6_13,
-            );
-            let inertia3_14 = add(
-                fnma(
-                    inertia3_1,
-                    inertia3_2,
-                    fnma(
-                        splat(0.0875),
-                        mass3_0,
-                        fma(inertia3_0, inertia3_3, neg(inertia4_7)),
-                    ),
-                ),
-                inertia6_14,
-            );
-            let inertia3_15 = add(
-                add(add(sub(inertia5_11, inertia3_6), inertia3_5), inertia3_4),
-                inertia6_15,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 2).
-            let mass2_0 = fma(
-                splat(0.04473458),
-                trig_4,
-                mul(splat(0.000529236), trig_5),
-            );
-            let mass2_1 = fnma(
-                splat(0.04473458),
-                trig_5,
-                mul(splat(0.000529236), trig_4),
-            );
-            let mass2_2 = fma(
-                splat(1.9546370915999997e-5),
-                trig_4,
-                mul(splat(-0.00166137033498), trig_5),
-            );
-            let mass2_3 = fma(
-                splat(1.9546370915999997e-5),
-                trig_5,
-                mul(splat(0.00166137033498), trig_4),
-            );
-            let mass2_4 = fnma(splat(0.25), mass2_1, splat(0.013633214682656002));
-            let mass2_5 = fnma(trig_2, mass2_1, mul(trig_3, mass2_0));
-            let mass2_6 = fma(trig_3, mass2_1, mul(trig_2, mass2_0));
-            store(out, 8, lane0(mass2_6), 0.0, lane0(mass4_1), lane0(mass5_6));
-            store(out, 332, lane1(mass2_6), 0.0, lane1(mass4_1), lane1(mass5_6));
-            store(out, 656, lane2(mass2_6), 0.0, lane2(mass4_1), lane2(mass5_6));
-            store(out, 980, lane3(mass2_6), 0.0, lane3(mass4_1), lane3(mass5_6));
-            let mass2_7 = fma(trig_2, mass2_3, mul(trig_3, mass2_2));
-            let mass2_8 = fnma(trig_3, mass2_3, mul(trig_2, mass2_2));
-            store(out, 116, lane0(mass2_8), 0.0, 0.0, 0.0);
-            store(out, 440, lane1(mass2_8), 0.0, 0.0, 0.0);
-            store(out, 764, lane2(mass2_8), 0.0, 0.0, 0.0);
-            store(out, 1088, lane3(mass2_8), 0.0, 0.0, 0.0);
-            let mass2_9 = mul(trig_0, mass2_5);
-            let mass2_10 = mul(trig_1, mass2_5);
-            store(
-                out,
-                44,
-                lane0(mass2_10),
-                lane0(mass3_1),
-                lane0(mass4_5),
-                lane0(mass5_10),
-            );
-            store(
-                out,
-                368,
-                lane1(mass2_10),
-                lane1(mass3_1),
-                lane1(mass4_5),
-                lane1(mass5_10),
-            );
-            store(
-                out,
-                692,
-                lane2(mass2_10),
-                lane2(mass3_1),
-                lane2(mass4_5),
-                lane2(mass5_10),
-            );
-            store(
-                out,
-                1016,
-                lane3(mass2_10),
-                lane3(mass3_1),
-                lane3(mass4_5),
-                lane3(mass5_10),
-            );
-            let mass2_11 = fnma(splat(0.0875), mass2_10, mass2_8);
-            let mass2_12 = fnma(
-                splat(0.21935),
-                mass2_10,
-                fnma(trig_0, mass2_7, mul(trig_1, mass2_4)),
-            );
-            let mass2_13 = fnma(
-                splat(0.21935),
-                mass2_9,
-                fma(splat(0.0875), mass2_6, fma(trig_1, mass2_7, mul(trig_0, mass2_4))),
-            );
-            store(
-                out,
-                148,
-                lane0(mass2_12),
-                lane0(mass2_13),
-                lane0(mass2_8),
-                lane0(mass2_4),
-            );
-            store(
-                out,
-                472,
-                lane1(mass2_12),
-                lane1(mass2_13),
-                lane1(mass2_8),
-                lane1(mass2_4),
-            );
-            store(
-                out,
-                796,
-                lane2(mass2_12),
-                lane2(mass2_13),
-                lane2(mass2_8),
-                lane2(mass2_4),
-            );
-            store(
-                out,
-                1120,
-                lane3(mass2_12),
-                lane3(mass2_13),
-                lane3(mass2_8),
-                lane3(mass2_4),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 2).
-            let inertia2_0 = mul(trig_4, trig_4);
-            let inertia2_1 = mul(trig_4, trig_5);
-            let inertia2_2 = fma(
-                splat(0.00013656427536),
-                inertia2_1,
-                mul(splat(0.013564677278144), inertia2_0),
-            );
-            let inertia2_3 = mul(splat(0.5), mass2_1);
-            let inertia2_4 = add(inertia2_2, inertia2_3);
-            let inertia2_5 = add(splat(-0.12413988799999999), mass2_1);
-            let inertia2_6 = add(splat(0.000736496), mass2_0);
-            let inertia2_7 = add(splat(-0.042074653143520005), inertia2_2);
-            let inertia2_8 = fnma(
-                splat(0.25),
-                mass2_0,
-                fma(
-                    splat(0.00013656427536),
-                    inertia2_0,
-                    fnma(
-                        splat(0.013564677278144),
-                        inertia2_1,
-                        sub(splat(0.00022686307398400002), splat(6.828213768e-5)),
-                    ),
-                ),
-            );
-            let inertia2_9 = add(splat(-0.005509307764879999), mass2_2);
-            let inertia2_10 = add(splat(5.237563696e-5), mass2_3);
-            let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
-            // Composite rigid body: the subtree's entries of M (joint 1).
-            let mass1_0 = fnma(trig_2, inertia2_5, mul(trig_3, inertia2_6));
-            let mass1_1 = fma(trig_3, inertia2_5, mul(trig_2, inertia2_6));
-            let mass1_2 = fma(trig_2, inertia2_10, mul(trig_3, inertia2_9));
-            let mass1_3 = fnma(trig_3, inertia2_10, mul(trig_2, inertia2_9));
-            store(out, 132, lane0(mass1_3), lane0(inertia2_11), lane0(mass2_4), 0.0);
-            store(out, 456, lane1(mass1_3), lane1(inertia2_11), lane1(mass2_4), 0.0);
-            store(out, 780, lane2(mass1_3), lane2(inertia2_11), lane2(mass2_4), 0.0);
-            store(out, 1104, lane3(mass1_3), lane3(inertia2_11), lane3(mass2_4), 0.0);
-            let mass1_4 = mul(trig_0, mass1_0);
-            let mass1_5 = mul(trig_1, mass1_0);
-            let mass1_6 = fnma(splat(0.0875), mass1_5, mass1_3);
-            let mass1_7 = fnma(
-                splat(0.21935),
-                mass1_5,
-                fnma(trig_0, mass1_2, mul(trig_1, inertia2_11)),
-            );
-            let mass1_8 = fnma(
-                splat(0.21935),
-                mass1_4,
-                fma(
-                    splat(0.0875),
-                    mass1_1,
-                    fma(trig_1, mass1_2, mul(trig_0, inertia2_11)),
-                ),
-            );
-            store(
-                out,
-                128,
-                lane0(mass1_5),
-                lane0(mass1_6),
-                lane0(mass1_7),
-                lane0(mass1_8),
-            );
-            store(
-                out,
-                452,
-                lane1(mass1_5),
-                lane1(mass1_6),
-                lane1(mass1_7),
-                lane1(mass1_8),
-            );
-            store(
-                out,
-                776,
-                lane2(mass1_5),
-                lane2(mass1_6),
-                lane2(mass1_7),
-                lane2(mass1_8),
-            );
-            store(
-                out,
-                1100,
-                lane3(mass1_5),
-                lane3(mass1_6),
-                lane3(mass1_7),
-                lane3(mass1_8),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 1).
-            let inertia1_0 = mul(trig_2, trig_2);
-            let inertia1_1 = mul(trig_2, trig_3);
-            let inertia1_2 = add(inertia2_7, inertia2_4);
-            let inertia1_3 = mul(splat(2.0), inertia2_8);
-            let inertia1_4 = fma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
-            let inertia1_5 = add(splat(0.000946944), mass1_1);
-            let inertia1_6 = sub(
-                add(splat(0.049248723491609005), inertia2_7),
-                inertia1_4,
-            );
-            let inertia1_7 = sub(splat(1.0513442496000002e-5), mass1_2);
-            let inertia1_8 = fma(
-                inertia1_1,
-                inertia1_2,
-                fnma(inertia1_0, inertia1_3, add(splat(-3.5235191808e-5), inertia2_8)),
-            );
-            let inertia1_9 = add(splat(1.8960506752e-5), mass1_3);
-            let inertia1_10 = add(
-                sub(splat(0.05019091581084101), inertia2_4),
-                inertia1_4,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 0).
-            let mass0_0 = fnma(
-                trig_1,
-                inertia1_5,
-                mul(splat(0.08942523699999999), trig_0),
-            );
-            let mass0_1 = fma(
-                trig_0,
-                inertia1_5,
-                mul(splat(0.08942523699999999), trig_1),
-            );
-            let mass0_2 = fnma(trig_0, inertia1_8, mul(trig_1, inertia1_9));
-            let mass0_3 = mul(splat(0.21935), mass0_1);
-            let mass0_4 = fma(splat(0.0875), mass0_1, inertia1_10);
-            store(
-                out,
-                60,
-                lane0(mass0_4),
-                lane0(mass1_6),
-                lane0(mass2_11),
-                lane0(mass3_4),
-            );
-            store(
-                out,
-                384,
-                lane1(mass0_4),
-                lane1(mass1_6),
-                lane1(mass2_11),
-                lane1(mass3_4),
-            );
-            store(
-                out,
-                708,
-                lane2(mass0_4),
-                lane2(mass1_6),
-                lane2(mass2_11),
-                lane2(mass3_4),
-            );
-            store(
-                out,
-                1032,
-                lane3(mass0_4),
-                lane3(mass1_6),
-                lane3(mass2_11),
-                lane3(mass3_4),
-            );
-            let mass0_5 = add(mass0_2, mass0_3);
-            let mass0_6 = fma(
-                splat(0.21935),
-                mass0_0,
-                fma(trig_1, inertia1_8, mul(trig_0, inertia1_9)),
-            );
-            store(
-                out,
-                96,
-                lane0(mass0_6),
-                lane0(mass1_8),
-                lane0(mass2_13),
-                lane0(mass3_6),
-            );
-            store(
-                out,
-                112,
-                lane0(mass0_5),
-                lane0(mass0_6),
-                lane0(inertia1_10),
-                lane0(mass1_3),
-            );
-            store(
-                out,
-                420,
-                lane1(mass0_6),
-                lane1(mass1_8),
-                lane1(mass2_13),
-                lane1(mass3_6),
-            );
-            store(
-                out,
-                436,
-                lane1(mass0_5),
-                lane1(mass0_6),
-                lane1(inertia1_10),
-                lane1(mass1_3),
-            );
-            store(
-                out,
-                744,
-                lane2(mass0_6),
-                lane2(mass1_8),
-                lane2(mass2_13),
-                lane2(mass3_6),
-            );
-            store(
-                out,
-                760,
-                lane2(mass0_5),
-                lane2(mass0_6),
-                lane2(inertia1_10),
-                lane2(mass1_3),
-            );
-            store(
-                out,
-                1068,
-                lane3(mass0_6),
-                lane3(mass1_8),
-                lane3(mass2_13),
-                lane3(mass3_6),
-            );
-            store(
-                out,
-                1084,
-                lane3(mass0_5),
-                lane3(mass0_6),
-                lane3(inertia1_10),
-                lane3(mass1_3),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 0).
-            let inertia0_0 = mul(trig_1, trig_1);
-            let inertia0_1 = mul(trig_0, trig_1);
-            let inertia0_2 = add(neg(inertia2_11), inertia1_6);
-            let inertia0_3 = mul(splat(2.0), inertia1_7);
-            let inertia0_4 = fma(
-                inertia0_0,
-                inertia0_2,
-                mul(neg(inertia0_1), inertia0_3),
-            );
-            let inertia0_5 = mul(splat(0.175), mass0_1);
-            let inertia0_6 = mul(splat(0.4387), mass1_0);
-            let inertia0_7 = add(neg(mass1_0), inertia3_7);
-            let inertia0_8 = add(neg(mass0_1), inertia3_8);
-            store(out, 36, 0.0, 0.0, 25.433000000000003, lane0(inertia0_8));
-            store(out, 360, 0.0, 0.0, 25.433000000000003, lane1(inertia0_8));
-            store(out, 684, 0.0, 0.0, 25.433000000000003, lane2(inertia0_8));
-            store(out, 1008, 0.0, 0.0, 25.433000000000003, lane3(inertia0_8));
-            let inertia0_9 = add(neg(mass0_0), inertia3_9);
-            let inertia0_10 = add(add(inertia1_10, inertia0_5), inertia3_10);
-            let inertia0_11 = add(
-                add(fnma(splat(0.0875), mass1_0, mass0_2), mass0_3),
-                inertia3_11,
-            );
-            let inertia0_12 = add(mass0_6, inertia3_12);
-            store(
-                out,
-                56,
-                lane0(inertia0_8),
-                lane0(inertia0_10),
-                lane0(inertia0_11),
-                lane0(inertia0_12),
-            );
-            store(
-                out,
-                380,
-                lane1(inertia0_8),
-                lane1(inertia0_10),
-                lane1(inertia0_11),
-                lane1(inertia0_12),
-            );
-            store(
-                out,
-                704,
-                lane2(inertia0_8),
-                lane2(inertia0_10),
-                lane2(inertia0_11),
-                lane2(inertia0_12),
-            );
-            store(
-                out,
-                1028,
-                lane3(inertia0_8),
-                lane3(inertia0_10),
-                lane3(inertia0_11),
-                lane3(inertia0_12),
-            );
-            let inertia0_13 = add(
-                sub(add(neg(inertia0_6), inertia1_6), inertia0_4),
-                inertia3_13,
-            );
-            let inertia0_14 = add(
-                fnma(
-                    inertia0_1,
-                    inertia0_2,
-                    fnma(
-                        splat(0.0875),
-                        mass0_0,
-                        fnma(inertia0_0, inertia0_3, inertia1_7),
-                    ),
-                ),
-                inertia3_14,
-            );
-            store(
-                out,
-                76,
-                lane0(inertia0_13),
-                lane0(inertia0_14),
-                lane0(mass0_5),
-                lane0(mass1_7),
-            );
-            store(
-                out,
-                400,
-                lane1(inertia0_13),
-                lane1(inertia0_14),
-                lane1(mass0_5),
-                lane1(mass1_7),
-            );
-            store(
-                out,
-                724,
-                lane2(inertia0_13),
-                lane2(inertia0_14),
-                lane2(mass0_5),
-                lane2(mass1_7),
-            );
-            store(
-                out,
-                1048,
-                lane3(inertia0_13),
-                lane3(inertia0_14),
-                lane3(mass0_5),
-                lane3(mass1_7),
-            );
-            let inertia0_15 = add(
-                add(add(sub(inertia2_11, inertia0_6), inertia0_5), inertia0_4),
-                inertia3_15,
-            );
-            store(
-                out,
-                92,
-                0.0,
-                lane0(inertia0_12),
-                lane0(inertia0_14),
-                lane0(inertia0_15),
-            );
-            store(
-                out,
-                416,
-                0.0,
-                lane1(inertia0_12),
-                lane1(inertia0_14),
-                lane1(inertia0_15),
-            );
-            store(
-                out,
-                740,
-                0.0,
-                lane2(inertia0_12),
-                lane2(inertia0_14),
-                lane2(inertia0_15),
-            );
-            store(
-                out,
-                1064,
-                0.0,
-                lane3(inertia0_12),
-                lane3(inertia0_14),
-                lane3(inertia0_15),
-            );
-            // Outputs that were computed with the opposite sign.
-            let minus_0 = neg(inertia0_8);
-            store(out, 4, lane0(inertia0_9), lane0(minus_0), 0.0, lane0(mass1_1));
-            store(
-                out,
-                88,
-                lane0(mass10_7),
-                lane0(mass11_12),
-                lane0(minus_0),
-                lane0(inertia0_7),
-            );
-            store(out, 328, lane1(inertia0_9), lane1(minus_0), 0.0, lane1(mass1_1));
-            store(
-                out,
-                412,
-                lane1(mass10_7),
-                lane1(mass11_12),
-                lane1(minus_0),
-                lane1(inertia0_7),
-            );
-            store(out, 652, lane2(inertia0_9), lane2(minus_0), 0.0, lane2(mass1_1));
-            store(
-                out,
-                736,
-                lane2(mass10_7),
-                lane2(mass11_12),
-                lane2(minus_0),
-                lane2(inertia0_7),
-            );
-            store(out, 976, lane3(inertia0_9), lane3(minus_0), 0.0, lane3(mass1_1));
-            store(
-                out,
-                1060,
-                lane3(mass10_7),
-                lane3(mass11_12),
-                lane3(minus_0),
-                lane3(inertia0_7),
-            );
-            let minus_1 = neg(inertia0_9);
-            store(out, 20, 0.0, lane0(minus_1), 0.0, lane0(inertia0_7));
-            store(out, 52, lane0(mass10_5), lane0(mass11_10), 0.0, lane0(minus_1));
-            store(out, 344, 0.0, lane1(minus_1), 0.0, lane1(inertia0_7));
-            store(out, 376, lane1(mass10_5), lane1(mass11_10), 0.0, lane1(minus_1));
-            store(out, 668, 0.0, lane2(minus_1), 0.0, lane2(inertia0_7));
-            store(out, 700, lane2(mass10_5), lane2(mass11_10), 0.0, lane2(minus_1));
-            store(out, 992, 0.0, lane3(minus_1), 0.0, lane3(inertia0_7));
-            store(out, 1024, lane3(mass10_5), lane3(mass11_10), 0.0, lane3(minus_1));
-            let minus_2 = neg(mass1_4);
-            store(out, 124, 0.0, 0.0, lane0(mass1_1), lane0(minus_2));
-            store(out, 448, 0.0, 0.0, lane1(mass1_1), lane1(minus_2));
-            store(out, 772, 0.0, 0.0, lane2(mass1_1), lane2(minus_2));
-            store(out, 1096, 0.0, 0.0, lane3(mass1_1), lane3(minus_2));
-            let minus_3 = neg(mass2_9);
-            store(
-                out,
-                144,
-                lane0(mass2_6),
-                lane0(minus_3),
-                lane0(mass2_10),
-                lane0(mass2_11),
-            );
-            store(
-                out,
-                468,
-                lane1(mass2_6),
-                lane1(minus_3),
-                lane1(mass2_10),
-                lane1(mass2_11),
-            );
-            store(
-                out,
-                792,
-                lane2(mass2_6),
-                lane2(minus_3),
-                lane2(mass2_10),
-                lane2(mass2_11),
-            );
-            store(
-                out,
-                1116,
-                lane3(mass2_6),
-                lane3(minus_3),
-                lane3(mass2_10),
-                lane3(mass2_11),
-            );
-            let minus_4 = neg(mass3_0);
-            store(
-                out,
-                24,
-                lane0(mass0_0),
-                lane0(minus_2),
-                lane0(minus_3),
-                lane0(minus_4),
-            );
-            store(out, 160, 0.0, 0.0, 0.0, lane0(minus_4));
-            store(
-                out,
-                348,
-                lane1(mass0_0),
-                lane1(minus_2),
-                lane1(minus_3),
-                lane1(minus_4),
-            );
-            store(out, 484, 0.0, 0.0, 0.0, lane1(minus_4));
-            store(
-                out,
-                672,
-                lane2(mass0_0),
-                lane2(minus_2),
-                lane2(minus_3),
-                lane2(minus_4),
-            );
-            store(out, 808, 0.0, 0.0, 0.0, lane2(minus_4));
-            store(
-                out,
-                996,
-                lane3(mass0_0),
-                lane3(minus_2),
-                lane3(minus_3),
-                lane3(minus_4),
-            );
-            store(out, 1132, 0.0, 0.0, 0.0, lane3(minus_4));
-            let minus_5 = neg(mass4_4);
-            store(
-                out,
-                180,
-                lane0(mass4_1),
-                lane0(minus_5),
-                lane0(mass4_5),
-                lane0(mass4_6),
-            );
-            store(
-                out,
-                504,
-                lane1(mass4_1),
-                lane1(minus_5),
-                lane1(mass4_5),
-                lane1(mass4_6),
-            );
-            store(
-                out,
-                828,
-                lane2(mass4_1),
-                lane2(minus_5),
-                lane2(mass4_5),
-                lane2(mass4_6),
-            );
-            store(
-                out,
-                1152,
-                lane3(mass4_1),
-                lane3(minus_5),
-                lane3(mass4_5),
-                lane3(mass4_6),
-            );
-            let minus_6 = neg(mass5_9);
-            store(out, 196, 0.0, 0.0, lane0(mass5_6), lane0(minus_6));
-            store(out, 520, 0.0, 0.0, lane1(mass5_6), lane1(minus_6));
-            store(out, 844, 0.0, 0.0, lane2(mass5_6), lane2(minus_6));
-            store(out, 1168, 0.0, 0.0, lane3(mass5_6), lane3(minus_6));
-            let minus_7 = neg(mass7_4);
-            store(
-                out,
-                28,
-                lane0(minus_5),
-                lane0(minus_6),
-                lane0(mass6_0),
-                lane0(minus_7),
-            );
-            store(out, 232, 0.0, 0.0, lane0(mass7_1), lane0(minus_7));
-            store(
-                out,
-                352,
-                lane1(minus_5),
-                lane1(minus_6),
-                lane1(mass6_0),
-                lane1(minus_7),
-            );
-            store(out, 556, 0.0, 0.0, lane1(mass7_1), lane1(minus_7));
-            store(
-                out,
-                676,
-                lane2(minus_5),
-                lane2(minus_6),
-                lane2(mass6_0),
-                lane2(minus_7),
-            );
-            store(out, 880, 0.0, 0.0, lane2(mass7_1), lane2(minus_7));
-            store(
-                out,
-                1000,
-                lane3(minus_5),
-                lane3(minus_6),
-                lane3(mass6_0),
-                lane3(minus_7),
-            );
-            store(out, 1204, 0.0, 0.0, lane3(mass7_1), lane3(minus_7));
-            let minus_8 = neg(mass8_9);
-            store(
-                out,
-                252,
-                lane0(mass8_6),
-                lane0(minus_8),
-                lane0(mass8_10),
-                lane0(mass8_11),
-            );
-            store(
-                out,
-                576,
-                lane1(mass8_6),
-                lane1(minus_8),
-                lane1(mass8_10),
-                lane1(mass8_11),
-            );
-            store(
-                out,
-                900,
-                lane2(mass8_6),
-                lane2(minus_8),
-                lane2(mass8_10),
-                lane2(mass8_11),
-            );
-            store(
-                out,
-                1224,
-                lane3(mass8_6),
-                lane3(minus_8),
-                lane3(mass8_10),
-                lane3(mass8_11),
-            );
-            let minus_9 = neg(mass9_0);
-            store(out, 268, 0.0, 0.0, 0.0, lane0(minus_9));
-            store(out, 592, 0.0, 0.0, 0.0, lane1(minus_9));
-            store(out, 916, 0.0, 0.0, 0.0, lane2(minus_9));
-            store(out, 1240, 0.0, 0.0, 0.0, lane3(minus_9));
-            let minus_10 = neg(mass10_4);
-            store(
-                out,
-                288,
-                lane0(mass10_1),
-                lane0(minus_10),
-                lane0(mass10_5),
-                lane0(mass10_6),
-            );
-            store(
-                out,
-                612,
-                lane1(mass10_1),
-                lane1(minus_10),
-                lane1(mass10_5),
-                lane1(mass10_6),
-            );
-            store(
-                out,
-                936,
-                lane2(mass10_1),
-                lane2(minus_10),
-                lane2(mass10_5),
-                lane2(mass10_6),
-            );
-            store(
-                out,
-                1260,
-                lane3(mass10_1),
-                lane3(minus_10),
-                lane3(mass10_5),
-                lane3(mass10_6),
-            );
-            let minus_11 = neg(mass11_9);
-            store(
-                out,
-                32,
-                lane0(minus_8),
-                lane0(minus_9),
-                lane0(minus_10),
-                lane0(minus_11),
-            );
-            store(
-                out,
-                304,
-                lane0(inertia11_11),
-                lane0(mass11_4),
-                lane0(mass11_6),
-                lane0(minus_11),
-            );
-            store(
-                out,
-                356,
-                lane1(minus_8),
-                lane1(minus_9),
-                lane1(minus_10),
-                lane1(minus_11),
-            );
-            store(
-                out,
-                628,
-                lane1(inertia11_11),
-                lane1(mass11_4),
-                lane1(mass11_6),
-                lane1(minus_11),
-            );
-            store(
-                out,
-                680,
-                lane2(minus_8),
-                lane2(minus_9),
-                lane2(minus_10),
-                lane2(minus_11),
-            );
-            store(
-                out,
-                952,
-                lane2(inertia11_11),
-                lane2(mass11_4),
-                lane2(mass11_6),
-                lane2(minus_11),
-            );
-            store(
-                out,
-                1004,
-                lane3(minus_8),
-                lane3(minus_9),
-                lane3(minus_10),
-                lane3(minus_11),
-            );
-            store(
-                out,
-                1276,
-                lane3(inertia11_11),
-                lane3(mass11_4),
-                lane3(mass11_6),
-                lane3(minus_11),
-            );
-            let minus_12 = neg(inertia0_7);
-            store(out, 72, lane0(inertia0_9), 0.0, lane0(minus_12), lane0(inertia0_11));
-            store(out, 396, lane1(inertia0_9), 0.0, lane1(minus_12), lane1(inertia0_11));
-            store(out, 720, lane2(inertia0_9), 0.0, lane2(minus_12), lane2(inertia0_11));
-            store(
-                out,
-                1044,
-                lane3(inertia0_9),
-                0.0,
-                lane3(minus_12),
-                lane3(inertia0_11),
-            );
-            let minus_13 = neg(mass0_1);
-            store(out, 40, lane0(minus_12), 0.0, lane0(minus_13), lane0(mass1_5));
-            store(out, 108, 0.0, lane0(mass0_0), lane0(minus_13), lane0(mass0_4));
-            store(out, 364, lane1(minus_12), 0.0, lane1(minus_13), lane1(mass1_5));
-            store(out, 432, 0.0, lane1(mass0_0), lane1(minus_13), lane1(mass0_4));
-            store(out, 688, lane2(minus_12), 0.0, lane2(minus_13), lane2(mass1_5));
-            store(out, 756, 0.0, lane2(mass0_0), lane2(minus_13), lane2(mass0_4));
-            store(out, 1012, lane3(minus_12), 0.0, lane3(minus_13), lane3(mass1_5));
-            store(out, 1080, 0.0, lane3(mass0_0), lane3(minus_13), lane3(mass0_4));
-            let minus_14 = neg(mass6_1);
-            store(
-                out,
-                48,
-                lane0(minus_14),
-                lane0(mass7_5),
-                lane0(mass8_10),
-                lane0(mass9_1),
-            );
-            store(out, 216, 0.0, lane0(mass6_0), lane0(minus_14), lane0(mass6_4));
-            store(
-                out,
-                372,
-                lane1(minus_14),
-                lane1(mass7_5),
-                lane1(mass8_10),
-                lane1(mass9_1),
-            );
-            store(out, 540, 0.0, lane1(mass6_0), lane1(minus_14), lane1(mass6_4));
-            store(
-                out,
-                696,
-                lane2(minus_14),
-                lane2(mass7_5),
-                lane2(mass8_10),
-                lane2(mass9_1),
-            );
-            store(out, 864, 0.0, lane2(mass6_0), lane2(minus_14), lane2(mass6_4));
-            store(
-                out,
-                1020,
-                lane3(minus_14),
-                lane3(mass7_5),
-                lane3(mass8_10),
-                lane3(mass9_1),
-            );
-            store(out, 1188, 0.0, lane3(mass6_0), lane3(minus_14), lane3(mass6_4));
-            let minus_15 = neg(mass3_5);
-            store(
-                out,
-                80,
-                lane0(mass2_12),
-                lane0(minus_15),
-                lane0(mass4_7),
-                lane0(mass5_12),
-            );
-            store(
-                out,
-                164,
-                lane0(mass3_1),
-                lane0(mass3_4),
-                lane0(minus_15),
-                lane0(mass3_6),
-            );
-            store(
-                out,
-                404,
-                lane1(mass2_12),
-                lane1(minus_15),
-                lane1(mass4_7),
-                lane1(mass5_12),
-            );
-            store(
-                out,
-                488,
-                lane1(mass3_1),
-                lane1(mass3_4),
-                lane1(minus_15),
-                lane1(mass3_6),
-            );
-            store(
-                out,
-                728,
-                lane2(mass2_12),
-                lane2(minus_15),
-                lane2(mass4_7),
-                lane2(mass5_12),
-            );
-            store(
-                out,
-                812,
-                lane2(mass3_1),
-                lane2(mass3_4),
-                lane2(minus_15),
-                lane2(mass3_6),
-            );
-            store(
-                out,
-                1052,
-                lane3(mass2_12),
-                lane3(minus_15),
-                lane3(mass4_7),
-                lane3(mass5_12),
-            );
-            store(
-                out,
-                1136,
-                lane3(mass3_1),
-                lane3(mass3_4),
-                lane3(minus_15),
-                lane3(mass3_6),
-            );
-            let minus_16 = neg(mass6_5);
-            store(
-                out,
-                84,
-                lane0(minus_16),
-                lane0(mass7_7),
-                lane0(mass8_12),
-                lane0(mass9_5),
-            );
-            store(out, 220, lane0(minus_16), lane0(mass6_6), 0.0, 0.0);
-            store(
-                out,
-                408,
-                lane1(minus_16),
-                lane1(mass7_7),
-                lane1(mass8_12),
-                lane1(mass9_5),
-            );
-            store(out, 544, lane1(minus_16), lane1(mass6_6), 0.0, 0.0);
-            store(
-                out,
-                732,
-                lane2(minus_16),
-                lane2(mass7_7),
-                lane2(mass8_12),
-                lane2(mass9_5),
-            );
-            store(out, 868, lane2(minus_16), lane2(mass6_6), 0.0, 0.0);
-            store(
-                out,
-                1056,
-                lane3(minus_16),
-                lane3(mass7_7),
-                lane3(mass8_12),
-                lane3(mass9_5),
-            );
-            store(out, 1192, lane3(minus_16), lane3(mass6_6), 0.0, 0.0);
+        for at in 0..q.len() {
+            mass_matrix(&q[at], &mut out[at]);
         }
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
         let out = out.as_mut_slice();
@@ -3790,1799 +2027,32 @@ mod avx2 {
         store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn bias_forces_batch(q: &[[f64; NQ]], v: &[[f64; NV]], out: &mut [[f64; NV]]) {
         assert!(
             v.len() == q.len() && out.len() == q.len(), "the slices differ in length"
         );
-        for at in (0..q.len()).step_by(4) {
-            let mut q = Four::new(&q[at..]);
-            let mut v = Four::new(&v[at..]);
-            let mut out = Four::new(&mut out[at..]);
-            four(q.read(), v.read(), out.write());
-            out.finish();
-        }
-        #[target_feature(enable = "avx2,fma")]
-        #[inline(never)]
-        fn four(q: &[[f64; NQ]; 4], v: &[[f64; NV]; 4], out: &mut [[f64; NV]; 4]) {
-            let q = q.as_flattened();
-            let v = v.as_flattened();
-            let out = out.as_flattened_mut();
-            // `q`, gathered into lanes.
-            let q_0 = lanes(q[3], q[22], q[41], q[60]);
-            let q_1 = lanes(q[4], q[23], q[42], q[61]);
-            let q_2 = lanes(q[5], q[24], q[43], q[62]);
-            let q_3 = lanes(q[6], q[25], q[44], q[63]);
-            let q_4 = lanes(q[7], q[26], q[45], q[64]);
-            let q_5 = lanes(q[8], q[27], q[46], q[65]);
-            let q_6 = lanes(q[9], q[28], q[47], q[66]);
-            let q_7 = lanes(q[10], q[29], q[48], q[67]);
-            let q_8 = lanes(q[11], q[30], q[49], q[68]);
-            let q_9 = lanes(q[12], q[31], q[50], q[69]);
-            let q_10 = lanes(q[13], q[32], q[51], q[70]);
-            let q_11 = lanes(q[14], q[33], q[52], q[71]);
-            let q_12 = lanes(q[15], q[34], q[53], q[72]);
-            let q_13 = lanes(q[16], q[35], q[54], q[73]);
-            let q_14 = lanes(q[17], q[36], q[55], q[74]);
-            let q_15 = lanes(q[18], q[37], q[56], q[75]);
-            // Sines and cosines of the joint angles.
-            let (trig_0, trig_1) = sin_cos(q_4);
-            let (trig_2, trig_3) = sin_cos(q_5);
-            let (trig_4, trig_5) = sin_cos(q_6);
-            let (trig_6, trig_7) = sin_cos(q_7);
-            let (trig_8, trig_9) = sin_cos(q_8);
-            let (trig_10, trig_11) = sin_cos(q_9);
-            let (trig_12, trig_13) = sin_cos(q_10);
-            let (trig_14, trig_15) = sin_cos(q_11);
-            let (trig_16, trig_17) = sin_cos(q_12);
-            let (trig_18, trig_19) = sin_cos(q_13);
-            let (trig_20, trig_21) = sin_cos(q_14);
-            let (trig_22, trig_23) = sin_cos(q_15);
-            // The base's rotation, from its quaternion.
-            let base_0 = mul(splat(2.0), q_1);
-            let base_1 = mul(splat(2.0), q_0);
-            let base_2 = fnma(q_3, base_0, mul(q_2, base_1));
-            let base_3 = fma(q_3, base_1, mul(q_2, base_0));
-            let base_4 = fnma(q_0, base_1, fnma(q_1, base_0, splat(1.0)));
-            // `v`, gathered into lanes.
-            let v_0 = lanes(v[0], v[18], v[36], v[54]);
-            let v_1 = lanes(v[1], v[19], v[37], v[55]);
-            let v_2 = lanes(v[2], v[20], v[38], v[56]);
-            let v_3 = lanes(v[3], v[21], v[39], v[57]);
-            let v_4 = lanes(v[4], v[22], v[40], v[58]);
-            let v_5 = lanes(v[5], v[23], v[41], v[59]);
-            let v_6 = lanes(v[6], v[24], v[42], v[60]);
-            let v_7 = lanes(v[7], v[25], v[43], v[61]);
-            let v_8 = lanes(v[8], v[26], v[44], v[62]);
-            let v_9 = lanes(v[9], v[27], v[45], v[63]);
-            let v_10 = lanes(v[10], v[28], v[46], v[64]);
-            let v_11 = lanes(v[11], v[29], v[47], v[65]);
-            let v_12 = lanes(v[12], v[30], v[48], v[66]);
-            let v_13 = lanes(v[13], v[31], v[49], v[67]);
-            let v_14 = lanes(v[14], v[32], v[50], v[68]);
-            let v_15 = lanes(v[15], v[33], v[51], v[69]);
-            let v_16 = lanes(v[16], v[34], v[52], v[70]);
-            let v_17 = lanes(v[17], v[35], v[53], v[71]);
-            // Newton–Euler, outward: the body's velocity and acceleration (base).
-            let motion_0 = fma(splat(9.81), base_2, fnma(v_1, v_5, mul(v_2, v_4)));
-            let motion_1 = fma(splat(9.81), base_3, fnma(v_2, v_3, mul(v_0, v_5)));
-            let motion_2 = fma(splat(9.81), base_4, fnma(v_0, v_4, mul(v_1, v_3)));
-            let motion_3 = mul(v_4, v_4);
-            let motion_4 = mul(v_5, v_5);
-            let motion_5 = add(motion_3, motion_4);
-            let motion_6 = mul(v_3, v_4);
-            let motion_7 = mul(v_3, v_5);
-            let motion_8 = mul(v_3, v_3);
-            let motion_9 = add(motion_4, motion_8);
-            let motion_10 = mul(v_4, v_5);
-            let motion_11 = add(motion_3, motion_8);
-            // Newton–Euler, outward: the force that moves the body (base).
-            let force_0 = sub(motion_3, motion_4);
-            let force_1 = sub(motion_4, motion_8);
-            let force_2 = add(neg(motion_3), motion_8);
-            let force_3 = fma(
-                splat(25.433000000000003),
-                motion_0,
-                fnma(
-                    splat(0.031366172000000025),
-                    motion_5,
-                    fma(
-                        splat(0.34559094500000004),
-                        motion_7,
-                        mul(splat(-0.00056305299999998), motion_6),
-                    ),
-                ),
-            );
-            let force_4 = fma(
-                splat(25.433000000000003),
-                motion_1,
-                fma(
-                    splat(0.00056305299999998),
-                    motion_9,
-                    fma(
-                        splat(0.34559094500000004),
-                        motion_10,
-                        mul(splat(0.031366172000000025), motion_6),
-                    ),
-                ),
-            );
-            let force_5 = fma(
-                splat(25.433000000000003),
-                motion_2,
-                fnma(
-                    splat(0.34559094500000004),
-                    motion_11,
-                    fnma(
-                        splat(0.00056305299999998),
-                        motion_10,
-                        mul(splat(0.031366172000000025), motion_7),
-                    ),
-                ),
-            );
-            let force_6 = fnma(
-                splat(0.34559094500000004),
-                motion_1,
-                fnma(
-                    splat(0.00056305299999998),
-                    motion_2,
-                    fnma(
-                        splat(6.1232771255e-5),
-                        force_0,
-                        fnma(
-                            splat(0.00030466601305199903),
-                            motion_7,
-                            fma(
-                                splat(0.0011288882816199999),
-                                motion_6,
-                                mul(splat(0.08466621695424803), motion_10),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force_7 = fnma(
-                splat(0.031366172000000025),
-                motion_2,
-                fma(
-                    splat(0.34559094500000004),
-                    motion_0,
-                    fma(
-                        splat(0.0011288882816199999),
-                        force_1,
-                        fma(
-                            splat(6.1232771255e-5),
-                            motion_6,
-                            fma(
-                                splat(0.00030466601305199903),
-                                motion_10,
-                                mul(splat(-0.736365320767603), motion_7),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force_8 = fma(
-                splat(0.00056305299999998),
-                motion_0,
-                fma(
-                    splat(0.031366172000000025),
-                    motion_1,
-                    fma(
-                        splat(0.00030466601305199903),
-                        force_2,
-                        fnma(
-                            splat(0.0011288882816199999),
-                            motion_10,
-                            fnma(
-                                splat(6.1232771255e-5),
-                                motion_7,
-                                mul(splat(0.6516991038133549), motion_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
-            let motion0_0 = fma(trig_1, v_5, mul(neg(trig_0), v_4));
-            let motion0_1 = fma(trig_0, v_5, mul(trig_1, v_4));
-            let motion0_2 = mul(splat(0.21935), motion_5);
-            let motion0_3 = mul(splat(0.21935), motion_6);
-            let motion0_4 = mul(splat(0.21935), motion_7);
-            let motion0_5 = mul(splat(0.0875), motion_6);
-            let motion0_6 = add(motion0_5, motion0_2);
-            let motion0_7 = mul(splat(0.0875), motion_9);
-            let motion0_8 = add(motion0_3, motion0_7);
-            let motion0_9 = mul(splat(0.0875), motion_10);
-            let motion0_10 = sub(motion0_4, motion0_9);
-            let motion0_11 = sub(motion_0, motion0_6);
-            let motion0_12 = add(motion_1, motion0_8);
-            let motion0_13 = add(motion_2, motion0_10);
-            let motion0_14 = fma(trig_1, motion0_13, mul(neg(trig_0), motion0_12));
-            let motion0_15 = fma(trig_0, motion0_13, mul(trig_1, motion0_12));
-            let motion0_16 = mul(v_6, motion0_1);
-            let motion0_17 = mul(v_6, motion0_0);
-            let motion0_18 = add(v_3, v_6);
-            let motion0_19 = mul(motion0_1, motion0_1);
-            let motion0_20 = mul(motion0_18, motion0_18);
-            let motion0_21 = add(motion0_20, motion0_19);
-            let motion0_22 = mul(motion0_0, motion0_1);
-            let motion0_23 = mul(motion0_0, motion0_18);
-            let motion0_24 = mul(motion0_0, motion0_0);
-            let motion0_25 = add(motion0_20, motion0_24);
-            let motion0_26 = mul(motion0_1, motion0_18);
-            let motion0_27 = add(motion0_17, motion0_23);
-            let motion0_28 = add(motion0_16, motion0_26);
-            let motion0_29 = add(neg(motion0_17), motion0_23);
-            let motion0_30 = sub(motion0_16, motion0_26);
-            // Newton–Euler, outward: the force that moves the body (joint 0).
-            let force0_0 = add(neg(motion0_20), motion0_19);
-            let force0_1 = sub(motion0_20, motion0_24);
-            let force0_2 = add(neg(motion0_19), motion0_24);
-            let force0_3 = fma(
-                splat(0.000946944),
-                motion0_21,
-                mul(splat(0.08942523699999999), motion0_22),
-            );
-            let force0_4 = fma(
-                splat(0.08942523699999999),
-                motion0_25,
-                mul(splat(0.000946944), motion0_22),
-            );
-            let force0_5 = fnma(
-                splat(0.08942523699999999),
-                motion0_28,
-                mul(splat(0.000946944), motion0_27),
-            );
-            let force0_6 = fnma(
-                splat(1.0513442496000002e-5),
-                motion0_27,
-                fnma(
-                    splat(1.8960506752e-5),
-                    force0_0,
-                    fma(
-                        splat(3.5235191808e-5),
-                        motion0_22,
-                        fnma(
-                            splat(0.05019091581084101),
-                            motion0_26,
-                            fnma(
-                                splat(0.049248723491609005),
-                                motion0_16,
-                                mul(splat(0.08942523699999999), motion0_11),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force0_7 = fma(
-                splat(1.0513442496000002e-5),
-                motion0_28,
-                fma(
-                    splat(3.5235191808e-5),
-                    force0_1,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion0_22,
-                        fma(
-                            splat(0.0009421923192320034),
-                            motion0_23,
-                            mul(splat(0.000946944), motion0_11),
-                        ),
-                    ),
-                ),
-            );
-            let force0_8 = fma(
-                splat(1.0513442496000002e-5),
-                force0_2,
-                fma(
-                    splat(3.5235191808e-5),
-                    motion0_30,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion0_29,
-                        fma(
-                            splat(0.049248723491609005),
-                            motion0_22,
-                            fnma(
-                                splat(0.08942523699999999),
-                                motion0_14,
-                                mul(splat(-0.000946944), motion0_15),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
-            let motion1_0 = fma(trig_3, motion0_0, mul(trig_2, motion0_18));
-            let motion1_1 = fnma(trig_2, motion0_0, mul(trig_3, motion0_18));
-            let motion1_2 = fma(trig_3, motion0_14, mul(trig_2, motion0_11));
-            let motion1_3 = fnma(trig_2, motion0_14, mul(trig_3, motion0_11));
-            let motion1_4 = fma(v_7, motion1_1, mul(neg(trig_3), motion0_16));
-            let motion1_5 = fnma(v_7, motion1_0, mul(trig_2, motion0_16));
-            let motion1_6 = add(v_7, motion0_1);
-            let motion1_7 = mul(motion1_1, motion1_1);
-            let motion1_8 = mul(motion1_6, motion1_6);
-            let motion1_9 = add(motion1_7, motion1_8);
-            let motion1_10 = mul(motion1_0, motion1_1);
-            let motion1_11 = mul(motion1_0, motion1_6);
-            let motion1_12 = mul(motion1_0, motion1_0);
-            let motion1_13 = add(motion1_8, motion1_12);
-            let motion1_14 = mul(motion1_1, motion1_6);
-            let motion1_15 = add(motion0_17, motion1_10);
-            let motion1_16 = sub(motion1_11, motion1_5);
-            let motion1_17 = add(neg(motion0_17), motion1_10);
-            let motion1_18 = add(motion1_14, motion1_4);
-            let motion1_19 = add(motion1_11, motion1_5);
-            let motion1_20 = sub(motion1_14, motion1_4);
-            // Newton–Euler, outward: the force that moves the body (joint 1).
-            let force1_0 = sub(motion1_7, motion1_8);
-            let force1_1 = sub(motion1_8, motion1_12);
-            let force1_2 = add(neg(motion1_7), motion1_12);
-            let force1_3 = fma(
-                splat(0.12413988799999999),
-                motion1_9,
-                mul(splat(-0.000736496), motion1_17),
-            );
-            let force1_4 = fma(
-                splat(0.000736496),
-                motion1_13,
-                mul(splat(-0.12413988799999999), motion1_15),
-            );
-            let force1_5 = fma(
-                splat(0.000736496),
-                motion1_18,
-                mul(splat(0.12413988799999999), motion1_16),
-            );
-            let force1_6 = fnma(
-                splat(5.237563696e-5),
-                force1_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion1_16,
-                    fnma(
-                        splat(0.005509307764879999),
-                        motion1_15,
-                        fnma(
-                            splat(0.028509975865376003),
-                            motion1_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion1_14,
-                                mul(splat(-0.000736496), motion0_15),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force1_7 = fnma(
-                splat(0.005509307764879999),
-                force1_1,
-                fma(
-                    splat(0.00022686307398400002),
-                    motion1_18,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion1_17,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion1_11,
-                            mul(splat(0.12413988799999999), motion0_15),
-                        ),
-                    ),
-                ),
-            );
-            let force1_8 = fma(
-                splat(0.00022686307398400002),
-                force1_2,
-                fma(
-                    splat(0.005509307764879999),
-                    motion1_20,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion1_19,
-                        fma(
-                            splat(0.028509975865376003),
-                            motion1_10,
-                            fma(
-                                splat(0.000736496),
-                                motion1_2,
-                                fnma(
-                                    splat(0.12413988799999999),
-                                    motion1_3,
-                                    mul(splat(0.029657218847519998), motion0_17),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
-            let motion2_0 = fma(trig_4, motion1_1, mul(trig_5, motion1_0));
-            let motion2_1 = fma(trig_5, motion1_1, mul(neg(trig_4), motion1_0));
-            let motion2_2 = fma(splat(0.25), motion1_9, motion1_2);
-            let motion2_3 = fnma(splat(0.25), motion1_15, motion1_3);
-            let motion2_4 = fnma(splat(0.25), motion1_16, motion0_15);
-            let motion2_5 = fma(trig_5, motion2_2, mul(trig_4, motion2_3));
-            let motion2_6 = fnma(trig_4, motion2_2, mul(trig_5, motion2_3));
-            let motion2_7 = fma(
-                v_8,
-                motion2_1,
-                fma(trig_4, motion1_5, mul(trig_5, motion1_4)),
-            );
-            let motion2_8 = fnma(
-                v_8,
-                motion2_0,
-                fma(trig_5, motion1_5, mul(neg(trig_4), motion1_4)),
-            );
-            let motion2_9 = add(v_8, motion1_6);
-            let motion2_10 = mul(motion2_1, motion2_1);
-            let motion2_11 = mul(motion2_9, motion2_9);
-            let motion2_12 = add(motion2_11, motion2_10);
-            let motion2_13 = mul(motion2_0, motion2_1);
-            let motion2_14 = mul(motion2_0, motion2_9);
-            let motion2_15 = mul(motion2_0, motion2_0);
-            let motion2_16 = add(motion2_11, motion2_15);
-            let motion2_17 = mul(motion2_1, motion2_9);
-            let motion2_18 = add(motion0_17, motion2_13);
-            let motion2_19 = sub(motion2_14, motion2_8);
-            let motion2_20 = add(neg(motion0_17), motion2_13);
-            let motion2_21 = add(motion2_17, motion2_7);
-            let motion2_22 = add(motion2_14, motion2_8);
-            let motion2_23 = sub(motion2_17, motion2_7);
-            // Newton–Euler, outward: the force that moves the body (joint 2).
-            let force2_0 = add(neg(motion2_11), motion2_10);
-            let force2_1 = sub(motion2_11, motion2_15);
-            let force2_2 = add(neg(motion2_10), motion2_15);
-            let force2_3 = fnma(
-                splat(0.000529236),
-                motion2_20,
-                mul(splat(0.04473458), motion2_12),
-            );
-            let force2_4 = fma(
-                splat(0.000529236),
-                motion2_16,
-                mul(splat(-0.04473458), motion2_18),
-            );
-            let force2_5 = fma(
-                splat(0.000529236),
-                motion2_21,
-                mul(splat(0.04473458), motion2_19),
-            );
-            let force2_6 = fma(
-                splat(6.828213768e-5),
-                motion2_19,
-                fnma(
-                    splat(0.013564677278144),
-                    motion2_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion2_4,
-                        fnma(
-                            splat(1.9546370915999997e-5),
-                            force2_0,
-                            fnma(
-                                splat(0.00166137033498),
-                                motion2_18,
-                                mul(splat(0.013633214682656002), motion2_17),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force2_7 = fnma(
-                splat(6.828213768e-5),
-                motion2_21,
-                fma(
-                    splat(0.04473458),
-                    motion2_4,
-                    fnma(
-                        splat(0.00166137033498),
-                        force2_1,
-                        fma(
-                            splat(1.9546370915999997e-5),
-                            motion2_20,
-                            mul(splat(-0.027197891960800004), motion2_14),
-                        ),
-                    ),
-                ),
-            );
-            let force2_8 = fma(
-                splat(0.00166137033498),
-                motion2_23,
-                fnma(
-                    splat(1.9546370915999997e-5),
-                    motion2_22,
-                    fma(
-                        splat(0.000529236),
-                        motion2_5,
-                        fnma(
-                            splat(0.04473458),
-                            motion2_6,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force2_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion2_13,
-                                    mul(splat(0.013633214682656002), motion0_17),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
-            let motion3_0 = fma(trig_7, v_5, mul(neg(trig_6), v_4));
-            let motion3_1 = fma(trig_6, v_5, mul(trig_7, v_4));
-            let motion3_2 = sub(motion0_5, motion0_2);
-            let motion3_3 = sub(motion0_3, motion0_7);
-            let motion3_4 = add(motion0_4, motion0_9);
-            let motion3_5 = add(motion_0, motion3_2);
-            let motion3_6 = add(motion_1, motion3_3);
-            let motion3_7 = add(motion_2, motion3_4);
-            let motion3_8 = fma(trig_7, motion3_7, mul(neg(trig_6), motion3_6));
-            let motion3_9 = fma(trig_6, motion3_7, mul(trig_7, motion3_6));
-            let motion3_10 = mul(v_9, motion3_1);
-            let motion3_11 = mul(v_9, motion3_0);
-            let motion3_12 = add(v_3, v_9);
-            let motion3_13 = mul(motion3_1, motion3_1);
-            let motion3_14 = mul(motion3_12, motion3_12);
-            let motion3_15 = add(motion3_14, motion3_13);
-            let motion3_16 = mul(motion3_0, motion3_1);
-            let motion3_17 = mul(motion3_0, motion3_12);
-            let motion3_18 = mul(motion3_0, motion3_0);
-            let motion3_19 = add(motion3_14, motion3_18);
-            let motion3_20 = mul(motion3_1, motion3_12);
-            let motion3_21 = add(motion3_11, motion3_17);
-            let motion3_22 = add(motion3_10, motion3_20);
-            let motion3_23 = add(neg(motion3_11), motion3_17);
-            let motion3_24 = sub(motion3_10, motion3_20);
-            // Newton–Euler, outward: the force that moves the body (joint 3).
-            let force3_0 = add(neg(motion3_14), motion3_13);
-            let force3_1 = sub(motion3_14, motion3_18);
-            let force3_2 = add(neg(motion3_13), motion3_18);
-            let force3_3 = fnma(
-                splat(0.000946944),
-                motion3_15,
-                mul(splat(0.089241595), motion3_16),
-            );
-            let force3_4 = fma(
-                splat(0.089241595),
-                motion3_19,
-                mul(splat(-0.000946944), motion3_16),
-            );
-            let force3_5 = fma(
-                splat(0.089241595),
-                motion3_22,
-                mul(splat(0.000946944), motion3_21),
-            );
-            let force3_6 = fma(
-                splat(1.0513442496000002e-5),
-                motion3_21,
-                fma(
-                    splat(1.8960506752e-5),
-                    force3_0,
-                    fma(
-                        splat(3.5235191808e-5),
-                        motion3_16,
-                        fnma(
-                            splat(0.050177326302841004),
-                            motion3_20,
-                            fnma(
-                                splat(0.049235133983609),
-                                motion3_10,
-                                mul(splat(-0.089241595), motion3_5),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force3_7 = fma(
-                splat(1.0513442496000002e-5),
-                motion3_22,
-                fnma(
-                    splat(3.5235191808e-5),
-                    force3_1,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion3_16,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion3_17,
-                            mul(splat(-0.000946944), motion3_5),
-                        ),
-                    ),
-                ),
-            );
-            let force3_8 = fnma(
-                splat(1.0513442496000002e-5),
-                force3_2,
-                fma(
-                    splat(3.5235191808e-5),
-                    motion3_24,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion3_23,
-                        fma(
-                            splat(0.049235133983609),
-                            motion3_16,
-                            fma(
-                                splat(0.089241595),
-                                motion3_8,
-                                mul(splat(-0.000946944), motion3_9),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
-            let motion4_0 = fma(trig_9, motion3_0, mul(trig_8, motion3_12));
-            let motion4_1 = fnma(trig_8, motion3_0, mul(trig_9, motion3_12));
-            let motion4_2 = fma(trig_9, motion3_8, mul(trig_8, motion3_5));
-            let motion4_3 = fnma(trig_8, motion3_8, mul(trig_9, motion3_5));
-            let motion4_4 = fma(v_10, motion4_1, mul(neg(trig_9), motion3_10));
-            let motion4_5 = fnma(v_10, motion4_0, mul(trig_8, motion3_10));
-            let motion4_6 = add(v_10, motion3_1);
-            let motion4_7 = mul(motion4_1, motion4_1);
-            let motion4_8 = mul(motion4_6, motion4_6);
-            let motion4_9 = add(motion4_7, motion4_8);
-            let motion4_10 = mul(motion4_0, motion4_1);
-            let motion4_11 = mul(motion4_0, motion4_6);
-            let motion4_12 = mul(motion4_0, motion4_0);
-            let motion4_13 = add(motion4_8, motion4_12);
-            let motion4_14 = mul(motion4_1, motion4_6);
-            let motion4_15 = add(motion3_11, motion4_10);
-            let motion4_16 = sub(motion4_11, motion4_5);
-            let motion4_17 = add(neg(motion3_11), motion4_10);
-            let motion4_18 = add(motion4_14, motion4_4);
-            let motion4_19 = add(motion4_11, motion4_5);
-            let motion4_20 = sub(motion4_14, motion4_4);
-            // Newton–Euler, outward: the force that moves the body (joint 4).
-            let force4_0 = sub(motion4_7, motion4_8);
-            let force4_1 = sub(motion4_8, motion4_12);
-            let force4_2 = add(neg(motion4_7), motion4_12);
-            let force4_3 = fma(
-                splat(0.12413988799999999),
-                motion4_9,
-                mul(splat(-0.000736496), motion4_17),
-            );
-            let force4_4 = fma(
-                splat(0.000736496),
-                motion4_13,
-                mul(splat(-0.12413988799999999), motion4_15),
-            );
-            let force4_5 = fma(
-                splat(0.000736496),
-                motion4_18,
-                mul(splat(0.12413988799999999), motion4_16),
-            );
-            let force4_6 = fma(
-                splat(5.237563696e-5),
-                force4_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion4_16,
-                    fma(
-                        splat(0.005463397264879999),
-                        motion4_15,
-                        fnma(
-                            splat(0.028509975865376),
-                            motion4_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion4_14,
-                                mul(splat(-0.000736496), motion3_9),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force4_7 = fma(
-                splat(0.005463397264879999),
-                force4_1,
-                fma(
-                    splat(0.00022686307398400002),
-                    motion4_18,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion4_17,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion4_11,
-                            mul(splat(0.12413988799999999), motion3_9),
-                        ),
-                    ),
-                ),
-            );
-            let force4_8 = fma(
-                splat(0.00022686307398400002),
-                force4_2,
-                fnma(
-                    splat(0.005463397264879999),
-                    motion4_20,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion4_19,
-                        fma(
-                            splat(0.028509975865376),
-                            motion4_10,
-                            fma(
-                                splat(0.000736496),
-                                motion4_2,
-                                fnma(
-                                    splat(0.12413988799999999),
-                                    motion4_3,
-                                    mul(splat(0.029657218847519998), motion3_11),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
-            let motion5_0 = fma(trig_10, motion4_1, mul(trig_11, motion4_0));
-            let motion5_1 = fma(trig_11, motion4_1, mul(neg(trig_10), motion4_0));
-            let motion5_2 = fma(splat(0.25), motion4_9, motion4_2);
-            let motion5_3 = fnma(splat(0.25), motion4_15, motion4_3);
-            let motion5_4 = fnma(splat(0.25), motion4_16, motion3_9);
-            let motion5_5 = fma(trig_11, motion5_2, mul(trig_10, motion5_3));
-            let motion5_6 = fnma(trig_10, motion5_2, mul(trig_11, motion5_3));
-            let motion5_7 = fma(
-                v_11,
-                motion5_1,
-                fma(trig_10, motion4_5, mul(trig_11, motion4_4)),
-            );
-            let motion5_8 = fnma(
-                v_11,
-                motion5_0,
-                fma(trig_11, motion4_5, mul(neg(trig_10), motion4_4)),
-            );
-            let motion5_9 = add(v_11, motion4_6);
-            let motion5_10 = mul(motion5_1, motion5_1);
-            let motion5_11 = mul(motion5_9, motion5_9);
-            let motion5_12 = add(motion5_11, motion5_10);
-            let motion5_13 = mul(motion5_0, motion5_1);
-            let motion5_14 = mul(motion5_0, motion5_9);
-            let motion5_15 = mul(motion5_0, motion5_0);
-            let motion5_16 = add(motion5_11, motion5_15);
-            let motion5_17 = mul(motion5_1, motion5_9);
-            let motion5_18 = add(motion3_11, motion5_13);
-            let motion5_19 = sub(motion5_14, motion5_8);
-            let motion5_20 = add(neg(motion3_11), motion5_13);
-            let motion5_21 = add(motion5_17, motion5_7);
-            let motion5_22 = add(motion5_14, motion5_8);
-            let motion5_23 = sub(motion5_17, motion5_7);
-            // Newton–Euler, outward: the force that moves the body (joint 5).
-            let force5_0 = add(neg(motion5_11), motion5_10);
-            let force5_1 = sub(motion5_11, motion5_15);
-            let force5_2 = add(neg(motion5_10), motion5_15);
-            let force5_3 = fnma(
-                splat(0.000529236),
-                motion5_20,
-                mul(splat(0.04473458), motion5_12),
-            );
-            let force5_4 = fma(
-                splat(0.000529236),
-                motion5_16,
-                mul(splat(-0.04473458), motion5_18),
-            );
-            let force5_5 = fma(
-                splat(0.000529236),
-                motion5_21,
-                mul(splat(0.04473458), motion5_19),
-            );
-            let force5_6 = fma(
-                splat(6.828213768e-5),
-                motion5_19,
-                fnma(
-                    splat(0.013564677278144),
-                    motion5_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion5_4,
-                        fma(
-                            splat(1.9617093084e-5),
-                            force5_0,
-                            fma(
-                                splat(0.00164898858502),
-                                motion5_18,
-                                mul(splat(0.013633214682656002), motion5_17),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force5_7 = fnma(
-                splat(6.828213768e-5),
-                motion5_21,
-                fma(
-                    splat(0.04473458),
-                    motion5_4,
-                    fma(
-                        splat(0.00164898858502),
-                        force5_1,
-                        fnma(
-                            splat(1.9617093084e-5),
-                            motion5_20,
-                            mul(splat(-0.027197891960800004), motion5_14),
-                        ),
-                    ),
-                ),
-            );
-            let force5_8 = fnma(
-                splat(0.00164898858502),
-                motion5_23,
-                fma(
-                    splat(1.9617093084e-5),
-                    motion5_22,
-                    fma(
-                        splat(0.000529236),
-                        motion5_5,
-                        fnma(
-                            splat(0.04473458),
-                            motion5_6,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force5_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion5_13,
-                                    mul(splat(0.013633214682656002), motion3_11),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
-            let motion6_0 = fma(trig_13, v_5, mul(neg(trig_12), v_4));
-            let motion6_1 = fma(trig_12, v_5, mul(trig_13, v_4));
-            let motion6_2 = sub(motion_0, motion3_2);
-            let motion6_3 = sub(motion_1, motion3_3);
-            let motion6_4 = sub(motion_2, motion3_4);
-            let motion6_5 = fma(trig_13, motion6_4, mul(neg(trig_12), motion6_3));
-            let motion6_6 = fma(trig_12, motion6_4, mul(trig_13, motion6_3));
-            let motion6_7 = mul(v_12, motion6_1);
-            let motion6_8 = mul(v_12, motion6_0);
-            let motion6_9 = add(v_3, v_12);
-            let motion6_10 = mul(motion6_1, motion6_1);
-            let motion6_11 = mul(motion6_9, motion6_9);
-            let motion6_12 = add(motion6_11, motion6_10);
-            let motion6_13 = mul(motion6_0, motion6_1);
-            let motion6_14 = mul(motion6_0, motion6_9);
-            let motion6_15 = mul(motion6_0, motion6_0);
-            let motion6_16 = add(motion6_11, motion6_15);
-            let motion6_17 = mul(motion6_1, motion6_9);
-            let motion6_18 = add(motion6_8, motion6_14);
-            let motion6_19 = add(motion6_7, motion6_17);
-            let motion6_20 = add(neg(motion6_8), motion6_14);
-            let motion6_21 = sub(motion6_7, motion6_17);
-            // Newton–Euler, outward: the force that moves the body (joint 6).
-            let force6_0 = add(neg(motion6_11), motion6_10);
-            let force6_1 = sub(motion6_11, motion6_15);
-            let force6_2 = add(neg(motion6_10), motion6_15);
-            let force6_3 = fma(
-                splat(0.000946944),
-                motion6_12,
-                mul(splat(0.08942523699999999), motion6_13),
-            );
-            let force6_4 = fma(
-                splat(0.08942523699999999),
-                motion6_16,
-                mul(splat(0.000946944), motion6_13),
-            );
-            let force6_5 = fnma(
-                splat(0.08942523699999999),
-                motion6_19,
-                mul(splat(0.000946944), motion6_18),
-            );
-            let force6_6 = fnma(
-                splat(1.0513442496000002e-5),
-                motion6_18,
-                fma(
-                    splat(1.8960506752e-5),
-                    force6_0,
-                    fnma(
-                        splat(3.5235191808e-5),
-                        motion6_13,
-                        fnma(
-                            splat(0.05019091581084101),
-                            motion6_17,
-                            fnma(
-                                splat(0.049248723491609005),
-                                motion6_7,
-                                mul(splat(0.08942523699999999), motion6_2),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force6_7 = fnma(
-                splat(1.0513442496000002e-5),
-                motion6_19,
-                fma(
-                    splat(3.5235191808e-5),
-                    force6_1,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion6_13,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion6_14,
-                            mul(splat(-0.000946944), motion6_2),
-                        ),
-                    ),
-                ),
-            );
-            let force6_8 = fma(
-                splat(1.0513442496000002e-5),
-                force6_2,
-                fnma(
-                    splat(3.5235191808e-5),
-                    motion6_21,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion6_20,
-                        fma(
-                            splat(0.049248723491609005),
-                            motion6_13,
-                            fnma(
-                                splat(0.08942523699999999),
-                                motion6_5,
-                                mul(splat(-0.000946944), motion6_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
-            let motion7_0 = fma(trig_15, motion6_0, mul(trig_14, motion6_9));
-            let motion7_1 = fnma(trig_14, motion6_0, mul(trig_15, motion6_9));
-            let motion7_2 = fma(trig_15, motion6_5, mul(trig_14, motion6_2));
-            let motion7_3 = fnma(trig_14, motion6_5, mul(trig_15, motion6_2));
-            let motion7_4 = fma(v_13, motion7_1, mul(neg(trig_15), motion6_7));
-            let motion7_5 = fnma(v_13, motion7_0, mul(trig_14, motion6_7));
-            let motion7_6 = add(v_13, motion6_1);
-            let motion7_7 = mul(motion7_1, motion7_1);
-            let motion7_8 = mul(motion7_6, motion7_6);
-            let motion7_9 = add(motion7_7, motion7_8);
-            let motion7_10 = mul(motion7_0, motion7_1);
-            let motion7_11 = mul(motion7_0, motion7_6);
-            let motion7_12 = mul(motion7_0, motion7_0);
-            let motion7_13 = add(motion7_8, motion7_12);
-            let motion7_14 = mul(motion7_1, motion7_6);
-            let motion7_15 = add(motion6_8, motion7_10);
-            let motion7_16 = sub(motion7_11, motion7_5);
-            let motion7_17 = add(neg(motion6_8), motion7_10);
-            let motion7_18 = add(motion7_14, motion7_4);
-            let motion7_19 = add(motion7_11, motion7_5);
-            let motion7_20 = sub(motion7_14, motion7_4);
-            // Newton–Euler, outward: the force that moves the body (joint 7).
-            let force7_0 = sub(motion7_7, motion7_8);
-            let force7_1 = sub(motion7_8, motion7_12);
-            let force7_2 = add(neg(motion7_7), motion7_12);
-            let force7_3 = fma(
-                splat(0.12413988799999999),
-                motion7_9,
-                mul(splat(-0.000736496), motion7_17),
-            );
-            let force7_4 = fma(
-                splat(0.000736496),
-                motion7_13,
-                mul(splat(-0.12413988799999999), motion7_15),
-            );
-            let force7_5 = fma(
-                splat(0.000736496),
-                motion7_18,
-                mul(splat(0.12413988799999999), motion7_16),
-            );
-            let force7_6 = fnma(
-                splat(5.237563696e-5),
-                force7_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion7_16,
-                    fnma(
-                        splat(0.005509307764879999),
-                        motion7_15,
-                        fnma(
-                            splat(0.028509975865376003),
-                            motion7_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion7_14,
-                                mul(splat(-0.000736496), motion6_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force7_7 = fnma(
-                splat(0.005509307764879999),
-                force7_1,
-                fma(
-                    splat(0.00022686307398400002),
-                    motion7_18,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion7_17,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion7_11,
-                            mul(splat(0.12413988799999999), motion6_6),
-                        ),
-                    ),
-                ),
-            );
-            let force7_8 = fma(
-                splat(0.00022686307398400002),
-                force7_2,
-                fma(
-                    splat(0.005509307764879999),
-                    motion7_20,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion7_19,
-                        fma(
-                            splat(0.028509975865376003),
-                            motion7_10,
-                            fma(
-                                splat(0.000736496),
-                                motion7_2,
-                                fnma(
-                                    splat(0.12413988799999999),
-                                    motion7_3,
-                                    mul(splat(0.029657218847519998), motion6_8),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
-            let motion8_0 = fma(trig_16, motion7_1, mul(trig_17, motion7_0));
-            let motion8_1 = fma(trig_17, motion7_1, mul(neg(trig_16), motion7_0));
-            let motion8_2 = fma(splat(0.25), motion7_9, motion7_2);
-            let motion8_3 = fnma(splat(0.25), motion7_15, motion7_3);
-            let motion8_4 = fnma(splat(0.25), motion7_16, motion6_6);
-            let motion8_5 = fma(trig_17, motion8_2, mul(trig_16, motion8_3));
-            let motion8_6 = fnma(trig_16, motion8_2, mul(trig_17, motion8_3));
-            let motion8_7 = fma(
-                v_14,
-                motion8_1,
-                fma(trig_16, motion7_5, mul(trig_17, motion7_4)),
-            );
-            let motion8_8 = fnma(
-                v_14,
-                motion8_0,
-                fma(trig_17, motion7_5, mul(neg(trig_16), motion7_4)),
-            );
-            let motion8_9 = add(v_14, motion7_6);
-            let motion8_10 = mul(motion8_1, motion8_1);
-            let motion8_11 = mul(motion8_9, motion8_9);
-            let motion8_12 = add(motion8_11, motion8_10);
-            let motion8_13 = mul(motion8_0, motion8_1);
-            let motion8_14 = mul(motion8_0, motion8_9);
-            let motion8_15 = mul(motion8_0, motion8_0);
-            let motion8_16 = add(motion8_11, motion8_15);
-            let motion8_17 = mul(motion8_1, motion8_9);
-            let motion8_18 = add(motion6_8, motion8_13);
-            let motion8_19 = sub(motion8_14, motion8_8);
-            let motion8_20 = add(neg(motion6_8), motion8_13);
-            let motion8_21 = add(motion8_17, motion8_7);
-            let motion8_22 = add(motion8_14, motion8_8);
-            let motion8_23 = sub(motion8_17, motion8_7);
-            // Newton–Euler, outward: the force that moves the body (joint 8).
-            let force8_0 = add(neg(motion8_11), motion8_10);
-            let force8_1 = sub(motion8_11, motion8_15);
-            let force8_2 = add(neg(motion8_10), motion8_15);
-            let force8_3 = fnma(
-                splat(0.000529236),
-                motion8_20,
-                mul(splat(0.04473458), motion8_12),
-            );
-            let force8_4 = fma(
-                splat(0.000529236),
-                motion8_16,
-                mul(splat(-0.04473458), motion8_18),
-            );
-            let force8_5 = fma(
-                splat(0.000529236),
-                motion8_21,
-                mul(splat(0.04473458), motion8_19),
-            );
-            let force8_6 = fma(
-                splat(6.828213768e-5),
-                motion8_19,
-                fnma(
-                    splat(0.013564677278144),
-                    motion8_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion8_4,
-                        fnma(
-                            splat(1.9546370915999997e-5),
-                            force8_0,
-                            fnma(
-                                splat(0.00166137033498),
-                                motion8_18,
-                                mul(splat(0.013633214682656002), motion8_17),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force8_7 = fnma(
-                splat(6.828213768e-5),
-                motion8_21,
-                fma(
-                    splat(0.04473458),
-                    motion8_4,
-                    fnma(
-                        splat(0.00166137033498),
-                        force8_1,
-                        fma(
-                            splat(1.9546370915999997e-5),
-                            motion8_20,
-                            mul(splat(-0.027197891960800004), motion8_14),
-                        ),
-                    ),
-                ),
-            );
-            let force8_8 = fma(
-                splat(0.00166137033498),
-                motion8_23,
-                fnma(
-                    splat(1.9546370915999997e-5),
-                    motion8_22,
-                    fma(
-                        splat(0.000529236),
-                        motion8_5,
-                        fnma(
-                            splat(0.04473458),
-                            motion8_6,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force8_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion8_13,
-                                    mul(splat(0.013633214682656002), motion6_8),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
-            let motion9_0 = fma(trig_19, v_5, mul(neg(trig_18), v_4));
-            let motion9_1 = fma(trig_18, v_5, mul(trig_19, v_4));
-            let motion9_2 = add(motion_0, motion0_6);
-            let motion9_3 = sub(motion_1, motion0_8);
-            let motion9_4 = sub(motion_2, motion0_10);
-            let motion9_5 = fma(trig_19, motion9_4, mul(neg(trig_18), motion9_3));
-            let motion9_6 = fma(trig_18, motion9_4, mul(trig_19, motion9_3));
-            let motion9_7 = mul(v_15, motion9_1);
-            let motion9_8 = mul(v_15, motion9_0);
-            let motion9_9 = add(v_3, v_15);
-            let motion9_10 = mul(motion9_1, motion9_1);
-            let motion9_11 = mul(motion9_9, motion9_9);
-            let motion9_12 = add(motion9_11, motion9_10);
-            let motion9_13 = mul(motion9_0, motion9_1);
-            let motion9_14 = mul(motion9_0, motion9_9);
-            let motion9_15 = mul(motion9_0, motion9_0);
-            let motion9_16 = add(motion9_11, motion9_15);
-            let motion9_17 = mul(motion9_1, motion9_9);
-            let motion9_18 = add(motion9_8, motion9_14);
-            let motion9_19 = add(motion9_7, motion9_17);
-            let motion9_20 = add(neg(motion9_8), motion9_14);
-            let motion9_21 = sub(motion9_7, motion9_17);
-            // Newton–Euler, outward: the force that moves the body (joint 9).
-            let force9_0 = add(neg(motion9_11), motion9_10);
-            let force9_1 = sub(motion9_11, motion9_15);
-            let force9_2 = add(neg(motion9_10), motion9_15);
-            let force9_3 = fnma(
-                splat(0.000946944),
-                motion9_12,
-                mul(splat(0.089241595), motion9_13),
-            );
-            let force9_4 = fma(
-                splat(0.089241595),
-                motion9_16,
-                mul(splat(-0.000946944), motion9_13),
-            );
-            let force9_5 = fma(
-                splat(0.089241595),
-                motion9_19,
-                mul(splat(0.000946944), motion9_18),
-            );
-            let force9_6 = fma(
-                splat(1.0513442496000002e-5),
-                motion9_18,
-                fnma(
-                    splat(1.8960506752e-5),
-                    force9_0,
-                    fnma(
-                        splat(3.5235191808e-5),
-                        motion9_13,
-                        fnma(
-                            splat(0.050177326302841004),
-                            motion9_17,
-                            fnma(
-                                splat(0.049235133983609),
-                                motion9_7,
-                                mul(splat(-0.089241595), motion9_2),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force9_7 = fma(
-                splat(1.0513442496000002e-5),
-                motion9_19,
-                fma(
-                    splat(3.5235191808e-5),
-                    force9_1,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion9_13,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion9_14,
-                            mul(splat(-0.000946944), motion9_2),
-                        ),
-                    ),
-                ),
-            );
-            let force9_8 = fnma(
-                splat(1.0513442496000002e-5),
-                force9_2,
-                fnma(
-                    splat(3.5235191808e-5),
-                    motion9_21,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion9_20,
-                        fma(
-                            splat(0.049235133983609),
-                            motion9_13,
-                            fma(
-                                splat(0.089241595),
-                                motion9_5,
-                                mul(splat(-0.000946944), motion9_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
-            let motion10_0 = fma(trig_21, motion9_0, mul(trig_20, motion9_9));
-            let motion10_1 = fnma(trig_20, motion9_0, mul(trig_21, motion9_9));
-            let motion10_2 = fma(trig_21, motion9_5, mul(trig_20, motion9_2));
-            let motion10_3 = fnma(trig_20, motion9_5, mul(trig_21, motion9_2));
-            let motion10_4 = fma(v_16, motion10_1, mul(neg(trig_21), motion9_7));
-            let motion10_5 = fnma(v_16, motion10_0, mul(trig_20, motion9_7));
-            let motion10_6 = add(v_16, motion9_1);
-            let motion10_7 = mul(motion10_1, motion10_1);
-            let motion10_8 = mul(motion10_6, motion10_6);
-            let motion10_9 = add(motion10_7, motion10_8);
-            let motion10_10 = mul(motion10_0, motion10_1);
-            let motion10_11 = mul(motion10_0, motion10_6);
-            let motion10_12 = mul(motion10_0, motion10_0);
-            let motion10_13 = add(motion10_8, motion10_12);
-            let motion10_14 = mul(motion10_1, motion10_6);
-            let motion10_15 = add(motion9_8, motion10_10);
-            let motion10_16 = sub(motion10_11, motion10_5);
-            let motion10_17 = add(neg(motion9_8), motion10_10);
-            let motion10_18 = add(motion10_14, motion10_4);
-            let motion10_19 = add(motion10_11, motion10_5);
-            let motion10_20 = sub(motion10_14, motion10_4);
-            // Newton–Euler, outward: the force that moves the body (joint 10).
-            let force10_0 = sub(motion10_7, motion10_8);
-            let force10_1 = sub(motion10_8, motion10_12);
-            let force10_2 = add(neg(motion10_7), motion10_12);
-            let force10_3 = fma(
-                splat(0.12413988799999999),
-                motion10_9,
-                mul(splat(-0.000736496), motion10_17),
-            );
-            let force10_4 = fma(
-                splat(0.000736496),
-                motion10_13,
-                mul(splat(-0.12413988799999999), motion10_15),
-            );
-            let force10_5 = fma(
-                splat(0.000736496),
-                motion10_18,
-                mul(splat(0.12413988799999999), motion10_16),
-            );
-            let force10_6 = fma(
-                splat(5.237563696e-5),
-                force10_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion10_16,
-                    fma(
-                        splat(0.005463397264879999),
-                        motion10_15,
-                        fnma(
-                            splat(0.028509975865376),
-                            motion10_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion10_14,
-                                mul(splat(-0.000736496), motion9_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force10_7 = fma(
-                splat(0.005463397264879999),
-                force10_1,
-                fma(
-                    splat(0.00022686307398400002),
-                    motion10_18,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion10_17,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion10_11,
-                            mul(splat(0.12413988799999999), motion9_6),
-                        ),
-                    ),
-                ),
-            );
-            let force10_8 = fma(
-                splat(0.00022686307398400002),
-                force10_2,
-                fnma(
-                    splat(0.005463397264879999),
-                    motion10_20,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion10_19,
-                        fma(
-                            splat(0.028509975865376),
-                            motion10_10,
-                            fma(
-                                splat(0.000736496),
-                                motion10_2,
-                                fnma(
-                                    splat(0.12413988799999999),
-                                    motion10_3,
-                                    mul(splat(0.029657218847519998), motion9_8),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
-            let motion11_0 = fma(trig_22, motion10_1, mul(trig_23, motion10_0));
-            let motion11_1 = fma(trig_23, motion10_1, mul(neg(trig_22), motion10_0));
-            let motion11_2 = fma(splat(0.25), motion10_9, motion10_2);
-            let motion11_3 = fnma(splat(0.25), motion10_15, motion10_3);
-            let motion11_4 = fnma(splat(0.25), motion10_16, motion9_6);
-            let motion11_5 = fma(trig_23, motion11_2, mul(trig_22, motion11_3));
-            let motion11_6 = fnma(trig_22, motion11_2, mul(trig_23, motion11_3));
-            let motion11_7 = fma(
-                v_17,
-                motion11_1,
-                fma(trig_22, motion10_5, mul(trig_23, motion10_4)),
-            );
-            let motion11_8 = fnma(
-                v_17,
-                motion11_0,
-                fma(trig_23, motion10_5, mul(neg(trig_22), motion10_4)),
-            );
-            let motion11_9 = add(v_17, motion10_6);
-            let motion11_10 = mul(motion11_1, motion11_1);
-            let motion11_11 = mul(motion11_9, motion11_9);
-            let motion11_12 = add(motion11_11, motion11_10);
-            let motion11_13 = mul(motion11_0, motion11_1);
-            let motion11_14 = mul(motion11_0, motion11_9);
-            let motion11_15 = mul(motion11_0, motion11_0);
-            let motion11_16 = add(motion11_11, motion11_15);
-            let motion11_17 = mul(motion11_1, motion11_9);
-            let motion11_18 = add(motion9_8, motion11_13);
-            let motion11_19 = sub(motion11_14, motion11_8);
-            let motion11_20 = add(neg(motion9_8), motion11_13);
-            let motion11_21 = add(motion11_17, motion11_7);
-            let motion11_22 = add(motion11_14, motion11_8);
-            let motion11_23 = sub(motion11_17, motion11_7);
-            // Newton–Euler, outward: the force that moves the body (joint 11).
-            let force11_0 = add(neg(motion11_11), motion11_10);
-            let force11_1 = sub(motion11_11, motion11_15);
-            let force11_2 = add(neg(motion11_10), motion11_15);
-            let force11_3 = fnma(
-                splat(0.000529236),
-                motion11_20,
-                mul(splat(0.04473458), motion11_12),
-            );
-            let force11_4 = fma(
-                splat(0.000529236),
-                motion11_16,
-                mul(splat(-0.04473458), motion11_18),
-            );
-            let force11_5 = fma(
-                splat(0.000529236),
-                motion11_21,
-                mul(splat(0.04473458), motion11_19),
-            );
-            let force11_6 = fma(
-                splat(6.828213768e-5),
-                motion11_19,
-                fnma(
-                    splat(0.013564677278144),
-                    motion11_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion11_4,
-                        fma(
-                            splat(1.9617093084e-5),
-                            force11_0,
-                            fma(
-                                splat(0.00164898858502),
-                                motion11_18,
-                                mul(splat(0.013633214682656002), motion11_17),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force11_7 = fnma(
-                splat(6.828213768e-5),
-                motion11_21,
-                fma(
-                    splat(0.04473458),
-                    motion11_4,
-                    fma(
-                        splat(0.00164898858502),
-                        force11_1,
-                        fnma(
-                            splat(1.9617093084e-5),
-                            motion11_20,
-                            mul(splat(-0.027197891960800004), motion11_14),
-                        ),
-                    ),
-                ),
-            );
-            let force11_8 = fnma(
-                splat(0.00164898858502),
-                motion11_23,
-                fma(
-                    splat(1.9617093084e-5),
-                    motion11_22,
-                    fma(
-                        splat(0.000529236),
-                        motion11_5,
-                        fnma(
-                            splat(0.04473458),
-                            motion11_6,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force11_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion11_13,
-                                    mul(splat(0.013633214682656002), motion9_8),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 11).
-            let load11_0 = fma(trig_23, force11_4, mul(trig_22, force11_3));
-            let load11_1 = fnma(trig_22, force11_4, fma(trig_23, force11_3, force10_3));
-            let load11_2 = add(force10_4, load11_0);
-            let load11_3 = add(force10_5, force11_5);
-            let load11_4 = fma(trig_23, force11_6, fnma(trig_22, force11_7, force10_6));
-            let load11_5 = fma(
-                trig_22,
-                force11_6,
-                fnma(splat(0.25), force11_5, fma(trig_23, force11_7, force10_7)),
-            );
-            let load11_6 = add(fnma(splat(0.25), load11_0, force10_8), force11_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 10).
-            let load10_0 = fnma(trig_20, load11_2, fma(trig_21, load11_1, force9_3));
-            let load10_1 = add(force9_4, load11_3);
-            let load10_2 = fma(trig_21, load11_2, fma(trig_20, load11_1, force9_5));
-            let load10_3 = fnma(trig_20, load11_5, fma(trig_21, load11_4, force9_6));
-            let load10_4 = sub(force9_7, load11_6);
-            let load10_5 = fma(trig_21, load11_5, fma(trig_20, load11_4, force9_8));
-            store(
-                out,
-                32,
-                lane1(force8_8),
-                lane1(load10_5),
-                lane1(load11_6),
-                lane1(force11_8),
-            );
-            store(
-                out,
-                68,
-                lane3(force8_8),
-                lane3(load10_5),
-                lane3(load11_6),
-                lane3(force11_8),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 9).
-            let load9_0 = fma(trig_19, load10_1, mul(trig_18, load10_0));
-            let load9_1 = fnma(trig_18, load10_1, mul(trig_19, load10_0));
-            let load9_2 = add(force_3, load10_2);
-            let load9_3 = sub(force_4, load9_0);
-            let load9_4 = add(force_5, load9_1);
-            let load9_5 = fma(splat(0.0875), load9_1, add(force_6, load10_5));
-            let load9_6 = fma(
-                splat(0.21935),
-                load9_1,
-                fnma(trig_19, load10_4, fnma(trig_18, load10_3, force_7)),
-            );
-            let load9_7 = fma(
-                splat(0.21935),
-                load9_0,
-                fnma(
-                    trig_18,
-                    load10_4,
-                    fma(trig_19, load10_3, fnma(splat(0.0875), load10_2, force_8)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 8).
-            let load8_0 = fma(trig_17, force8_4, mul(trig_16, force8_3));
-            let load8_1 = fnma(trig_16, force8_4, fma(trig_17, force8_3, force7_3));
-            let load8_2 = add(force7_4, load8_0);
-            let load8_3 = add(force7_5, force8_5);
-            let load8_4 = fma(trig_17, force8_6, fnma(trig_16, force8_7, force7_6));
-            let load8_5 = fma(
-                trig_16,
-                force8_6,
-                fnma(splat(0.25), force8_5, fma(trig_17, force8_7, force7_7)),
-            );
-            let load8_6 = add(fnma(splat(0.25), load8_0, force7_8), force8_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 7).
-            let load7_0 = fnma(trig_14, load8_2, fma(trig_15, load8_1, neg(force6_3)));
-            let load7_1 = add(neg(force6_4), load8_3);
-            let load7_2 = fma(trig_15, load8_2, fma(trig_14, load8_1, force6_5));
-            let load7_3 = fnma(trig_14, load8_5, fma(trig_15, load8_4, force6_6));
-            let load7_4 = sub(force6_7, load8_6);
-            let load7_5 = fma(trig_15, load8_5, fma(trig_14, load8_4, force6_8));
-            store(
-                out,
-                12,
-                lane0(load7_5),
-                lane0(load8_6),
-                lane0(force8_8),
-                lane0(load10_5),
-            );
-            store(
-                out,
-                48,
-                lane2(load7_5),
-                lane2(load8_6),
-                lane2(force8_8),
-                lane2(load10_5),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 6).
-            let load6_0 = fma(trig_13, load7_1, mul(trig_12, load7_0));
-            let load6_1 = fnma(trig_12, load7_1, mul(trig_13, load7_0));
-            let load6_2 = add(load7_2, load9_2);
-            let load6_3 = add(neg(load6_0), load9_3);
-            let load6_4 = add(load6_1, load9_4);
-            let load6_5 = add(fnma(splat(0.0875), load6_1, load7_5), load9_5);
-            let load6_6 = fma(
-                splat(0.21935),
-                load6_1,
-                fnma(trig_13, load7_4, fnma(trig_12, load7_3, load9_6)),
-            );
-            let load6_7 = fma(
-                splat(0.21935),
-                load6_0,
-                fnma(
-                    trig_12,
-                    load7_4,
-                    fma(trig_13, load7_3, fma(splat(0.0875), load7_2, load9_7)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 5).
-            let load5_0 = fma(trig_11, force5_4, mul(trig_10, force5_3));
-            let load5_1 = fnma(trig_10, force5_4, fma(trig_11, force5_3, force4_3));
-            let load5_2 = add(force4_4, load5_0);
-            let load5_3 = add(force4_5, force5_5);
-            let load5_4 = fma(trig_11, force5_6, fnma(trig_10, force5_7, force4_6));
-            let load5_5 = fma(
-                trig_10,
-                force5_6,
-                fnma(splat(0.25), force5_5, fma(trig_11, force5_7, force4_7)),
-            );
-            let load5_6 = add(fnma(splat(0.25), load5_0, force4_8), force5_8);
-            store(
-                out,
-                28,
-                lane1(load5_6),
-                lane1(force5_8),
-                lane1(load7_5),
-                lane1(load8_6),
-            );
-            store(
-                out,
-                64,
-                lane3(load5_6),
-                lane3(force5_8),
-                lane3(load7_5),
-                lane3(load8_6),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 4).
-            let load4_0 = fnma(trig_8, load5_2, fma(trig_9, load5_1, force3_3));
-            let load4_1 = add(force3_4, load5_3);
-            let load4_2 = fma(trig_9, load5_2, fma(trig_8, load5_1, force3_5));
-            let load4_3 = fnma(trig_8, load5_5, fma(trig_9, load5_4, force3_6));
-            let load4_4 = sub(force3_7, load5_6);
-            let load4_5 = fma(trig_9, load5_5, fma(trig_8, load5_4, force3_8));
-            store(
-                out,
-                8,
-                lane0(force2_8),
-                lane0(load4_5),
-                lane0(load5_6),
-                lane0(force5_8),
-            );
-            store(
-                out,
-                44,
-                lane2(force2_8),
-                lane2(load4_5),
-                lane2(load5_6),
-                lane2(force5_8),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 3).
-            let load3_0 = fma(trig_7, load4_1, mul(trig_6, load4_0));
-            let load3_1 = fnma(trig_6, load4_1, mul(trig_7, load4_0));
-            let load3_2 = add(load4_2, load6_2);
-            let load3_3 = add(neg(load3_0), load6_3);
-            let load3_4 = add(load3_1, load6_4);
-            let load3_5 = add(fma(splat(0.0875), load3_1, load4_5), load6_5);
-            let load3_6 = fnma(
-                splat(0.21935),
-                load3_1,
-                fnma(trig_7, load4_4, fnma(trig_6, load4_3, load6_6)),
-            );
-            let load3_7 = fnma(
-                splat(0.21935),
-                load3_0,
-                fnma(
-                    trig_6,
-                    load4_4,
-                    fma(trig_7, load4_3, fnma(splat(0.0875), load4_2, load6_7)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 2).
-            let load2_0 = fma(trig_5, force2_4, mul(trig_4, force2_3));
-            let load2_1 = fnma(trig_4, force2_4, fma(trig_5, force2_3, force1_3));
-            let load2_2 = add(force1_4, load2_0);
-            let load2_3 = add(force1_5, force2_5);
-            let load2_4 = fma(trig_5, force2_6, fnma(trig_4, force2_7, force1_6));
-            let load2_5 = fma(
-                trig_4,
-                force2_6,
-                fnma(splat(0.25), force2_5, fma(trig_5, force2_7, force1_7)),
-            );
-            let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 1).
-            let load1_0 = fnma(trig_2, load2_2, fma(trig_3, load2_1, neg(force0_3)));
-            let load1_1 = add(neg(force0_4), load2_3);
-            let load1_2 = fma(trig_3, load2_2, fma(trig_2, load2_1, force0_5));
-            let load1_3 = fnma(trig_2, load2_5, fma(trig_3, load2_4, force0_6));
-            let load1_4 = add(force0_7, load2_6);
-            let load1_5 = fma(trig_3, load2_5, fma(trig_2, load2_4, force0_8));
-            store(
-                out,
-                24,
-                lane1(load1_5),
-                lane1(load2_6),
-                lane1(force2_8),
-                lane1(load4_5),
-            );
-            store(
-                out,
-                60,
-                lane3(load1_5),
-                lane3(load2_6),
-                lane3(force2_8),
-                lane3(load4_5),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 0).
-            let load0_0 = fma(trig_1, load1_1, mul(trig_0, load1_0));
-            let load0_1 = fnma(trig_0, load1_1, mul(trig_1, load1_0));
-            let load0_2 = add(load1_2, load3_2);
-            let load0_3 = add(neg(load0_0), load3_3);
-            store(
-                out,
-                16,
-                lane0(load11_6),
-                lane0(force11_8),
-                lane1(load0_2),
-                lane1(load0_3),
-            );
-            store(
-                out,
-                52,
-                lane2(load11_6),
-                lane2(force11_8),
-                lane3(load0_2),
-                lane3(load0_3),
-            );
-            let load0_4 = add(load0_1, load3_4);
-            let load0_5 = add(fnma(splat(0.0875), load0_1, load1_5), load3_5);
-            store(
-                out,
-                0,
-                lane0(load0_2),
-                lane0(load0_3),
-                lane0(load0_4),
-                lane0(load0_5),
-            );
-            store(
-                out,
-                36,
-                lane2(load0_2),
-                lane2(load0_3),
-                lane2(load0_4),
-                lane2(load0_5),
-            );
-            let load0_6 = fnma(
-                splat(0.21935),
-                load0_1,
-                fma(trig_1, load1_4, fnma(trig_0, load1_3, load3_6)),
-            );
-            let load0_7 = fnma(
-                splat(0.21935),
-                load0_0,
-                fma(
-                    trig_0,
-                    load1_4,
-                    fma(trig_1, load1_3, fma(splat(0.0875), load1_2, load3_7)),
-                ),
-            );
-            store(
-                out,
-                4,
-                lane0(load0_6),
-                lane0(load0_7),
-                lane0(load1_5),
-                lane0(load2_6),
-            );
-            store(
-                out,
-                20,
-                lane1(load0_4),
-                lane1(load0_5),
-                lane1(load0_6),
-                lane1(load0_7),
-            );
-            store(
-                out,
-                40,
-                lane2(load0_6),
-                lane2(load0_7),
-                lane2(load1_5),
-                lane2(load2_6),
-            );
-            store(
-                out,
-                56,
-                lane3(load0_4),
-                lane3(load0_5),
-                lane3(load0_6),
-                lane3(load0_7),
-            );
+        for at in 0..q.len() {
+            bias_forces(&q[at], &v[at], &mut out[at]);
         }
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn inverse_dynamics(
         q: &[f64; NQ],
@@ -6303,7 +2773,14 @@ mod avx2 {
         store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn inverse_dynamics_batch(
         q: &[[f64; NQ]],
@@ -6315,1921 +2792,19 @@ mod avx2 {
             v.len() == q.len() && a.len() == q.len() && out.len() == q.len(),
             "the slices differ in length"
         );
-        for at in (0..q.len()).step_by(4) {
-            let mut q = Four::new(&q[at..]);
-            let mut v = Four::new(&v[at..]);
-            let mut a = Four::new(&a[at..]);
-            let mut out = Four::new(&mut out[at..]);
-            four(q.read(), v.read(), a.read(), out.write());
-            out.finish();
-        }
-        #[target_feature(enable = "avx2,fma")]
-        #[inline(never)]
-        fn four(
-            q: &[[f64; NQ]; 4],
-            v: &[[f64; NV]; 4],
-            a: &[[f64; NV]; 4],
-            out: &mut [[f64; NV]; 4],
-        ) {
-            let q = q.as_flattened();
-            let v = v.as_flattened();
-            let a = a.as_flattened();
-            let out = out.as_flattened_mut();
-            // `q`, gathered into lanes.
-            let q_0 = lanes(q[3], q[22], q[41], q[60]);
-            let q_1 = lanes(q[4], q[23], q[42], q[61]);
-            let q_2 = lanes(q[5], q[24], q[43], q[62]);
-            let q_3 = lanes(q[6], q[25], q[44], q[63]);
-            let q_4 = lanes(q[7], q[26], q[45], q[64]);
-            let q_5 = lanes(q[8], q[27], q[46], q[65]);
-            let q_6 = lanes(q[9], q[28], q[47], q[66]);
-            let q_7 = lanes(q[10], q[29], q[48], q[67]);
-            let q_8 = lanes(q[11], q[30], q[49], q[68]);
-            let q_9 = lanes(q[12], q[31], q[50], q[69]);
-            let q_10 = lanes(q[13], q[32], q[51], q[70]);
-            let q_11 = lanes(q[14], q[33], q[52], q[71]);
-            let q_12 = lanes(q[15], q[34], q[53], q[72]);
-            let q_13 = lanes(q[16], q[35], q[54], q[73]);
-            let q_14 = lanes(q[17], q[36], q[55], q[74]);
-            let q_15 = lanes(q[18], q[37], q[56], q[75]);
-            // Sines and cosines of the joint angles.
-            let (trig_0, trig_1) = sin_cos(q_4);
-            let (trig_2, trig_3) = sin_cos(q_5);
-            let (trig_4, trig_5) = sin_cos(q_6);
-            let (trig_6, trig_7) = sin_cos(q_7);
-            let (trig_8, trig_9) = sin_cos(q_8);
-            let (trig_10, trig_11) = sin_cos(q_9);
-            let (trig_12, trig_13) = sin_cos(q_10);
-            let (trig_14, trig_15) = sin_cos(q_11);
-            let (trig_16, trig_17) = sin_cos(q_12);
-            let (trig_18, trig_19) = sin_cos(q_13);
-            let (trig_20, trig_21) = sin_cos(q_14);
-            let (trig_22, trig_23) = sin_cos(q_15);
-            // The base's rotation, from its quaternion.
-            let base_0 = mul(splat(2.0), q_1);
-            let base_1 = mul(splat(2.0), q_0);
-            let base_2 = fnma(q_3, base_0, mul(q_2, base_1));
-            let base_3 = fma(q_3, base_1, mul(q_2, base_0));
-            let base_4 = fnma(q_0, base_1, fnma(q_1, base_0, splat(1.0)));
-            // `v`, gathered into lanes.
-            let v_0 = lanes(v[0], v[18], v[36], v[54]);
-            let v_1 = lanes(v[1], v[19], v[37], v[55]);
-            let v_2 = lanes(v[2], v[20], v[38], v[56]);
-            let v_3 = lanes(v[3], v[21], v[39], v[57]);
-            let v_4 = lanes(v[4], v[22], v[40], v[58]);
-            let v_5 = lanes(v[5], v[23], v[41], v[59]);
-            let v_6 = lanes(v[6], v[24], v[42], v[60]);
-            let v_7 = lanes(v[7], v[25], v[43], v[61]);
-            let v_8 = lanes(v[8], v[26], v[44], v[62]);
-            let v_9 = lanes(v[9], v[27], v[45], v[63]);
-            let v_10 = lanes(v[10], v[28], v[46], v[64]);
-            let v_11 = lanes(v[11], v[29], v[47], v[65]);
-            let v_12 = lanes(v[12], v[30], v[48], v[66]);
-            let v_13 = lanes(v[13], v[31], v[49], v[67]);
-            let v_14 = lanes(v[14], v[32], v[50], v[68]);
-            let v_15 = lanes(v[15], v[33], v[51], v[69]);
-            let v_16 = lanes(v[16], v[34], v[52], v[70]);
-            let v_17 = lanes(v[17], v[35], v[53], v[71]);
-            // `a`, gathered into lanes.
-            let a_0 = lanes(a[0], a[18], a[36], a[54]);
-            let a_1 = lanes(a[1], a[19], a[37], a[55]);
-            let a_2 = lanes(a[2], a[20], a[38], a[56]);
-            let a_3 = lanes(a[3], a[21], a[39], a[57]);
-            let a_4 = lanes(a[4], a[22], a[40], a[58]);
-            let a_5 = lanes(a[5], a[23], a[41], a[59]);
-            let a_6 = lanes(a[6], a[24], a[42], a[60]);
-            let a_7 = lanes(a[7], a[25], a[43], a[61]);
-            let a_8 = lanes(a[8], a[26], a[44], a[62]);
-            let a_9 = lanes(a[9], a[27], a[45], a[63]);
-            let a_10 = lanes(a[10], a[28], a[46], a[64]);
-            let a_11 = lanes(a[11], a[29], a[47], a[65]);
-            let a_12 = lanes(a[12], a[30], a[48], a[66]);
-            let a_13 = lanes(a[13], a[31], a[49], a[67]);
-            let a_14 = lanes(a[14], a[32], a[50], a[68]);
-            let a_15 = lanes(a[15], a[33], a[51], a[69]);
-            let a_16 = lanes(a[16], a[34], a[52], a[70]);
-            let a_17 = lanes(a[17], a[35], a[53], a[71]);
-            // Newton–Euler, outward: the body's velocity and acceleration (base).
-            let motion_0 = fma(splat(9.81), base_2, fnma(v_1, v_5, fma(v_2, v_4, a_0)));
-            let motion_1 = fma(splat(9.81), base_3, fnma(v_2, v_3, fma(v_0, v_5, a_1)));
-            let motion_2 = fma(splat(9.81), base_4, fnma(v_0, v_4, fma(v_1, v_3, a_2)));
-            let motion_3 = mul(v_4, v_4);
-            let motion_4 = mul(v_5, v_5);
-            let motion_5 = add(motion_3, motion_4);
-            let motion_6 = mul(v_3, v_4);
-            let motion_7 = mul(v_3, v_5);
-            let motion_8 = mul(v_3, v_3);
-            let motion_9 = add(motion_4, motion_8);
-            let motion_10 = mul(v_4, v_5);
-            let motion_11 = add(motion_3, motion_8);
-            let motion_12 = add(a_5, motion_6);
-            let motion_13 = add(neg(a_4), motion_7);
-            let motion_14 = add(neg(a_5), motion_6);
-            let motion_15 = add(a_3, motion_10);
-            let motion_16 = add(a_4, motion_7);
-            let motion_17 = add(neg(a_3), motion_10);
-            // Newton–Euler, outward: the force that moves the body (base).
-            let force_0 = sub(motion_3, motion_4);
-            let force_1 = sub(motion_4, motion_8);
-            let force_2 = add(neg(motion_3), motion_8);
-            let force_3 = fma(
-                splat(25.433000000000003),
-                motion_0,
-                fnma(
-                    splat(0.031366172000000025),
-                    motion_5,
-                    fma(
-                        splat(0.34559094500000004),
-                        motion_16,
-                        mul(splat(-0.00056305299999998), motion_14),
-                    ),
-                ),
-            );
-            let force_4 = fma(
-                splat(25.433000000000003),
-                motion_1,
-                fma(
-                    splat(0.00056305299999998),
-                    motion_9,
-                    fma(
-                        splat(0.34559094500000004),
-                        motion_17,
-                        mul(splat(0.031366172000000025), motion_12),
-                    ),
-                ),
-            );
-            let force_5 = fma(
-                splat(25.433000000000003),
-                motion_2,
-                fnma(
-                    splat(0.34559094500000004),
-                    motion_11,
-                    fnma(
-                        splat(0.00056305299999998),
-                        motion_15,
-                        mul(splat(0.031366172000000025), motion_13),
-                    ),
-                ),
-            );
-            let force_6 = fnma(
-                splat(0.34559094500000004),
-                motion_1,
-                fnma(
-                    splat(0.00056305299999998),
-                    motion_2,
-                    fnma(
-                        splat(6.1232771255e-5),
-                        force_0,
-                        fnma(
-                            splat(0.00030466601305199903),
-                            motion_13,
-                            fma(
-                                splat(0.0011288882816199999),
-                                motion_12,
-                                fma(
-                                    splat(0.08466621695424803),
-                                    motion_10,
-                                    mul(splat(0.17162383121609795), a_3),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force_7 = fnma(
-                splat(0.031366172000000025),
-                motion_2,
-                fma(
-                    splat(0.34559094500000004),
-                    motion_0,
-                    fma(
-                        splat(0.0011288882816199999),
-                        force_1,
-                        fma(
-                            splat(6.1232771255e-5),
-                            motion_14,
-                            fma(
-                                splat(0.00030466601305199903),
-                                motion_15,
-                                fnma(
-                                    splat(0.736365320767603),
-                                    motion_7,
-                                    mul(splat(0.8233229350294529), a_4),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force_8 = fma(
-                splat(0.00056305299999998),
-                motion_0,
-                fma(
-                    splat(0.031366172000000025),
-                    motion_1,
-                    fma(
-                        splat(0.00030466601305199903),
-                        force_2,
-                        fnma(
-                            splat(0.0011288882816199999),
-                            motion_17,
-                            fnma(
-                                splat(6.1232771255e-5),
-                                motion_16,
-                                fma(
-                                    splat(0.6516991038133549),
-                                    motion_6,
-                                    mul(splat(0.9079891519837009), a_5),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
-            let motion0_0 = fma(trig_1, v_5, mul(neg(trig_0), v_4));
-            let motion0_1 = fma(trig_0, v_5, mul(trig_1, v_4));
-            let motion0_2 = mul(splat(0.21935), motion_5);
-            let motion0_3 = mul(splat(0.21935), motion_12);
-            let motion0_4 = mul(splat(0.21935), motion_13);
-            let motion0_5 = mul(splat(0.0875), motion_14);
-            let motion0_6 = add(motion0_5, motion0_2);
-            let motion0_7 = mul(splat(0.0875), motion_9);
-            let motion0_8 = add(motion0_3, motion0_7);
-            let motion0_9 = mul(splat(0.0875), motion_15);
-            let motion0_10 = sub(motion0_4, motion0_9);
-            let motion0_11 = sub(motion_0, motion0_6);
-            let motion0_12 = add(motion_1, motion0_8);
-            let motion0_13 = add(motion_2, motion0_10);
-            let motion0_14 = fma(trig_1, motion0_13, mul(neg(trig_0), motion0_12));
-            let motion0_15 = fma(trig_0, motion0_13, mul(trig_1, motion0_12));
-            let motion0_16 = fnma(
-                v_6,
-                motion0_1,
-                fma(trig_1, a_5, mul(neg(trig_0), a_4)),
-            );
-            let motion0_17 = fma(v_6, motion0_0, fma(trig_0, a_5, mul(trig_1, a_4)));
-            let motion0_18 = add(a_3, a_6);
-            let motion0_19 = add(v_3, v_6);
-            let motion0_20 = mul(motion0_1, motion0_1);
-            let motion0_21 = mul(motion0_19, motion0_19);
-            let motion0_22 = add(motion0_21, motion0_20);
-            let motion0_23 = mul(motion0_0, motion0_1);
-            let motion0_24 = mul(motion0_0, motion0_19);
-            let motion0_25 = mul(motion0_0, motion0_0);
-            let motion0_26 = add(motion0_21, motion0_25);
-            let motion0_27 = mul(motion0_1, motion0_19);
-            let motion0_28 = sub(motion0_18, motion0_23);
-            let motion0_29 = add(motion0_17, motion0_24);
-            let motion0_30 = add(motion0_18, motion0_23);
-            let motion0_31 = sub(motion0_16, motion0_27);
-            let motion0_32 = add(neg(motion0_17), motion0_24);
-            let motion0_33 = add(motion0_16, motion0_27);
-            // Newton–Euler, outward: the force that moves the body (joint 0).
-            let force0_0 = add(neg(motion0_21), motion0_20);
-            let force0_1 = sub(motion0_21, motion0_25);
-            let force0_2 = add(neg(motion0_20), motion0_25);
-            let force0_3 = fma(
-                splat(0.08942523699999999),
-                motion0_30,
-                mul(splat(0.000946944), motion0_22),
-            );
-            let force0_4 = fnma(
-                splat(0.08942523699999999),
-                motion0_26,
-                mul(splat(0.000946944), motion0_28),
-            );
-            let force0_5 = fma(
-                splat(0.08942523699999999),
-                motion0_31,
-                mul(splat(0.000946944), motion0_29),
-            );
-            let force0_6 = fnma(
-                splat(1.0513442496000002e-5),
-                motion0_29,
-                fnma(
-                    splat(1.8960506752e-5),
-                    force0_0,
-                    fnma(
-                        splat(3.5235191808e-5),
-                        motion0_28,
-                        fnma(
-                            splat(0.05019091581084101),
-                            motion0_27,
-                            fma(
-                                splat(0.049248723491609005),
-                                motion0_16,
-                                mul(splat(0.08942523699999999), motion0_11),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force0_7 = fma(
-                splat(1.0513442496000002e-5),
-                motion0_31,
-                fnma(
-                    splat(3.5235191808e-5),
-                    force0_1,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion0_30,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion0_24,
-                            mul(splat(-0.000946944), motion0_11),
-                        ),
-                    ),
-                ),
-            );
-            let force0_8 = fma(
-                splat(1.0513442496000002e-5),
-                force0_2,
-                fnma(
-                    splat(3.5235191808e-5),
-                    motion0_33,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion0_32,
-                        fma(
-                            splat(0.049248723491609005),
-                            motion0_23,
-                            fnma(
-                                splat(0.08942523699999999),
-                                motion0_14,
-                                fnma(
-                                    splat(0.000946944),
-                                    motion0_15,
-                                    mul(splat(0.05019091581084101), motion0_18),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
-            let motion1_0 = fma(trig_3, motion0_0, mul(trig_2, motion0_19));
-            let motion1_1 = fnma(trig_2, motion0_0, mul(trig_3, motion0_19));
-            let motion1_2 = fma(trig_3, motion0_14, mul(trig_2, motion0_11));
-            let motion1_3 = fnma(trig_2, motion0_14, mul(trig_3, motion0_11));
-            let motion1_4 = fma(
-                v_7,
-                motion1_1,
-                fma(trig_3, motion0_16, mul(trig_2, motion0_18)),
-            );
-            let motion1_5 = fnma(
-                v_7,
-                motion1_0,
-                fnma(trig_2, motion0_16, mul(trig_3, motion0_18)),
-            );
-            let motion1_6 = add(a_7, motion0_17);
-            let motion1_7 = add(v_7, motion0_1);
-            let motion1_8 = mul(motion1_1, motion1_1);
-            let motion1_9 = mul(motion1_7, motion1_7);
-            let motion1_10 = add(motion1_8, motion1_9);
-            let motion1_11 = mul(motion1_0, motion1_1);
-            let motion1_12 = mul(motion1_0, motion1_7);
-            let motion1_13 = mul(motion1_0, motion1_0);
-            let motion1_14 = add(motion1_9, motion1_13);
-            let motion1_15 = mul(motion1_1, motion1_7);
-            let motion1_16 = add(motion1_6, motion1_11);
-            let motion1_17 = sub(motion1_12, motion1_5);
-            let motion1_18 = add(neg(motion1_6), motion1_11);
-            let motion1_19 = add(motion1_15, motion1_4);
-            let motion1_20 = add(motion1_12, motion1_5);
-            let motion1_21 = sub(motion1_15, motion1_4);
-            // Newton–Euler, outward: the force that moves the body (joint 1).
-            let force1_0 = sub(motion1_8, motion1_9);
-            let force1_1 = sub(motion1_9, motion1_13);
-            let force1_2 = add(neg(motion1_8), motion1_13);
-            let force1_3 = fnma(
-                splat(0.000736496),
-                motion1_18,
-                mul(splat(0.12413988799999999), motion1_10),
-            );
-            let force1_4 = fma(
-                splat(0.000736496),
-                motion1_14,
-                mul(splat(-0.12413988799999999), motion1_16),
-            );
-            let force1_5 = fma(
-                splat(0.000736496),
-                motion1_19,
-                mul(splat(0.12413988799999999), motion1_17),
-            );
-            let force1_6 = fnma(
-                splat(5.237563696e-5),
-                force1_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion1_17,
-                    fnma(
-                        splat(0.005509307764879999),
-                        motion1_16,
-                        fnma(
-                            splat(0.028509975865376003),
-                            motion1_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion1_15,
-                                mul(splat(-0.000736496), motion0_15),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force1_7 = fnma(
-                splat(0.005509307764879999),
-                force1_1,
-                fma(
-                    splat(5.237563696e-5),
-                    motion1_18,
-                    fma(
-                        splat(0.00022686307398400002),
-                        motion1_19,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion1_12,
-                            mul(splat(0.12413988799999999), motion0_15),
-                        ),
-                    ),
-                ),
-            );
-            let force1_8 = fma(
-                splat(0.00022686307398400002),
-                force1_2,
-                fma(
-                    splat(0.005509307764879999),
-                    motion1_21,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion1_20,
-                        fma(
-                            splat(0.028509975865376003),
-                            motion1_11,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion1_6,
-                                fma(
-                                    splat(0.000736496),
-                                    motion1_2,
-                                    mul(splat(-0.12413988799999999), motion1_3),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
-            let motion2_0 = fma(trig_4, motion1_1, mul(trig_5, motion1_0));
-            let motion2_1 = fma(trig_5, motion1_1, mul(neg(trig_4), motion1_0));
-            let motion2_2 = fma(splat(0.25), motion1_10, motion1_2);
-            let motion2_3 = fnma(splat(0.25), motion1_16, motion1_3);
-            let motion2_4 = fnma(splat(0.25), motion1_17, motion0_15);
-            let motion2_5 = fma(trig_4, motion2_3, mul(trig_5, motion2_2));
-            let motion2_6 = fma(trig_5, motion2_3, mul(neg(trig_4), motion2_2));
-            let motion2_7 = fma(
-                v_8,
-                motion2_1,
-                fma(trig_4, motion1_5, mul(trig_5, motion1_4)),
-            );
-            let motion2_8 = fnma(
-                v_8,
-                motion2_0,
-                fma(trig_5, motion1_5, mul(neg(trig_4), motion1_4)),
-            );
-            let motion2_9 = add(a_8, motion1_6);
-            let motion2_10 = add(v_8, motion1_7);
-            let motion2_11 = mul(motion2_1, motion2_1);
-            let motion2_12 = mul(motion2_10, motion2_10);
-            let motion2_13 = add(motion2_12, motion2_11);
-            let motion2_14 = mul(motion2_0, motion2_1);
-            let motion2_15 = mul(motion2_0, motion2_10);
-            let motion2_16 = mul(motion2_0, motion2_0);
-            let motion2_17 = add(motion2_12, motion2_16);
-            let motion2_18 = mul(motion2_1, motion2_10);
-            let motion2_19 = add(motion2_9, motion2_14);
-            let motion2_20 = sub(motion2_15, motion2_8);
-            let motion2_21 = add(neg(motion2_9), motion2_14);
-            let motion2_22 = add(motion2_18, motion2_7);
-            let motion2_23 = add(motion2_15, motion2_8);
-            let motion2_24 = sub(motion2_18, motion2_7);
-            // Newton–Euler, outward: the force that moves the body (joint 2).
-            let force2_0 = add(neg(motion2_12), motion2_11);
-            let force2_1 = sub(motion2_12, motion2_16);
-            let force2_2 = add(neg(motion2_11), motion2_16);
-            let force2_3 = fnma(
-                splat(0.000529236),
-                motion2_21,
-                mul(splat(0.04473458), motion2_13),
-            );
-            let force2_4 = fma(
-                splat(0.000529236),
-                motion2_17,
-                mul(splat(-0.04473458), motion2_19),
-            );
-            let force2_5 = fma(
-                splat(0.000529236),
-                motion2_22,
-                mul(splat(0.04473458), motion2_20),
-            );
-            let force2_6 = fma(
-                splat(6.828213768e-5),
-                motion2_20,
-                fnma(
-                    splat(0.013564677278144),
-                    motion2_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion2_4,
-                        fnma(
-                            splat(1.9546370915999997e-5),
-                            force2_0,
-                            fnma(
-                                splat(0.00166137033498),
-                                motion2_19,
-                                mul(splat(0.013633214682656002), motion2_18),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force2_7 = fnma(
-                splat(6.828213768e-5),
-                motion2_22,
-                fma(
-                    splat(0.04473458),
-                    motion2_4,
-                    fnma(
-                        splat(0.00166137033498),
-                        force2_1,
-                        fma(
-                            splat(1.9546370915999997e-5),
-                            motion2_21,
-                            mul(splat(-0.027197891960800004), motion2_15),
-                        ),
-                    ),
-                ),
-            );
-            let force2_8 = fma(
-                splat(0.000529236),
-                motion2_5,
-                fnma(
-                    splat(0.04473458),
-                    motion2_6,
-                    fma(
-                        splat(0.00166137033498),
-                        motion2_24,
-                        fnma(
-                            splat(1.9546370915999997e-5),
-                            motion2_23,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force2_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion2_14,
-                                    mul(splat(0.013633214682656002), motion2_9),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
-            let motion3_0 = fma(trig_7, v_5, mul(neg(trig_6), v_4));
-            let motion3_1 = fma(trig_6, v_5, mul(trig_7, v_4));
-            let motion3_2 = sub(motion0_5, motion0_2);
-            let motion3_3 = sub(motion0_3, motion0_7);
-            let motion3_4 = add(motion0_4, motion0_9);
-            let motion3_5 = add(motion_0, motion3_2);
-            let motion3_6 = add(motion_1, motion3_3);
-            let motion3_7 = add(motion_2, motion3_4);
-            let motion3_8 = fma(trig_7, motion3_7, mul(neg(trig_6), motion3_6));
-            let motion3_9 = fma(trig_6, motion3_7, mul(trig_7, motion3_6));
-            let motion3_10 = fnma(
-                v_9,
-                motion3_1,
-                fma(trig_7, a_5, mul(neg(trig_6), a_4)),
-            );
-            let motion3_11 = fma(v_9, motion3_0, fma(trig_6, a_5, mul(trig_7, a_4)));
-            let motion3_12 = add(a_3, a_9);
-            let motion3_13 = add(v_3, v_9);
-            let motion3_14 = mul(motion3_1, motion3_1);
-            let motion3_15 = mul(motion3_13, motion3_13);
-            let motion3_16 = add(motion3_15, motion3_14);
-            let motion3_17 = mul(motion3_0, motion3_1);
-            let motion3_18 = mul(motion3_0, motion3_13);
-            let motion3_19 = mul(motion3_0, motion3_0);
-            let motion3_20 = add(motion3_15, motion3_19);
-            let motion3_21 = mul(motion3_1, motion3_13);
-            let motion3_22 = sub(motion3_12, motion3_17);
-            let motion3_23 = add(motion3_11, motion3_18);
-            let motion3_24 = add(motion3_12, motion3_17);
-            let motion3_25 = sub(motion3_10, motion3_21);
-            let motion3_26 = add(neg(motion3_11), motion3_18);
-            let motion3_27 = add(motion3_10, motion3_21);
-            // Newton–Euler, outward: the force that moves the body (joint 3).
-            let force3_0 = add(neg(motion3_15), motion3_14);
-            let force3_1 = sub(motion3_15, motion3_19);
-            let force3_2 = add(neg(motion3_14), motion3_19);
-            let force3_3 = fma(
-                splat(0.089241595),
-                motion3_24,
-                mul(splat(-0.000946944), motion3_16),
-            );
-            let force3_4 = fma(
-                splat(0.089241595),
-                motion3_20,
-                mul(splat(0.000946944), motion3_22),
-            );
-            let force3_5 = fnma(
-                splat(0.089241595),
-                motion3_25,
-                mul(splat(0.000946944), motion3_23),
-            );
-            let force3_6 = fma(
-                splat(1.0513442496000002e-5),
-                motion3_23,
-                fma(
-                    splat(1.8960506752e-5),
-                    force3_0,
-                    fnma(
-                        splat(3.5235191808e-5),
-                        motion3_22,
-                        fnma(
-                            splat(0.050177326302841004),
-                            motion3_21,
-                            fma(
-                                splat(0.049235133983609),
-                                motion3_10,
-                                mul(splat(-0.089241595), motion3_5),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force3_7 = fnma(
-                splat(1.0513442496000002e-5),
-                motion3_25,
-                fnma(
-                    splat(3.5235191808e-5),
-                    force3_1,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion3_24,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion3_18,
-                            mul(splat(-0.000946944), motion3_5),
-                        ),
-                    ),
-                ),
-            );
-            let force3_8 = fnma(
-                splat(1.0513442496000002e-5),
-                force3_2,
-                fnma(
-                    splat(3.5235191808e-5),
-                    motion3_27,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion3_26,
-                        fma(
-                            splat(0.049235133983609),
-                            motion3_17,
-                            fma(
-                                splat(0.089241595),
-                                motion3_8,
-                                fnma(
-                                    splat(0.000946944),
-                                    motion3_9,
-                                    mul(splat(0.050177326302841004), motion3_12),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
-            let motion4_0 = fma(trig_9, motion3_0, mul(trig_8, motion3_13));
-            let motion4_1 = fnma(trig_8, motion3_0, mul(trig_9, motion3_13));
-            let motion4_2 = fma(trig_9, motion3_8, mul(trig_8, motion3_5));
-            let motion4_3 = fnma(trig_8, motion3_8, mul(trig_9, motion3_5));
-            let motion4_4 = fma(
-                v_10,
-                motion4_1,
-                fma(trig_9, motion3_10, mul(trig_8, motion3_12)),
-            );
-            let motion4_5 = fnma(
-                v_10,
-                motion4_0,
-                fnma(trig_8, motion3_10, mul(trig_9, motion3_12)),
-            );
-            let motion4_6 = add(a_10, motion3_11);
-            let motion4_7 = add(v_10, motion3_1);
-            let motion4_8 = mul(motion4_1, motion4_1);
-            let motion4_9 = mul(motion4_7, motion4_7);
-            let motion4_10 = add(motion4_8, motion4_9);
-            let motion4_11 = mul(motion4_0, motion4_1);
-            let motion4_12 = mul(motion4_0, motion4_7);
-            let motion4_13 = mul(motion4_0, motion4_0);
-            let motion4_14 = add(motion4_9, motion4_13);
-            let motion4_15 = mul(motion4_1, motion4_7);
-            let motion4_16 = add(motion4_6, motion4_11);
-            let motion4_17 = sub(motion4_12, motion4_5);
-            let motion4_18 = add(neg(motion4_6), motion4_11);
-            let motion4_19 = add(motion4_15, motion4_4);
-            let motion4_20 = add(motion4_12, motion4_5);
-            let motion4_21 = sub(motion4_15, motion4_4);
-            // Newton–Euler, outward: the force that moves the body (joint 4).
-            let force4_0 = sub(motion4_8, motion4_9);
-            let force4_1 = sub(motion4_9, motion4_13);
-            let force4_2 = add(neg(motion4_8), motion4_13);
-            let force4_3 = fnma(
-                splat(0.000736496),
-                motion4_18,
-                mul(splat(0.12413988799999999), motion4_10),
-            );
-            let force4_4 = fma(
-                splat(0.000736496),
-                motion4_14,
-                mul(splat(-0.12413988799999999), motion4_16),
-            );
-            let force4_5 = fma(
-                splat(0.000736496),
-                motion4_19,
-                mul(splat(0.12413988799999999), motion4_17),
-            );
-            let force4_6 = fma(
-                splat(5.237563696e-5),
-                force4_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion4_17,
-                    fma(
-                        splat(0.005463397264879999),
-                        motion4_16,
-                        fnma(
-                            splat(0.028509975865376),
-                            motion4_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion4_15,
-                                mul(splat(-0.000736496), motion3_9),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force4_7 = fma(
-                splat(0.005463397264879999),
-                force4_1,
-                fnma(
-                    splat(5.237563696e-5),
-                    motion4_18,
-                    fma(
-                        splat(0.00022686307398400002),
-                        motion4_19,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion4_12,
-                            mul(splat(0.12413988799999999), motion3_9),
-                        ),
-                    ),
-                ),
-            );
-            let force4_8 = fma(
-                splat(0.00022686307398400002),
-                force4_2,
-                fnma(
-                    splat(0.005463397264879999),
-                    motion4_21,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion4_20,
-                        fma(
-                            splat(0.028509975865376),
-                            motion4_11,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion4_6,
-                                fma(
-                                    splat(0.000736496),
-                                    motion4_2,
-                                    mul(splat(-0.12413988799999999), motion4_3),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
-            let motion5_0 = fma(trig_10, motion4_1, mul(trig_11, motion4_0));
-            let motion5_1 = fma(trig_11, motion4_1, mul(neg(trig_10), motion4_0));
-            let motion5_2 = fma(splat(0.25), motion4_10, motion4_2);
-            let motion5_3 = fnma(splat(0.25), motion4_16, motion4_3);
-            let motion5_4 = fnma(splat(0.25), motion4_17, motion3_9);
-            let motion5_5 = fma(trig_10, motion5_3, mul(trig_11, motion5_2));
-            let motion5_6 = fma(trig_11, motion5_3, mul(neg(trig_10), motion5_2));
-            let motion5_7 = fma(
-                v_11,
-                motion5_1,
-                fma(trig_10, motion4_5, mul(trig_11, motion4_4)),
-            );
-            let motion5_8 = fnma(
-                v_11,
-                motion5_0,
-                fma(trig_11, motion4_5, mul(neg(trig_10), motion4_4)),
-            );
-            let motion5_9 = add(a_11, motion4_6);
-            let motion5_10 = add(v_11, motion4_7);
-            let motion5_11 = mul(motion5_1, motion5_1);
-            let motion5_12 = mul(motion5_10, motion5_10);
-            let motion5_13 = add(motion5_12, motion5_11);
-            let motion5_14 = mul(motion5_0, motion5_1);
-            let motion5_15 = mul(motion5_0, motion5_10);
-            let motion5_16 = mul(motion5_0, motion5_0);
-            let motion5_17 = add(motion5_12, motion5_16);
-            let motion5_18 = mul(motion5_1, motion5_10);
-            let motion5_19 = add(motion5_9, motion5_14);
-            let motion5_20 = sub(motion5_15, motion5_8);
-            let motion5_21 = add(neg(motion5_9), motion5_14);
-            let motion5_22 = add(motion5_18, motion5_7);
-            let motion5_23 = add(motion5_15, motion5_8);
-            let motion5_24 = sub(motion5_18, motion5_7);
-            // Newton–Euler, outward: the force that moves the body (joint 5).
-            let force5_0 = add(neg(motion5_12), motion5_11);
-            let force5_1 = sub(motion5_12, motion5_16);
-            let force5_2 = add(neg(motion5_11), motion5_16);
-            let force5_3 = fnma(
-                splat(0.000529236),
-                motion5_21,
-                mul(splat(0.04473458), motion5_13),
-            );
-            let force5_4 = fma(
-                splat(0.000529236),
-                motion5_17,
-                mul(splat(-0.04473458), motion5_19),
-            );
-            let force5_5 = fma(
-                splat(0.000529236),
-                motion5_22,
-                mul(splat(0.04473458), motion5_20),
-            );
-            let force5_6 = fma(
-                splat(6.828213768e-5),
-                motion5_20,
-                fnma(
-                    splat(0.013564677278144),
-                    motion5_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion5_4,
-                        fma(
-                            splat(1.9617093084e-5),
-                            force5_0,
-                            fma(
-                                splat(0.00164898858502),
-                                motion5_19,
-                                mul(splat(0.013633214682656002), motion5_18),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force5_7 = fnma(
-                splat(6.828213768e-5),
-                motion5_22,
-                fma(
-                    splat(0.04473458),
-                    motion5_4,
-                    fma(
-                        splat(0.00164898858502),
-                        force5_1,
-                        fnma(
-                            splat(1.9617093084e-5),
-                            motion5_21,
-                            mul(splat(-0.027197891960800004), motion5_15),
-                        ),
-                    ),
-                ),
-            );
-            let force5_8 = fma(
-                splat(0.000529236),
-                motion5_5,
-                fnma(
-                    splat(0.04473458),
-                    motion5_6,
-                    fnma(
-                        splat(0.00164898858502),
-                        motion5_24,
-                        fma(
-                            splat(1.9617093084e-5),
-                            motion5_23,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force5_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion5_14,
-                                    mul(splat(0.013633214682656002), motion5_9),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
-            let motion6_0 = fma(trig_13, v_5, mul(neg(trig_12), v_4));
-            let motion6_1 = fma(trig_12, v_5, mul(trig_13, v_4));
-            let motion6_2 = sub(motion_0, motion3_2);
-            let motion6_3 = sub(motion_1, motion3_3);
-            let motion6_4 = sub(motion_2, motion3_4);
-            let motion6_5 = fma(trig_13, motion6_4, mul(neg(trig_12), motion6_3));
-            let motion6_6 = fma(trig_12, motion6_4, mul(trig_13, motion6_3));
-            let motion6_7 = fnma(
-                v_12,
-                motion6_1,
-                fma(trig_13, a_5, mul(neg(trig_12), a_4)),
-            );
-            let motion6_8 = fma(v_12, motion6_0, fma(trig_12, a_5, mul(trig_13, a_4)));
-            let motion6_9 = add(a_3, a_12);
-            let motion6_10 = add(v_3, v_12);
-            let motion6_11 = mul(motion6_1, motion6_1);
-            let motion6_12 = mul(motion6_10, motion6_10);
-            let motion6_13 = add(motion6_12, motion6_11);
-            let motion6_14 = mul(motion6_0, motion6_1);
-            let motion6_15 = mul(motion6_0, motion6_10);
-            let motion6_16 = mul(motion6_0, motion6_0);
-            let motion6_17 = add(motion6_12, motion6_16);
-            let motion6_18 = mul(motion6_1, motion6_10);
-            let motion6_19 = sub(motion6_9, motion6_14);
-            let motion6_20 = add(motion6_8, motion6_15);
-            let motion6_21 = add(motion6_9, motion6_14);
-            let motion6_22 = sub(motion6_7, motion6_18);
-            let motion6_23 = add(neg(motion6_8), motion6_15);
-            let motion6_24 = add(motion6_7, motion6_18);
-            // Newton–Euler, outward: the force that moves the body (joint 6).
-            let force6_0 = add(neg(motion6_12), motion6_11);
-            let force6_1 = sub(motion6_12, motion6_16);
-            let force6_2 = add(neg(motion6_11), motion6_16);
-            let force6_3 = fma(
-                splat(0.08942523699999999),
-                motion6_21,
-                mul(splat(0.000946944), motion6_13),
-            );
-            let force6_4 = fnma(
-                splat(0.08942523699999999),
-                motion6_17,
-                mul(splat(0.000946944), motion6_19),
-            );
-            let force6_5 = fma(
-                splat(0.08942523699999999),
-                motion6_22,
-                mul(splat(0.000946944), motion6_20),
-            );
-            let force6_6 = fnma(
-                splat(1.0513442496000002e-5),
-                motion6_20,
-                fma(
-                    splat(1.8960506752e-5),
-                    force6_0,
-                    fma(
-                        splat(3.5235191808e-5),
-                        motion6_19,
-                        fnma(
-                            splat(0.05019091581084101),
-                            motion6_18,
-                            fma(
-                                splat(0.049248723491609005),
-                                motion6_7,
-                                mul(splat(0.08942523699999999), motion6_2),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force6_7 = fma(
-                splat(1.0513442496000002e-5),
-                motion6_22,
-                fma(
-                    splat(3.5235191808e-5),
-                    force6_1,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion6_21,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion6_15,
-                            mul(splat(-0.000946944), motion6_2),
-                        ),
-                    ),
-                ),
-            );
-            let force6_8 = fma(
-                splat(1.0513442496000002e-5),
-                force6_2,
-                fma(
-                    splat(3.5235191808e-5),
-                    motion6_24,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion6_23,
-                        fma(
-                            splat(0.049248723491609005),
-                            motion6_14,
-                            fnma(
-                                splat(0.08942523699999999),
-                                motion6_5,
-                                fnma(
-                                    splat(0.000946944),
-                                    motion6_6,
-                                    mul(splat(0.05019091581084101), motion6_9),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
-            let motion7_0 = fma(trig_15, motion6_0, mul(trig_14, motion6_10));
-            let motion7_1 = fnma(trig_14, motion6_0, mul(trig_15, motion6_10));
-            let motion7_2 = fma(trig_15, motion6_5, mul(trig_14, motion6_2));
-            let motion7_3 = fnma(trig_14, motion6_5, mul(trig_15, motion6_2));
-            let motion7_4 = fma(
-                v_13,
-                motion7_1,
-                fma(trig_15, motion6_7, mul(trig_14, motion6_9)),
-            );
-            let motion7_5 = fnma(
-                v_13,
-                motion7_0,
-                fnma(trig_14, motion6_7, mul(trig_15, motion6_9)),
-            );
-            let motion7_6 = add(a_13, motion6_8);
-            let motion7_7 = add(v_13, motion6_1);
-            let motion7_8 = mul(motion7_1, motion7_1);
-            let motion7_9 = mul(motion7_7, motion7_7);
-            let motion7_10 = add(motion7_8, motion7_9);
-            let motion7_11 = mul(motion7_0, motion7_1);
-            let motion7_12 = mul(motion7_0, motion7_7);
-            let motion7_13 = mul(motion7_0, motion7_0);
-            let motion7_14 = add(motion7_9, motion7_13);
-            let motion7_15 = mul(motion7_1, motion7_7);
-            let motion7_16 = add(motion7_6, motion7_11);
-            let motion7_17 = sub(motion7_12, motion7_5);
-            let motion7_18 = add(neg(motion7_6), motion7_11);
-            let motion7_19 = add(motion7_15, motion7_4);
-            let motion7_20 = add(motion7_12, motion7_5);
-            let motion7_21 = sub(motion7_15, motion7_4);
-            // Newton–Euler, outward: the force that moves the body (joint 7).
-            let force7_0 = sub(motion7_8, motion7_9);
-            let force7_1 = sub(motion7_9, motion7_13);
-            let force7_2 = add(neg(motion7_8), motion7_13);
-            let force7_3 = fnma(
-                splat(0.000736496),
-                motion7_18,
-                mul(splat(0.12413988799999999), motion7_10),
-            );
-            let force7_4 = fma(
-                splat(0.000736496),
-                motion7_14,
-                mul(splat(-0.12413988799999999), motion7_16),
-            );
-            let force7_5 = fma(
-                splat(0.000736496),
-                motion7_19,
-                mul(splat(0.12413988799999999), motion7_17),
-            );
-            let force7_6 = fnma(
-                splat(5.237563696e-5),
-                force7_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion7_17,
-                    fnma(
-                        splat(0.005509307764879999),
-                        motion7_16,
-                        fnma(
-                            splat(0.028509975865376003),
-                            motion7_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion7_15,
-                                mul(splat(-0.000736496), motion6_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force7_7 = fnma(
-                splat(0.005509307764879999),
-                force7_1,
-                fma(
-                    splat(5.237563696e-5),
-                    motion7_18,
-                    fma(
-                        splat(0.00022686307398400002),
-                        motion7_19,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion7_12,
-                            mul(splat(0.12413988799999999), motion6_6),
-                        ),
-                    ),
-                ),
-            );
-            let force7_8 = fma(
-                splat(0.00022686307398400002),
-                force7_2,
-                fma(
-                    splat(0.005509307764879999),
-                    motion7_21,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion7_20,
-                        fma(
-                            splat(0.028509975865376003),
-                            motion7_11,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion7_6,
-                                fma(
-                                    splat(0.000736496),
-                                    motion7_2,
-                                    mul(splat(-0.12413988799999999), motion7_3),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
-            let motion8_0 = fma(trig_16, motion7_1, mul(trig_17, motion7_0));
-            let motion8_1 = fma(trig_17, motion7_1, mul(neg(trig_16), motion7_0));
-            let motion8_2 = fma(splat(0.25), motion7_10, motion7_2);
-            let motion8_3 = fnma(splat(0.25), motion7_16, motion7_3);
-            let motion8_4 = fnma(splat(0.25), motion7_17, motion6_6);
-            let motion8_5 = fma(trig_16, motion8_3, mul(trig_17, motion8_2));
-            let motion8_6 = fma(trig_17, motion8_3, mul(neg(trig_16), motion8_2));
-            let motion8_7 = fma(
-                v_14,
-                motion8_1,
-                fma(trig_16, motion7_5, mul(trig_17, motion7_4)),
-            );
-            let motion8_8 = fnma(
-                v_14,
-                motion8_0,
-                fma(trig_17, motion7_5, mul(neg(trig_16), motion7_4)),
-            );
-            let motion8_9 = add(a_14, motion7_6);
-            let motion8_10 = add(v_14, motion7_7);
-            let motion8_11 = mul(motion8_1, motion8_1);
-            let motion8_12 = mul(motion8_10, motion8_10);
-            let motion8_13 = add(motion8_12, motion8_11);
-            let motion8_14 = mul(motion8_0, motion8_1);
-            let motion8_15 = mul(motion8_0, motion8_10);
-            let motion8_16 = mul(motion8_0, motion8_0);
-            let motion8_17 = add(motion8_12, motion8_16);
-            let motion8_18 = mul(motion8_1, motion8_10);
-            let motion8_19 = add(motion8_9, motion8_14);
-            let motion8_20 = sub(motion8_15, motion8_8);
-            let motion8_21 = add(neg(motion8_9), motion8_14);
-            let motion8_22 = add(motion8_18, motion8_7);
-            let motion8_23 = add(motion8_15, motion8_8);
-            let motion8_24 = sub(motion8_18, motion8_7);
-            // Newton–Euler, outward: the force that moves the body (joint 8).
-            let force8_0 = add(neg(motion8_12), motion8_11);
-            let force8_1 = sub(motion8_12, motion8_16);
-            let force8_2 = add(neg(motion8_11), motion8_16);
-            let force8_3 = fnma(
-                splat(0.000529236),
-                motion8_21,
-                mul(splat(0.04473458), motion8_13),
-            );
-            let force8_4 = fma(
-                splat(0.000529236),
-                motion8_17,
-                mul(splat(-0.04473458), motion8_19),
-            );
-            let force8_5 = fma(
-                splat(0.000529236),
-                motion8_22,
-                mul(splat(0.04473458), motion8_20),
-            );
-            let force8_6 = fma(
-                splat(6.828213768e-5),
-                motion8_20,
-                fnma(
-                    splat(0.013564677278144),
-                    motion8_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion8_4,
-                        fnma(
-                            splat(1.9546370915999997e-5),
-                            force8_0,
-                            fnma(
-                                splat(0.00166137033498),
-                                motion8_19,
-                                mul(splat(0.013633214682656002), motion8_18),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force8_7 = fnma(
-                splat(6.828213768e-5),
-                motion8_22,
-                fma(
-                    splat(0.04473458),
-                    motion8_4,
-                    fnma(
-                        splat(0.00166137033498),
-                        force8_1,
-                        fma(
-                            splat(1.9546370915999997e-5),
-                            motion8_21,
-                            mul(splat(-0.027197891960800004), motion8_15),
-                        ),
-                    ),
-                ),
-            );
-            let force8_8 = fma(
-                splat(0.000529236),
-                motion8_5,
-                fnma(
-                    splat(0.04473458),
-                    motion8_6,
-                    fma(
-                        splat(0.00166137033498),
-                        motion8_24,
-                        fnma(
-                            splat(1.9546370915999997e-5),
-                            motion8_23,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force8_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion8_14,
-                                    mul(splat(0.013633214682656002), motion8_9),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
-            let motion9_0 = fma(trig_19, v_5, mul(neg(trig_18), v_4));
-            let motion9_1 = fma(trig_18, v_5, mul(trig_19, v_4));
-            let motion9_2 = add(motion_0, motion0_6);
-            let motion9_3 = sub(motion_1, motion0_8);
-            let motion9_4 = sub(motion_2, motion0_10);
-            let motion9_5 = fma(trig_19, motion9_4, mul(neg(trig_18), motion9_3));
-            let motion9_6 = fma(trig_18, motion9_4, mul(trig_19, motion9_3));
-            let motion9_7 = fnma(
-                v_15,
-                motion9_1,
-                fma(trig_19, a_5, mul(neg(trig_18), a_4)),
-            );
-            let motion9_8 = fma(v_15, motion9_0, fma(trig_18, a_5, mul(trig_19, a_4)));
-            let motion9_9 = add(a_3, a_15);
-            let motion9_10 = add(v_3, v_15);
-            let motion9_11 = mul(motion9_1, motion9_1);
-            let motion9_12 = mul(motion9_10, motion9_10);
-            let motion9_13 = add(motion9_12, motion9_11);
-            let motion9_14 = mul(motion9_0, motion9_1);
-            let motion9_15 = mul(motion9_0, motion9_10);
-            let motion9_16 = mul(motion9_0, motion9_0);
-            let motion9_17 = add(motion9_12, motion9_16);
-            let motion9_18 = mul(motion9_1, motion9_10);
-            let motion9_19 = sub(motion9_9, motion9_14);
-            let motion9_20 = add(motion9_8, motion9_15);
-            let motion9_21 = add(motion9_9, motion9_14);
-            let motion9_22 = sub(motion9_7, motion9_18);
-            let motion9_23 = add(neg(motion9_8), motion9_15);
-            let motion9_24 = add(motion9_7, motion9_18);
-            // Newton–Euler, outward: the force that moves the body (joint 9).
-            let force9_0 = add(neg(motion9_12), motion9_11);
-            let force9_1 = sub(motion9_12, motion9_16);
-            let force9_2 = add(neg(motion9_11), motion9_16);
-            let force9_3 = fma(
-                splat(0.089241595),
-                motion9_21,
-                mul(splat(-0.000946944), motion9_13),
-            );
-            let force9_4 = fma(
-                splat(0.089241595),
-                motion9_17,
-                mul(splat(0.000946944), motion9_19),
-            );
-            let force9_5 = fnma(
-                splat(0.089241595),
-                motion9_22,
-                mul(splat(0.000946944), motion9_20),
-            );
-            let force9_6 = fma(
-                splat(1.0513442496000002e-5),
-                motion9_20,
-                fnma(
-                    splat(1.8960506752e-5),
-                    force9_0,
-                    fma(
-                        splat(3.5235191808e-5),
-                        motion9_19,
-                        fnma(
-                            splat(0.050177326302841004),
-                            motion9_18,
-                            fma(
-                                splat(0.049235133983609),
-                                motion9_7,
-                                mul(splat(-0.089241595), motion9_2),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force9_7 = fnma(
-                splat(1.0513442496000002e-5),
-                motion9_22,
-                fma(
-                    splat(3.5235191808e-5),
-                    force9_1,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion9_21,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion9_15,
-                            mul(splat(-0.000946944), motion9_2),
-                        ),
-                    ),
-                ),
-            );
-            let force9_8 = fnma(
-                splat(1.0513442496000002e-5),
-                force9_2,
-                fma(
-                    splat(3.5235191808e-5),
-                    motion9_24,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion9_23,
-                        fma(
-                            splat(0.049235133983609),
-                            motion9_14,
-                            fma(
-                                splat(0.089241595),
-                                motion9_5,
-                                fnma(
-                                    splat(0.000946944),
-                                    motion9_6,
-                                    mul(splat(0.050177326302841004), motion9_9),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
-            let motion10_0 = fma(trig_21, motion9_0, mul(trig_20, motion9_10));
-            let motion10_1 = fnma(trig_20, motion9_0, mul(trig_21, motion9_10));
-            let motion10_2 = fma(trig_21, motion9_5, mul(trig_20, motion9_2));
-            let motion10_3 = fnma(trig_20, motion9_5, mul(trig_21, motion9_2));
-            let motion10_4 = fma(
-                v_16,
-                motion10_1,
-                fma(trig_21, motion9_7, mul(trig_20, motion9_9)),
-            );
-            let motion10_5 = fnma(
-                v_16,
-                motion10_0,
-                fnma(trig_20, motion9_7, mul(trig_21, motion9_9)),
-            );
-            let motion10_6 = add(a_16, motion9_8);
-            let motion10_7 = add(v_16, motion9_1);
-            let motion10_8 = mul(motion10_1, motion10_1);
-            let motion10_9 = mul(motion10_7, motion10_7);
-            let motion10_10 = add(motion10_8, motion10_9);
-            let motion10_11 = mul(motion10_0, motion10_1);
-            let motion10_12 = mul(motion10_0, motion10_7);
-            let motion10_13 = mul(motion10_0, motion10_0);
-            let motion10_14 = add(motion10_9, motion10_13);
-            let motion10_15 = mul(motion10_1, motion10_7);
-            let motion10_16 = add(motion10_6, motion10_11);
-            let motion10_17 = sub(motion10_12, motion10_5);
-            let motion10_18 = add(neg(motion10_6), motion10_11);
-            let motion10_19 = add(motion10_15, motion10_4);
-            let motion10_20 = add(motion10_12, motion10_5);
-            let motion10_21 = sub(motion10_15, motion10_4);
-            // Newton–Euler, outward: the force that moves the body (joint 10).
-            let force10_0 = sub(motion10_8, motion10_9);
-            let force10_1 = sub(motion10_9, motion10_13);
-            let force10_2 = add(neg(motion10_8), motion10_13);
-            let force10_3 = fnma(
-                splat(0.000736496),
-                motion10_18,
-                mul(splat(0.12413988799999999), motion10_10),
-            );
-            let force10_4 = fma(
-                splat(0.000736496),
-                motion10_14,
-                mul(splat(-0.12413988799999999), motion10_16),
-            );
-            let force10_5 = fma(
-                splat(0.000736496),
-                motion10_19,
-                mul(splat(0.12413988799999999), motion10_17),
-            );
-            let force10_6 = fma(
-                splat(5.237563696e-5),
-                force10_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion10_17,
-                    fma(
-                        splat(0.005463397264879999),
-                        motion10_16,
-                        fnma(
-                            splat(0.028509975865376),
-                            motion10_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion10_15,
-                                mul(splat(-0.000736496), motion9_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force10_7 = fma(
-                splat(0.005463397264879999),
-                force10_1,
-                fnma(
-                    splat(5.237563696e-5),
-                    motion10_18,
-                    fma(
-                        splat(0.00022686307398400002),
-                        motion10_19,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion10_12,
-                            mul(splat(0.12413988799999999), motion9_6),
-                        ),
-                    ),
-                ),
-            );
-            let force10_8 = fma(
-                splat(0.00022686307398400002),
-                force10_2,
-                fnma(
-                    splat(0.005463397264879999),
-                    motion10_21,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion10_20,
-                        fma(
-                            splat(0.028509975865376),
-                            motion10_11,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion10_6,
-                                fma(
-                                    splat(0.000736496),
-                                    motion10_2,
-                                    mul(splat(-0.12413988799999999), motion10_3),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
-            let motion11_0 = fma(trig_22, motion10_1, mul(trig_23, motion10_0));
-            let motion11_1 = fma(trig_23, motion10_1, mul(neg(trig_22), motion10_0));
-            let motion11_2 = fma(splat(0.25), motion10_10, motion10_2);
-            let motion11_3 = fnma(splat(0.25), motion10_16, motion10_3);
-            let motion11_4 = fnma(splat(0.25), motion10_17, motion9_6);
-            let motion11_5 = fma(trig_22, motion11_3, mul(trig_23, motion11_2));
-            let motion11_6 = fma(trig_23, motion11_3, mul(neg(trig_22), motion11_2));
-            let motion11_7 = fma(
-                v_17,
-                motion11_1,
-                fma(trig_22, motion10_5, mul(trig_23, motion10_4)),
-            );
-            let motion11_8 = fnma(
-                v_17,
-                motion11_0,
-                fma(trig_23, motion10_5, mul(neg(trig_22), motion10_4)),
-            );
-            let motion11_9 = add(a_17, motion10_6);
-            let motion11_10 = add(v_17, motion10_7);
-            let motion11_11 = mul(motion11_1, motion11_1);
-            let motion11_12 = mul(motion11_10, motion11_10);
-            let motion11_13 = add(motion11_12, motion11_11);
-            let motion11_14 = mul(motion11_0, motion11_1);
-            let motion11_15 = mul(motion11_0, motion11_10);
-            let motion11_16 = mul(motion11_0, motion11_0);
-            let motion11_17 = add(motion11_12, motion11_16);
-            let motion11_18 = mul(motion11_1, motion11_10);
-            let motion11_19 = add(motion11_9, motion11_14);
-            let motion11_20 = sub(motion11_15, motion11_8);
-            let motion11_21 = add(neg(motion11_9), motion11_14);
-            let motion11_22 = add(motion11_18, motion11_7);
-            let motion11_23 = add(motion11_15, motion11_8);
-            let motion11_24 = sub(motion11_18, motion11_7);
-            // Newton–Euler, outward: the force that moves the body (joint 11).
-            let force11_0 = add(neg(motion11_12), motion11_11);
-            let force11_1 = sub(motion11_12, motion11_16);
-            let force11_2 = add(neg(motion11_11), motion11_16);
-            let force11_3 = fnma(
-                splat(0.000529236),
-                motion11_21,
-                mul(splat(0.04473458), motion11_13),
-            );
-            let force11_4 = fma(
-                splat(0.000529236),
-                motion11_17,
-                mul(splat(-0.04473458), motion11_19),
-            );
-            let force11_5 = fma(
-                splat(0.000529236),
-                motion11_22,
-                mul(splat(0.04473458), motion11_20),
-            );
-            let force11_6 = fma(
-                splat(6.828213768e-5),
-                motion11_20,
-                fnma(
-                    splat(0.013564677278144),
-                    motion11_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion11_4,
-                        fma(
-                            splat(1.9617093084e-5),
-                            force11_0,
-                            fma(
-                                splat(0.00164898858502),
-                                motion11_19,
-                                mul(splat(0.013633214682656002), motion11_18),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force11_7 = fnma(
-                splat(6.828213768e-5),
-                motion11_22,
-                fma(
-                    splat(0.04473458),
-                    motion11_4,
-                    fma(
-                        splat(0.00164898858502),
-                        force11_1,
-                        fnma(
-                            splat(1.9617093084e-5),
-                            motion11_21,
-                            mul(splat(-0.027197891960800004), motion11_15),
-                        ),
-                    ),
-                ),
-            );
-            let force11_8 = fma(
-                splat(0.000529236),
-                motion11_5,
-                fnma(
-                    splat(0.04473458),
-                    motion11_6,
-                    fnma(
-                        splat(0.00164898858502),
-                        motion11_24,
-                        fma(
-                            splat(1.9617093084e-5),
-                            motion11_23,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force11_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion11_14,
-                                    mul(splat(0.013633214682656002), motion11_9),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 11).
-            let load11_0 = fma(trig_23, force11_4, mul(trig_22, force11_3));
-            let load11_1 = fnma(trig_22, force11_4, fma(trig_23, force11_3, force10_3));
-            let load11_2 = add(force10_4, load11_0);
-            let load11_3 = add(force10_5, force11_5);
-            let load11_4 = fma(trig_23, force11_6, fnma(trig_22, force11_7, force10_6));
-            let load11_5 = fma(
-                trig_22,
-                force11_6,
-                fnma(splat(0.25), force11_5, fma(trig_23, force11_7, force10_7)),
-            );
-            let load11_6 = add(fnma(splat(0.25), load11_0, force10_8), force11_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 10).
-            let load10_0 = fnma(trig_20, load11_2, fma(trig_21, load11_1, force9_3));
-            let load10_1 = add(force9_4, load11_3);
-            let load10_2 = fma(trig_21, load11_2, fma(trig_20, load11_1, force9_5));
-            let load10_3 = fnma(trig_20, load11_5, fma(trig_21, load11_4, force9_6));
-            let load10_4 = sub(force9_7, load11_6);
-            let load10_5 = fma(trig_21, load11_5, fma(trig_20, load11_4, force9_8));
-            store(
-                out,
-                32,
-                lane1(force8_8),
-                lane1(load10_5),
-                lane1(load11_6),
-                lane1(force11_8),
-            );
-            store(
-                out,
-                68,
-                lane3(force8_8),
-                lane3(load10_5),
-                lane3(load11_6),
-                lane3(force11_8),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 9).
-            let load9_0 = fma(trig_19, load10_1, mul(trig_18, load10_0));
-            let load9_1 = fnma(trig_18, load10_1, mul(trig_19, load10_0));
-            let load9_2 = add(force_3, load10_2);
-            let load9_3 = sub(force_4, load9_0);
-            let load9_4 = add(force_5, load9_1);
-            let load9_5 = fma(splat(0.0875), load9_1, add(force_6, load10_5));
-            let load9_6 = fma(
-                splat(0.21935),
-                load9_1,
-                fnma(trig_19, load10_4, fnma(trig_18, load10_3, force_7)),
-            );
-            let load9_7 = fma(
-                splat(0.21935),
-                load9_0,
-                fnma(
-                    trig_18,
-                    load10_4,
-                    fma(trig_19, load10_3, fnma(splat(0.0875), load10_2, force_8)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 8).
-            let load8_0 = fma(trig_17, force8_4, mul(trig_16, force8_3));
-            let load8_1 = fnma(trig_16, force8_4, fma(trig_17, force8_3, force7_3));
-            let load8_2 = add(force7_4, load8_0);
-            let load8_3 = add(force7_5, force8_5);
-            let load8_4 = fma(trig_17, force8_6, fnma(trig_16, force8_7, force7_6));
-            let load8_5 = fma(
-                trig_16,
-                force8_6,
-                fnma(splat(0.25), force8_5, fma(trig_17, force8_7, force7_7)),
-            );
-            let load8_6 = add(fnma(splat(0.25), load8_0, force7_8), force8_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 7).
-            let load7_0 = fnma(trig_14, load8_2, fma(trig_15, load8_1, neg(force6_3)));
-            let load7_1 = add(force6_4, load8_3);
-            let load7_2 = fma(trig_15, load8_2, fma(trig_14, load8_1, force6_5));
-            let load7_3 = fnma(trig_14, load8_5, fma(trig_15, load8_4, force6_6));
-            let load7_4 = sub(force6_7, load8_6);
-            let load7_5 = fma(trig_15, load8_5, fma(trig_14, load8_4, force6_8));
-            store(
-                out,
-                12,
-                lane0(load7_5),
-                lane0(load8_6),
-                lane0(force8_8),
-                lane0(load10_5),
-            );
-            store(
-                out,
-                48,
-                lane2(load7_5),
-                lane2(load8_6),
-                lane2(force8_8),
-                lane2(load10_5),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 6).
-            let load6_0 = fma(trig_13, load7_1, mul(trig_12, load7_0));
-            let load6_1 = fnma(trig_12, load7_1, mul(trig_13, load7_0));
-            let load6_2 = add(load7_2, load9_2);
-            let load6_3 = add(neg(load6_0), load9_3);
-            let load6_4 = add(load6_1, load9_4);
-            let load6_5 = add(fnma(splat(0.0875), load6_1, load7_5), load9_5);
-            let load6_6 = fma(
-                splat(0.21935),
-                load6_1,
-                fnma(trig_13, load7_4, fnma(trig_12, load7_3, load9_6)),
-            );
-            let load6_7 = fma(
-                splat(0.21935),
-                load6_0,
-                fnma(
-                    trig_12,
-                    load7_4,
-                    fma(trig_13, load7_3, fma(splat(0.0875), load7_2, load9_7)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 5).
-            let load5_0 = fma(trig_11, force5_4, mul(trig_10, force5_3));
-            let load5_1 = fnma(trig_10, force5_4, fma(trig_11, force5_3, force4_3));
-            let load5_2 = add(force4_4, load5_0);
-            let load5_3 = add(force4_5, force5_5);
-            let load5_4 = fma(trig_11, force5_6, fnma(trig_10, force5_7, force4_6));
-            let load5_5 = fma(
-                trig_10,
-                force5_6,
-                fnma(splat(0.25), force5_5, fma(trig_11, force5_7, force4_7)),
-            );
-            let load5_6 = add(fnma(splat(0.25), load5_0, force4_8), force5_8);
-            store(
-                out,
-                28,
-                lane1(load5_6),
-                lane1(force5_8),
-                lane1(load7_5),
-                lane1(load8_6),
-            );
-            store(
-                out,
-                64,
-                lane3(load5_6),
-                lane3(force5_8),
-                lane3(load7_5),
-                lane3(load8_6),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 4).
-            let load4_0 = fnma(trig_8, load5_2, fma(trig_9, load5_1, force3_3));
-            let load4_1 = add(force3_4, load5_3);
-            let load4_2 = fma(trig_9, load5_2, fma(trig_8, load5_1, force3_5));
-            let load4_3 = fnma(trig_8, load5_5, fma(trig_9, load5_4, force3_6));
-            let load4_4 = sub(force3_7, load5_6);
-            let load4_5 = fma(trig_9, load5_5, fma(trig_8, load5_4, force3_8));
-            store(
-                out,
-                8,
-                lane0(force2_8),
-                lane0(load4_5),
-                lane0(load5_6),
-                lane0(force5_8),
-            );
-            store(
-                out,
-                44,
-                lane2(force2_8),
-                lane2(load4_5),
-                lane2(load5_6),
-                lane2(force5_8),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 3).
-            let load3_0 = fma(trig_7, load4_1, mul(trig_6, load4_0));
-            let load3_1 = fnma(trig_6, load4_1, mul(trig_7, load4_0));
-            let load3_2 = add(load4_2, load6_2);
-            let load3_3 = add(neg(load3_0), load6_3);
-            let load3_4 = add(load3_1, load6_4);
-            let load3_5 = add(fma(splat(0.0875), load3_1, load4_5), load6_5);
-            let load3_6 = fnma(
-                splat(0.21935),
-                load3_1,
-                fnma(trig_7, load4_4, fnma(trig_6, load4_3, load6_6)),
-            );
-            let load3_7 = fnma(
-                splat(0.21935),
-                load3_0,
-                fnma(
-                    trig_6,
-                    load4_4,
-                    fma(trig_7, load4_3, fnma(splat(0.0875), load4_2, load6_7)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 2).
-            let load2_0 = fma(trig_5, force2_4, mul(trig_4, force2_3));
-            let load2_1 = fnma(trig_4, force2_4, fma(trig_5, force2_3, force1_3));
-            let load2_2 = add(force1_4, load2_0);
-            let load2_3 = add(force1_5, force2_5);
-            let load2_4 = fma(trig_5, force2_6, fnma(trig_4, force2_7, force1_6));
-            let load2_5 = fma(
-                trig_4,
-                force2_6,
-                fnma(splat(0.25), force2_5, fma(trig_5, force2_7, force1_7)),
-            );
-            let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 1).
-            let load1_0 = fnma(trig_2, load2_2, fma(trig_3, load2_1, neg(force0_3)));
-            let load1_1 = add(force0_4, load2_3);
-            let load1_2 = fma(trig_3, load2_2, fma(trig_2, load2_1, force0_5));
-            let load1_3 = fnma(trig_2, load2_5, fma(trig_3, load2_4, force0_6));
-            let load1_4 = sub(force0_7, load2_6);
-            let load1_5 = fma(trig_3, load2_5, fma(trig_2, load2_4, force0_8));
-            store(
-                out,
-                24,
-                lane1(load1_5),
-                lane1(load2_6),
-                lane1(force2_8),
-                lane1(load4_5),
-            );
-            store(
-                out,
-                60,
-                lane3(load1_5),
-                lane3(load2_6),
-                lane3(force2_8),
-                lane3(load4_5),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 0).
-            let load0_0 = fma(trig_1, load1_1, mul(trig_0, load1_0));
-            let load0_1 = fnma(trig_0, load1_1, mul(trig_1, load1_0));
-            let load0_2 = add(load1_2, load3_2);
-            let load0_3 = add(neg(load0_0), load3_3);
-            store(
-                out,
-                16,
-                lane0(load11_6),
-                lane0(force11_8),
-                lane1(load0_2),
-                lane1(load0_3),
-            );
-            store(
-                out,
-                52,
-                lane2(load11_6),
-                lane2(force11_8),
-                lane3(load0_2),
-                lane3(load0_3),
-            );
-            let load0_4 = add(load0_1, load3_4);
-            let load0_5 = add(fnma(splat(0.0875), load0_1, load1_5), load3_5);
-            store(
-                out,
-                0,
-                lane0(load0_2),
-                lane0(load0_3),
-                lane0(load0_4),
-                lane0(load0_5),
-            );
-            store(
-                out,
-                36,
-                lane2(load0_2),
-                lane2(load0_3),
-                lane2(load0_4),
-                lane2(load0_5),
-            );
-            let load0_6 = fnma(
-                splat(0.21935),
-                load0_1,
-                fnma(trig_1, load1_4, fnma(trig_0, load1_3, load3_6)),
-            );
-            let load0_7 = fnma(
-                splat(0.21935),
-                load0_0,
-                fnma(
-                    trig_0,
-                    load1_4,
-                    fma(trig_1, load1_3, fma(splat(0.0875), load1_2, load3_7)),
-                ),
-            );
-            store(
-                out,
-                4,
-                lane0(load0_6),
-                lane0(load0_7),
-                lane0(load1_5),
-                lane0(load2_6),
-            );
-            store(
-                out,
-                20,
-                lane1(load0_4),
-                lane1(load0_5),
-                lane1(load0_6),
-                lane1(load0_7),
-            );
-            store(
-                out,
-                40,
-                lane2(load0_6),
-                lane2(load0_7),
-                lane2(load1_5),
-                lane2(load2_6),
-            );
-            store(
-                out,
-                56,
-                lane3(load0_4),
-                lane3(load0_5),
-                lane3(load0_6),
-                lane3(load0_7),
-            );
+        for at in 0..q.len() {
+            inverse_dynamics(&q[at], &v[at], &a[at], &mut out[at]);
         }
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn forward_dynamics(
         q: &[f64; NQ],
@@ -9578,7 +4153,14 @@ mod avx2 {
         out[17] = lane3(solve8_0);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn forward_dynamics_batch(
         q: &[[f64; NQ]],
@@ -9590,3513 +4172,19 @@ mod avx2 {
             v.len() == q.len() && tau.len() == q.len() && out.len() == q.len(),
             "the slices differ in length"
         );
-        for at in (0..q.len()).step_by(4) {
-            let mut q = Four::new(&q[at..]);
-            let mut v = Four::new(&v[at..]);
-            let mut tau = Four::new(&tau[at..]);
-            let mut out = Four::new(&mut out[at..]);
-            four(q.read(), v.read(), tau.read(), out.write());
-            out.finish();
-        }
-        #[target_feature(enable = "avx2,fma")]
-        #[inline(never)]
-        fn four(
-            q: &[[f64; NQ]; 4],
-            v: &[[f64; NV]; 4],
-            tau: &[[f64; NV]; 4],
-            out: &mut [[f64; NV]; 4],
-        ) {
-            let q = q.as_flattened();
-            let v = v.as_flattened();
-            let tau = tau.as_flattened();
-            let out = out.as_flattened_mut();
-            // `q`, gathered into lanes.
-            let q_0 = lanes(q[3], q[22], q[41], q[60]);
-            let q_1 = lanes(q[4], q[23], q[42], q[61]);
-            let q_2 = lanes(q[5], q[24], q[43], q[62]);
-            let q_3 = lanes(q[6], q[25], q[44], q[63]);
-            let q_4 = lanes(q[7], q[26], q[45], q[64]);
-            let q_5 = lanes(q[8], q[27], q[46], q[65]);
-            let q_6 = lanes(q[9], q[28], q[47], q[66]);
-            let q_7 = lanes(q[10], q[29], q[48], q[67]);
-            let q_8 = lanes(q[11], q[30], q[49], q[68]);
-            let q_9 = lanes(q[12], q[31], q[50], q[69]);
-            let q_10 = lanes(q[13], q[32], q[51], q[70]);
-            let q_11 = lanes(q[14], q[33], q[52], q[71]);
-            let q_12 = lanes(q[15], q[34], q[53], q[72]);
-            let q_13 = lanes(q[16], q[35], q[54], q[73]);
-            let q_14 = lanes(q[17], q[36], q[55], q[74]);
-            let q_15 = lanes(q[18], q[37], q[56], q[75]);
-            // Sines and cosines of the joint angles.
-            let (trig_0, trig_1) = sin_cos(q_4);
-            let (trig_2, trig_3) = sin_cos(q_5);
-            let (trig_4, trig_5) = sin_cos(q_6);
-            let (trig_6, trig_7) = sin_cos(q_7);
-            let (trig_8, trig_9) = sin_cos(q_8);
-            let (trig_10, trig_11) = sin_cos(q_9);
-            let (trig_12, trig_13) = sin_cos(q_10);
-            let (trig_14, trig_15) = sin_cos(q_11);
-            let (trig_16, trig_17) = sin_cos(q_12);
-            let (trig_18, trig_19) = sin_cos(q_13);
-            let (trig_20, trig_21) = sin_cos(q_14);
-            let (trig_22, trig_23) = sin_cos(q_15);
-            // The base's rotation, from its quaternion.
-            let base_0 = mul(splat(2.0), q_1);
-            let base_1 = mul(splat(2.0), q_0);
-            let base_2 = fnma(q_3, base_0, mul(q_2, base_1));
-            let base_3 = fma(q_3, base_1, mul(q_2, base_0));
-            let base_4 = fnma(q_0, base_1, fnma(q_1, base_0, splat(1.0)));
-            // `v`, gathered into lanes.
-            let v_0 = lanes(v[0], v[18], v[36], v[54]);
-            let v_1 = lanes(v[1], v[19], v[37], v[55]);
-            let v_2 = lanes(v[2], v[20], v[38], v[56]);
-            let v_3 = lanes(v[3], v[21], v[39], v[57]);
-            let v_4 = lanes(v[4], v[22], v[40], v[58]);
-            let v_5 = lanes(v[5], v[23], v[41], v[59]);
-            let v_6 = lanes(v[6], v[24], v[42], v[60]);
-            let v_7 = lanes(v[7], v[25], v[43], v[61]);
-            let v_8 = lanes(v[8], v[26], v[44], v[62]);
-            let v_9 = lanes(v[9], v[27], v[45], v[63]);
-            let v_10 = lanes(v[10], v[28], v[46], v[64]);
-            let v_11 = lanes(v[11], v[29], v[47], v[65]);
-            let v_12 = lanes(v[12], v[30], v[48], v[66]);
-            let v_13 = lanes(v[13], v[31], v[49], v[67]);
-            let v_14 = lanes(v[14], v[32], v[50], v[68]);
-            let v_15 = lanes(v[15], v[33], v[51], v[69]);
-            let v_16 = lanes(v[16], v[34], v[52], v[70]);
-            let v_17 = lanes(v[17], v[35], v[53], v[71]);
-            // `tau`, gathered into lanes.
-            let tau_0 = lanes(tau[0], tau[18], tau[36], tau[54]);
-            let tau_1 = lanes(tau[1], tau[19], tau[37], tau[55]);
-            let tau_2 = lanes(tau[2], tau[20], tau[38], tau[56]);
-            let tau_3 = lanes(tau[3], tau[21], tau[39], tau[57]);
-            let tau_4 = lanes(tau[4], tau[22], tau[40], tau[58]);
-            let tau_5 = lanes(tau[5], tau[23], tau[41], tau[59]);
-            let tau_6 = lanes(tau[6], tau[24], tau[42], tau[60]);
-            let tau_7 = lanes(tau[7], tau[25], tau[43], tau[61]);
-            let tau_8 = lanes(tau[8], tau[26], tau[44], tau[62]);
-            let tau_9 = lanes(tau[9], tau[27], tau[45], tau[63]);
-            let tau_10 = lanes(tau[10], tau[28], tau[46], tau[64]);
-            let tau_11 = lanes(tau[11], tau[29], tau[47], tau[65]);
-            let tau_12 = lanes(tau[12], tau[30], tau[48], tau[66]);
-            let tau_13 = lanes(tau[13], tau[31], tau[49], tau[67]);
-            let tau_14 = lanes(tau[14], tau[32], tau[50], tau[68]);
-            let tau_15 = lanes(tau[15], tau[33], tau[51], tau[69]);
-            let tau_16 = lanes(tau[16], tau[34], tau[52], tau[70]);
-            let tau_17 = lanes(tau[17], tau[35], tau[53], tau[71]);
-            // Newton–Euler, outward: the body's velocity and acceleration (base).
-            let motion_0 = fma(splat(9.81), base_2, fnma(v_1, v_5, mul(v_2, v_4)));
-            let motion_1 = fma(splat(9.81), base_3, fnma(v_2, v_3, mul(v_0, v_5)));
-            let motion_2 = fma(splat(9.81), base_4, fnma(v_0, v_4, mul(v_1, v_3)));
-            let motion_3 = mul(v_4, v_4);
-            let motion_4 = mul(v_5, v_5);
-            let motion_5 = add(motion_3, motion_4);
-            let motion_6 = mul(v_3, v_4);
-            let motion_7 = mul(v_3, v_5);
-            let motion_8 = mul(v_3, v_3);
-            let motion_9 = add(motion_4, motion_8);
-            let motion_10 = mul(v_4, v_5);
-            let motion_11 = add(motion_3, motion_8);
-            // Newton–Euler, outward: the force that moves the body (base).
-            let force_0 = sub(motion_3, motion_4);
-            let force_1 = sub(motion_4, motion_8);
-            let force_2 = add(neg(motion_3), motion_8);
-            let force_3 = fma(
-                splat(25.433000000000003),
-                motion_0,
-                fnma(
-                    splat(0.031366172000000025),
-                    motion_5,
-                    fma(
-                        splat(0.34559094500000004),
-                        motion_7,
-                        mul(splat(-0.00056305299999998), motion_6),
-                    ),
-                ),
-            );
-            let force_4 = fma(
-                splat(25.433000000000003),
-                motion_1,
-                fma(
-                    splat(0.00056305299999998),
-                    motion_9,
-                    fma(
-                        splat(0.34559094500000004),
-                        motion_10,
-                        mul(splat(0.031366172000000025), motion_6),
-                    ),
-                ),
-            );
-            let force_5 = fma(
-                splat(25.433000000000003),
-                motion_2,
-                fnma(
-                    splat(0.34559094500000004),
-                    motion_11,
-                    fnma(
-                        splat(0.00056305299999998),
-                        motion_10,
-                        mul(splat(0.031366172000000025), motion_7),
-                    ),
-                ),
-            );
-            let force_6 = fnma(
-                splat(0.34559094500000004),
-                motion_1,
-                fnma(
-                    splat(0.00056305299999998),
-                    motion_2,
-                    fnma(
-                        splat(6.1232771255e-5),
-                        force_0,
-                        fnma(
-                            splat(0.00030466601305199903),
-                            motion_7,
-                            fma(
-                                splat(0.0011288882816199999),
-                                motion_6,
-                                mul(splat(0.08466621695424803), motion_10),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force_7 = fnma(
-                splat(0.031366172000000025),
-                motion_2,
-                fma(
-                    splat(0.34559094500000004),
-                    motion_0,
-                    fma(
-                        splat(0.0011288882816199999),
-                        force_1,
-                        fma(
-                            splat(6.1232771255e-5),
-                            motion_6,
-                            fma(
-                                splat(0.00030466601305199903),
-                                motion_10,
-                                mul(splat(-0.736365320767603), motion_7),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force_8 = fma(
-                splat(0.00056305299999998),
-                motion_0,
-                fma(
-                    splat(0.031366172000000025),
-                    motion_1,
-                    fma(
-                        splat(0.00030466601305199903),
-                        force_2,
-                        fnma(
-                            splat(0.0011288882816199999),
-                            motion_10,
-                            fnma(
-                                splat(6.1232771255e-5),
-                                motion_7,
-                                mul(splat(0.6516991038133549), motion_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
-            let motion0_0 = fma(trig_1, v_5, mul(neg(trig_0), v_4));
-            let motion0_1 = fma(trig_0, v_5, mul(trig_1, v_4));
-            let motion0_2 = mul(splat(0.21935), motion_5);
-            let motion0_3 = mul(splat(0.21935), motion_6);
-            let motion0_4 = mul(splat(0.21935), motion_7);
-            let motion0_5 = mul(splat(0.0875), motion_6);
-            let motion0_6 = add(motion0_5, motion0_2);
-            let motion0_7 = mul(splat(0.0875), motion_9);
-            let motion0_8 = add(motion0_3, motion0_7);
-            let motion0_9 = mul(splat(0.0875), motion_10);
-            let motion0_10 = sub(motion0_4, motion0_9);
-            let motion0_11 = sub(motion_0, motion0_6);
-            let motion0_12 = add(motion_1, motion0_8);
-            let motion0_13 = add(motion_2, motion0_10);
-            let motion0_14 = fma(trig_1, motion0_13, mul(neg(trig_0), motion0_12));
-            let motion0_15 = fma(trig_0, motion0_13, mul(trig_1, motion0_12));
-            let motion0_16 = mul(v_6, motion0_1);
-            let motion0_17 = mul(v_6, motion0_0);
-            let motion0_18 = add(v_3, v_6);
-            let motion0_19 = mul(motion0_1, motion0_1);
-            let motion0_20 = mul(motion0_18, motion0_18);
-            let motion0_21 = add(motion0_20, motion0_19);
-            let motion0_22 = mul(motion0_0, motion0_1);
-            let motion0_23 = mul(motion0_0, motion0_18);
-            let motion0_24 = mul(motion0_0, motion0_0);
-            let motion0_25 = add(motion0_20, motion0_24);
-            let motion0_26 = mul(motion0_1, motion0_18);
-            let motion0_27 = add(motion0_17, motion0_23);
-            let motion0_28 = add(motion0_16, motion0_26);
-            let motion0_29 = add(neg(motion0_17), motion0_23);
-            let motion0_30 = sub(motion0_16, motion0_26);
-            // Newton–Euler, outward: the force that moves the body (joint 0).
-            let force0_0 = add(neg(motion0_20), motion0_19);
-            let force0_1 = sub(motion0_20, motion0_24);
-            let force0_2 = add(neg(motion0_19), motion0_24);
-            let force0_3 = fma(
-                splat(0.000946944),
-                motion0_21,
-                mul(splat(0.08942523699999999), motion0_22),
-            );
-            let force0_4 = fma(
-                splat(0.08942523699999999),
-                motion0_25,
-                mul(splat(0.000946944), motion0_22),
-            );
-            let force0_5 = fnma(
-                splat(0.08942523699999999),
-                motion0_28,
-                mul(splat(0.000946944), motion0_27),
-            );
-            let force0_6 = fnma(
-                splat(1.0513442496000002e-5),
-                motion0_27,
-                fnma(
-                    splat(1.8960506752e-5),
-                    force0_0,
-                    fma(
-                        splat(3.5235191808e-5),
-                        motion0_22,
-                        fnma(
-                            splat(0.05019091581084101),
-                            motion0_26,
-                            fnma(
-                                splat(0.049248723491609005),
-                                motion0_16,
-                                mul(splat(0.08942523699999999), motion0_11),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force0_7 = fma(
-                splat(1.0513442496000002e-5),
-                motion0_28,
-                fma(
-                    splat(3.5235191808e-5),
-                    force0_1,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion0_22,
-                        fma(
-                            splat(0.0009421923192320034),
-                            motion0_23,
-                            mul(splat(0.000946944), motion0_11),
-                        ),
-                    ),
-                ),
-            );
-            let force0_8 = fma(
-                splat(1.0513442496000002e-5),
-                force0_2,
-                fma(
-                    splat(3.5235191808e-5),
-                    motion0_30,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion0_29,
-                        fma(
-                            splat(0.049248723491609005),
-                            motion0_22,
-                            fnma(
-                                splat(0.08942523699999999),
-                                motion0_14,
-                                mul(splat(-0.000946944), motion0_15),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
-            let motion1_0 = fma(trig_3, motion0_0, mul(trig_2, motion0_18));
-            let motion1_1 = fnma(trig_2, motion0_0, mul(trig_3, motion0_18));
-            let motion1_2 = fma(trig_3, motion0_14, mul(trig_2, motion0_11));
-            let motion1_3 = fnma(trig_2, motion0_14, mul(trig_3, motion0_11));
-            let motion1_4 = fma(v_7, motion1_1, mul(neg(trig_3), motion0_16));
-            let motion1_5 = fnma(v_7, motion1_0, mul(trig_2, motion0_16));
-            let motion1_6 = add(v_7, motion0_1);
-            let motion1_7 = mul(motion1_1, motion1_1);
-            let motion1_8 = mul(motion1_6, motion1_6);
-            let motion1_9 = add(motion1_7, motion1_8);
-            let motion1_10 = mul(motion1_0, motion1_1);
-            let motion1_11 = mul(motion1_0, motion1_6);
-            let motion1_12 = mul(motion1_0, motion1_0);
-            let motion1_13 = add(motion1_8, motion1_12);
-            let motion1_14 = mul(motion1_1, motion1_6);
-            let motion1_15 = add(motion0_17, motion1_10);
-            let motion1_16 = sub(motion1_11, motion1_5);
-            let motion1_17 = add(neg(motion0_17), motion1_10);
-            let motion1_18 = add(motion1_14, motion1_4);
-            let motion1_19 = add(motion1_11, motion1_5);
-            let motion1_20 = sub(motion1_14, motion1_4);
-            // Newton–Euler, outward: the force that moves the body (joint 1).
-            let force1_0 = sub(motion1_7, motion1_8);
-            let force1_1 = sub(motion1_8, motion1_12);
-            let force1_2 = add(neg(motion1_7), motion1_12);
-            let force1_3 = fma(
-                splat(0.12413988799999999),
-                motion1_9,
-                mul(splat(-0.000736496), motion1_17),
-            );
-            let force1_4 = fma(
-                splat(0.000736496),
-                motion1_13,
-                mul(splat(-0.12413988799999999), motion1_15),
-            );
-            let force1_5 = fma(
-                splat(0.000736496),
-                motion1_18,
-                mul(splat(0.12413988799999999), motion1_16),
-            );
-            let force1_6 = fnma(
-                splat(5.237563696e-5),
-                force1_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion1_16,
-                    fnma(
-                        splat(0.005509307764879999),
-                        motion1_15,
-                        fnma(
-                            splat(0.028509975865376003),
-                            motion1_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion1_14,
-                                mul(splat(-0.000736496), motion0_15),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force1_7 = fnma(
-                splat(0.005509307764879999),
-                force1_1,
-                fma(
-                    splat(0.00022686307398400002),
-                    motion1_18,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion1_17,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion1_11,
-                            mul(splat(0.12413988799999999), motion0_15),
-                        ),
-                    ),
-                ),
-            );
-            let force1_8 = fma(
-                splat(0.00022686307398400002),
-                force1_2,
-                fma(
-                    splat(0.005509307764879999),
-                    motion1_20,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion1_19,
-                        fma(
-                            splat(0.028509975865376003),
-                            motion1_10,
-                            fma(
-                                splat(0.000736496),
-                                motion1_2,
-                                fnma(
-                                    splat(0.12413988799999999),
-                                    motion1_3,
-                                    mul(splat(0.029657218847519998), motion0_17),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
-            let motion2_0 = fma(trig_4, motion1_1, mul(trig_5, motion1_0));
-            let motion2_1 = fma(trig_5, motion1_1, mul(neg(trig_4), motion1_0));
-            let motion2_2 = fma(splat(0.25), motion1_9, motion1_2);
-            let motion2_3 = fnma(splat(0.25), motion1_15, motion1_3);
-            let motion2_4 = fnma(splat(0.25), motion1_16, motion0_15);
-            let motion2_5 = fma(trig_5, motion2_2, mul(trig_4, motion2_3));
-            let motion2_6 = fnma(trig_4, motion2_2, mul(trig_5, motion2_3));
-            let motion2_7 = fma(
-                v_8,
-                motion2_1,
-                fma(trig_4, motion1_5, mul(trig_5, motion1_4)),
-            );
-            let motion2_8 = fnma(
-                v_8,
-                motion2_0,
-                fma(trig_5, motion1_5, mul(neg(trig_4), motion1_4)),
-            );
-            let motion2_9 = add(v_8, motion1_6);
-            let motion2_10 = mul(motion2_1, motion2_1);
-            let motion2_11 = mul(motion2_9, motion2_9);
-            let motion2_12 = add(motion2_11, motion2_10);
-            let motion2_13 = mul(motion2_0, motion2_1);
-            let motion2_14 = mul(motion2_0, motion2_9);
-            let motion2_15 = mul(motion2_0, motion2_0);
-            let motion2_16 = add(motion2_11, motion2_15);
-            let motion2_17 = mul(motion2_1, motion2_9);
-            let motion2_18 = add(motion0_17, motion2_13);
-            let motion2_19 = sub(motion2_14, motion2_8);
-            let motion2_20 = add(neg(motion0_17), motion2_13);
-            let motion2_21 = add(motion2_17, motion2_7);
-            let motion2_22 = add(motion2_14, motion2_8);
-            let motion2_23 = sub(motion2_17, motion2_7);
-            // Newton–Euler, outward: the force that moves the body (joint 2).
-            let force2_0 = add(neg(motion2_11), motion2_10);
-            let force2_1 = sub(motion2_11, motion2_15);
-            let force2_2 = add(neg(motion2_10), motion2_15);
-            let force2_3 = fnma(
-                splat(0.000529236),
-                motion2_20,
-                mul(splat(0.04473458), motion2_12),
-            );
-            let force2_4 = fma(
-                splat(0.000529236),
-                motion2_16,
-                mul(splat(-0.04473458), motion2_18),
-            );
-            let force2_5 = fma(
-                splat(0.000529236),
-                motion2_21,
-                mul(splat(0.04473458), motion2_19),
-            );
-            let force2_6 = fma(
-                splat(6.828213768e-5),
-                motion2_19,
-                fnma(
-                    splat(0.013564677278144),
-                    motion2_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion2_4,
-                        fnma(
-                            splat(1.9546370915999997e-5),
-                            force2_0,
-                            fnma(
-                                splat(0.00166137033498),
-                                motion2_18,
-                                mul(splat(0.013633214682656002), motion2_17),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force2_7 = fnma(
-                splat(6.828213768e-5),
-                motion2_21,
-                fma(
-                    splat(0.04473458),
-                    motion2_4,
-                    fnma(
-                        splat(0.00166137033498),
-                        force2_1,
-                        fma(
-                            splat(1.9546370915999997e-5),
-                            motion2_20,
-                            mul(splat(-0.027197891960800004), motion2_14),
-                        ),
-                    ),
-                ),
-            );
-            let force2_8 = fma(
-                splat(0.00166137033498),
-                motion2_23,
-                fnma(
-                    splat(1.9546370915999997e-5),
-                    motion2_22,
-                    fma(
-                        splat(0.000529236),
-                        motion2_5,
-                        fnma(
-                            splat(0.04473458),
-                            motion2_6,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force2_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion2_13,
-                                    mul(splat(0.013633214682656002), motion0_17),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
-            let motion3_0 = fma(trig_7, v_5, mul(neg(trig_6), v_4));
-            let motion3_1 = fma(trig_6, v_5, mul(trig_7, v_4));
-            let motion3_2 = sub(motion0_5, motion0_2);
-            let motion3_3 = sub(motion0_3, motion0_7);
-            let motion3_4 = add(motion0_4, motion0_9);
-            let motion3_5 = add(motion_0, motion3_2);
-            let motion3_6 = add(motion_1, motion3_3);
-            let motion3_7 = add(motion_2, motion3_4);
-            let motion3_8 = fma(trig_7, motion3_7, mul(neg(trig_6), motion3_6));
-            let motion3_9 = fma(trig_6, motion3_7, mul(trig_7, motion3_6));
-            let motion3_10 = mul(v_9, motion3_1);
-            let motion3_11 = mul(v_9, motion3_0);
-            let motion3_12 = add(v_3, v_9);
-            let motion3_13 = mul(motion3_1, motion3_1);
-            let motion3_14 = mul(motion3_12, motion3_12);
-            let motion3_15 = add(motion3_14, motion3_13);
-            let motion3_16 = mul(motion3_0, motion3_1);
-            let motion3_17 = mul(motion3_0, motion3_12);
-            let motion3_18 = mul(motion3_0, motion3_0);
-            let motion3_19 = add(motion3_14, motion3_18);
-            let motion3_20 = mul(motion3_1, motion3_12);
-            let motion3_21 = add(motion3_11, motion3_17);
-            let motion3_22 = add(motion3_10, motion3_20);
-            let motion3_23 = add(neg(motion3_11), motion3_17);
-            let motion3_24 = sub(motion3_10, motion3_20);
-            // Newton–Euler, outward: the force that moves the body (joint 3).
-            let force3_0 = add(neg(motion3_14), motion3_13);
-            let force3_1 = sub(motion3_14, motion3_18);
-            let force3_2 = add(neg(motion3_13), motion3_18);
-            let force3_3 = fnma(
-                splat(0.000946944),
-                motion3_15,
-                mul(splat(0.089241595), motion3_16),
-            );
-            let force3_4 = fma(
-                splat(0.089241595),
-                motion3_19,
-                mul(splat(-0.000946944), motion3_16),
-            );
-            let force3_5 = fma(
-                splat(0.089241595),
-                motion3_22,
-                mul(splat(0.000946944), motion3_21),
-            );
-            let force3_6 = fma(
-                splat(1.0513442496000002e-5),
-                motion3_21,
-                fma(
-                    splat(1.8960506752e-5),
-                    force3_0,
-                    fma(
-                        splat(3.5235191808e-5),
-                        motion3_16,
-                        fnma(
-                            splat(0.050177326302841004),
-                            motion3_20,
-                            fnma(
-                                splat(0.049235133983609),
-                                motion3_10,
-                                mul(splat(-0.089241595), motion3_5),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force3_7 = fma(
-                splat(1.0513442496000002e-5),
-                motion3_22,
-                fnma(
-                    splat(3.5235191808e-5),
-                    force3_1,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion3_16,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion3_17,
-                            mul(splat(-0.000946944), motion3_5),
-                        ),
-                    ),
-                ),
-            );
-            let force3_8 = fnma(
-                splat(1.0513442496000002e-5),
-                force3_2,
-                fma(
-                    splat(3.5235191808e-5),
-                    motion3_24,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion3_23,
-                        fma(
-                            splat(0.049235133983609),
-                            motion3_16,
-                            fma(
-                                splat(0.089241595),
-                                motion3_8,
-                                mul(splat(-0.000946944), motion3_9),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
-            let motion4_0 = fma(trig_9, motion3_0, mul(trig_8, motion3_12));
-            let motion4_1 = fnma(trig_8, motion3_0, mul(trig_9, motion3_12));
-            let motion4_2 = fma(trig_9, motion3_8, mul(trig_8, motion3_5));
-            let motion4_3 = fnma(trig_8, motion3_8, mul(trig_9, motion3_5));
-            let motion4_4 = fma(v_10, motion4_1, mul(neg(trig_9), motion3_10));
-            let motion4_5 = fnma(v_10, motion4_0, mul(trig_8, motion3_10));
-            let motion4_6 = add(v_10, motion3_1);
-            let motion4_7 = mul(motion4_1, motion4_1);
-            let motion4_8 = mul(motion4_6, motion4_6);
-            let motion4_9 = add(motion4_7, motion4_8);
-            let motion4_10 = mul(motion4_0, motion4_1);
-            let motion4_11 = mul(motion4_0, motion4_6);
-            let motion4_12 = mul(motion4_0, motion4_0);
-            let motion4_13 = add(motion4_8, motion4_12);
-            let motion4_14 = mul(motion4_1, motion4_6);
-            let motion4_15 = add(motion3_11, motion4_10);
-            let motion4_16 = sub(motion4_11, motion4_5);
-            let motion4_17 = add(neg(motion3_11), motion4_10);
-            let motion4_18 = add(motion4_14, motion4_4);
-            let motion4_19 = add(motion4_11, motion4_5);
-            let motion4_20 = sub(motion4_14, motion4_4);
-            // Newton–Euler, outward: the force that moves the body (joint 4).
-            let force4_0 = sub(motion4_7, motion4_8);
-            let force4_1 = sub(motion4_8, motion4_12);
-            let force4_2 = add(neg(motion4_7), motion4_12);
-            let force4_3 = fma(
-                splat(0.12413988799999999),
-                motion4_9,
-                mul(splat(-0.000736496), motion4_17),
-            );
-            let force4_4 = fma(
-                splat(0.000736496),
-                motion4_13,
-                mul(splat(-0.12413988799999999), motion4_15),
-            );
-            let force4_5 = fma(
-                splat(0.000736496),
-                motion4_18,
-                mul(splat(0.12413988799999999), motion4_16),
-            );
-            let force4_6 = fma(
-                splat(5.237563696e-5),
-                force4_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion4_16,
-                    fma(
-                        splat(0.005463397264879999),
-                        motion4_15,
-                        fnma(
-                            splat(0.028509975865376),
-                            motion4_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion4_14,
-                                mul(splat(-0.000736496), motion3_9),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force4_7 = fma(
-                splat(0.005463397264879999),
-                force4_1,
-                fma(
-                    splat(0.00022686307398400002),
-                    motion4_18,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion4_17,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion4_11,
-                            mul(splat(0.12413988799999999), motion3_9),
-                        ),
-                    ),
-                ),
-            );
-            let force4_8 = fma(
-                splat(0.00022686307398400002),
-                force4_2,
-                fnma(
-                    splat(0.005463397264879999),
-                    motion4_20,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion4_19,
-                        fma(
-                            splat(0.028509975865376),
-                            motion4_10,
-                            fma(
-                                splat(0.000736496),
-                                motion4_2,
-                                fnma(
-                                    splat(0.12413988799999999),
-                                    motion4_3,
-                                    mul(splat(0.029657218847519998), motion3_11),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
-            let motion5_0 = fma(trig_10, motion4_1, mul(trig_11, motion4_0));
-            let motion5_1 = fma(trig_11, motion4_1, mul(neg(trig_10), motion4_0));
-            let motion5_2 = fma(splat(0.25), motion4_9, motion4_2);
-            let motion5_3 = fnma(splat(0.25), motion4_15, motion4_3);
-            let motion5_4 = fnma(splat(0.25), motion4_16, motion3_9);
-            let motion5_5 = fma(trig_11, motion5_2, mul(trig_10, motion5_3));
-            let motion5_6 = fnma(trig_10, motion5_2, mul(trig_11, motion5_3));
-            let motion5_7 = fma(
-                v_11,
-                motion5_1,
-                fma(trig_10, motion4_5, mul(trig_11, motion4_4)),
-            );
-            let motion5_8 = fnma(
-                v_11,
-                motion5_0,
-                fma(trig_11, motion4_5, mul(neg(trig_10), motion4_4)),
-            );
-            let motion5_9 = add(v_11, motion4_6);
-            let motion5_10 = mul(motion5_1, motion5_1);
-            let motion5_11 = mul(motion5_9, motion5_9);
-            let motion5_12 = add(motion5_11, motion5_10);
-            let motion5_13 = mul(motion5_0, motion5_1);
-            let motion5_14 = mul(motion5_0, motion5_9);
-            let motion5_15 = mul(motion5_0, motion5_0);
-            let motion5_16 = add(motion5_11, motion5_15);
-            let motion5_17 = mul(motion5_1, motion5_9);
-            let motion5_18 = add(motion3_11, motion5_13);
-            let motion5_19 = sub(motion5_14, motion5_8);
-            let motion5_20 = add(neg(motion3_11), motion5_13);
-            let motion5_21 = add(motion5_17, motion5_7);
-            let motion5_22 = add(motion5_14, motion5_8);
-            let motion5_23 = sub(motion5_17, motion5_7);
-            // Newton–Euler, outward: the force that moves the body (joint 5).
-            let force5_0 = add(neg(motion5_11), motion5_10);
-            let force5_1 = sub(motion5_11, motion5_15);
-            let force5_2 = add(neg(motion5_10), motion5_15);
-            let force5_3 = fnma(
-                splat(0.000529236),
-                motion5_20,
-                mul(splat(0.04473458), motion5_12),
-            );
-            let force5_4 = fma(
-                splat(0.000529236),
-                motion5_16,
-                mul(splat(-0.04473458), motion5_18),
-            );
-            let force5_5 = fma(
-                splat(0.000529236),
-                motion5_21,
-                mul(splat(0.04473458), motion5_19),
-            );
-            let force5_6 = fma(
-                splat(6.828213768e-5),
-                motion5_19,
-                fnma(
-                    splat(0.013564677278144),
-                    motion5_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion5_4,
-                        fma(
-                            splat(1.9617093084e-5),
-                            force5_0,
-                            fma(
-                                splat(0.00164898858502),
-                                motion5_18,
-                                mul(splat(0.013633214682656002), motion5_17),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force5_7 = fnma(
-                splat(6.828213768e-5),
-                motion5_21,
-                fma(
-                    splat(0.04473458),
-                    motion5_4,
-                    fma(
-                        splat(0.00164898858502),
-                        force5_1,
-                        fnma(
-                            splat(1.9617093084e-5),
-                            motion5_20,
-                            mul(splat(-0.027197891960800004), motion5_14),
-                        ),
-                    ),
-                ),
-            );
-            let force5_8 = fnma(
-                splat(0.00164898858502),
-                motion5_23,
-                fma(
-                    splat(1.9617093084e-5),
-                    motion5_22,
-                    fma(
-                        splat(0.000529236),
-                        motion5_5,
-                        fnma(
-                            splat(0.04473458),
-                            motion5_6,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force5_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion5_13,
-                                    mul(splat(0.013633214682656002), motion3_11),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
-            let motion6_0 = fma(trig_13, v_5, mul(neg(trig_12), v_4));
-            let motion6_1 = fma(trig_12, v_5, mul(trig_13, v_4));
-            let motion6_2 = sub(motion_0, motion3_2);
-            let motion6_3 = sub(motion_1, motion3_3);
-            let motion6_4 = sub(motion_2, motion3_4);
-            let motion6_5 = fma(trig_13, motion6_4, mul(neg(trig_12), motion6_3));
-            let motion6_6 = fma(trig_12, motion6_4, mul(trig_13, motion6_3));
-            let motion6_7 = mul(v_12, motion6_1);
-            let motion6_8 = mul(v_12, motion6_0);
-            let motion6_9 = add(v_3, v_12);
-            let motion6_10 = mul(motion6_1, motion6_1);
-            let motion6_11 = mul(motion6_9, motion6_9);
-            let motion6_12 = add(motion6_11, motion6_10);
-            let motion6_13 = mul(motion6_0, motion6_1);
-            let motion6_14 = mul(motion6_0, motion6_9);
-            let motion6_15 = mul(motion6_0, motion6_0);
-            let motion6_16 = add(motion6_11, motion6_15);
-            let motion6_17 = mul(motion6_1, motion6_9);
-            let motion6_18 = add(motion6_8, motion6_14);
-            let motion6_19 = add(motion6_7, motion6_17);
-            let motion6_20 = add(neg(motion6_8), motion6_14);
-            let motion6_21 = sub(motion6_7, motion6_17);
-            // Newton–Euler, outward: the force that moves the body (joint 6).
-            let force6_0 = add(neg(motion6_11), motion6_10);
-            let force6_1 = sub(motion6_11, motion6_15);
-            let force6_2 = add(neg(motion6_10), motion6_15);
-            let force6_3 = fma(
-                splat(0.000946944),
-                motion6_12,
-                mul(splat(0.08942523699999999), motion6_13),
-            );
-            let force6_4 = fma(
-                splat(0.08942523699999999),
-                motion6_16,
-                mul(splat(0.000946944), motion6_13),
-            );
-            let force6_5 = fnma(
-                splat(0.08942523699999999),
-                motion6_19,
-                mul(splat(0.000946944), motion6_18),
-            );
-            let force6_6 = fnma(
-                splat(1.0513442496000002e-5),
-                motion6_18,
-                fma(
-                    splat(1.8960506752e-5),
-                    force6_0,
-                    fnma(
-                        splat(3.5235191808e-5),
-                        motion6_13,
-                        fnma(
-                            splat(0.05019091581084101),
-                            motion6_17,
-                            fnma(
-                                splat(0.049248723491609005),
-                                motion6_7,
-                                mul(splat(0.08942523699999999), motion6_2),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force6_7 = fnma(
-                splat(1.0513442496000002e-5),
-                motion6_19,
-                fma(
-                    splat(3.5235191808e-5),
-                    force6_1,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion6_13,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion6_14,
-                            mul(splat(-0.000946944), motion6_2),
-                        ),
-                    ),
-                ),
-            );
-            let force6_8 = fma(
-                splat(1.0513442496000002e-5),
-                force6_2,
-                fnma(
-                    splat(3.5235191808e-5),
-                    motion6_21,
-                    fma(
-                        splat(1.8960506752e-5),
-                        motion6_20,
-                        fma(
-                            splat(0.049248723491609005),
-                            motion6_13,
-                            fnma(
-                                splat(0.08942523699999999),
-                                motion6_5,
-                                mul(splat(-0.000946944), motion6_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
-            let motion7_0 = fma(trig_15, motion6_0, mul(trig_14, motion6_9));
-            let motion7_1 = fnma(trig_14, motion6_0, mul(trig_15, motion6_9));
-            let motion7_2 = fma(trig_15, motion6_5, mul(trig_14, motion6_2));
-            let motion7_3 = fnma(trig_14, motion6_5, mul(trig_15, motion6_2));
-            let motion7_4 = fma(v_13, motion7_1, mul(neg(trig_15), motion6_7));
-            let motion7_5 = fnma(v_13, motion7_0, mul(trig_14, motion6_7));
-            let motion7_6 = add(v_13, motion6_1);
-            let motion7_7 = mul(motion7_1, motion7_1);
-            let motion7_8 = mul(motion7_6, motion7_6);
-            let motion7_9 = add(motion7_7, motion7_8);
-            let motion7_10 = mul(motion7_0, motion7_1);
-            let motion7_11 = mul(motion7_0, motion7_6);
-            let motion7_12 = mul(motion7_0, motion7_0);
-            let motion7_13 = add(motion7_8, motion7_12);
-            let motion7_14 = mul(motion7_1, motion7_6);
-            let motion7_15 = add(motion6_8, motion7_10);
-            let motion7_16 = sub(motion7_11, motion7_5);
-            let motion7_17 = add(neg(motion6_8), motion7_10);
-            let motion7_18 = add(motion7_14, motion7_4);
-            let motion7_19 = add(motion7_11, motion7_5);
-            let motion7_20 = sub(motion7_14, motion7_4);
-            // Newton–Euler, outward: the force that moves the body (joint 7).
-            let force7_0 = sub(motion7_7, motion7_8);
-            let force7_1 = sub(motion7_8, motion7_12);
-            let force7_2 = add(neg(motion7_7), motion7_12);
-            let force7_3 = fma(
-                splat(0.12413988799999999),
-                motion7_9,
-                mul(splat(-0.000736496), motion7_17),
-            );
-            let force7_4 = fma(
-                splat(0.000736496),
-                motion7_13,
-                mul(splat(-0.12413988799999999), motion7_15),
-            );
-            let force7_5 = fma(
-                splat(0.000736496),
-                motion7_18,
-                mul(splat(0.12413988799999999), motion7_16),
-            );
-            let force7_6 = fnma(
-                splat(5.237563696e-5),
-                force7_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion7_16,
-                    fnma(
-                        splat(0.005509307764879999),
-                        motion7_15,
-                        fnma(
-                            splat(0.028509975865376003),
-                            motion7_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion7_14,
-                                mul(splat(-0.000736496), motion6_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force7_7 = fnma(
-                splat(0.005509307764879999),
-                force7_1,
-                fma(
-                    splat(0.00022686307398400002),
-                    motion7_18,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion7_17,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion7_11,
-                            mul(splat(0.12413988799999999), motion6_6),
-                        ),
-                    ),
-                ),
-            );
-            let force7_8 = fma(
-                splat(0.00022686307398400002),
-                force7_2,
-                fma(
-                    splat(0.005509307764879999),
-                    motion7_20,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion7_19,
-                        fma(
-                            splat(0.028509975865376003),
-                            motion7_10,
-                            fma(
-                                splat(0.000736496),
-                                motion7_2,
-                                fnma(
-                                    splat(0.12413988799999999),
-                                    motion7_3,
-                                    mul(splat(0.029657218847519998), motion6_8),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
-            let motion8_0 = fma(trig_16, motion7_1, mul(trig_17, motion7_0));
-            let motion8_1 = fma(trig_17, motion7_1, mul(neg(trig_16), motion7_0));
-            let motion8_2 = fma(splat(0.25), motion7_9, motion7_2);
-            let motion8_3 = fnma(splat(0.25), motion7_15, motion7_3);
-            let motion8_4 = fnma(splat(0.25), motion7_16, motion6_6);
-            let motion8_5 = fma(trig_17, motion8_2, mul(trig_16, motion8_3));
-            let motion8_6 = fnma(trig_16, motion8_2, mul(trig_17, motion8_3));
-            let motion8_7 = fma(
-                v_14,
-                motion8_1,
-                fma(trig_16, motion7_5, mul(trig_17, motion7_4)),
-            );
-            let motion8_8 = fnma(
-                v_14,
-                motion8_0,
-                fma(trig_17, motion7_5, mul(neg(trig_16), motion7_4)),
-            );
-            let motion8_9 = add(v_14, motion7_6);
-            let motion8_10 = mul(motion8_1, motion8_1);
-            let motion8_11 = mul(motion8_9, motion8_9);
-            let motion8_12 = add(motion8_11, motion8_10);
-            let motion8_13 = mul(motion8_0, motion8_1);
-            let motion8_14 = mul(motion8_0, motion8_9);
-            let motion8_15 = mul(motion8_0, motion8_0);
-            let motion8_16 = add(motion8_11, motion8_15);
-            let motion8_17 = mul(motion8_1, motion8_9);
-            let motion8_18 = add(motion6_8, motion8_13);
-            let motion8_19 = sub(motion8_14, motion8_8);
-            let motion8_20 = add(neg(motion6_8), motion8_13);
-            let motion8_21 = add(motion8_17, motion8_7);
-            let motion8_22 = add(motion8_14, motion8_8);
-            let motion8_23 = sub(motion8_17, motion8_7);
-            // Newton–Euler, outward: the force that moves the body (joint 8).
-            let force8_0 = add(neg(motion8_11), motion8_10);
-            let force8_1 = sub(motion8_11, motion8_15);
-            let force8_2 = add(neg(motion8_10), motion8_15);
-            let force8_3 = fnma(
-                splat(0.000529236),
-                motion8_20,
-                mul(splat(0.04473458), motion8_12),
-            );
-            let force8_4 = fma(
-                splat(0.000529236),
-                motion8_16,
-                mul(splat(-0.04473458), motion8_18),
-            );
-            let force8_5 = fma(
-                splat(0.000529236),
-                motion8_21,
-                mul(splat(0.04473458), motion8_19),
-            );
-            let force8_6 = fma(
-                splat(6.828213768e-5),
-                motion8_19,
-                fnma(
-                    splat(0.013564677278144),
-                    motion8_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion8_4,
-                        fnma(
-                            splat(1.9546370915999997e-5),
-                            force8_0,
-                            fnma(
-                                splat(0.00166137033498),
-                                motion8_18,
-                                mul(splat(0.013633214682656002), motion8_17),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force8_7 = fnma(
-                splat(6.828213768e-5),
-                motion8_21,
-                fma(
-                    splat(0.04473458),
-                    motion8_4,
-                    fnma(
-                        splat(0.00166137033498),
-                        force8_1,
-                        fma(
-                            splat(1.9546370915999997e-5),
-                            motion8_20,
-                            mul(splat(-0.027197891960800004), motion8_14),
-                        ),
-                    ),
-                ),
-            );
-            let force8_8 = fma(
-                splat(0.00166137033498),
-                motion8_23,
-                fnma(
-                    splat(1.9546370915999997e-5),
-                    motion8_22,
-                    fma(
-                        splat(0.000529236),
-                        motion8_5,
-                        fnma(
-                            splat(0.04473458),
-                            motion8_6,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force8_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion8_13,
-                                    mul(splat(0.013633214682656002), motion6_8),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
-            let motion9_0 = fma(trig_19, v_5, mul(neg(trig_18), v_4));
-            let motion9_1 = fma(trig_18, v_5, mul(trig_19, v_4));
-            let motion9_2 = add(motion_0, motion0_6);
-            let motion9_3 = sub(motion_1, motion0_8);
-            let motion9_4 = sub(motion_2, motion0_10);
-            let motion9_5 = fma(trig_19, motion9_4, mul(neg(trig_18), motion9_3));
-            let motion9_6 = fma(trig_18, motion9_4, mul(trig_19, motion9_3));
-            let motion9_7 = mul(v_15, motion9_1);
-            let motion9_8 = mul(v_15, motion9_0);
-            let motion9_9 = add(v_3, v_15);
-            let motion9_10 = mul(motion9_1, motion9_1);
-            let motion9_11 = mul(motion9_9, motion9_9);
-            let motion9_12 = add(motion9_11, motion9_10);
-            let motion9_13 = mul(motion9_0, motion9_1);
-            let motion9_14 = mul(motion9_0, motion9_9);
-            let motion9_15 = mul(motion9_0, motion9_0);
-            let motion9_16 = add(motion9_11, motion9_15);
-            let motion9_17 = mul(motion9_1, motion9_9);
-            let motion9_18 = add(motion9_8, motion9_14);
-            let motion9_19 = add(motion9_7, motion9_17);
-            let motion9_20 = add(neg(motion9_8), motion9_14);
-            let motion9_21 = sub(motion9_7, motion9_17);
-            // Newton–Euler, outward: the force that moves the body (joint 9).
-            let force9_0 = add(neg(motion9_11), motion9_10);
-            let force9_1 = sub(motion9_11, motion9_15);
-            let force9_2 = add(neg(motion9_10), motion9_15);
-            let force9_3 = fnma(
-                splat(0.000946944),
-                motion9_12,
-                mul(splat(0.089241595), motion9_13),
-            );
-            let force9_4 = fma(
-                splat(0.089241595),
-                motion9_16,
-                mul(splat(-0.000946944), motion9_13),
-            );
-            let force9_5 = fma(
-                splat(0.089241595),
-                motion9_19,
-                mul(splat(0.000946944), motion9_18),
-            );
-            let force9_6 = fma(
-                splat(1.0513442496000002e-5),
-                motion9_18,
-                fnma(
-                    splat(1.8960506752e-5),
-                    force9_0,
-                    fnma(
-                        splat(3.5235191808e-5),
-                        motion9_13,
-                        fnma(
-                            splat(0.050177326302841004),
-                            motion9_17,
-                            fnma(
-                                splat(0.049235133983609),
-                                motion9_7,
-                                mul(splat(-0.089241595), motion9_2),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force9_7 = fma(
-                splat(1.0513442496000002e-5),
-                motion9_19,
-                fma(
-                    splat(3.5235191808e-5),
-                    force9_1,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion9_13,
-                        fnma(
-                            splat(0.0009421923192320034),
-                            motion9_14,
-                            mul(splat(-0.000946944), motion9_2),
-                        ),
-                    ),
-                ),
-            );
-            let force9_8 = fnma(
-                splat(1.0513442496000002e-5),
-                force9_2,
-                fnma(
-                    splat(3.5235191808e-5),
-                    motion9_21,
-                    fnma(
-                        splat(1.8960506752e-5),
-                        motion9_20,
-                        fma(
-                            splat(0.049235133983609),
-                            motion9_13,
-                            fma(
-                                splat(0.089241595),
-                                motion9_5,
-                                mul(splat(-0.000946944), motion9_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
-            let motion10_0 = fma(trig_21, motion9_0, mul(trig_20, motion9_9));
-            let motion10_1 = fnma(trig_20, motion9_0, mul(trig_21, motion9_9));
-            let motion10_2 = fma(trig_21, motion9_5, mul(trig_20, motion9_2));
-            let motion10_3 = fnma(trig_20, motion9_5, mul(trig_21, motion9_2));
-            let motion10_4 = fma(v_16, motion10_1, mul(neg(trig_21), motion9_7));
-            let motion10_5 = fnma(v_16, motion10_0, mul(trig_20, motion9_7));
-            let motion10_6 = add(v_16, motion9_1);
-            let motion10_7 = mul(motion10_1, motion10_1);
-            let motion10_8 = mul(motion10_6, motion10_6);
-            let motion10_9 = add(motion10_7, motion10_8);
-            let motion10_10 = mul(motion10_0, motion10_1);
-            let motion10_11 = mul(motion10_0, motion10_6);
-            let motion10_12 = mul(motion10_0, motion10_0);
-            let motion10_13 = add(motion10_8, motion10_12);
-            let motion10_14 = mul(motion10_1, motion10_6);
-            let motion10_15 = add(motion9_8, motion10_10);
-            let motion10_16 = sub(motion10_11, motion10_5);
-            let motion10_17 = add(neg(motion9_8), motion10_10);
-            let motion10_18 = add(motion10_14, motion10_4);
-            let motion10_19 = add(motion10_11, motion10_5);
-            let motion10_20 = sub(motion10_14, motion10_4);
-            // Newton–Euler, outward: the force that moves the body (joint 10).
-            let force10_0 = sub(motion10_7, motion10_8);
-            let force10_1 = sub(motion10_8, motion10_12);
-            let force10_2 = add(neg(motion10_7), motion10_12);
-            let force10_3 = fma(
-                splat(0.12413988799999999),
-                motion10_9,
-                mul(splat(-0.000736496), motion10_17),
-            );
-            let force10_4 = fma(
-                splat(0.000736496),
-                motion10_13,
-                mul(splat(-0.12413988799999999), motion10_15),
-            );
-            let force10_5 = fma(
-                splat(0.000736496),
-                motion10_18,
-                mul(splat(0.12413988799999999), motion10_16),
-            );
-            let force10_6 = fma(
-                splat(5.237563696e-5),
-                force10_0,
-                fnma(
-                    splat(0.00022686307398400002),
-                    motion10_16,
-                    fma(
-                        splat(0.005463397264879999),
-                        motion10_15,
-                        fnma(
-                            splat(0.028509975865376),
-                            motion10_4,
-                            fma(
-                                splat(0.029657218847519998),
-                                motion10_14,
-                                mul(splat(-0.000736496), motion9_6),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force10_7 = fma(
-                splat(0.005463397264879999),
-                force10_1,
-                fma(
-                    splat(0.00022686307398400002),
-                    motion10_18,
-                    fnma(
-                        splat(5.237563696e-5),
-                        motion10_17,
-                        fnma(
-                            splat(0.058167194712896),
-                            motion10_11,
-                            mul(splat(0.12413988799999999), motion9_6),
-                        ),
-                    ),
-                ),
-            );
-            let force10_8 = fma(
-                splat(0.00022686307398400002),
-                force10_2,
-                fnma(
-                    splat(0.005463397264879999),
-                    motion10_20,
-                    fma(
-                        splat(5.237563696e-5),
-                        motion10_19,
-                        fma(
-                            splat(0.028509975865376),
-                            motion10_10,
-                            fma(
-                                splat(0.000736496),
-                                motion10_2,
-                                fnma(
-                                    splat(0.12413988799999999),
-                                    motion10_3,
-                                    mul(splat(0.029657218847519998), motion9_8),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
-            let motion11_0 = fma(trig_22, motion10_1, mul(trig_23, motion10_0));
-            let motion11_1 = fma(trig_23, motion10_1, mul(neg(trig_22), motion10_0));
-            let motion11_2 = fma(splat(0.25), motion10_9, motion10_2);
-            let motion11_3 = fnma(splat(0.25), motion10_15, motion10_3);
-            let motion11_4 = fnma(splat(0.25), motion10_16, motion9_6);
-            let motion11_5 = fma(trig_23, motion11_2, mul(trig_22, motion11_3));
-            let motion11_6 = fnma(trig_22, motion11_2, mul(trig_23, motion11_3));
-            let motion11_7 = fma(
-                v_17,
-                motion11_1,
-                fma(trig_22, motion10_5, mul(trig_23, motion10_4)),
-            );
-            let motion11_8 = fnma(
-                v_17,
-                motion11_0,
-                fma(trig_23, motion10_5, mul(neg(trig_22), motion10_4)),
-            );
-            let motion11_9 = add(v_17, motion10_6);
-            let motion11_10 = mul(motion11_1, motion11_1);
-            let motion11_11 = mul(motion11_9, motion11_9);
-            let motion11_12 = add(motion11_11, motion11_10);
-            let motion11_13 = mul(motion11_0, motion11_1);
-            let motion11_14 = mul(motion11_0, motion11_9);
-            let motion11_15 = mul(motion11_0, motion11_0);
-            let motion11_16 = add(motion11_11, motion11_15);
-            let motion11_17 = mul(motion11_1, motion11_9);
-            let motion11_18 = add(motion9_8, motion11_13);
-            let motion11_19 = sub(motion11_14, motion11_8);
-            let motion11_20 = add(neg(motion9_8), motion11_13);
-            let motion11_21 = add(motion11_17, motion11_7);
-            let motion11_22 = add(motion11_14, motion11_8);
-            let motion11_23 = sub(motion11_17, motion11_7);
-            // Newton–Euler, outward: the force that moves the body (joint 11).
-            let force11_0 = add(neg(motion11_11), motion11_10);
-            let force11_1 = sub(motion11_11, motion11_15);
-            let force11_2 = add(neg(motion11_10), motion11_15);
-            let force11_3 = fnma(
-                splat(0.000529236),
-                motion11_20,
-                mul(splat(0.04473458), motion11_12),
-            );
-            let force11_4 = fma(
-                splat(0.000529236),
-                motion11_16,
-                mul(splat(-0.04473458), motion11_18),
-            );
-            let force11_5 = fma(
-                splat(0.000529236),
-                motion11_21,
-                mul(splat(0.04473458), motion11_19),
-            );
-            let force11_6 = fma(
-                splat(6.828213768e-5),
-                motion11_19,
-                fnma(
-                    splat(0.013564677278144),
-                    motion11_7,
-                    fnma(
-                        splat(0.000529236),
-                        motion11_4,
-                        fma(
-                            splat(1.9617093084e-5),
-                            force11_0,
-                            fma(
-                                splat(0.00164898858502),
-                                motion11_18,
-                                mul(splat(0.013633214682656002), motion11_17),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            let force11_7 = fnma(
-                splat(6.828213768e-5),
-                motion11_21,
-                fma(
-                    splat(0.04473458),
-                    motion11_4,
-                    fma(
-                        splat(0.00164898858502),
-                        force11_1,
-                        fnma(
-                            splat(1.9617093084e-5),
-                            motion11_20,
-                            mul(splat(-0.027197891960800004), motion11_14),
-                        ),
-                    ),
-                ),
-            );
-            let force11_8 = fnma(
-                splat(0.00164898858502),
-                motion11_23,
-                fma(
-                    splat(1.9617093084e-5),
-                    motion11_22,
-                    fma(
-                        splat(0.000529236),
-                        motion11_5,
-                        fnma(
-                            splat(0.04473458),
-                            motion11_6,
-                            fnma(
-                                splat(6.828213768e-5),
-                                force11_2,
-                                fma(
-                                    splat(0.013564677278144),
-                                    motion11_13,
-                                    mul(splat(0.013633214682656002), motion9_8),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 11).
-            let load11_0 = fma(trig_23, force11_4, mul(trig_22, force11_3));
-            let load11_1 = fnma(trig_22, force11_4, fma(trig_23, force11_3, force10_3));
-            let load11_2 = add(force10_4, load11_0);
-            let load11_3 = add(force10_5, force11_5);
-            let load11_4 = fma(trig_23, force11_6, fnma(trig_22, force11_7, force10_6));
-            let load11_5 = fma(
-                trig_22,
-                force11_6,
-                fnma(splat(0.25), force11_5, fma(trig_23, force11_7, force10_7)),
-            );
-            let load11_6 = add(fnma(splat(0.25), load11_0, force10_8), force11_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 10).
-            let load10_0 = fnma(trig_20, load11_2, fma(trig_21, load11_1, force9_3));
-            let load10_1 = add(force9_4, load11_3);
-            let load10_2 = fma(trig_21, load11_2, fma(trig_20, load11_1, force9_5));
-            let load10_3 = fnma(trig_20, load11_5, fma(trig_21, load11_4, force9_6));
-            let load10_4 = sub(force9_7, load11_6);
-            let load10_5 = fma(trig_21, load11_5, fma(trig_20, load11_4, force9_8));
-            // Newton–Euler, inward: the subtree's force on its joint (joint 9).
-            let load9_0 = fma(trig_19, load10_1, mul(trig_18, load10_0));
-            let load9_1 = fnma(trig_18, load10_1, mul(trig_19, load10_0));
-            let load9_2 = add(force_3, load10_2);
-            let load9_3 = sub(force_4, load9_0);
-            let load9_4 = add(force_5, load9_1);
-            let load9_5 = fma(splat(0.0875), load9_1, add(force_6, load10_5));
-            let load9_6 = fma(
-                splat(0.21935),
-                load9_1,
-                fnma(trig_19, load10_4, fnma(trig_18, load10_3, force_7)),
-            );
-            let load9_7 = fma(
-                splat(0.21935),
-                load9_0,
-                fnma(
-                    trig_18,
-                    load10_4,
-                    fma(trig_19, load10_3, fnma(splat(0.0875), load10_2, force_8)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 8).
-            let load8_0 = fma(trig_17, force8_4, mul(trig_16, force8_3));
-            let load8_1 = fnma(trig_16, force8_4, fma(trig_17, force8_3, force7_3));
-            let load8_2 = add(force7_4, load8_0);
-            let load8_3 = add(force7_5, force8_5);
-            let load8_4 = fma(trig_17, force8_6, fnma(trig_16, force8_7, force7_6));
-            let load8_5 = fma(
-                trig_16,
-                force8_6,
-                fnma(splat(0.25), force8_5, fma(trig_17, force8_7, force7_7)),
-            );
-            let load8_6 = add(fnma(splat(0.25), load8_0, force7_8), force8_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 7).
-            let load7_0 = fnma(trig_14, load8_2, fma(trig_15, load8_1, neg(force6_3)));
-            let load7_1 = add(neg(force6_4), load8_3);
-            let load7_2 = fma(trig_15, load8_2, fma(trig_14, load8_1, force6_5));
-            let load7_3 = fnma(trig_14, load8_5, fma(trig_15, load8_4, force6_6));
-            let load7_4 = sub(force6_7, load8_6);
-            let load7_5 = fma(trig_15, load8_5, fma(trig_14, load8_4, force6_8));
-            // Newton–Euler, inward: the subtree's force on its joint (joint 6).
-            let load6_0 = fma(trig_13, load7_1, mul(trig_12, load7_0));
-            let load6_1 = fnma(trig_12, load7_1, mul(trig_13, load7_0));
-            let load6_2 = add(load7_2, load9_2);
-            let load6_3 = add(neg(load6_0), load9_3);
-            let load6_4 = add(load6_1, load9_4);
-            let load6_5 = add(fnma(splat(0.0875), load6_1, load7_5), load9_5);
-            let load6_6 = fma(
-                splat(0.21935),
-                load6_1,
-                fnma(trig_13, load7_4, fnma(trig_12, load7_3, load9_6)),
-            );
-            let load6_7 = fma(
-                splat(0.21935),
-                load6_0,
-                fnma(
-                    trig_12,
-                    load7_4,
-                    fma(trig_13, load7_3, fma(splat(0.0875), load7_2, load9_7)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 5).
-            let load5_0 = fma(trig_11, force5_4, mul(trig_10, force5_3));
-            let load5_1 = fnma(trig_10, force5_4, fma(trig_11, force5_3, force4_3));
-            let load5_2 = add(force4_4, load5_0);
-            let load5_3 = add(force4_5, force5_5);
-            let load5_4 = fma(trig_11, force5_6, fnma(trig_10, force5_7, force4_6));
-            let load5_5 = fma(
-                trig_10,
-                force5_6,
-                fnma(splat(0.25), force5_5, fma(trig_11, force5_7, force4_7)),
-            );
-            let load5_6 = add(fnma(splat(0.25), load5_0, force4_8), force5_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 4).
-            let load4_0 = fnma(trig_8, load5_2, fma(trig_9, load5_1, force3_3));
-            let load4_1 = add(force3_4, load5_3);
-            let load4_2 = fma(trig_9, load5_2, fma(trig_8, load5_1, force3_5));
-            let load4_3 = fnma(trig_8, load5_5, fma(trig_9, load5_4, force3_6));
-            let load4_4 = sub(force3_7, load5_6);
-            let load4_5 = fma(trig_9, load5_5, fma(trig_8, load5_4, force3_8));
-            // Newton–Euler, inward: the subtree's force on its joint (joint 3).
-            let load3_0 = fma(trig_7, load4_1, mul(trig_6, load4_0));
-            let load3_1 = fnma(trig_6, load4_1, mul(trig_7, load4_0));
-            let load3_2 = add(load4_2, load6_2);
-            let load3_3 = add(neg(load3_0), load6_3);
-            let load3_4 = add(load3_1, load6_4);
-            let load3_5 = add(fma(splat(0.0875), load3_1, load4_5), load6_5);
-            let load3_6 = fnma(
-                splat(0.21935),
-                load3_1,
-                fnma(trig_7, load4_4, fnma(trig_6, load4_3, load6_6)),
-            );
-            let load3_7 = fnma(
-                splat(0.21935),
-                load3_0,
-                fnma(
-                    trig_6,
-                    load4_4,
-                    fma(trig_7, load4_3, fnma(splat(0.0875), load4_2, load6_7)),
-                ),
-            );
-            // Newton–Euler, inward: the subtree's force on its joint (joint 2).
-            let load2_0 = fma(trig_5, force2_4, mul(trig_4, force2_3));
-            let load2_1 = fnma(trig_4, force2_4, fma(trig_5, force2_3, force1_3));
-            let load2_2 = add(force1_4, load2_0);
-            let load2_3 = add(force1_5, force2_5);
-            let load2_4 = fma(trig_5, force2_6, fnma(trig_4, force2_7, force1_6));
-            let load2_5 = fma(
-                trig_4,
-                force2_6,
-                fnma(splat(0.25), force2_5, fma(trig_5, force2_7, force1_7)),
-            );
-            let load2_6 = add(fnma(splat(0.25), load2_0, force1_8), force2_8);
-            // Newton–Euler, inward: the subtree's force on its joint (joint 1).
-            let load1_0 = fnma(trig_2, load2_2, fma(trig_3, load2_1, neg(force0_3)));
-            let load1_1 = add(neg(force0_4), load2_3);
-            let load1_2 = fma(trig_3, load2_2, fma(trig_2, load2_1, force0_5));
-            let load1_3 = fnma(trig_2, load2_5, fma(trig_3, load2_4, force0_6));
-            let load1_4 = add(force0_7, load2_6);
-            let load1_5 = fma(trig_3, load2_5, fma(trig_2, load2_4, force0_8));
-            // Newton–Euler, inward: the subtree's force on its joint (joint 0).
-            let load0_0 = fma(trig_1, load1_1, mul(trig_0, load1_0));
-            let load0_1 = fnma(trig_0, load1_1, mul(trig_1, load1_0));
-            let load0_2 = add(load1_2, load3_2);
-            let load0_3 = add(neg(load0_0), load3_3);
-            let load0_4 = add(load0_1, load3_4);
-            let load0_5 = add(fnma(splat(0.0875), load0_1, load1_5), load3_5);
-            let load0_6 = fnma(
-                splat(0.21935),
-                load0_1,
-                fma(trig_1, load1_4, fnma(trig_0, load1_3, load3_6)),
-            );
-            let load0_7 = fnma(
-                splat(0.21935),
-                load0_0,
-                fma(
-                    trig_0,
-                    load1_4,
-                    fma(trig_1, load1_3, fma(splat(0.0875), load1_2, load3_7)),
-                ),
-            );
-            // Composite rigid body: the subtree's entries of M (joint 11).
-            let mass11_0 = fma(
-                splat(0.04473458),
-                trig_22,
-                mul(splat(0.000529236), trig_23),
-            );
-            let mass11_1 = fnma(
-                splat(0.04473458),
-                trig_23,
-                mul(splat(0.000529236), trig_22),
-            );
-            let mass11_2 = fnma(
-                splat(1.9617093084e-5),
-                trig_22,
-                mul(splat(0.00164898858502), trig_23),
-            );
-            let mass11_3 = fma(
-                splat(1.9617093084e-5),
-                trig_23,
-                mul(splat(0.00164898858502), trig_22),
-            );
-            let mass11_4 = fnma(splat(0.25), mass11_1, splat(0.013633214682656002));
-            let mass11_5 = fnma(trig_20, mass11_1, mul(trig_21, mass11_0));
-            let mass11_6 = fma(trig_21, mass11_1, mul(trig_20, mass11_0));
-            let mass11_7 = fnma(trig_20, mass11_3, mul(trig_21, mass11_2));
-            let mass11_8 = fma(trig_21, mass11_3, mul(trig_20, mass11_2));
-            let mass11_9 = mul(trig_18, mass11_5);
-            let mass11_10 = mul(trig_19, mass11_5);
-            let mass11_11 = fma(splat(0.0875), mass11_10, mass11_8);
-            let mass11_12 = fma(
-                splat(0.21935),
-                mass11_10,
-                fnma(trig_18, mass11_7, mul(trig_19, mass11_4)),
-            );
-            let mass11_13 = fma(
-                splat(0.21935),
-                mass11_9,
-                fnma(
-                    splat(0.0875),
-                    mass11_6,
-                    fma(trig_19, mass11_7, mul(trig_18, mass11_4)),
-                ),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 11).
-            let inertia11_0 = mul(trig_22, trig_22);
-            let inertia11_1 = mul(trig_22, trig_23);
-            let inertia11_2 = fma(
-                splat(0.00013656427536),
-                inertia11_1,
-                mul(splat(0.013564677278144), inertia11_0),
-            );
-            let inertia11_3 = mul(splat(0.5), mass11_1);
-            let inertia11_4 = add(inertia11_2, inertia11_3);
-            let inertia11_5 = add(splat(-0.12413988799999999), mass11_1);
-            let inertia11_6 = add(splat(0.000736496), mass11_0);
-            let inertia11_7 = add(splat(-0.04207465314352), inertia11_2);
-            let inertia11_8 = fnma(
-                splat(0.25),
-                mass11_0,
-                fma(
-                    splat(0.00013656427536),
-                    inertia11_0,
-                    fnma(
-                        splat(0.013564677278144),
-                        inertia11_1,
-                        sub(splat(0.00022686307398400002), splat(6.828213768e-5)),
-                    ),
-                ),
-            );
-            let inertia11_9 = add(splat(0.005463397264879999), mass11_2);
-            let inertia11_10 = add(splat(5.237563696e-5), mass11_3);
-            let inertia11_11 = sub(splat(0.043290433530176003), inertia11_3);
-            // Composite rigid body: the subtree's entries of M (joint 10).
-            let mass10_0 = fnma(trig_20, inertia11_5, mul(trig_21, inertia11_6));
-            let mass10_1 = fma(trig_21, inertia11_5, mul(trig_20, inertia11_6));
-            let mass10_2 = fnma(trig_20, inertia11_10, mul(trig_21, inertia11_9));
-            let mass10_3 = fma(trig_21, inertia11_10, mul(trig_20, inertia11_9));
-            let mass10_4 = mul(trig_18, mass10_0);
-            let mass10_5 = mul(trig_19, mass10_0);
-            let mass10_6 = fma(splat(0.0875), mass10_5, mass10_3);
-            let mass10_7 = fma(
-                splat(0.21935),
-                mass10_5,
-                fnma(trig_18, mass10_2, mul(trig_19, inertia11_11)),
-            );
-            let mass10_8 = fma(
-                splat(0.21935),
-                mass10_4,
-                fnma(
-                    splat(0.0875),
-                    mass10_1,
-                    fma(trig_19, mass10_2, mul(trig_18, inertia11_11)),
-                ),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 10).
-            let inertia10_0 = mul(trig_20, trig_20);
-            let inertia10_1 = mul(trig_20, trig_21);
-            let inertia10_2 = add(inertia11_7, inertia11_4);
-            let inertia10_3 = mul(splat(2.0), inertia11_8);
-            let inertia10_4 = fma(
-                inertia10_0,
-                inertia10_2,
-                mul(inertia10_1, inertia10_3),
-            );
-            let inertia10_5 = add(splat(0.000946944), mass10_1);
-            let inertia10_6 = sub(
-                add(splat(0.049235133983609), inertia11_7),
-                inertia10_4,
-            );
-            let inertia10_7 = add(splat(1.0513442496000002e-5), mass10_2);
-            let inertia10_8 = fma(
-                inertia10_1,
-                inertia10_2,
-                fnma(inertia10_0, inertia10_3, add(splat(3.5235191808e-5), inertia11_8)),
-            );
-            let inertia10_9 = add(splat(1.8960506752e-5), mass10_3);
-            let inertia10_10 = add(
-                sub(splat(0.050177326302841004), inertia11_4),
-                inertia10_4,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 9).
-            let mass9_0 = fma(trig_19, inertia10_5, mul(splat(0.089241595), trig_18));
-            let mass9_1 = fnma(trig_18, inertia10_5, mul(splat(0.089241595), trig_19));
-            let mass9_2 = fnma(trig_18, inertia10_8, mul(trig_19, inertia10_9));
-            let mass9_3 = mul(splat(0.21935), mass9_1);
-            let mass9_4 = fma(splat(0.0875), mass9_1, inertia10_10);
-            let mass9_5 = add(mass9_2, mass9_3);
-            let mass9_6 = fma(
-                splat(0.21935),
-                mass9_0,
-                fma(trig_19, inertia10_8, mul(trig_18, inertia10_9)),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 9).
-            let inertia9_0 = mul(trig_19, trig_19);
-            let inertia9_1 = mul(trig_18, trig_19);
-            let inertia9_2 = add(neg(inertia11_11), inertia10_6);
-            let inertia9_3 = mul(splat(2.0), inertia10_7);
-            let inertia9_4 = fma(inertia9_0, inertia9_2, mul(inertia9_1, inertia9_3));
-            let inertia9_5 = mul(splat(0.175), mass9_1);
-            let inertia9_6 = mul(splat(0.4387), mass10_0);
-            let inertia9_7 = sub(splat(0.031366172000000025), mass10_0);
-            let inertia9_8 = add(splat(-0.00056305299999998), mass9_1);
-            let inertia9_9 = add(splat(0.34559094500000004), mass9_0);
-            let inertia9_10 = add(
-                add(splat(0.17162383121609795), inertia10_10),
-                inertia9_5,
-            );
-            let inertia9_11 = add(
-                add(
-                    fma(splat(0.0875), mass10_0, splat(0.00030466601305199903)),
-                    mass9_2,
-                ),
-                mass9_3,
-            );
-            let inertia9_12 = add(splat(0.0011288882816199999), mass9_6);
-            let inertia9_13 = sub(
-                add(add(splat(0.8233229350294529), inertia9_6), inertia10_6),
-                inertia9_4,
-            );
-            let inertia9_14 = fnma(
-                inertia9_1,
-                inertia9_2,
-                fnma(
-                    splat(0.0875),
-                    mass9_0,
-                    fma(
-                        inertia9_0,
-                        inertia9_3,
-                        sub(splat(-6.1232771255e-5), inertia10_7),
-                    ),
-                ),
-            );
-            let inertia9_15 = add(
-                add(
-                    add(add(splat(0.9079891519837009), inertia11_11), inertia9_6),
-                    inertia9_5,
-                ),
-                inertia9_4,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 8).
-            let mass8_0 = fma(
-                splat(0.04473458),
-                trig_16,
-                mul(splat(0.000529236), trig_17),
-            );
-            let mass8_1 = fnma(
-                splat(0.04473458),
-                trig_17,
-                mul(splat(0.000529236), trig_16),
-            );
-            let mass8_2 = fma(
-                splat(1.9546370915999997e-5),
-                trig_16,
-                mul(splat(-0.00166137033498), trig_17),
-            );
-            let mass8_3 = fma(
-                splat(1.9546370915999997e-5),
-                trig_17,
-                mul(splat(0.00166137033498), trig_16),
-            );
-            let mass8_4 = fnma(splat(0.25), mass8_1, splat(0.013633214682656002));
-            let mass8_5 = fnma(trig_14, mass8_1, mul(trig_15, mass8_0));
-            let mass8_6 = fma(trig_15, mass8_1, mul(trig_14, mass8_0));
-            let mass8_7 = fma(trig_14, mass8_3, mul(trig_15, mass8_2));
-            let mass8_8 = fnma(trig_15, mass8_3, mul(trig_14, mass8_2));
-            let mass8_9 = mul(trig_12, mass8_5);
-            let mass8_10 = mul(trig_13, mass8_5);
-            let mass8_11 = fnma(splat(0.0875), mass8_10, mass8_8);
-            let mass8_12 = fma(
-                splat(0.21935),
-                mass8_10,
-                fnma(trig_12, mass8_7, mul(trig_13, mass8_4)),
-            );
-            let mass8_13 = fma(
-                splat(0.21935),
-                mass8_9,
-                fma(splat(0.0875), mass8_6, fma(trig_13, mass8_7, mul(trig_12, mass8_4))),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 8).
-            let inertia8_0 = mul(trig_16, trig_16);
-            let inertia8_1 = mul(trig_16, trig_17);
-            let inertia8_2 = fma(
-                splat(0.00013656427536),
-                inertia8_1,
-                mul(splat(0.013564677278144), inertia8_0),
-            );
-            let inertia8_3 = mul(splat(0.5), mass8_1);
-            let inertia8_4 = add(inertia8_2, inertia8_3);
-            let inertia8_5 = add(splat(-0.12413988799999999), mass8_1);
-            let inertia8_6 = add(splat(0.000736496), mass8_0);
-            let inertia8_7 = add(splat(-0.042074653143520005), inertia8_2);
-            let inertia8_8 = fnma(
-                splat(0.25),
-                mass8_0,
-                fma(
-                    splat(0.00013656427536),
-                    inertia8_0,
-                    fnma(
-                        splat(0.013564677278144),
-                        inertia8_1,
-                        sub(splat(0.00022686307398400002), splat(6.828213768e-5)),
-                    ),
-                ),
-            );
-            let inertia8_9 = add(splat(-0.005509307764879999), mass8_2);
-            let inertia8_10 = add(splat(5.237563696e-5), mass8_3);
-            let inertia8_11 = sub(splat(0.043290433530176003), inertia8_3);
-            // Composite rigid body: the subtree's entries of M (joint 7).
-            let mass7_0 = fnma(trig_14, inertia8_5, mul(trig_15, inertia8_6));
-            let mass7_1 = fma(trig_15, inertia8_5, mul(trig_14, inertia8_6));
-            let mass7_2 = fma(trig_14, inertia8_10, mul(trig_15, inertia8_9));
-            let mass7_3 = fnma(trig_15, inertia8_10, mul(trig_14, inertia8_9));
-            let mass7_4 = mul(trig_12, mass7_0);
-            let mass7_5 = mul(trig_13, mass7_0);
-            let mass7_6 = fnma(splat(0.0875), mass7_5, mass7_3);
-            let mass7_7 = fma(
-                splat(0.21935),
-                mass7_5,
-                fnma(trig_12, mass7_2, mul(trig_13, inertia8_11)),
-            );
-            let mass7_8 = fma(
-                splat(0.21935),
-                mass7_4,
-                fma(
-                    splat(0.0875),
-                    mass7_1,
-                    fma(trig_13, mass7_2, mul(trig_12, inertia8_11)),
-                ),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 7).
-            let inertia7_0 = mul(trig_14, trig_14);
-            let inertia7_1 = mul(trig_14, trig_15);
-            let inertia7_2 = add(inertia8_7, inertia8_4);
-            let inertia7_3 = mul(splat(2.0), inertia8_8);
-            let inertia7_4 = fma(inertia7_0, inertia7_2, mul(inertia7_1, inertia7_3));
-            let inertia7_5 = add(splat(0.000946944), mass7_1);
-            let inertia7_6 = sub(
-                add(splat(0.049248723491609005), inertia8_7),
-                inertia7_4,
-            );
-            let inertia7_7 = sub(splat(1.0513442496000002e-5), mass7_2);
-            let inertia7_8 = fma(
-                inertia7_1,
-                inertia7_2,
-                fnma(inertia7_0, inertia7_3, add(splat(3.5235191808e-5), inertia8_8)),
-            );
-            let inertia7_9 = sub(splat(1.8960506752e-5), mass7_3);
-            let inertia7_10 = add(
-                sub(splat(0.05019091581084101), inertia8_4),
-                inertia7_4,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 6).
-            let mass6_0 = fnma(
-                trig_13,
-                inertia7_5,
-                mul(splat(0.08942523699999999), trig_12),
-            );
-            let mass6_1 = fma(
-                trig_12,
-                inertia7_5,
-                mul(splat(0.08942523699999999), trig_13),
-            );
-            let mass6_2 = fma(trig_12, inertia7_8, mul(trig_13, inertia7_9));
-            let mass6_3 = mul(splat(0.21935), mass6_1);
-            let mass6_4 = fma(splat(0.0875), mass6_1, inertia7_10);
-            let mass6_5 = add(mass6_2, mass6_3);
-            let mass6_6 = fnma(
-                splat(0.21935),
-                mass6_0,
-                fma(trig_13, inertia7_8, mul(neg(trig_12), inertia7_9)),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 6).
-            let inertia6_0 = mul(trig_13, trig_13);
-            let inertia6_1 = mul(trig_12, trig_13);
-            let inertia6_2 = add(neg(inertia8_11), inertia7_6);
-            let inertia6_3 = mul(splat(2.0), inertia7_7);
-            let inertia6_4 = fma(
-                inertia6_0,
-                inertia6_2,
-                mul(neg(inertia6_1), inertia6_3),
-            );
-            let inertia6_5 = mul(splat(0.175), mass6_1);
-            let inertia6_6 = mul(splat(0.4387), mass7_0);
-            let inertia6_7 = add(neg(mass7_0), inertia9_7);
-            let inertia6_8 = add(neg(mass6_1), inertia9_8);
-            let inertia6_9 = add(neg(mass6_0), inertia9_9);
-            let inertia6_10 = add(add(inertia7_10, inertia6_5), inertia9_10);
-            let inertia6_11 = add(
-                sub(fnma(splat(0.0875), mass7_0, neg(mass6_2)), mass6_3),
-                inertia9_11,
-            );
-            let inertia6_12 = add(mass6_6, inertia9_12);
-            let inertia6_13 = add(
-                sub(add(inertia6_6, inertia7_6), inertia6_4),
-                inertia9_13,
-            );
-            let inertia6_14 = add(
-                fnma(
-                    inertia6_1,
-                    inertia6_2,
-                    fnma(
-                        splat(0.0875),
-                        mass6_0,
-                        fnma(inertia6_0, inertia6_3, inertia7_7),
-                    ),
-                ),
-                inertia9_14,
-            );
-            let inertia6_15 = add(
-                add(add(add(inertia8_11, inertia6_6), inertia6_5), inertia6_4),
-                inertia9_15,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 5).
-            let mass5_0 = fma(
-                splat(0.04473458),
-                trig_10,
-                mul(splat(0.000529236), trig_11),
-            );
-            let mass5_1 = fnma(
-                splat(0.04473458),
-                trig_11,
-                mul(splat(0.000529236), trig_10),
-            );
-            let mass5_2 = fnma(
-                splat(1.9617093084e-5),
-                trig_10,
-                mul(splat(0.00164898858502), trig_11),
-            );
-            let mass5_3 = fma(
-                splat(1.9617093084e-5),
-                trig_11,
-                mul(splat(0.00164898858502), trig_10),
-            );
-            let mass5_4 = fnma(splat(0.25), mass5_1, splat(0.013633214682656002));
-            let mass5_5 = fnma(trig_8, mass5_1, mul(trig_9, mass5_0));
-            let mass5_6 = fma(trig_9, mass5_1, mul(trig_8, mass5_0));
-            let mass5_7 = fnma(trig_8, mass5_3, mul(trig_9, mass5_2));
-            let mass5_8 = fma(trig_9, mass5_3, mul(trig_8, mass5_2));
-            let mass5_9 = mul(trig_6, mass5_5);
-            let mass5_10 = mul(trig_7, mass5_5);
-            let mass5_11 = fma(splat(0.0875), mass5_10, mass5_8);
-            let mass5_12 = fnma(
-                splat(0.21935),
-                mass5_10,
-                fnma(trig_6, mass5_7, mul(trig_7, mass5_4)),
-            );
-            let mass5_13 = fnma(
-                splat(0.21935),
-                mass5_9,
-                fnma(splat(0.0875), mass5_6, fma(trig_7, mass5_7, mul(trig_6, mass5_4))),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 5).
-            let inertia5_0 = mul(trig_10, trig_10);
-            let inertia5_1 = mul(trig_10, trig_11);
-            let inertia5_2 = fma(
-                splat(0.00013656427536),
-                inertia5_1,
-                mul(splat(0.013564677278144), inertia5_0),
-            );
-            let inertia5_3 = mul(splat(0.5), mass5_1);
-            let inertia5_4 = add(inertia5_2, inertia5_3);
-            let inertia5_5 = add(splat(-0.12413988799999999), mass5_1);
-            let inertia5_6 = add(splat(0.000736496), mass5_0);
-            let inertia5_7 = add(splat(-0.04207465314352), inertia5_2);
-            let inertia5_8 = fnma(
-                splat(0.25),
-                mass5_0,
-                fma(
-                    splat(0.00013656427536),
-                    inertia5_0,
-                    fnma(
-                        splat(0.013564677278144),
-                        inertia5_1,
-                        sub(splat(0.00022686307398400002), splat(6.828213768e-5)),
-                    ),
-                ),
-            );
-            let inertia5_9 = add(splat(0.005463397264879999), mass5_2);
-            let inertia5_10 = add(splat(5.237563696e-5), mass5_3);
-            let inertia5_11 = sub(splat(0.043290433530176003), inertia5_3);
-            // Composite rigid body: the subtree's entries of M (joint 4).
-            let mass4_0 = fnma(trig_8, inertia5_5, mul(trig_9, inertia5_6));
-            let mass4_1 = fma(trig_9, inertia5_5, mul(trig_8, inertia5_6));
-            let mass4_2 = fnma(trig_8, inertia5_10, mul(trig_9, inertia5_9));
-            let mass4_3 = fma(trig_9, inertia5_10, mul(trig_8, inertia5_9));
-            let mass4_4 = mul(trig_6, mass4_0);
-            let mass4_5 = mul(trig_7, mass4_0);
-            let mass4_6 = fma(splat(0.0875), mass4_5, mass4_3);
-            let mass4_7 = fnma(
-                splat(0.21935),
-                mass4_5,
-                fnma(trig_6, mass4_2, mul(trig_7, inertia5_11)),
-            );
-            let mass4_8 = fnma(
-                splat(0.21935),
-                mass4_4,
-                fnma(
-                    splat(0.0875),
-                    mass4_1,
-                    fma(trig_7, mass4_2, mul(trig_6, inertia5_11)),
-                ),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 4).
-            let inertia4_0 = mul(trig_8, trig_8);
-            let inertia4_1 = mul(trig_8, trig_9);
-            let inertia4_2 = add(inertia5_7, inertia5_4);
-            let inertia4_3 = mul(splat(2.0), inertia5_8);
-            let inertia4_4 = fma(inertia4_0, inertia4_2, mul(inertia4_1, inertia4_3));
-            let inertia4_5 = add(splat(0.000946944), mass4_1);
-            let inertia4_6 = sub(add(splat(0.049235133983609), inertia5_7), inertia4_4);
-            let inertia4_7 = add(splat(1.0513442496000002e-5), mass4_2);
-            let inertia4_8 = fma(
-                inertia4_1,
-                inertia4_2,
-                fnma(inertia4_0, inertia4_3, add(splat(-3.5235191808e-5), inertia5_8)),
-            );
-            let inertia4_9 = sub(splat(1.8960506752e-5), mass4_3);
-            let inertia4_10 = add(
-                sub(splat(0.050177326302841004), inertia5_4),
-                inertia4_4,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 3).
-            let mass3_0 = fma(trig_7, inertia4_5, mul(splat(0.089241595), trig_6));
-            let mass3_1 = fnma(trig_6, inertia4_5, mul(splat(0.089241595), trig_7));
-            let mass3_2 = fma(trig_6, inertia4_8, mul(trig_7, inertia4_9));
-            let mass3_3 = mul(splat(0.21935), mass3_1);
-            let mass3_4 = fma(splat(0.0875), mass3_1, inertia4_10);
-            let mass3_5 = add(mass3_2, mass3_3);
-            let mass3_6 = fnma(
-                splat(0.21935),
-                mass3_0,
-                fma(trig_7, inertia4_8, mul(neg(trig_6), inertia4_9)),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 3).
-            let inertia3_0 = mul(trig_7, trig_7);
-            let inertia3_1 = mul(trig_6, trig_7);
-            let inertia3_2 = add(neg(inertia5_11), inertia4_6);
-            let inertia3_3 = mul(splat(2.0), inertia4_7);
-            let inertia3_4 = fma(inertia3_0, inertia3_2, mul(inertia3_1, inertia3_3));
-            let inertia3_5 = mul(splat(0.175), mass3_1);
-            let inertia3_6 = mul(splat(0.4387), mass4_0);
-            let inertia3_7 = add(neg(mass4_0), inertia6_7);
-            let inertia3_8 = add(mass3_1, inertia6_8);
-            let inertia3_9 = add(mass3_0, inertia6_9);
-            let inertia3_10 = add(add(inertia4_10, inertia3_5), inertia6_10);
-            let inertia3_11 = add(
-                sub(fma(splat(0.0875), mass4_0, neg(mass3_2)), mass3_3),
-                inertia6_11,
-            );
-            let inertia3_12 = add(mass3_6, inertia6_12);
-            let inertia3_13 = add(
-                sub(add(neg(inertia3_6), inertia4_6), inertia3_4),
-                inertia6_13,
-            );
-            let inertia3_14 = add(
-                fnma(
-                    inertia3_1,
-                    inertia3_2,
-                    fnma(
-                        splat(0.0875),
-                        mass3_0,
-                        fma(inertia3_0, inertia3_3, neg(inertia4_7)),
-                    ),
-                ),
-                inertia6_14,
-            );
-            let inertia3_15 = add(
-                add(add(sub(inertia5_11, inertia3_6), inertia3_5), inertia3_4),
-                inertia6_15,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 2).
-            let mass2_0 = fma(
-                splat(0.04473458),
-                trig_4,
-                mul(splat(0.000529236), trig_5),
-            );
-            let mass2_1 = fnma(
-                splat(0.04473458),
-                trig_5,
-                mul(splat(0.000529236), trig_4),
-            );
-            let mass2_2 = fma(
-                splat(1.9546370915999997e-5),
-                trig_4,
-                mul(splat(-0.00166137033498), trig_5),
-            );
-            let mass2_3 = fma(
-                splat(1.9546370915999997e-5),
-                trig_5,
-                mul(splat(0.00166137033498), trig_4),
-            );
-            let mass2_4 = fnma(splat(0.25), mass2_1, splat(0.013633214682656002));
-            let mass2_5 = fnma(trig_2, mass2_1, mul(trig_3, mass2_0));
-            let mass2_6 = fma(trig_3, mass2_1, mul(trig_2, mass2_0));
-            let mass2_7 = fma(trig_2, mass2_3, mul(trig_3, mass2_2));
-            let mass2_8 = fnma(trig_3, mass2_3, mul(trig_2, mass2_2));
-            let mass2_9 = mul(trig_0, mass2_5);
-            let mass2_10 = mul(trig_1, mass2_5);
-            let mass2_11 = fnma(splat(0.0875), mass2_10, mass2_8);
-            let mass2_12 = fnma(
-                splat(0.21935),
-                mass2_10,
-                fnma(trig_0, mass2_7, mul(trig_1, mass2_4)),
-            );
-            let mass2_13 = fnma(
-                splat(0.21935),
-                mass2_9,
-                fma(splat(0.0875), mass2_6, fma(trig_1, mass2_7, mul(trig_0, mass2_4))),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 2).
-            let inertia2_0 = mul(trig_4, trig_4);
-            let inertia2_1 = mul(trig_4, trig_5);
-            let inertia2_2 = fma(
-                splat(0.00013656427536),
-                inertia2_1,
-                mul(splat(0.013564677278144), inertia2_0),
-            );
-            let inertia2_3 = mul(splat(0.5), mass2_1);
-            let inertia2_4 = add(inertia2_2, inertia2_3);
-            let inertia2_5 = add(splat(-0.12413988799999999), mass2_1);
-            let inertia2_6 = add(splat(0.000736496), mass2_0);
-            let inertia2_7 = add(splat(-0.042074653143520005), inertia2_2);
-            let inertia2_8 = fnma(
-                splat(0.25),
-                mass2_0,
-                fma(
-                    splat(0.00013656427536),
-                    inertia2_0,
-                    fnma(
-                        splat(0.013564677278144),
-                        inertia2_1,
-                        sub(splat(0.00022686307398400002), splat(6.828213768e-5)),
-                    ),
-                ),
-            );
-            let inertia2_9 = add(splat(-0.005509307764879999), mass2_2);
-            let inertia2_10 = add(splat(5.237563696e-5), mass2_3);
-            let inertia2_11 = sub(splat(0.043290433530176003), inertia2_3);
-            // Composite rigid body: the subtree's entries of M (joint 1).
-            let mass1_0 = fnma(trig_2, inertia2_5, mul(trig_3, inertia2_6));
-            let mass1_1 = fma(trig_3, inertia2_5, mul(trig_2, inertia2_6));
-            let mass1_2 = fma(trig_2, inertia2_10, mul(trig_3, inertia2_9));
-            let mass1_3 = fnma(trig_3, inertia2_10, mul(trig_2, inertia2_9));
-            let mass1_4 = mul(trig_0, mass1_0);
-            let mass1_5 = mul(trig_1, mass1_0);
-            let mass1_6 = fnma(splat(0.0875), mass1_5, mass1_3);
-            let mass1_7 = fnma(
-                splat(0.21935),
-                mass1_5,
-                fnma(trig_0, mass1_2, mul(trig_1, inertia2_11)),
-            );
-            let mass1_8 = fnma(
-                splat(0.21935),
-                mass1_4,
-                fma(
-                    splat(0.0875),
-                    mass1_1,
-                    fma(trig_1, mass1_2, mul(trig_0, inertia2_11)),
-                ),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 1).
-            let inertia1_0 = mul(trig_2, trig_2);
-            let inertia1_1 = mul(trig_2, trig_3);
-            let inertia1_2 = add(inertia2_7, inertia2_4);
-            let inertia1_3 = mul(splat(2.0), inertia2_8);
-            let inertia1_4 = fma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
-            let inertia1_5 = add(splat(0.000946944), mass1_1);
-            let inertia1_6 = sub(
-                add(splat(0.049248723491609005), inertia2_7),
-                inertia1_4,
-            );
-            let inertia1_7 = sub(splat(1.0513442496000002e-5), mass1_2);
-            let inertia1_8 = fma(
-                inertia1_1,
-                inertia1_2,
-                fnma(inertia1_0, inertia1_3, add(splat(-3.5235191808e-5), inertia2_8)),
-            );
-            let inertia1_9 = add(splat(1.8960506752e-5), mass1_3);
-            let inertia1_10 = add(
-                sub(splat(0.05019091581084101), inertia2_4),
-                inertia1_4,
-            );
-            // Composite rigid body: the subtree's entries of M (joint 0).
-            let mass0_0 = fnma(
-                trig_1,
-                inertia1_5,
-                mul(splat(0.08942523699999999), trig_0),
-            );
-            let mass0_1 = fma(
-                trig_0,
-                inertia1_5,
-                mul(splat(0.08942523699999999), trig_1),
-            );
-            let mass0_2 = fnma(trig_0, inertia1_8, mul(trig_1, inertia1_9));
-            let mass0_3 = mul(splat(0.21935), mass0_1);
-            let mass0_4 = fma(splat(0.0875), mass0_1, inertia1_10);
-            let mass0_5 = add(mass0_2, mass0_3);
-            let mass0_6 = fma(
-                splat(0.21935),
-                mass0_0,
-                fma(trig_1, inertia1_8, mul(trig_0, inertia1_9)),
-            );
-            // Composite rigid body: the inertia joins the parent's (joint 0).
-            let inertia0_0 = mul(trig_1, trig_1);
-            let inertia0_1 = mul(trig_0, trig_1);
-            let inertia0_2 = add(neg(inertia2_11), inertia1_6);
-            let inertia0_3 = mul(splat(2.0), inertia1_7);
-            let inertia0_4 = fma(
-                inertia0_0,
-                inertia0_2,
-                mul(neg(inertia0_1), inertia0_3),
-            );
-            let inertia0_5 = mul(splat(0.175), mass0_1);
-            let inertia0_6 = mul(splat(0.4387), mass1_0);
-            let inertia0_7 = add(neg(mass1_0), inertia3_7);
-            let inertia0_8 = add(neg(mass0_1), inertia3_8);
-            let inertia0_9 = add(neg(mass0_0), inertia3_9);
-            let inertia0_10 = add(add(inertia1_10, inertia0_5), inertia3_10);
-            let inertia0_11 = add(
-                add(fnma(splat(0.0875), mass1_0, mass0_2), mass0_3),
-                inertia3_11,
-            );
-            let inertia0_12 = add(mass0_6, inertia3_12);
-            let inertia0_13 = add(
-                sub(add(neg(inertia0_6), inertia1_6), inertia0_4),
-                inertia3_13,
-            );
-            let inertia0_14 = add(
-                fnma(
-                    inertia0_1,
-                    inertia0_2,
-                    fnma(
-                        splat(0.0875),
-                        mass0_0,
-                        fnma(inertia0_0, inertia0_3, inertia1_7),
-                    ),
-                ),
-                inertia3_14,
-            );
-            let inertia0_15 = add(
-                add(add(sub(inertia2_11, inertia0_6), inertia0_5), inertia0_4),
-                inertia3_15,
-            );
-            // Factorisation M = Lᵀ D L (row 17).
-            let factor17_0 = mul(splat(73.35027161804963), mass11_4);
-            let factor17_1 = fnma(mass11_4, factor17_0, inertia11_11);
-            let factor17_2 = fnma(mass11_8, factor17_0, mass10_3);
-            let factor17_3 = fnma(mass11_13, factor17_0, mass10_8);
-            let factor17_4 = fnma(mass11_12, factor17_0, mass10_7);
-            let factor17_5 = fnma(mass11_11, factor17_0, mass10_6);
-            let factor17_6 = fnma(mass11_10, factor17_0, mass10_5);
-            let factor17_7 = fma(mass11_9, factor17_0, neg(mass10_4));
-            let factor17_8 = fnma(mass11_6, factor17_0, mass10_1);
-            let factor17_9 = mul(splat(73.35027161804963), mass11_8);
-            let factor17_10 = fnma(mass11_8, factor17_9, inertia10_10);
-            let factor17_11 = fnma(mass11_13, factor17_9, mass9_6);
-            let factor17_12 = fnma(mass11_12, factor17_9, mass9_5);
-            let factor17_13 = fnma(mass11_11, factor17_9, mass9_4);
-            let factor17_14 = fnma(mass11_10, factor17_9, mass9_1);
-            let factor17_15 = fma(mass11_9, factor17_9, neg(mass9_0));
-            let factor17_16 = mul(splat(73.35027161804963), mass11_13);
-            let factor17_17 = fnma(mass11_13, factor17_16, inertia0_15);
-            let factor17_18 = fnma(mass11_12, factor17_16, inertia0_14);
-            let factor17_19 = fnma(mass11_11, factor17_16, inertia0_12);
-            let factor17_20 = fma(mass11_9, factor17_16, inertia0_7);
-            let factor17_21 = fma(mass11_6, factor17_16, inertia0_8);
-            let factor17_22 = mul(splat(73.35027161804963), mass11_12);
-            let factor17_23 = fnma(mass11_12, factor17_22, inertia0_13);
-            let factor17_24 = fnma(mass11_11, factor17_22, inertia0_11);
-            let factor17_25 = fma(mass11_10, factor17_22, inertia0_7);
-            let factor17_26 = fnma(mass11_6, factor17_22, inertia0_9);
-            let factor17_27 = mul(splat(73.35027161804963), mass11_11);
-            let factor17_28 = fnma(mass11_11, factor17_27, inertia0_10);
-            let factor17_29 = fnma(mass11_10, factor17_27, inertia0_8);
-            let factor17_30 = fma(mass11_9, factor17_27, neg(inertia0_9));
-            let factor17_31 = mul(splat(73.35027161804963), mass11_10);
-            let factor17_32 = fnma(mass11_10, factor17_31, splat(25.433000000000003));
-            let factor17_33 = mul(splat(73.35027161804963), mass11_9);
-            let factor17_34 = fnma(mass11_9, factor17_33, splat(25.433000000000003));
-            let factor17_35 = mul(splat(73.35027161804963), mass11_6);
-            let factor17_36 = fnma(mass11_6, factor17_35, splat(25.433000000000003));
-            // Factorisation M = Lᵀ D L (row 16).
-            let factor16_0 = inverse(factor17_1, splat(6e-15));
-            let factor16_1 = mul(factor17_2, factor16_0);
-            let factor16_2 = fnma(factor17_2, factor16_1, factor17_10);
-            let factor16_3 = fnma(factor17_3, factor16_1, factor17_11);
-            let factor16_4 = fnma(factor17_4, factor16_1, factor17_12);
-            let factor16_5 = fnma(factor17_5, factor16_1, factor17_13);
-            let factor16_6 = fnma(factor17_6, factor16_1, factor17_14);
-            let factor16_7 = fnma(factor17_7, factor16_1, factor17_15);
-            let factor16_8 = fma(factor17_8, factor16_1, mul(mass11_6, factor17_9));
-            let factor16_9 = mul(factor17_3, factor16_0);
-            let factor16_10 = fnma(factor17_3, factor16_9, factor17_17);
-            let factor16_11 = fnma(factor17_4, factor16_9, factor17_18);
-            let factor16_12 = fnma(factor17_5, factor16_9, factor17_19);
-            let factor16_13 = fma(factor17_6, factor16_9, mul(mass11_10, factor17_16));
-            let factor16_14 = fnma(factor17_7, factor16_9, factor17_20);
-            let factor16_15 = fma(factor17_8, factor16_9, factor17_21);
-            let factor16_16 = mul(factor17_4, factor16_0);
-            let factor16_17 = fnma(factor17_4, factor16_16, factor17_23);
-            let factor16_18 = fnma(factor17_5, factor16_16, factor17_24);
-            let factor16_19 = fma(factor17_6, factor16_16, factor17_25);
-            let factor16_20 = fnma(factor17_7, factor16_16, mul(mass11_9, factor17_22));
-            let factor16_21 = fnma(factor17_8, factor16_16, factor17_26);
-            let factor16_22 = mul(factor17_5, factor16_0);
-            let factor16_23 = fnma(factor17_5, factor16_22, factor17_28);
-            let factor16_24 = fnma(factor17_6, factor16_22, factor17_29);
-            let factor16_25 = fnma(factor17_7, factor16_22, factor17_30);
-            let factor16_26 = fma(factor17_8, factor16_22, mul(mass11_6, factor17_27));
-            let factor16_27 = mul(factor17_6, factor16_0);
-            let factor16_28 = fnma(factor17_6, factor16_27, factor17_32);
-            let factor16_29 = fnma(factor17_7, factor16_27, mul(mass11_9, factor17_31));
-            let factor16_30 = fma(factor17_8, factor16_27, mul(mass11_6, factor17_31));
-            let factor16_31 = mul(factor17_7, factor16_0);
-            let factor16_32 = fnma(factor17_7, factor16_31, factor17_34);
-            let factor16_33 = fnma(factor17_8, factor16_31, mul(mass11_6, factor17_33));
-            let factor16_34 = mul(factor17_8, factor16_0);
-            let factor16_35 = fnma(factor17_8, factor16_34, factor17_36);
-            // Factorisation M = Lᵀ D L (row 15).
-            let factor15_0 = inverse(factor16_2, splat(6e-15));
-            let factor15_1 = mul(factor16_3, factor15_0);
-            let factor15_2 = fnma(factor16_3, factor15_1, factor16_10);
-            let factor15_3 = fnma(factor16_4, factor15_1, factor16_11);
-            let factor15_4 = fnma(factor16_5, factor15_1, factor16_12);
-            let factor15_5 = fma(factor16_6, factor15_1, factor16_13);
-            let factor15_6 = fnma(factor16_7, factor15_1, factor16_14);
-            let factor15_7 = fma(factor16_8, factor15_1, neg(factor16_15));
-            let factor15_8 = mul(factor16_4, factor15_0);
-            let factor15_9 = fnma(factor16_4, factor15_8, factor16_17);
-            let factor15_10 = fnma(factor16_5, factor15_8, factor16_18);
-            let factor15_11 = fma(factor16_6, factor15_8, factor16_19);
-            let factor15_12 = fnma(factor16_7, factor15_8, factor16_20);
-            let factor15_13 = fma(factor16_8, factor15_8, factor16_21);
-            let factor15_14 = mul(factor16_5, factor15_0);
-            let factor15_15 = fnma(factor16_5, factor15_14, factor16_23);
-            let factor15_16 = fnma(factor16_6, factor15_14, factor16_24);
-            let factor15_17 = fnma(factor16_7, factor15_14, factor16_25);
-            let factor15_18 = fma(factor16_8, factor15_14, neg(factor16_26));
-            let factor15_19 = mul(factor16_6, factor15_0);
-            let factor15_20 = fnma(factor16_6, factor15_19, factor16_28);
-            let factor15_21 = fnma(factor16_7, factor15_19, factor16_29);
-            let factor15_22 = fma(factor16_8, factor15_19, neg(factor16_30));
-            let factor15_23 = mul(factor16_7, factor15_0);
-            let factor15_24 = fnma(factor16_7, factor15_23, factor16_32);
-            let factor15_25 = fma(factor16_8, factor15_23, factor16_33);
-            let factor15_26 = mul(factor16_8, factor15_0);
-            let factor15_27 = fnma(factor16_8, factor15_26, factor16_35);
-            // Factorisation M = Lᵀ D L (row 14).
-            let factor14_0 = mul(splat(73.35027161804963), mass8_4);
-            let factor14_1 = fnma(mass8_4, factor14_0, inertia8_11);
-            let factor14_2 = fnma(mass8_8, factor14_0, mass7_3);
-            let factor14_3 = fnma(mass8_13, factor14_0, mass7_8);
-            let factor14_4 = fnma(mass8_12, factor14_0, mass7_7);
-            let factor14_5 = fnma(mass8_11, factor14_0, mass7_6);
-            let factor14_6 = fnma(mass8_10, factor14_0, mass7_5);
-            let factor14_7 = fma(mass8_9, factor14_0, neg(mass7_4));
-            let factor14_8 = fnma(mass8_6, factor14_0, mass7_1);
-            let factor14_9 = mul(splat(73.35027161804963), mass8_8);
-            let factor14_10 = fnma(mass8_8, factor14_9, inertia7_10);
-            let factor14_11 = fnma(mass8_13, factor14_9, mass6_6);
-            let factor14_12 = fma(mass8_12, factor14_9, mass6_5);
-            let factor14_13 = fnma(mass8_11, factor14_9, mass6_4);
-            let factor14_14 = fma(mass8_10, factor14_9, mass6_1);
-            let factor14_15 = fma(mass8_9, factor14_9, mass6_0);
-            let factor14_16 = mul(splat(73.35027161804963), mass8_13);
-            let factor14_17 = fnma(mass8_13, factor14_16, factor15_2);
-            let factor14_18 = fnma(mass8_12, factor14_16, factor15_3);
-            let factor14_19 = fnma(mass8_11, factor14_16, factor15_4);
-            let factor14_20 = fma(mass8_10, factor14_16, factor15_5);
-            let factor14_21 = fma(mass8_9, factor14_16, factor15_6);
-            let factor14_22 = fnma(mass8_6, factor14_16, factor15_7);
-            let factor14_23 = mul(splat(73.35027161804963), mass8_12);
-            let factor14_24 = fnma(mass8_12, factor14_23, factor15_9);
-            let factor14_25 = fnma(mass8_11, factor14_23, factor15_10);
-            let factor14_26 = fma(mass8_10, factor14_23, factor15_11);
-            let factor14_27 = fma(mass8_9, factor14_23, factor15_12);
-            let factor14_28 = fnma(mass8_6, factor14_23, factor15_13);
-            let factor14_29 = mul(splat(73.35027161804963), mass8_11);
-            let factor14_30 = fnma(mass8_11, factor14_29, factor15_15);
-            let factor14_31 = fnma(mass8_10, factor14_29, factor15_16);
-            let factor14_32 = fma(mass8_9, factor14_29, factor15_17);
-            let factor14_33 = fnma(mass8_6, factor14_29, factor15_18);
-            let factor14_34 = mul(splat(73.35027161804963), mass8_10);
-            let factor14_35 = fnma(mass8_10, factor14_34, factor15_20);
-            let factor14_36 = fma(mass8_9, factor14_34, factor15_21);
-            let factor14_37 = fnma(mass8_6, factor14_34, factor15_22);
-            let factor14_38 = mul(splat(73.35027161804963), mass8_9);
-            let factor14_39 = fnma(mass8_9, factor14_38, factor15_24);
-            let factor14_40 = fma(mass8_6, factor14_38, factor15_25);
-            let factor14_41 = mul(splat(73.35027161804963), mass8_6);
-            let factor14_42 = fnma(mass8_6, factor14_41, factor15_27);
-            // Factorisation M = Lᵀ D L (row 13).
-            let factor13_0 = inverse(factor14_1, splat(6e-15));
-            let factor13_1 = mul(factor14_2, factor13_0);
-            let factor13_2 = fnma(factor14_2, factor13_1, factor14_10);
-            let factor13_3 = fnma(factor14_3, factor13_1, factor14_11);
-            let factor13_4 = fma(factor14_4, factor13_1, factor14_12);
-            let factor13_5 = fnma(factor14_5, factor13_1, factor14_13);
-            let factor13_6 = fma(factor14_6, factor13_1, factor14_14);
-            let factor13_7 = fnma(factor14_7, factor13_1, factor14_15);
-            let factor13_8 = fma(factor14_8, factor13_1, mul(mass8_6, factor14_9));
-            let factor13_9 = mul(factor14_3, factor13_0);
-            let factor13_10 = fnma(factor14_3, factor13_9, factor14_17);
-            let factor13_11 = fnma(factor14_4, factor13_9, factor14_18);
-            let factor13_12 = fnma(factor14_5, factor13_9, factor14_19);
-            let factor13_13 = fma(factor14_6, factor13_9, factor14_20);
-            let factor13_14 = fnma(factor14_7, factor13_9, factor14_21);
-            let factor13_15 = fnma(factor14_8, factor13_9, factor14_22);
-            let factor13_16 = mul(factor14_4, factor13_0);
-            let factor13_17 = fnma(factor14_4, factor13_16, factor14_24);
-            let factor13_18 = fnma(factor14_5, factor13_16, factor14_25);
-            let factor13_19 = fma(factor14_6, factor13_16, factor14_26);
-            let factor13_20 = fnma(factor14_7, factor13_16, factor14_27);
-            let factor13_21 = fnma(factor14_8, factor13_16, factor14_28);
-            let factor13_22 = mul(factor14_5, factor13_0);
-            let factor13_23 = fnma(factor14_5, factor13_22, factor14_30);
-            let factor13_24 = fnma(factor14_6, factor13_22, factor14_31);
-            let factor13_25 = fnma(factor14_7, factor13_22, factor14_32);
-            let factor13_26 = fnma(factor14_8, factor13_22, factor14_33);
-            let factor13_27 = mul(factor14_6, factor13_0);
-            let factor13_28 = fnma(factor14_6, factor13_27, factor14_35);
-            let factor13_29 = fnma(factor14_7, factor13_27, factor14_36);
-            let factor13_30 = fnma(factor14_8, factor13_27, factor14_37);
-            let factor13_31 = mul(factor14_7, factor13_0);
-            let factor13_32 = fnma(factor14_7, factor13_31, factor14_39);
-            let factor13_33 = fnma(factor14_8, factor13_31, factor14_40);
-            let factor13_34 = mul(factor14_8, factor13_0);
-            let factor13_35 = fnma(factor14_8, factor13_34, factor14_42);
-            // Factorisation M = Lᵀ D L (row 12).
-            let factor12_0 = inverse(factor13_2, splat(6e-15));
-            let factor12_1 = mul(factor13_3, factor12_0);
-            let factor12_2 = fnma(factor13_3, factor12_1, factor13_10);
-            let factor12_3 = fma(factor13_4, factor12_1, factor13_11);
-            let factor12_4 = fnma(factor13_5, factor12_1, factor13_12);
-            let factor12_5 = fma(factor13_6, factor12_1, neg(factor13_13));
-            let factor12_6 = fnma(factor13_7, factor12_1, factor13_14);
-            let factor12_7 = fma(factor13_8, factor12_1, factor13_15);
-            let factor12_8 = mul(factor13_4, factor12_0);
-            let factor12_9 = fnma(factor13_4, factor12_8, factor13_17);
-            let factor12_10 = fma(factor13_5, factor12_8, factor13_18);
-            let factor12_11 = fma(factor13_6, factor12_8, factor13_19);
-            let factor12_12 = fma(factor13_7, factor12_8, factor13_20);
-            let factor12_13 = fnma(factor13_8, factor12_8, factor13_21);
-            let factor12_14 = mul(factor13_5, factor12_0);
-            let factor12_15 = fnma(factor13_5, factor12_14, factor13_23);
-            let factor12_16 = fma(factor13_6, factor12_14, factor13_24);
-            let factor12_17 = fnma(factor13_7, factor12_14, factor13_25);
-            let factor12_18 = fma(factor13_8, factor12_14, factor13_26);
-            let factor12_19 = mul(factor13_6, factor12_0);
-            let factor12_20 = fnma(factor13_6, factor12_19, factor13_28);
-            let factor12_21 = fma(factor13_7, factor12_19, factor13_29);
-            let factor12_22 = fnma(factor13_8, factor12_19, factor13_30);
-            let factor12_23 = mul(factor13_7, factor12_0);
-            let factor12_24 = fnma(factor13_7, factor12_23, factor13_32);
-            let factor12_25 = fma(factor13_8, factor12_23, factor13_33);
-            let factor12_26 = mul(factor13_8, factor12_0);
-            let factor12_27 = fnma(factor13_8, factor12_26, factor13_35);
-            // Factorisation M = Lᵀ D L (row 11).
-            let factor11_0 = mul(splat(73.35027161804963), mass5_4);
-            let factor11_1 = fnma(mass5_4, factor11_0, inertia5_11);
-            let factor11_2 = fnma(mass5_8, factor11_0, mass4_3);
-            let factor11_3 = fnma(mass5_13, factor11_0, mass4_8);
-            let factor11_4 = fnma(mass5_12, factor11_0, mass4_7);
-            let factor11_5 = fnma(mass5_11, factor11_0, mass4_6);
-            let factor11_6 = fnma(mass5_10, factor11_0, mass4_5);
-            let factor11_7 = fma(mass5_9, factor11_0, neg(mass4_4));
-            let factor11_8 = fnma(mass5_6, factor11_0, mass4_1);
-            let factor11_9 = mul(splat(73.35027161804963), mass5_8);
-            let factor11_10 = fnma(mass5_8, factor11_9, inertia4_10);
-            let factor11_11 = fnma(mass5_13, factor11_9, mass3_6);
-            let factor11_12 = fma(mass5_12, factor11_9, mass3_5);
-            let factor11_13 = fnma(mass5_11, factor11_9, mass3_4);
-            let factor11_14 = fnma(mass5_10, factor11_9, mass3_1);
-            let factor11_15 = fma(mass5_9, factor11_9, neg(mass3_0));
-            let factor11_16 = mul(splat(73.35027161804963), mass5_13);
-            let factor11_17 = fnma(mass5_13, factor11_16, factor12_2);
-            let factor11_18 = fnma(mass5_12, factor11_16, factor12_3);
-            let factor11_19 = fnma(mass5_11, factor11_16, factor12_4);
-            let factor11_20 = fnma(mass5_10, factor11_16, factor12_5);
-            let factor11_21 = fma(mass5_9, factor11_16, factor12_6);
-            let factor11_22 = fnma(mass5_6, factor11_16, factor12_7);
-            let factor11_23 = mul(splat(73.35027161804963), mass5_12);
-            let factor11_24 = fnma(mass5_12, factor11_23, factor12_9);
-            let factor11_25 = fnma(mass5_11, factor11_23, factor12_10);
-            let factor11_26 = fma(mass5_10, factor11_23, factor12_11);
-            let factor11_27 = fma(mass5_9, factor11_23, factor12_12);
-            let factor11_28 = fnma(mass5_6, factor11_23, factor12_13);
-            let factor11_29 = mul(splat(73.35027161804963), mass5_11);
-            let factor11_30 = fnma(mass5_11, factor11_29, factor12_15);
-            let factor11_31 = fnma(mass5_10, factor11_29, factor12_16);
-            let factor11_32 = fma(mass5_9, factor11_29, factor12_17);
-            let factor11_33 = fnma(mass5_6, factor11_29, factor12_18);
-            let factor11_34 = mul(splat(73.35027161804963), mass5_10);
-            let factor11_35 = fnma(mass5_10, factor11_34, factor12_20);
-            let factor11_36 = fma(mass5_9, factor11_34, factor12_21);
-            let factor11_37 = fnma(mass5_6, factor11_34, factor12_22);
-            let factor11_38 = mul(splat(73.35027161804963), mass5_9);
-            let factor11_39 = fnma(mass5_9, factor11_38, factor12_24);
-            let factor11_40 = fma(mass5_6, factor11_38, factor12_25);
-            let factor11_41 = mul(splat(73.35027161804963), mass5_6);
-            let factor11_42 = fnma(mass5_6, factor11_41, factor12_27);
-            // Factorisation M = Lᵀ D L (row 10).
-            let factor10_0 = inverse(factor11_1, splat(6e-15));
-            let factor10_1 = mul(factor11_2, factor10_0);
-            let factor10_2 = fnma(factor11_2, factor10_1, factor11_10);
-            let factor10_3 = fnma(factor11_3, factor10_1, factor11_11);
-            let factor10_4 = fma(factor11_4, factor10_1, factor11_12);
-            let factor10_5 = fnma(factor11_5, factor10_1, factor11_13);
-            let factor10_6 = fnma(factor11_6, factor10_1, factor11_14);
-            let factor10_7 = fnma(factor11_7, factor10_1, factor11_15);
-            let factor10_8 = fma(factor11_8, factor10_1, mul(mass5_6, factor11_9));
-            let factor10_9 = mul(factor11_3, factor10_0);
-            let factor10_10 = fnma(factor11_3, factor10_9, factor11_17);
-            let factor10_11 = fnma(factor11_4, factor10_9, factor11_18);
-            let factor10_12 = fnma(factor11_5, factor10_9, factor11_19);
-            let factor10_13 = fnma(factor11_6, factor10_9, factor11_20);
-            let factor10_14 = fnma(factor11_7, factor10_9, factor11_21);
-            let factor10_15 = fnma(factor11_8, factor10_9, factor11_22);
-            let factor10_16 = mul(factor11_4, factor10_0);
-            let factor10_17 = fnma(factor11_4, factor10_16, factor11_24);
-            let factor10_18 = fnma(factor11_5, factor10_16, factor11_25);
-            let factor10_19 = fma(factor11_6, factor10_16, factor11_26);
-            let factor10_20 = fnma(factor11_7, factor10_16, factor11_27);
-            let factor10_21 = fnma(factor11_8, factor10_16, factor11_28);
-            let factor10_22 = mul(factor11_5, factor10_0);
-            let factor10_23 = fnma(factor11_5, factor10_22, factor11_30);
-            let factor10_24 = fnma(factor11_6, factor10_22, factor11_31);
-            let factor10_25 = fnma(factor11_7, factor10_22, factor11_32);
-            let factor10_26 = fnma(factor11_8, factor10_22, factor11_33);
-            let factor10_27 = mul(factor11_6, factor10_0);
-            let factor10_28 = fnma(factor11_6, factor10_27, factor11_35);
-            let factor10_29 = fnma(factor11_7, factor10_27, factor11_36);
-            let factor10_30 = fnma(factor11_8, factor10_27, factor11_37);
-            let factor10_31 = mul(factor11_7, factor10_0);
-            let factor10_32 = fnma(factor11_7, factor10_31, factor11_39);
-            let factor10_33 = fnma(factor11_8, factor10_31, factor11_40);
-            let factor10_34 = mul(factor11_8, factor10_0);
-            let factor10_35 = fnma(factor11_8, factor10_34, factor11_42);
-            // Factorisation M = Lᵀ D L (row 9).
-            let factor9_0 = inverse(factor10_2, splat(6e-15));
-            let factor9_1 = mul(factor10_3, factor9_0);
-            let factor9_2 = fnma(factor10_3, factor9_1, factor10_10);
-            let factor9_3 = fma(factor10_4, factor9_1, factor10_11);
-            let factor9_4 = fnma(factor10_5, factor9_1, factor10_12);
-            let factor9_5 = fnma(factor10_6, factor9_1, factor10_13);
-            let factor9_6 = fnma(factor10_7, factor9_1, factor10_14);
-            let factor9_7 = fma(factor10_8, factor9_1, factor10_15);
-            let factor9_8 = mul(factor10_4, factor9_0);
-            let factor9_9 = fnma(factor10_4, factor9_8, factor10_17);
-            let factor9_10 = fma(factor10_5, factor9_8, factor10_18);
-            let factor9_11 = fma(factor10_6, factor9_8, neg(factor10_19));
-            let factor9_12 = fma(factor10_7, factor9_8, factor10_20);
-            let factor9_13 = fnma(factor10_8, factor9_8, factor10_21);
-            let factor9_14 = mul(factor10_5, factor9_0);
-            let factor9_15 = fnma(factor10_5, factor9_14, factor10_23);
-            let factor9_16 = fnma(factor10_6, factor9_14, factor10_24);
-            let factor9_17 = fnma(factor10_7, factor9_14, factor10_25);
-            let factor9_18 = fma(factor10_8, factor9_14, factor10_26);
-            let factor9_19 = mul(factor10_6, factor9_0);
-            let factor9_20 = fnma(factor10_6, factor9_19, factor10_28);
-            let factor9_21 = fnma(factor10_7, factor9_19, factor10_29);
-            let factor9_22 = fma(factor10_8, factor9_19, factor10_30);
-            let factor9_23 = mul(factor10_7, factor9_0);
-            let factor9_24 = fnma(factor10_7, factor9_23, factor10_32);
-            let factor9_25 = fma(factor10_8, factor9_23, factor10_33);
-            let factor9_26 = mul(factor10_8, factor9_0);
-            let factor9_27 = fnma(factor10_8, factor9_26, factor10_35);
-            // Factorisation M = Lᵀ D L (row 8).
-            let factor8_0 = mul(splat(73.35027161804963), mass2_4);
-            let factor8_1 = fnma(mass2_4, factor8_0, inertia2_11);
-            let factor8_2 = fnma(mass2_8, factor8_0, mass1_3);
-            let factor8_3 = fnma(mass2_13, factor8_0, mass1_8);
-            let factor8_4 = fnma(mass2_12, factor8_0, mass1_7);
-            let factor8_5 = fnma(mass2_11, factor8_0, mass1_6);
-            let factor8_6 = fnma(mass2_10, factor8_0, mass1_5);
-            let factor8_7 = fma(mass2_9, factor8_0, neg(mass1_4));
-            let factor8_8 = fnma(mass2_6, factor8_0, mass1_1);
-            let factor8_9 = mul(splat(73.35027161804963), mass2_8);
-            let factor8_10 = fnma(mass2_8, factor8_9, inertia1_10);
-            let factor8_11 = fnma(mass2_13, factor8_9, mass0_6);
-            let factor8_12 = fnma(mass2_12, factor8_9, mass0_5);
-            let factor8_13 = fnma(mass2_11, factor8_9, mass0_4);
-            let factor8_14 = fma(mass2_10, factor8_9, mass0_1);
-            let factor8_15 = fma(mass2_9, factor8_9, mass0_0);
-            let factor8_16 = mul(splat(73.35027161804963), mass2_13);
-            let factor8_17 = fnma(mass2_13, factor8_16, factor9_2);
-            let factor8_18 = fnma(mass2_12, factor8_16, factor9_3);
-            let factor8_19 = fnma(mass2_11, factor8_16, factor9_4);
-            let factor8_20 = fnma(mass2_10, factor8_16, factor9_5);
-            let factor8_21 = fma(mass2_9, factor8_16, factor9_6);
-            let factor8_22 = fnma(mass2_6, factor8_16, factor9_7);
-            let factor8_23 = mul(splat(73.35027161804963), mass2_12);
-            let factor8_24 = fnma(mass2_12, factor8_23, factor9_9);
-            let factor8_25 = fnma(mass2_11, factor8_23, factor9_10);
-            let factor8_26 = fnma(mass2_10, factor8_23, factor9_11);
-            let factor8_27 = fma(mass2_9, factor8_23, factor9_12);
-            let factor8_28 = fnma(mass2_6, factor8_23, factor9_13);
-            let factor8_29 = mul(splat(73.35027161804963), mass2_11);
-            let factor8_30 = fnma(mass2_11, factor8_29, factor9_15);
-            let factor8_31 = fnma(mass2_10, factor8_29, factor9_16);
-            let factor8_32 = fma(mass2_9, factor8_29, factor9_17);
-            let factor8_33 = fnma(mass2_6, factor8_29, factor9_18);
-            let factor8_34 = mul(splat(73.35027161804963), mass2_10);
-            let factor8_35 = fnma(mass2_10, factor8_34, factor9_20);
-            let factor8_36 = fma(mass2_9, factor8_34, factor9_21);
-            let factor8_37 = fnma(mass2_6, factor8_34, factor9_22);
-            let factor8_38 = mul(splat(73.35027161804963), mass2_9);
-            let factor8_39 = fnma(mass2_9, factor8_38, factor9_24);
-            let factor8_40 = fma(mass2_6, factor8_38, factor9_25);
-            let factor8_41 = mul(splat(73.35027161804963), mass2_6);
-            let factor8_42 = fnma(mass2_6, factor8_41, factor9_27);
-            // Factorisation M = Lᵀ D L (row 7).
-            let factor7_0 = inverse(factor8_1, splat(6e-15));
-            let factor7_1 = mul(factor8_2, factor7_0);
-            let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
-            let factor7_3 = fnma(factor8_3, factor7_1, factor8_11);
-            let factor7_4 = fnma(factor8_4, factor7_1, factor8_12);
-            let factor7_5 = fnma(factor8_5, factor7_1, factor8_13);
-            let factor7_6 = fma(factor8_6, factor7_1, factor8_14);
-            let factor7_7 = fnma(factor8_7, factor7_1, factor8_15);
-            let factor7_8 = fma(factor8_8, factor7_1, mul(mass2_6, factor8_9));
-            let factor7_9 = mul(factor8_3, factor7_0);
-            let factor7_10 = fnma(factor8_3, factor7_9, factor8_17);
-            let factor7_11 = fnma(factor8_4, factor7_9, factor8_18);
-            let factor7_12 = fnma(factor8_5, factor7_9, factor8_19);
-            let factor7_13 = fnma(factor8_6, factor7_9, factor8_20);
-            let factor7_14 = fnma(factor8_7, factor7_9, factor8_21);
-            let factor7_15 = fnma(factor8_8, factor7_9, factor8_22);
-            let factor7_16 = mul(factor8_4, factor7_0);
-            let factor7_17 = fnma(factor8_4, factor7_16, factor8_24);
-            let factor7_18 = fnma(factor8_5, factor7_16, factor8_25);
-            let factor7_19 = fnma(factor8_6, factor7_16, factor8_26);
-            let factor7_20 = fnma(factor8_7, factor7_16, factor8_27);
-            let factor7_21 = fnma(factor8_8, factor7_16, factor8_28);
-            let factor7_22 = mul(factor8_5, factor7_0);
-            let factor7_23 = fnma(factor8_5, factor7_22, factor8_30);
-            let factor7_24 = fnma(factor8_6, factor7_22, factor8_31);
-            let factor7_25 = fnma(factor8_7, factor7_22, factor8_32);
-            let factor7_26 = fnma(factor8_8, factor7_22, factor8_33);
-            let factor7_27 = mul(factor8_6, factor7_0);
-            let factor7_28 = fnma(factor8_6, factor7_27, factor8_35);
-            let factor7_29 = fnma(factor8_7, factor7_27, factor8_36);
-            let factor7_30 = fnma(factor8_8, factor7_27, factor8_37);
-            let factor7_31 = mul(factor8_7, factor7_0);
-            let factor7_32 = fnma(factor8_7, factor7_31, factor8_39);
-            let factor7_33 = fnma(factor8_8, factor7_31, factor8_40);
-            let factor7_34 = mul(factor8_8, factor7_0);
-            let factor7_35 = fnma(factor8_8, factor7_34, factor8_42);
-            // Factorisation M = Lᵀ D L (row 6).
-            let factor6_0 = inverse(factor7_2, splat(6e-15));
-            let factor6_1 = mul(factor7_3, factor6_0);
-            let factor6_2 = fnma(factor7_3, factor6_1, factor7_10);
-            let factor6_3 = fnma(factor7_4, factor6_1, factor7_11);
-            let factor6_4 = fnma(factor7_5, factor6_1, factor7_12);
-            let factor6_5 = fma(factor7_6, factor6_1, factor7_13);
-            let factor6_6 = fnma(factor7_7, factor6_1, factor7_14);
-            let factor6_7 = fma(factor7_8, factor6_1, factor7_15);
-            let factor6_8 = mul(factor7_4, factor6_0);
-            let factor6_9 = fnma(factor7_4, factor6_8, factor7_17);
-            let factor6_10 = fnma(factor7_5, factor6_8, factor7_18);
-            let factor6_11 = fma(factor7_6, factor6_8, factor7_19);
-            let factor6_12 = fnma(factor7_7, factor6_8, factor7_20);
-            let factor6_13 = fma(factor7_8, factor6_8, factor7_21);
-            let factor6_14 = mul(factor7_5, factor6_0);
-            let factor6_15 = fnma(factor7_5, factor6_14, factor7_23);
-            let factor6_16 = fma(factor7_6, factor6_14, factor7_24);
-            let factor6_17 = fnma(factor7_7, factor6_14, factor7_25);
-            let factor6_18 = fma(factor7_8, factor6_14, factor7_26);
-            let factor6_19 = mul(factor7_6, factor6_0);
-            let factor6_20 = fnma(factor7_6, factor6_19, factor7_28);
-            let factor6_21 = fma(factor7_7, factor6_19, factor7_29);
-            let factor6_22 = fnma(factor7_8, factor6_19, factor7_30);
-            let factor6_23 = mul(factor7_7, factor6_0);
-            let factor6_24 = fnma(factor7_7, factor6_23, factor7_32);
-            let factor6_25 = fma(factor7_8, factor6_23, factor7_33);
-            let factor6_26 = mul(factor7_8, factor6_0);
-            let factor6_27 = fnma(factor7_8, factor6_26, factor7_35);
-            // Factorisation M = Lᵀ D L (row 5).
-            let factor5_0 = inverse(factor6_2, splat(1e-13));
-            let factor5_1 = mul(factor6_3, factor5_0);
-            let factor5_2 = fnma(factor6_3, factor5_1, factor6_9);
-            let factor5_3 = fnma(factor6_4, factor5_1, factor6_10);
-            let factor5_4 = fnma(factor6_5, factor5_1, factor6_11);
-            let factor5_5 = fnma(factor6_6, factor5_1, factor6_12);
-            let factor5_6 = fnma(factor6_7, factor5_1, factor6_13);
-            let factor5_7 = mul(factor6_4, factor5_0);
-            let factor5_8 = fnma(factor6_4, factor5_7, factor6_15);
-            let factor5_9 = fnma(factor6_5, factor5_7, factor6_16);
-            let factor5_10 = fnma(factor6_6, factor5_7, factor6_17);
-            let factor5_11 = fnma(factor6_7, factor5_7, factor6_18);
-            let factor5_12 = mul(factor6_5, factor5_0);
-            let factor5_13 = fnma(factor6_5, factor5_12, factor6_20);
-            let factor5_14 = fnma(factor6_6, factor5_12, factor6_21);
-            let factor5_15 = fnma(factor6_7, factor5_12, factor6_22);
-            let factor5_16 = mul(factor6_6, factor5_0);
-            let factor5_17 = fnma(factor6_6, factor5_16, factor6_24);
-            let factor5_18 = fnma(factor6_7, factor5_16, factor6_25);
-            let factor5_19 = mul(factor6_7, factor5_0);
-            let factor5_20 = fnma(factor6_7, factor5_19, factor6_27);
-            // Factorisation M = Lᵀ D L (row 4).
-            let factor4_0 = inverse(factor5_2, splat(1e-13));
-            let factor4_1 = mul(factor5_3, factor4_0);
-            let factor4_2 = fnma(factor5_3, factor4_1, factor5_8);
-            let factor4_3 = fnma(factor5_4, factor4_1, factor5_9);
-            let factor4_4 = fnma(factor5_5, factor4_1, factor5_10);
-            let factor4_5 = fnma(factor5_6, factor4_1, factor5_11);
-            let factor4_6 = mul(factor5_4, factor4_0);
-            let factor4_7 = fnma(factor5_4, factor4_6, factor5_13);
-            let factor4_8 = fnma(factor5_5, factor4_6, factor5_14);
-            let factor4_9 = fnma(factor5_6, factor4_6, factor5_15);
-            let factor4_10 = mul(factor5_5, factor4_0);
-            let factor4_11 = fnma(factor5_5, factor4_10, factor5_17);
-            let factor4_12 = fnma(factor5_6, factor4_10, factor5_18);
-            let factor4_13 = mul(factor5_6, factor4_0);
-            let factor4_14 = fnma(factor5_6, factor4_13, factor5_20);
-            // Factorisation M = Lᵀ D L (row 3).
-            let factor3_0 = inverse(factor4_2, splat(1e-13));
-            let factor3_1 = mul(factor4_3, factor3_0);
-            let factor3_2 = fnma(factor4_3, factor3_1, factor4_7);
-            let factor3_3 = fnma(factor4_4, factor3_1, factor4_8);
-            let factor3_4 = fnma(factor4_5, factor3_1, factor4_9);
-            let factor3_5 = mul(factor4_4, factor3_0);
-            let factor3_6 = fnma(factor4_4, factor3_5, factor4_11);
-            let factor3_7 = fnma(factor4_5, factor3_5, factor4_12);
-            let factor3_8 = mul(factor4_5, factor3_0);
-            let factor3_9 = fnma(factor4_5, factor3_8, factor4_14);
-            // Factorisation M = Lᵀ D L (row 2).
-            let factor2_0 = inverse(factor3_2, splat(3e-12));
-            let factor2_1 = mul(factor3_3, factor2_0);
-            let factor2_2 = fnma(factor3_3, factor2_1, factor3_6);
-            let factor2_3 = fnma(factor3_4, factor2_1, factor3_7);
-            let factor2_4 = mul(factor3_4, factor2_0);
-            let factor2_5 = fnma(factor3_4, factor2_4, factor3_9);
-            // Factorisation M = Lᵀ D L (row 1).
-            let factor1_0 = inverse(factor2_2, splat(3e-12));
-            let factor1_1 = mul(factor2_3, factor1_0);
-            let factor1_2 = fnma(factor2_3, factor1_1, factor2_5);
-            // Factorisation M = Lᵀ D L (row 0).
-            let factor0_0 = inverse(factor1_2, splat(3e-12));
-            // The net force, tau − C.
-            let net_0 = sub(tau_0, load0_2);
-            let net_1 = sub(tau_1, load0_3);
-            let net_2 = sub(tau_2, load0_4);
-            let net_3 = sub(tau_3, load0_5);
-            let net_4 = sub(tau_4, load0_6);
-            let net_5 = sub(tau_5, load0_7);
-            let net_6 = sub(tau_6, load1_5);
-            let net_7 = sub(tau_7, load2_6);
-            let net_8 = sub(tau_8, force2_8);
-            let net_9 = sub(tau_9, load4_5);
-            let net_10 = sub(tau_10, load5_6);
-            let net_11 = sub(tau_11, force5_8);
-            let net_12 = sub(tau_12, load7_5);
-            let net_13 = sub(tau_13, load8_6);
-            let net_14 = sub(tau_14, force8_8);
-            let net_15 = sub(tau_15, load10_5);
-            let net_16 = sub(tau_16, load11_6);
-            let net_17 = sub(tau_17, force11_8);
-            // Substitution through Lᵀ, inward (row 17).
-            let reduce17_0 = fnma(factor17_0, net_17, net_16);
-            let reduce17_1 = fnma(factor17_9, net_17, net_15);
-            let reduce17_2 = fnma(factor17_16, net_17, net_5);
-            let reduce17_3 = fnma(factor17_22, net_17, net_4);
-            let reduce17_4 = fnma(factor17_27, net_17, net_3);
-            let reduce17_5 = fnma(factor17_31, net_17, net_2);
-            let reduce17_6 = fma(factor17_33, net_17, net_1);
-            let reduce17_7 = fnma(factor17_35, net_17, net_0);
-            // Substitution through Lᵀ, inward (row 16).
-            let reduce16_0 = fnma(factor16_1, reduce17_0, reduce17_1);
-            let reduce16_1 = fnma(factor16_9, reduce17_0, reduce17_2);
-            let reduce16_2 = fnma(factor16_16, reduce17_0, reduce17_3);
-            let reduce16_3 = fnma(factor16_22, reduce17_0, reduce17_4);
-            let reduce16_4 = fnma(factor16_27, reduce17_0, reduce17_5);
-            let reduce16_5 = fnma(factor16_31, reduce17_0, reduce17_6);
-            let reduce16_6 = fnma(factor16_34, reduce17_0, reduce17_7);
-            // Substitution through Lᵀ, inward (row 15).
-            let reduce15_0 = fnma(factor15_1, reduce16_0, reduce16_1);
-            let reduce15_1 = fnma(factor15_8, reduce16_0, reduce16_2);
-            let reduce15_2 = fnma(factor15_14, reduce16_0, reduce16_3);
-            let reduce15_3 = fnma(factor15_19, reduce16_0, reduce16_4);
-            let reduce15_4 = fnma(factor15_23, reduce16_0, reduce16_5);
-            let reduce15_5 = fma(factor15_26, reduce16_0, reduce16_6);
-            // Substitution through Lᵀ, inward (row 14).
-            let reduce14_0 = fnma(factor14_0, net_14, net_13);
-            let reduce14_1 = fnma(factor14_9, net_14, net_12);
-            let reduce14_2 = fnma(factor14_16, net_14, reduce15_0);
-            let reduce14_3 = fnma(factor14_23, net_14, reduce15_1);
-            let reduce14_4 = fnma(factor14_29, net_14, reduce15_2);
-            let reduce14_5 = fnma(factor14_34, net_14, reduce15_3);
-            let reduce14_6 = fma(factor14_38, net_14, reduce15_4);
-            let reduce14_7 = fnma(factor14_41, net_14, reduce15_5);
-            // Substitution through Lᵀ, inward (row 13).
-            let reduce13_0 = fnma(factor13_1, reduce14_0, reduce14_1);
-            let reduce13_1 = fnma(factor13_9, reduce14_0, reduce14_2);
-            let reduce13_2 = fnma(factor13_16, reduce14_0, reduce14_3);
-            let reduce13_3 = fnma(factor13_22, reduce14_0, reduce14_4);
-            let reduce13_4 = fnma(factor13_27, reduce14_0, reduce14_5);
-            let reduce13_5 = fnma(factor13_31, reduce14_0, reduce14_6);
-            let reduce13_6 = fnma(factor13_34, reduce14_0, reduce14_7);
-            // Substitution through Lᵀ, inward (row 12).
-            let reduce12_0 = fnma(factor12_1, reduce13_0, reduce13_1);
-            let reduce12_1 = fma(factor12_8, reduce13_0, reduce13_2);
-            let reduce12_2 = fnma(factor12_14, reduce13_0, reduce13_3);
-            let reduce12_3 = fma(factor12_19, reduce13_0, reduce13_4);
-            let reduce12_4 = fnma(factor12_23, reduce13_0, reduce13_5);
-            let reduce12_5 = fma(factor12_26, reduce13_0, reduce13_6);
-            // Substitution through Lᵀ, inward (row 11).
-            let reduce11_0 = fnma(factor11_0, net_11, net_10);
-            let reduce11_1 = fnma(factor11_9, net_11, net_9);
-            let reduce11_2 = fnma(factor11_16, net_11, reduce12_0);
-            let reduce11_3 = fnma(factor11_23, net_11, reduce12_1);
-            let reduce11_4 = fnma(factor11_29, net_11, reduce12_2);
-            let reduce11_5 = fnma(factor11_34, net_11, reduce12_3);
-            let reduce11_6 = fma(factor11_38, net_11, reduce12_4);
-            let reduce11_7 = fnma(factor11_41, net_11, reduce12_5);
-            // Substitution through Lᵀ, inward (row 10).
-            let reduce10_0 = fnma(factor10_1, reduce11_0, reduce11_1);
-            let reduce10_1 = fnma(factor10_9, reduce11_0, reduce11_2);
-            let reduce10_2 = fnma(factor10_16, reduce11_0, reduce11_3);
-            let reduce10_3 = fnma(factor10_22, reduce11_0, reduce11_4);
-            let reduce10_4 = fnma(factor10_27, reduce11_0, reduce11_5);
-            let reduce10_5 = fnma(factor10_31, reduce11_0, reduce11_6);
-            let reduce10_6 = fnma(factor10_34, reduce11_0, reduce11_7);
-            // Substitution through Lᵀ, inward (row 9).
-            let reduce9_0 = fnma(factor9_1, reduce10_0, reduce10_1);
-            let reduce9_1 = fma(factor9_8, reduce10_0, reduce10_2);
-            let reduce9_2 = fnma(factor9_14, reduce10_0, reduce10_3);
-            let reduce9_3 = fnma(factor9_19, reduce10_0, reduce10_4);
-            let reduce9_4 = fnma(factor9_23, reduce10_0, reduce10_5);
-            let reduce9_5 = fma(factor9_26, reduce10_0, reduce10_6);
-            // Substitution through Lᵀ, inward (row 8).
-            let reduce8_0 = fnma(factor8_0, net_8, net_7);
-            let reduce8_1 = fnma(factor8_9, net_8, net_6);
-            let reduce8_2 = fnma(factor8_16, net_8, reduce9_0);
-            let reduce8_3 = fnma(factor8_23, net_8, reduce9_1);
-            let reduce8_4 = fnma(factor8_29, net_8, reduce9_2);
-            let reduce8_5 = fnma(factor8_34, net_8, reduce9_3);
-            let reduce8_6 = fma(factor8_38, net_8, reduce9_4);
-            let reduce8_7 = fnma(factor8_41, net_8, reduce9_5);
-            // Substitution through Lᵀ, inward (row 7).
-            let reduce7_0 = fnma(factor7_1, reduce8_0, reduce8_1);
-            let reduce7_1 = fnma(factor7_9, reduce8_0, reduce8_2);
-            let reduce7_2 = fnma(factor7_16, reduce8_0, reduce8_3);
-            let reduce7_3 = fnma(factor7_22, reduce8_0, reduce8_4);
-            let reduce7_4 = fnma(factor7_27, reduce8_0, reduce8_5);
-            let reduce7_5 = fnma(factor7_31, reduce8_0, reduce8_6);
-            let reduce7_6 = fnma(factor7_34, reduce8_0, reduce8_7);
-            // Substitution through Lᵀ, inward (row 6).
-            let reduce6_0 = fnma(factor6_1, reduce7_0, reduce7_1);
-            let reduce6_1 = fnma(factor6_8, reduce7_0, reduce7_2);
-            let reduce6_2 = fnma(factor6_14, reduce7_0, reduce7_3);
-            let reduce6_3 = fma(factor6_19, reduce7_0, reduce7_4);
-            let reduce6_4 = fnma(factor6_23, reduce7_0, reduce7_5);
-            let reduce6_5 = fma(factor6_26, reduce7_0, reduce7_6);
-            // Substitution through Lᵀ, inward (row 5).
-            let reduce5_0 = fnma(factor5_1, reduce6_0, reduce6_1);
-            let reduce5_1 = fnma(factor5_7, reduce6_0, reduce6_2);
-            let reduce5_2 = fnma(factor5_12, reduce6_0, reduce6_3);
-            let reduce5_3 = fnma(factor5_16, reduce6_0, reduce6_4);
-            let reduce5_4 = fnma(factor5_19, reduce6_0, reduce6_5);
-            // Substitution through Lᵀ, inward (row 4).
-            let reduce4_0 = fnma(factor4_1, reduce5_0, reduce5_1);
-            let reduce4_1 = fnma(factor4_6, reduce5_0, reduce5_2);
-            let reduce4_2 = fnma(factor4_10, reduce5_0, reduce5_3);
-            let reduce4_3 = fnma(factor4_13, reduce5_0, reduce5_4);
-            // Substitution through Lᵀ, inward (row 3).
-            let reduce3_0 = fnma(factor3_1, reduce4_0, reduce4_1);
-            let reduce3_1 = fnma(factor3_5, reduce4_0, reduce4_2);
-            let reduce3_2 = fnma(factor3_8, reduce4_0, reduce4_3);
-            // Substitution through Lᵀ, inward (row 2).
-            let reduce2_0 = fnma(factor2_1, reduce3_0, reduce3_1);
-            let reduce2_1 = fnma(factor2_4, reduce3_0, reduce3_2);
-            // Substitution through Lᵀ, inward (row 1).
-            let reduce1_0 = fnma(factor1_1, reduce2_0, reduce2_1);
-            // Substitution through D and L, outward (row 0).
-            let solve0_0 = mul(factor0_0, reduce1_0);
-            // Substitution through D and L, outward (row 1).
-            let solve1_0 = fnma(factor1_1, solve0_0, mul(factor1_0, reduce2_0));
-            // Substitution through D and L, outward (row 2).
-            let solve2_0 = fnma(
-                factor2_1,
-                solve1_0,
-                fnma(factor2_4, solve0_0, mul(factor2_0, reduce3_0)),
-            );
-            // Substitution through D and L, outward (row 3).
-            let solve3_0 = fnma(
-                factor3_1,
-                solve2_0,
-                fnma(
-                    factor3_5,
-                    solve1_0,
-                    fnma(factor3_8, solve0_0, mul(factor3_0, reduce4_0)),
-                ),
-            );
-            store(
-                out,
-                0,
-                lane0(solve0_0),
-                lane0(solve1_0),
-                lane0(solve2_0),
-                lane0(solve3_0),
-            );
-            store(
-                out,
-                36,
-                lane2(solve0_0),
-                lane2(solve1_0),
-                lane2(solve2_0),
-                lane2(solve3_0),
-            );
-            // Substitution through D and L, outward (row 4).
-            let solve4_0 = fnma(
-                factor4_1,
-                solve3_0,
-                fnma(
-                    factor4_6,
-                    solve2_0,
-                    fnma(
-                        factor4_10,
-                        solve1_0,
-                        fnma(factor4_13, solve0_0, mul(factor4_0, reduce5_0)),
-                    ),
-                ),
-            );
-            // Substitution through D and L, outward (row 5).
-            let solve5_0 = fnma(
-                factor5_1,
-                solve4_0,
-                fnma(
-                    factor5_7,
-                    solve3_0,
-                    fnma(
-                        factor5_12,
-                        solve2_0,
-                        fnma(
-                            factor5_16,
-                            solve1_0,
-                            fnma(factor5_19, solve0_0, mul(factor5_0, reduce6_0)),
-                        ),
-                    ),
-                ),
-            );
-            store(
-                out,
-                20,
-                lane1(solve2_0),
-                lane1(solve3_0),
-                lane1(solve4_0),
-                lane1(solve5_0),
-            );
-            store(
-                out,
-                56,
-                lane3(solve2_0),
-                lane3(solve3_0),
-                lane3(solve4_0),
-                lane3(solve5_0),
-            );
-            // Substitution through D and L, outward (row 6).
-            let solve6_0 = fnma(
-                factor6_1,
-                solve5_0,
-                fnma(
-                    factor6_8,
-                    solve4_0,
-                    fnma(
-                        factor6_14,
-                        solve3_0,
-                        fma(
-                            factor6_19,
-                            solve2_0,
-                            fnma(
-                                factor6_23,
-                                solve1_0,
-                                fma(factor6_26, solve0_0, mul(factor6_0, reduce7_0)),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Substitution through D and L, outward (row 7).
-            let solve7_0 = fnma(
-                factor7_1,
-                solve6_0,
-                fnma(
-                    factor7_9,
-                    solve5_0,
-                    fnma(
-                        factor7_16,
-                        solve4_0,
-                        fnma(
-                            factor7_22,
-                            solve3_0,
-                            fnma(
-                                factor7_27,
-                                solve2_0,
-                                fnma(
-                                    factor7_31,
-                                    solve1_0,
-                                    fnma(factor7_34, solve0_0, mul(factor7_0, reduce8_0)),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            store(
-                out,
-                4,
-                lane0(solve4_0),
-                lane0(solve5_0),
-                lane0(solve6_0),
-                lane0(solve7_0),
-            );
-            store(
-                out,
-                40,
-                lane2(solve4_0),
-                lane2(solve5_0),
-                lane2(solve6_0),
-                lane2(solve7_0),
-            );
-            // Substitution through D and L, outward (row 8).
-            let solve8_0 = fnma(
-                factor8_0,
-                solve7_0,
-                fnma(
-                    factor8_9,
-                    solve6_0,
-                    fnma(
-                        factor8_16,
-                        solve5_0,
-                        fnma(
-                            factor8_23,
-                            solve4_0,
-                            fnma(
-                                factor8_29,
-                                solve3_0,
-                                fnma(
-                                    factor8_34,
-                                    solve2_0,
-                                    fma(
-                                        factor8_38,
-                                        solve1_0,
-                                        fnma(
-                                            factor8_41,
-                                            solve0_0,
-                                            mul(splat(73.35027161804963), net_8),
-                                        ),
-                                    ),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Substitution through D and L, outward (row 9).
-            let solve9_0 = fnma(
-                factor9_1,
-                solve5_0,
-                fma(
-                    factor9_8,
-                    solve4_0,
-                    fnma(
-                        factor9_14,
-                        solve3_0,
-                        fnma(
-                            factor9_19,
-                            solve2_0,
-                            fnma(
-                                factor9_23,
-                                solve1_0,
-                                fma(factor9_26, solve0_0, mul(factor9_0, reduce10_0)),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            store(
-                out,
-                24,
-                lane1(solve6_0),
-                lane1(solve7_0),
-                lane1(solve8_0),
-                lane1(solve9_0),
-            );
-            store(
-                out,
-                60,
-                lane3(solve6_0),
-                lane3(solve7_0),
-                lane3(solve8_0),
-                lane3(solve9_0),
-            );
-            // Substitution through D and L, outward (row 10).
-            let solve10_0 = fnma(
-                factor10_1,
-                solve9_0,
-                fnma(
-                    factor10_9,
-                    solve5_0,
-                    fnma(
-                        factor10_16,
-                        solve4_0,
-                        fnma(
-                            factor10_22,
-                            solve3_0,
-                            fnma(
-                                factor10_27,
-                                solve2_0,
-                                fnma(
-                                    factor10_31,
-                                    solve1_0,
-                                    fnma(factor10_34, solve0_0, mul(factor10_0, reduce11_0)),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Substitution through D and L, outward (row 11).
-            let solve11_0 = fnma(
-                factor11_0,
-                solve10_0,
-                fnma(
-                    factor11_9,
-                    solve9_0,
-                    fnma(
-                        factor11_16,
-                        solve5_0,
-                        fnma(
-                            factor11_23,
-                            solve4_0,
-                            fnma(
-                                factor11_29,
-                                solve3_0,
-                                fnma(
-                                    factor11_34,
-                                    solve2_0,
-                                    fma(
-                                        factor11_38,
-                                        solve1_0,
-                                        fnma(
-                                            factor11_41,
-                                            solve0_0,
-                                            mul(splat(73.35027161804963), net_11),
-                                        ),
-                                    ),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            store(
-                out,
-                8,
-                lane0(solve8_0),
-                lane0(solve9_0),
-                lane0(solve10_0),
-                lane0(solve11_0),
-            );
-            store(
-                out,
-                44,
-                lane2(solve8_0),
-                lane2(solve9_0),
-                lane2(solve10_0),
-                lane2(solve11_0),
-            );
-            // Substitution through D and L, outward (row 12).
-            let solve12_0 = fnma(
-                factor12_1,
-                solve5_0,
-                fma(
-                    factor12_8,
-                    solve4_0,
-                    fnma(
-                        factor12_14,
-                        solve3_0,
-                        fma(
-                            factor12_19,
-                            solve2_0,
-                            fnma(
-                                factor12_23,
-                                solve1_0,
-                                fma(factor12_26, solve0_0, mul(factor12_0, reduce13_0)),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Substitution through D and L, outward (row 13).
-            let solve13_0 = fnma(
-                factor13_1,
-                solve12_0,
-                fnma(
-                    factor13_9,
-                    solve5_0,
-                    fnma(
-                        factor13_16,
-                        solve4_0,
-                        fnma(
-                            factor13_22,
-                            solve3_0,
-                            fnma(
-                                factor13_27,
-                                solve2_0,
-                                fnma(
-                                    factor13_31,
-                                    solve1_0,
-                                    fnma(factor13_34, solve0_0, mul(factor13_0, reduce14_0)),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            store(
-                out,
-                28,
-                lane1(solve10_0),
-                lane1(solve11_0),
-                lane1(solve12_0),
-                lane1(solve13_0),
-            );
-            store(
-                out,
-                64,
-                lane3(solve10_0),
-                lane3(solve11_0),
-                lane3(solve12_0),
-                lane3(solve13_0),
-            );
-            // Substitution through D and L, outward (row 14).
-            let solve14_0 = fnma(
-                factor14_0,
-                solve13_0,
-                fnma(
-                    factor14_9,
-                    solve12_0,
-                    fnma(
-                        factor14_16,
-                        solve5_0,
-                        fnma(
-                            factor14_23,
-                            solve4_0,
-                            fnma(
-                                factor14_29,
-                                solve3_0,
-                                fnma(
-                                    factor14_34,
-                                    solve2_0,
-                                    fma(
-                                        factor14_38,
-                                        solve1_0,
-                                        fnma(
-                                            factor14_41,
-                                            solve0_0,
-                                            mul(splat(73.35027161804963), net_14),
-                                        ),
-                                    ),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Substitution through D and L, outward (row 15).
-            let solve15_0 = fnma(
-                factor15_1,
-                solve5_0,
-                fnma(
-                    factor15_8,
-                    solve4_0,
-                    fnma(
-                        factor15_14,
-                        solve3_0,
-                        fnma(
-                            factor15_19,
-                            solve2_0,
-                            fnma(
-                                factor15_23,
-                                solve1_0,
-                                fma(factor15_26, solve0_0, mul(factor15_0, reduce16_0)),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            store(
-                out,
-                12,
-                lane0(solve12_0),
-                lane0(solve13_0),
-                lane0(solve14_0),
-                lane0(solve15_0),
-            );
-            store(
-                out,
-                48,
-                lane2(solve12_0),
-                lane2(solve13_0),
-                lane2(solve14_0),
-                lane2(solve15_0),
-            );
-            // Substitution through D and L, outward (row 16).
-            let solve16_0 = fnma(
-                factor16_1,
-                solve15_0,
-                fnma(
-                    factor16_9,
-                    solve5_0,
-                    fnma(
-                        factor16_16,
-                        solve4_0,
-                        fnma(
-                            factor16_22,
-                            solve3_0,
-                            fnma(
-                                factor16_27,
-                                solve2_0,
-                                fnma(
-                                    factor16_31,
-                                    solve1_0,
-                                    fnma(factor16_34, solve0_0, mul(factor16_0, reduce17_0)),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            // Substitution through D and L, outward (row 17).
-            let solve17_0 = fnma(
-                factor17_0,
-                solve16_0,
-                fnma(
-                    factor17_9,
-                    solve15_0,
-                    fnma(
-                        factor17_16,
-                        solve5_0,
-                        fnma(
-                            factor17_22,
-                            solve4_0,
-                            fnma(
-                                factor17_27,
-                                solve3_0,
-                                fnma(
-                                    factor17_31,
-                                    solve2_0,
-                                    fma(
-                                        factor17_33,
-                                        solve1_0,
-                                        fnma(
-                                            factor17_35,
-                                            solve0_0,
-                                            mul(splat(73.35027161804963), net_17),
-                                        ),
-                                    ),
-                                ),
-                            ),
-                        ),
-                    ),
-                ),
-            );
-            store(
-                out,
-                16,
-                lane0(solve16_0),
-                lane0(solve17_0),
-                lane1(solve0_0),
-                lane1(solve1_0),
-            );
-            store(
-                out,
-                32,
-                lane1(solve14_0),
-                lane1(solve15_0),
-                lane1(solve16_0),
-                lane1(solve17_0),
-            );
-            store(
-                out,
-                52,
-                lane2(solve16_0),
-                lane2(solve17_0),
-                lane3(solve0_0),
-                lane3(solve1_0),
-            );
-            store(
-                out,
-                68,
-                lane3(solve14_0),
-                lane3(solve15_0),
-                lane3(solve16_0),
-                lane3(solve17_0),
-            );
+        for at in 0..q.len() {
+            forward_dynamics(&q[at], &v[at], &tau[at], &mut out[at]);
         }
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
         let out = out.as_mut_slice();
@@ -13198,7 +4286,14 @@ mod avx2 {
         out[2] = center_5;
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
         let out = out.as_flattened_mut();
@@ -13415,7 +4510,14 @@ mod avx2 {
         out[53] = lane3(column8_2);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
         let out = out.as_flattened_mut();
@@ -13538,7 +4640,14 @@ mod avx2 {
         );
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn contact_jacobians(q: &[f64; NQ], out: &mut [[[f64; NV]; 3]; NC]) {
         let out = out.as_flattened_mut().as_flattened_mut();
@@ -13771,7 +4880,14 @@ mod avx2 {
         store(out, 212, 0.0, lane3(contact2_26), lane3(contact2_23), lane3(contact2_17));
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn contact_jacobians_dot(
         q: &[f64; NQ],
@@ -14242,7 +5358,14 @@ mod avx2 {
         store(out, 184, lane3(rate2_16), lane3(minus2_0), 0.0, 0.0);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
         let out = out.as_mut_slice();
@@ -14275,7 +5398,14 @@ mod avx2 {
         out[4] = angles_7;
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn base_pose_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
         let out = out.as_flattened_mut();
@@ -14335,7 +5465,14 @@ mod avx2 {
         store(out, 56, 0.0, 1.0, -angles_9, -angles_10);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn base_pose_jacobian_dot(
         q: &[f64; NQ],
@@ -14447,7 +5584,14 @@ mod avx2 {
         store(out, 56, 0.0, 0.0, -rate_41, -rate_42);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn outputs(q: &[f64; NQ], swing: usize, out: &mut [f64; 9]) {
         let mut base = [0.0; 6];
@@ -14458,7 +5602,14 @@ mod avx2 {
         out[6..].copy_from_slice(&feet[swing]);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn output_jacobian(q: &[f64; NQ], swing: usize, out: &mut [[f64; NV]; 9]) {
         let mut base = [[0.0; NV]; 6];
@@ -14469,7 +5620,14 @@ mod avx2 {
         out[6..].copy_from_slice(&feet[swing]);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn output_jacobian_dot(
         q: &[f64; NQ],
@@ -14485,7 +5643,14 @@ mod avx2 {
         out[6..].copy_from_slice(&feet[swing]);
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
         let base_axes = out.base_axes.as_flattened_mut();
@@ -16163,7 +7328,14 @@ mod avx2 {
         );
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn mass_matrix_inverse(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
         let out = out.as_flattened_mut();
@@ -18585,7 +9757,14 @@ mod avx2 {
         );
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn inverse_dynamics_derivatives(
         q: &[f64; NQ],
@@ -21883,7 +13062,14 @@ mod avx2 {
         );
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn forward_dynamics_derivatives(
         q: &[f64; NQ],
@@ -21911,7 +13097,14 @@ mod avx2 {
         }
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn centroidal_momentum_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; 6]) {
         let out = out.as_flattened_mut();
@@ -22538,7 +13731,14 @@ mod avx2 {
         );
     }
 
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline(never)]
     pub fn centroidal_momentum_matrix_dot(
         q: &[f64; NQ],
@@ -23834,105 +15034,6 @@ mod avx2 {
         );
     }
 
-    extern crate core;
-    use self::core::arch::x86_64 as x86;
-    /// Four lanes. Helpers take them as `extern "C"`, in registers, which compiles much faster.
-    type V = x86::__m256d;
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lanes(a: f64, b: f64, c: f64, d: f64) -> V {
-        x86::_mm256_setr_pd(a, b, c, d)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn splat(a: f64) -> V {
-        lanes(a, a, a, a)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lane0(a: V) -> f64 {
-        x86::_mm256_cvtsd_f64(x86::_mm256_permute4x64_pd::<0>(a))
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lane1(a: V) -> f64 {
-        x86::_mm256_cvtsd_f64(x86::_mm256_permute4x64_pd::<1>(a))
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lane2(a: V) -> f64 {
-        x86::_mm256_cvtsd_f64(x86::_mm256_permute4x64_pd::<2>(a))
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn lane3(a: V) -> f64 {
-        x86::_mm256_cvtsd_f64(x86::_mm256_permute4x64_pd::<3>(a))
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn neg(a: V) -> V {
-        sub(splat(-0.0), a)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn add(a: V, b: V) -> V {
-        x86::_mm256_add_pd(a, b)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn sub(a: V, b: V) -> V {
-        x86::_mm256_sub_pd(a, b)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn mul(a: V, b: V) -> V {
-        x86::_mm256_mul_pd(a, b)
-    }
-    /// `c + a * b`.
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn fma(a: V, b: V, c: V) -> V {
-        x86::_mm256_fmadd_pd(a, b, c)
-    }
-    /// `c - a * b`.
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn fnma(a: V, b: V, c: V) -> V {
-        x86::_mm256_fnmadd_pd(a, b, c)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn fma1(a: f64, b: f64, c: f64) -> f64 {
-        x86::_mm_cvtsd_f64(
-            x86::_mm_fmadd_sd(x86::_mm_set_sd(a), x86::_mm_set_sd(b), x86::_mm_set_sd(c)),
-        )
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn inverse(a: V, floor: V) -> V {
-        let large = x86::_mm256_cmp_pd::<
-            { x86::_CMP_GT_OQ },
-        >(x86::_mm256_andnot_pd(splat(-0.0), a), floor);
-        x86::_mm256_and_pd(x86::_mm256_div_pd(splat(1.0), a), large)
-    }
-    /// `a`, negated where the lowest bit of `bits` is set.
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn negate_odd(a: V, bits: V) -> V {
-        x86::_mm256_xor_pd(
-            a,
-            x86::_mm256_castsi256_pd(
-                x86::_mm256_slli_epi64::<63>(x86::_mm256_castpd_si256(bits)),
-            ),
-        )
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn sum2(a: V) -> f64 {
-        lane0(a) + lane1(a)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn sum3(a: V) -> f64 {
-        sum2(a) + lane2(a)
-    }
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn sum4(a: V) -> f64 {
-        let two = x86::_mm_add_pd(
-            x86::_mm256_castpd256_pd128(a),
-            x86::_mm256_extractf128_pd::<1>(a),
-        );
-        x86::_mm_cvtsd_f64(two) + x86::_mm_cvtsd_f64(x86::_mm_unpackhi_pd(two, two))
-    }
-    /// Writes `out[at..at + 4]`.
-    #[target_feature(enable = "avx2,fma")]
-    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
-        // SAFETY: the slice holds four numbers, and the store needs no alignment.
-        unsafe { x86::_mm256_storeu_pd(out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d)) }
-    }
     /// `1 / value`, or zero where the size is at most `floor`.
     fn inverse1(value: f64, floor: f64) -> f64 {
         if value.abs() > floor { 1.0 / value } else { 0.0 }
@@ -23945,7 +15046,14 @@ mod avx2 {
         }
     }
     /// Takes off whole half turns, then evaluates two polynomials.
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     #[inline]
     fn sin_cos(angle: V) -> (V, V) {
         let shifted = fma(angle, splat(0.3183098861837907), splat(6755399441055744.0));
@@ -23989,13 +15097,27 @@ mod avx2 {
             negate_odd(fma(x2, cos, splat(1.0)), shifted),
         )
     }
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     fn sin_cos1(angle: f64) -> (f64, f64) {
         let (sin, cos) = sin_cos(splat(angle));
         (lane0(sin), lane0(cos))
     }
     /// A guess that is within 0.08, then Newton steps that each cube the error.
-    #[target_feature(enable = "avx2,fma")]
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     fn atan2(y: f64, x: f64) -> f64 {
         let size = x.abs() + y.abs();
         if size == 0.0 {
@@ -24040,8 +15162,154 @@ mod avx2 {
             }
         }
     }
+    extern crate core;
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
+    extern "C" fn splat(a: f64) -> V {
+        lanes(a, a, a, a)
+    }
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
+    extern "C" fn sum2(a: V) -> f64 {
+        lane0(a) + lane1(a)
+    }
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
+    extern "C" fn sum3(a: V) -> f64 {
+        sum2(a) + lane2(a)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    use self::core::arch::x86_64 as arch;
+    /// Four lanes. Helpers take them as `extern "C"`, in registers, which compiles much faster.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    type V = arch::__m256d;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lanes(a: f64, b: f64, c: f64, d: f64) -> V {
+        arch::_mm256_setr_pd(a, b, c, d)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lane0(a: V) -> f64 {
+        arch::_mm256_cvtsd_f64(arch::_mm256_permute4x64_pd::<0>(a))
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lane1(a: V) -> f64 {
+        arch::_mm256_cvtsd_f64(arch::_mm256_permute4x64_pd::<1>(a))
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lane2(a: V) -> f64 {
+        arch::_mm256_cvtsd_f64(arch::_mm256_permute4x64_pd::<2>(a))
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn lane3(a: V) -> f64 {
+        arch::_mm256_cvtsd_f64(arch::_mm256_permute4x64_pd::<3>(a))
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn neg(a: V) -> V {
+        sub(splat(-0.0), a)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn add(a: V, b: V) -> V {
+        arch::_mm256_add_pd(a, b)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn sub(a: V, b: V) -> V {
+        arch::_mm256_sub_pd(a, b)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn mul(a: V, b: V) -> V {
+        arch::_mm256_mul_pd(a, b)
+    }
+    /// `c + a * b`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn fma(a: V, b: V, c: V) -> V {
+        arch::_mm256_fmadd_pd(a, b, c)
+    }
+    /// `c - a * b`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn fnma(a: V, b: V, c: V) -> V {
+        arch::_mm256_fnmadd_pd(a, b, c)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn fma1(a: f64, b: f64, c: f64) -> f64 {
+        arch::_mm_cvtsd_f64(
+            arch::_mm_fmadd_sd(
+                arch::_mm_set_sd(a),
+                arch::_mm_set_sd(b),
+                arch::_mm_set_sd(c),
+            ),
+        )
+    }
+    /// `1 / a`, or zero where the size is at most `floor`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn inverse(a: V, floor: V) -> V {
+        let large = arch::_mm256_cmp_pd::<
+            { arch::_CMP_GT_OQ },
+        >(arch::_mm256_andnot_pd(splat(-0.0), a), floor);
+        arch::_mm256_and_pd(arch::_mm256_div_pd(splat(1.0), a), large)
+    }
+    /// `a`, negated where the lowest bit of `bits` is set.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn negate_odd(a: V, bits: V) -> V {
+        arch::_mm256_xor_pd(
+            a,
+            arch::_mm256_castsi256_pd(
+                arch::_mm256_slli_epi64::<63>(arch::_mm256_castpd_si256(bits)),
+            ),
+        )
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn sum4(a: V) -> f64 {
+        let two = arch::_mm_add_pd(
+            arch::_mm256_castpd256_pd128(a),
+            arch::_mm256_extractf128_pd::<1>(a),
+        );
+        arch::_mm_cvtsd_f64(two) + arch::_mm_cvtsd_f64(arch::_mm_unpackhi_pd(two, two))
+    }
+    /// Writes `out[at..at + 4]`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
+        let (to, values) = (out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d));
+        // SAFETY: the slice holds four numbers, and the store needs no alignment.
+        unsafe { arch::_mm256_storeu_pd(to, values) }
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     /// 0 until the processor has been asked, then 1 for no and 2 for yes.
     static ANSWER: core::sync::atomic::AtomicU8 = core::sync::atomic::AtomicU8::new(0);
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     /// Whether the processor and the operating system support AVX2 and FMA.
     #[inline]
     pub fn available() -> bool {
@@ -24053,6 +15321,7 @@ mod avx2 {
             answer => answer == 2,
         }
     }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     /// Asks the processor, and keeps the answer.
     #[cold]
     fn ask() -> bool {
@@ -24062,17 +15331,181 @@ mod avx2 {
         // SAFETY: x86-64 always has CPUID, and XGETBV runs only if CPUID reports it.
         let yes = !cfg!(any(miri, target_env = "sgx"))
             && unsafe {
-                x86::__cpuid(0).eax >= 7
-                    && x86::__cpuid(1).ecx & FMA_XGETBV_AVX == FMA_XGETBV_AVX
-                    && x86::_xgetbv(0) & SAVES_YMM == SAVES_YMM
-                    && x86::__cpuid_count(7, 0).ebx & AVX2 != 0
+                arch::__cpuid(0).eax >= 7
+                    && arch::__cpuid(1).ecx & FMA_XGETBV_AVX == FMA_XGETBV_AVX
+                    && arch::_xgetbv(0) & SAVES_YMM == SAVES_YMM
+                    && arch::__cpuid_count(7, 0).ebx & AVX2 != 0
             };
         ANSWER.store(1 + u8::from(yes), core::sync::atomic::Ordering::Relaxed);
         yes
     }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    use self::core::arch::aarch64 as arch;
+    /// Four lanes. Helpers take them as `extern "C"`, in registers, which compiles much faster.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    type V = arch::float64x2x2_t;
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lanes(a: f64, b: f64, c: f64, d: f64) -> V {
+        arch::float64x2x2_t(
+            arch::vsetq_lane_f64::<1>(b, arch::vdupq_n_f64(a)),
+            arch::vsetq_lane_f64::<1>(d, arch::vdupq_n_f64(c)),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lane0(a: V) -> f64 {
+        arch::vgetq_lane_f64::<0>(a.0)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lane1(a: V) -> f64 {
+        arch::vgetq_lane_f64::<1>(a.0)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lane2(a: V) -> f64 {
+        arch::vgetq_lane_f64::<0>(a.1)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn lane3(a: V) -> f64 {
+        arch::vgetq_lane_f64::<1>(a.1)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn neg(a: V) -> V {
+        arch::float64x2x2_t(arch::vnegq_f64(a.0), arch::vnegq_f64(a.1))
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn add(a: V, b: V) -> V {
+        in_order(
+            arch::float64x2x2_t(arch::vaddq_f64(a.0, b.0), arch::vaddq_f64(a.1, b.1)),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn sub(a: V, b: V) -> V {
+        in_order(
+            arch::float64x2x2_t(arch::vsubq_f64(a.0, b.0), arch::vsubq_f64(a.1, b.1)),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn mul(a: V, b: V) -> V {
+        in_order(
+            arch::float64x2x2_t(arch::vmulq_f64(a.0, b.0), arch::vmulq_f64(a.1, b.1)),
+        )
+    }
+    /// `c + a * b`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn fma(a: V, b: V, c: V) -> V {
+        in_order(
+            arch::float64x2x2_t(
+                arch::vfmaq_f64(c.0, a.0, b.0),
+                arch::vfmaq_f64(c.1, a.1, b.1),
+            ),
+        )
+    }
+    /// `c - a * b`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn fnma(a: V, b: V, c: V) -> V {
+        in_order(
+            arch::float64x2x2_t(
+                arch::vfmsq_f64(c.0, a.0, b.0),
+                arch::vfmsq_f64(c.1, a.1, b.1),
+            ),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn fma1(a: f64, b: f64, c: f64) -> f64 {
+        arch::vfmad_lane_f64::<0>(c, a, arch::vdup_n_f64(b))
+    }
+    /// `1 / a`, or zero where the size is at most `floor`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn inverse(a: V, floor: V) -> V {
+        arch::float64x2x2_t(
+            arch::vreinterpretq_f64_u64(
+                arch::vandq_u64(
+                    arch::vreinterpretq_u64_f64(
+                        arch::vdivq_f64(arch::vdupq_n_f64(1.0), a.0),
+                    ),
+                    arch::vcgtq_f64(arch::vabsq_f64(a.0), floor.0),
+                ),
+            ),
+            arch::vreinterpretq_f64_u64(
+                arch::vandq_u64(
+                    arch::vreinterpretq_u64_f64(
+                        arch::vdivq_f64(arch::vdupq_n_f64(1.0), a.1),
+                    ),
+                    arch::vcgtq_f64(arch::vabsq_f64(a.1), floor.1),
+                ),
+            ),
+        )
+    }
+    /// `a`, negated where the lowest bit of `bits` is set.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn negate_odd(a: V, bits: V) -> V {
+        arch::float64x2x2_t(
+            arch::vreinterpretq_f64_u64(
+                arch::veorq_u64(
+                    arch::vreinterpretq_u64_f64(a.0),
+                    arch::vshlq_n_u64::<63>(arch::vreinterpretq_u64_f64(bits.0)),
+                ),
+            ),
+            arch::vreinterpretq_f64_u64(
+                arch::veorq_u64(
+                    arch::vreinterpretq_u64_f64(a.1),
+                    arch::vshlq_n_u64::<63>(arch::vreinterpretq_u64_f64(bits.1)),
+                ),
+            ),
+        )
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn sum4(a: V) -> f64 {
+        arch::vaddvq_f64(arch::vaddq_f64(a.0, a.1))
+    }
+    /// Writes `out[at..at + 4]`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
+        let (to, values) = (out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d));
+        // SAFETY: the slice holds four numbers, and the store needs no alignment.
+        unsafe {
+            arch::vst1q_f64(to, values.0);
+            arch::vst1q_f64(to.add(2), values.1)
+        }
+    }
+    /// Keeps operations in the order of the source, which spills fewer registers.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn in_order(mut a: V) -> V {
+        // SAFETY: the assembly holds no instruction.
+        #[cfg(not(miri))]
+        unsafe {
+            core::arch::asm!(
+                "/* {0:v} {1:v} */", inout(vreg) a.0, inout(vreg) a.1, options(nomem,
+                nostack, preserves_flags)
+            );
+        }
+        a
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    /// Every processor of this target has NEON.
+    #[inline]
+    pub fn available() -> bool {
+        true
+    }
 }
 
-/// The functions in scalar arithmetic. They are what a processor without AVX2 runs.
+/// The functions in scalar arithmetic. They are what a processor without AVX2 or NEON runs.
 #[allow(unused, unsafe_code, improper_ctypes_definitions, clippy::all, clippy::pedantic)]
 pub mod portable {
     use super::*;

@@ -6,6 +6,7 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
+import arm
 import build
 import closed_loop
 import from_python
@@ -56,7 +57,7 @@ def describe_machine() -> None:
 
 def main() -> None:
     names = [row.name for row in kernels.ROWS] + ["python", "tick", "pilot", "closed-loop"]
-    options = arguments(names)
+    options = arguments([*names, "arm"])
     chosen = [name for name in names if any(word in name for word in options.rows or [""])]
     describe_machine()
     laikago = Robot("Laikago", LAIKAGO.with_suffix(".urdf"), True, LAIKAGO.with_suffix(".toml"))
@@ -78,6 +79,9 @@ def main() -> None:
         tick.show_pilot(laikago, options.repeats)
     if "closed-loop" in chosen:
         closed_loop.show()
+    # This row needs Debian 12, so it runs only when it is named.
+    if "arm" in options.rows:
+        arm.show()
 
 
 if __name__ == "__main__":

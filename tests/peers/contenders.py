@@ -67,13 +67,18 @@ def pinocchio_harness(robot: Robot, name: str) -> Harness:
     return harness
 
 
-def casadi_library(robot: Robot, kernel: str, variant: str) -> Path:
+def casadi_code(robot: Robot, kernel: str, variant: str) -> Path:
     name = f"casadi-{robot.name}-{kernel}-{variant}"
     inputs = [build.HERE / file for file in ("casadi_model.py", "robots.py")]
     code = build.CACHE / f"casadi/model_{build.fingerprint([name], [*inputs, robot.urdf])}.c"
     if not code.exists():
         code.parent.mkdir(exist_ok=True)
         casadi_model.generate(robot, kernel, variant, code)
+    return code
+
+
+def casadi_library(robot: Robot, kernel: str, variant: str) -> Path:
+    name, code = f"casadi-{robot.name}-{kernel}-{variant}", casadi_code(robot, kernel, variant)
     sizes = [f"-DNQ={robot.nq}", f"-DNV={robot.nv}", f"-DLENGTH={robot.answer_length(kernel)}"]
     harness = build.NATIVE / "casadi.cpp"
     flags = [*build.OPTIMISED, "-march=native", *build.SHARED, *sizes]

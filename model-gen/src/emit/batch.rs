@@ -3,11 +3,17 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::path::Path;
+use super::counts::Counts;
 
-/// The body that runs `callee` over slices: on one state at a time, or on four for AVX2.
+/// Whether to put four states in the lanes, which takes `four` operations, where a single call takes
+/// `one`. Gathering and scattering states costs about half as much again as the arithmetic.
+pub(super) fn pays(four: Counts, one: Counts) -> bool {
+    3 * four.total() < 2 * 4 * one.total()
+}
+
+/// The body that runs `callee` over slices: on one state at a time, or on `four`.
 pub(super) fn body(
-    path: Path,
+    four: bool,
     callee: &Ident,
     links: Option<TokenStream>,
     inputs: &[Ident],
@@ -15,26 +21,26 @@ pub(super) fn body(
 ) -> TokenStream {
     let others = inputs[1..].iter().chain(outputs);
     let check = quote!(assert!(#(#others.len() == q.len())&&*, "the slices differ in length"););
-    match path {
-        Path::Portable => quote! {
+    if !four {
+        return quote! {
             #check
             for at in 0..q.len() {
                 #callee(#links #(&#inputs[at],)* #(&mut #outputs[at]),*);
             }
-        },
-        Path::Avx2 => quote! {
-            #check
-            for at in (0..q.len()).step_by(4) {
-                #(let mut #inputs = Four::new(&#inputs[at..]);)*
-                #(let mut #outputs = Four::new(&mut #outputs[at..]);)*
-                #callee(#links #(#inputs.read(),)* #(#outputs.write()),*);
-                #(#outputs.finish();)*
-            }
-        },
+        };
+    }
+    quote! {
+        #check
+        for at in (0..q.len()).step_by(4) {
+            #(let mut #inputs = Four::new(&#inputs[at..]);)*
+            #(let mut #outputs = Four::new(&mut #outputs[at..]);)*
+            #callee(#links #(#inputs.read(),)* #(#outputs.write()),*);
+            #(#outputs.finish();)*
+        }
     }
 }
 
-/// The type through which the AVX2 path sees its slices.
+/// The type through which the SIMD path sees its slices.
 pub(super) fn helpers() -> TokenStream {
     quote! {
         /// The first four states of a slice, or a padded copy of a shorter one.

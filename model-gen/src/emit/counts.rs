@@ -37,6 +37,10 @@ impl Counts {
         counts
     }
 
+    pub fn total(&self) -> usize {
+        self.wide.iter().chain(&self.scalar).sum()
+    }
+
     /// The total, with a fused multiply-add and a sincos as two operations each.
     #[cfg(test)]
     pub fn unfused(&self) -> usize {

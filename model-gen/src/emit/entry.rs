@@ -7,7 +7,7 @@ use super::counts::Counts;
 use super::kernel::Kernel;
 use super::path::{Arithmetic, Path};
 use super::tokens::{comment, doc, ident};
-use super::{avx2, batch, composed, print};
+use super::{batch, composed, print, simd};
 use crate::derive::{Layout, program};
 use crate::function::Function;
 use crate::model::Spec;
@@ -21,7 +21,7 @@ pub(super) const OPERATIONS: &str = "Operations";
 pub(super) struct Items {
     pub public: String,
     pub portable: String,
-    pub avx2: String,
+    pub simd: String,
 }
 
 pub(super) struct Entry<'a> {
@@ -87,30 +87,33 @@ impl<'a> Entry<'a> {
         let parameters = self.parameters(|one| if self.batch { quote!([#one]) } else { one });
         let (worker, (declared, passed)) = (self.worker(), lists(&parameters));
 
-        let (attributes, (own, body)) = (Path::Avx2.attributes(), self.body(Path::Avx2));
-        items.avx2 += &print::nested(
+        let attributes = Path::Simd.attributes(self.spec.precision);
+        let (own, body) = self.body(Path::Simd, &counts_of);
+        items.simd += &print::nested(
             quote!(#attributes #[inline(never)] pub fn #worker(#declared) { #body }),
         );
         let parts = composed::parts(self.function).iter().map(|&part| counts_of(part));
         let counts = parts.fold(own, |sum, part| sum + part);
 
-        let (own, body) = self.body(Path::Portable);
+        let (own, body) = self.body(Path::Portable, &counts_of);
         let mut text = format!("See [`super::{worker}`].");
         if own != Counts::default() {
             text += &format!(" {OPERATIONS}: {own}.");
         }
-        let (same, own_doc, condition) = (doc(&text), doc(&self.doc(counts)), avx2::condition());
+        let (same, own_doc, condition) =
+            (doc(&text), doc(&self.doc(counts)), simd::condition(self.spec.precision));
         items.portable +=
             &print::nested(quote!(#same #[inline(never)] pub fn #worker(#declared) { #body }));
-        let safety = comment("SAFETY: the processor has AVX2 and FMA, as `available` just said.");
+        let safety =
+            comment("SAFETY: the processor has these instructions, as `available` just said.");
         items.public += &print::top_level(quote! {
             #own_doc
             #[inline]
             pub fn #worker(#declared) {
                 #condition
-                if avx2::available() {
+                if in_lanes::available() {
                     #safety
-                    return unsafe { avx2::#worker(#passed) };
+                    return unsafe { in_lanes::#worker(#passed) };
                 }
                 portable::#worker(#passed)
             }
@@ -130,7 +133,7 @@ impl<'a> Entry<'a> {
         let (name, text) = (self.function.name(), self.signature.doc);
         if self.batch {
             format!(
-                "[`{name}`] for many states, four at a time.\n\n{OPERATIONS} for four states: {counts}.\
+                "[`{name}`] for many states.\n\n{OPERATIONS} for four states: {counts}.\
                  \n\n# Panics\n\nIf the slices differ in length."
             )
         } else if composed::takes_swing(self.function) {
@@ -145,7 +148,7 @@ impl<'a> Entry<'a> {
     }
 
     /// The function's body on `path`, and the operations derived for it.
-    fn body(&self, path: Path) -> (Counts, TokenStream) {
+    fn body(&self, path: Path, counts_of: impl Fn(Function) -> Counts) -> (Counts, TokenStream) {
         let links = |entry: &Entry| entry.takes_links().then(|| quote!(links,));
         if !composed::parts(self.function).is_empty() {
             let call = |part, arguments| {
@@ -162,21 +165,25 @@ impl<'a> Entry<'a> {
 
         let names = |arrays: &[Array]| arrays.iter().map(|one| ident(one.name)).collect::<Vec<_>>();
         let (inputs, outputs) = (names(self.signature.inputs), names(&self.signature.outputs));
-        let run = |callee: Ident| batch::body(path, &callee, links(self), &inputs, &outputs);
+        let run = |four, callee: Ident| batch::body(four, &callee, links(self), &inputs, &outputs);
+        let one_by_one = run(false, Entry::new(self.spec, self.function, false).worker());
         if path == Path::Portable {
-            return (Counts::default(), run(Entry::new(self.spec, self.function, false).worker()));
+            return (Counts::default(), one_by_one);
+        }
+        let ((counts, kernel), one) = (self.kernel(path), counts_of(self.function));
+        if !batch::pays(counts, one) {
+            return (one + one + one + one, one_by_one);
         }
         let (declared, _) = lists(&self.parameters(|one| quote!([#one; 4])));
-        let (attributes, (counts, kernel), run) =
-            (path.attributes(), self.kernel(path), run(ident("four")));
+        let (attributes, run) = (path.attributes(self.spec.precision), run(true, ident("four")));
         (counts, quote!(#run #attributes #[inline(never)] fn four(#declared) { #kernel }))
     }
 
     fn kernel(&self, path: Path) -> (Counts, TokenStream) {
         let layout = match path {
             Path::Portable => Layout::Scalar,
-            Path::Avx2 if self.batch => Layout::States,
-            Path::Avx2 => Layout::Limbs,
+            Path::Simd if self.batch => Layout::States,
+            Path::Simd => Layout::Limbs,
         };
         let program = program(self.spec, self.function, layout);
         let outputs: Vec<&str> = self.signature.outputs.iter().map(|output| output.name).collect();

@@ -75,8 +75,8 @@ impl Kernel<'_> {
         };
         match (self.path, values.first_chunk::<LANES>()) {
             (Path::Portable, _) if zeros > 2 => fill(zeros),
-            (Path::Avx2, _) if zeros >= LONG_RUN => fill(zeros - zeros % LANES),
-            (Path::Avx2, Some(chunk)) => {
+            (Path::Simd, _) if zeros >= LONG_RUN => fill(zeros - zeros % LANES),
+            (Path::Simd, Some(chunk)) => {
                 let chunk = chunk.map(|value| self.operand(value, false));
                 (quote!(store(#name, #start, #(#chunk),*);), LANES)
             }

@@ -1,6 +1,7 @@
 //! Writes derived programs out: as a self-contained Rust module, or as plain text.
 
 mod avx2;
+mod backend;
 mod batch;
 mod composed;
 mod constants;
@@ -9,9 +10,11 @@ mod entry;
 mod index;
 mod kernel;
 mod module;
+mod neon;
 mod path;
 mod print;
 mod scalars;
+mod simd;
 mod summary;
 mod text;
 mod tokens;

@@ -7,9 +7,11 @@ use quote::quote;
 use super::entry::{Entry, Items};
 use super::path::Path;
 use super::scalars::scalar_helpers;
-use super::{Counts, avx2, batch, composed, constants, print};
+use super::{Counts, batch, composed, constants, print, simd};
+use crate::derive;
 use crate::function::Function;
 use crate::model::Spec;
+use crate::symbolic::LANES;
 
 /// A generated file.
 pub(crate) struct Module {
@@ -38,8 +40,8 @@ pub(crate) fn module(spec: &Spec, command: &str) -> Module {
         }
     }
 
-    let Items { public, portable, avx2: wide } = items;
-    let (precision, condition) = (spec.precision, avx2::condition());
+    let Items { public, portable, simd: wide } = items;
+    let (precision, condition) = (spec.precision, simd::condition(spec.precision));
     let description = [
         constants::sizes,
         constants::joints,
@@ -51,22 +53,24 @@ pub(crate) fn module(spec: &Spec, command: &str) -> Module {
     let terms =
         wanted.contains(&Function::ControlTerms).then(|| constants::control_terms(precision));
     let batch = (!spec.batch.is_empty()).then(batch::helpers);
-    let [portable_scalars, avx2_scalars] =
-        [Path::Portable, Path::Avx2].map(|path| scalar_helpers(path, precision));
-    let (lanes, detection) = (avx2::helpers(precision), avx2::detection());
+    let [portable_scalars, simd_scalars] =
+        [Path::Portable, Path::Simd].map(|path| scalar_helpers(path, precision));
+    let groups = derive::lanes(&spec.robot);
+    let full = !groups.is_empty() && groups.iter().all(|group| 2 * group.len() > LANES);
+    let lanes = simd::helpers(precision, full);
     let wide = print::module(
-        quote!(mod avx2),
+        quote!(mod in_lanes),
         quote! {
             /// The functions in SIMD lanes. Calling one is sound once `available` has said yes.
             /// A temporary's name gives its step of the algorithm, and its joint in the first lane.
             #condition
         },
-        &(wide + &print::nested(quote!(#lanes #avx2_scalars #batch #detection))),
+        &(wide + &print::nested(quote!(#simd_scalars #batch #lanes))),
     );
     let portable = print::module(
         quote!(pub mod portable),
         quote! {
-            /// The functions in scalar arithmetic. They are what a processor without AVX2 runs.
+            /// The functions in scalar arithmetic. They are what a processor without AVX2 or NEON runs.
         },
         &(portable + &print::nested(portable_scalars)),
     );

@@ -2,24 +2,25 @@
 //!
 //! The spelling decides compile time. Rust passes vectors and structs through memory, and LLVM takes
 //! time quadratic in a function's length to undo that. So the portable path is bare scalar
-//! arithmetic, and the AVX2 path calls `extern "C"` helpers, which take their vectors in registers.
+//! arithmetic, and the SIMD path calls `extern "C"` helpers, which take their vectors in registers.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::simd;
 use crate::model::Precision;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Path {
-    Avx2,
+    Simd,
     Portable,
 }
 
 impl Path {
     /// What every function on this path is marked with.
-    pub fn attributes(self) -> TokenStream {
+    pub fn attributes(self, precision: Precision) -> TokenStream {
         match self {
-            Self::Avx2 => quote!(#[target_feature(enable = "avx2,fma")]),
+            Self::Simd => simd::attributes(precision),
             Self::Portable => TokenStream::new(),
         }
     }
@@ -67,10 +68,10 @@ impl Arithmetic {
     ) -> TokenStream {
         match (self.path, self.wide, minus) {
             (Path::Portable, ..) => self.add(sum, minus, self.multiply(a, b)),
-            (Path::Avx2, true, false) => quote!(fma(#a, #b, #sum)),
-            (Path::Avx2, true, true) => quote!(fnma(#a, #b, #sum)),
-            (Path::Avx2, false, false) => quote!(fma1(#a, #b, #sum)),
-            (Path::Avx2, false, true) => quote!(fma1(-#a, #b, #sum)),
+            (Path::Simd, true, false) => quote!(fma(#a, #b, #sum)),
+            (Path::Simd, true, true) => quote!(fnma(#a, #b, #sum)),
+            (Path::Simd, false, false) => quote!(fma1(#a, #b, #sum)),
+            (Path::Simd, false, true) => quote!(fma1(-#a, #b, #sum)),
         }
     }
 }

@@ -7,13 +7,13 @@ use super::path::{Arithmetic, Path};
 use crate::model::Precision;
 use crate::symbolic::sine::{F32, F64};
 
-/// `sin_cos1` and `atan2` for scalars, and on the AVX2 path `sin_cos` for lanes.
+/// `sin_cos1` and `atan2` for scalars, and on the SIMD path `sin_cos` for lanes.
 pub(super) fn functions(path: Path, precision: Precision) -> TokenStream {
-    let (real, attributes) = (precision.type_name(), path.attributes());
-    let body = sin_cos(Arithmetic { path, precision, wide: path == Path::Avx2 });
+    let (real, attributes) = (precision.type_name(), path.attributes(precision));
+    let body = sin_cos(Arithmetic { path, precision, wide: path == Path::Simd });
     let sign_bit = if precision == Precision::F64 { quote!(63) } else { quote!(31) };
     let sin_cos = match path {
-        Path::Avx2 => quote! {
+        Path::Simd => quote! {
             /// Takes off whole half turns, then evaluates two polynomials.
             #attributes
             #[inline]
@@ -60,7 +60,7 @@ fn sin_cos(arithmetic: Arithmetic) -> TokenStream {
 
     let shifted = fma(quote!(angle), number(std::f64::consts::FRAC_1_PI), number(tables.rounder));
     let half_turns = arithmetic.add(quote!(shifted), true, number(tables.rounder));
-    let pi = if arithmetic.path == Path::Avx2 { tables.pi_fused } else { tables.pi_unfused };
+    let pi = if arithmetic.path == Path::Simd { tables.pi_fused } else { tables.pi_unfused };
     let x = pi.iter().fold(quote!(angle), |x, &part| fma(number(-part), quote!(half_turns), x));
     let [x2, x4, x8] = [quote!(x), quote!(x2), quote!(x4)].map(square);
 

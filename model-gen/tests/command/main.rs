@@ -3,6 +3,7 @@
 mod compile;
 mod generate;
 mod library;
+mod paths;
 mod regen;
 
 use std::fs;
