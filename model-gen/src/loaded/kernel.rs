@@ -1,5 +1,7 @@
 //! One function of a robot, derived and ready to evaluate.
 
+use std::sync::{Arc, OnceLock};
+
 use sealegs_files::Diagnostic;
 
 use crate::derive::{LINK_PARAMETERS, Layout, Limbs, check_cost, program};
@@ -8,7 +10,7 @@ use crate::limits;
 use crate::model::Spec;
 use crate::robot::Robot;
 use crate::signature::{self, Size, signature};
-use crate::symbolic::{Input, Tape};
+use crate::symbolic::{Input, LANES, STATES, Tape};
 
 /// An argument or an output, for one state.
 #[derive(Clone, Debug)]
@@ -27,11 +29,16 @@ pub struct Array {
 pub struct Kernel {
     pub inputs: Vec<Array>,
     pub outputs: Vec<Array>,
-    tape: Tape,
+    spec: Arc<Spec>,
+    function: Function,
+    /// With limbs in the lanes, for one state.
+    one: Tape<LANES>,
+    /// Scalar, for states in the lanes. The first batch derives it.
+    many: OnceLock<Tape<STATES>>,
 }
 
 impl Kernel {
-    pub(crate) fn new(spec: &Spec, function: Function) -> Result<Self, Diagnostic> {
+    pub(crate) fn new(spec: &Arc<Spec>, function: Function) -> Result<Self, Diagnostic> {
         let (robot, name) = (&spec.robot, function.name());
         if let Some(why) = function.obstacle(robot) {
             return Err(Diagnostic::error(format!("this robot cannot have `{name}`: {why}")));
@@ -53,26 +60,39 @@ impl Kernel {
         };
         let signature = signature(function);
         let (inputs, mut outputs) = (arrays(signature.inputs), arrays(&signature.outputs));
-        let program = program(spec, function, Layout::Scalar);
         if (Function::Outputs..=Function::OutputJacobianDot).contains(&function) {
             outputs[0].shape[0] = 6 + 3 * robot.contacts.len();
-            outputs[0].length = program.outputs[0].len();
+            outputs[0].length = outputs[0].shape.iter().product();
         }
-        let arguments: Vec<_> = inputs.iter().map(|array| (array.name, array.length)).collect();
-        let tape = Tape::new(&program, &arguments, &|input| link_parameter(robot, input));
-        Ok(Self { inputs, outputs, tape })
+        let one = tape(spec, function, &inputs, Layout::Limbs);
+        Ok(Self { inputs, outputs, spec: Arc::clone(spec), function, one, many: OnceLock::new() })
     }
 
-    /// Evaluates `count` states. Each input holds one state after another, or one for all. The
-    /// slices of `outputs` divide each state's results among them. The quaternion must be unit.
-    ///
-    /// One state of a quadruped allocates nothing.
+    /// Evaluates one state, whose quaternion is unit. The slices of `outputs` divide the results
+    /// among them. For a quadruped this allocates nothing.
     ///
     /// # Panics
     /// If a slice has the wrong length.
-    pub fn evaluate(&self, count: usize, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
-        self.tape.run(count, inputs, outputs);
+    pub fn evaluate(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
+        self.one.run(1, inputs, outputs);
     }
+
+    /// The same for `count` states. Each input holds one state after another, or one for all.
+    pub fn evaluate_many(&self, count: usize, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
+        let derive = || tape(&self.spec, self.function, &self.inputs, Layout::Scalar);
+        self.many.get_or_init(derive).run(count, inputs, outputs);
+    }
+}
+
+fn tape<const W: usize>(
+    spec: &Spec,
+    function: Function,
+    inputs: &[Array],
+    layout: Layout,
+) -> Tape<W> {
+    let arguments: Vec<_> = inputs.iter().map(|array| (array.name, array.length)).collect();
+    let parameter = |input| link_parameter(&spec.robot, input);
+    Tape::new(&program(spec, function, layout), &arguments, &parameter)
 }
 
 impl Array {

@@ -7,7 +7,7 @@ mod constants;
 mod kernel;
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub use constants::{Constants, Contact, Joint, Shape};
 #[cfg(test)]
@@ -38,7 +38,7 @@ pub struct Dynamics {
     pub warnings: Vec<Diagnostic>,
     /// The files that were read.
     pub inputs: Vec<PathBuf>,
-    spec: Spec,
+    spec: Arc<Spec>,
     kernels: Vec<OnceLock<Result<Kernel, Diagnostic>>>,
 }
 
@@ -88,14 +88,14 @@ impl Dynamics {
             warnings: trace.warnings.into_vec(),
             inputs: trace.inputs,
             kernels: Function::ALL.iter().map(|_| OnceLock::new()).collect(),
-            spec,
+            spec: Arc::new(spec),
         }
     }
 
     /// The same robot with other inertias for its variable links: for each, the mass, the centre,
     /// and xx xy xz yy yz zz about it.
     pub fn with_links(&self, links: &[[f64; LINK_PARAMETERS]]) -> Self {
-        let mut spec = self.spec.clone();
+        let mut spec = Spec::clone(&self.spec);
         for (link, &numbers) in spec.robot.variable_links.iter_mut().zip(links) {
             let [mass, x, y, z, xx, xy, xz, yy, yz, zz] = numbers;
             let rotational = Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz);

@@ -1,194 +1,182 @@
-//! Runs a [`Tape`] on one state, or on many in SIMD lanes.
+//! Runs a [`Tape`] in SIMD lanes: on one state, or on many.
 //!
-//! Slots are read through a pointer, since checking each index would double the work of an
+//! The block is read through a pointer, since checking each index would double the work of an
 //! instruction. The tape's invariant makes that sound.
 
 use std::array::from_fn;
 use std::f64::consts::FRAC_1_PI;
 use std::mem::MaybeUninit;
 
+use super::graph::LANES;
 use super::sine::F64;
-use super::tape::{Instruction, Kind, Tape};
+use super::steps::Kind;
+use super::tape::{Instruction, Tape};
 
-/// Up to this many slots, one state's are on the stack. A quadruped's terms take about a quarter.
+/// The states that go through a tape together. Twice as many would not fit in the first cache.
+pub(crate) const STATES: usize = 8;
+/// A block of up to this many numbers is on the stack. A quadruped's terms take under half.
 const ON_STACK: usize = 4096;
-/// The states that go through a tape together.
-const WIDTH: usize = 8;
-/// The angles of one state whose sines are taken together.
-const SINES: usize = 4;
 
-/// One slot of a batch, on a cache line of its own.
-#[derive(Clone, Copy)]
+/// Storage in which no slot straddles two cache lines.
 #[repr(C, align(64))]
-struct Line([f64; WIDTH]);
+struct Aligned<const N: usize>(MaybeUninit<[f64; N]>);
 
-impl Tape {
-    /// Evaluates `count` states. Each argument holds one state after another, or one for all.
-    /// The slices of `outputs` divide each state's results among them.
-    ///
-    /// One state of a quadruped allocates nothing.
+impl<const W: usize> Tape<W> {
+    /// Evaluates `count` states: one if the lanes are the program's, or else any number. Each
+    /// argument holds one state after another, or one for all. The slices of `outputs` divide each
+    /// state's results among them. For a quadruped's one state this allocates nothing.
     ///
     /// # Panics
     /// If a slice has the wrong length.
     pub fn run(&self, count: usize, arguments: &[&[f64]], outputs: &mut [&mut [f64]]) {
         let fits = |(given, &length): (&&[f64], _)| [length, length * count].contains(&given.len());
-        assert!(arguments.len() == self.arguments.len());
+        assert!(arguments.len() == self.arguments.len() && (count == 1 || W != LANES));
         assert!(arguments.iter().zip(&self.arguments).all(fits));
         assert!(outputs.iter().map(|it| it.len()).sum::<usize>() == self.outputs.len() * count);
 
+        let (mut stack, mut heap) =
+            (Aligned::<ON_STACK>(MaybeUninit::uninit()), Vec::<Aligned<8>>::new());
+        let mut block = Block(stack.0.as_mut_ptr().cast());
+        if self.slots * W > ON_STACK {
+            heap.reserve((self.slots * W).div_ceil(8));
+            block = Block(heap.as_mut_ptr().cast());
+        }
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
-            #[target_feature(enable = "avx2,fma")]
-            fn fused(tape: &Tape, count: usize, arguments: &[&[f64]], outputs: &mut [&mut [f64]]) {
-                tape.dispatch::<true>(count, arguments, outputs);
-            }
-            // SAFETY: the processor has both features.
-            return unsafe { fused(self, count, arguments, outputs) };
+            // SAFETY: the processor has both features, and the block has room.
+            return unsafe { self.with_avx2(block, count, arguments, outputs) };
         }
-        self.dispatch::<{ cfg!(target_arch = "aarch64") }>(count, arguments, outputs);
-    }
-
-    #[inline(always)]
-    fn dispatch<const FUSED: bool>(
-        &self,
-        count: usize,
-        arguments: &[&[f64]],
-        outputs: &mut [&mut [f64]],
-    ) {
-        if count == 1 && self.slots <= ON_STACK {
-            let mut slots = MaybeUninit::<[f64; ON_STACK]>::uninit();
-            // SAFETY: there is room for every slot.
-            unsafe { self.states::<1, FUSED>(slots.as_mut_ptr().cast(), 1, arguments, outputs) }
-        } else if count == 1 {
-            let mut slots = Vec::<[f64; 1]>::with_capacity(self.slots);
-            // SAFETY: as above.
-            unsafe { self.states::<1, FUSED>(slots.as_mut_ptr(), 1, arguments, outputs) }
-        } else if count > 1 {
-            let mut slots = Vec::<Line>::with_capacity(self.slots);
-            // SAFETY: as above, and a line is laid out as its array.
-            unsafe {
-                self.states::<WIDTH, FUSED>(slots.as_mut_ptr().cast(), count, arguments, outputs)
-            }
+        // SAFETY: the block has room.
+        unsafe {
+            self.states::<{ cfg!(target_arch = "aarch64") }>(block, count, arguments, outputs)
         }
     }
 
     /// # Safety
-    /// `slots` must have room for the tape's.
-    #[inline(always)]
-    unsafe fn states<const W: usize, const FUSED: bool>(
+    /// The processor must have AVX2 and FMA, and `block` room for the tape's slots.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,fma")]
+    unsafe fn with_avx2(
         &self,
-        slots: *mut [f64; W],
+        block: Block<W>,
         count: usize,
         arguments: &[&[f64]],
         outputs: &mut [&mut [f64]],
     ) {
-        let slots = Slots(slots);
-        // SAFETY: constants and arguments are written first. The tape's invariant does the rest.
+        // SAFETY: the caller's promise.
+        unsafe { self.states::<true>(block, count, arguments, outputs) }
+    }
+
+    /// # Safety
+    /// `block` must have room for the tape's slots.
+    #[inline(always)]
+    unsafe fn states<const FUSED: bool>(
+        &self,
+        block: Block<W>,
+        count: usize,
+        arguments: &[&[f64]],
+        outputs: &mut [&mut [f64]],
+    ) {
+        // SAFETY: constants and arguments are written first. The tape's invariant covers the rest.
         unsafe {
-            for (slot, &constant) in (0..).zip(&self.constants) {
-                slots.set(slot, [constant; W]);
-            }
+            let slots = block.0.cast::<[f64; W]>();
+            slots.copy_from_nonoverlapping(self.constants.as_ptr(), self.constants.len());
             for first in (0..count).step_by(W) {
-                // Lanes past the last state repeat it.
-                let mut slot = self.constants.len() as u32;
+                let mut slot = slots.add(self.constants.len());
                 for (given, &length) in arguments.iter().zip(&self.arguments) {
-                    let stride = if given.len() == length { 0 } else { length };
-                    let rows: [&[f64]; W] =
-                        from_fn(|lane| &given[(first + lane).min(count - 1) * stride..][..length]);
-                    for entry in 0..length {
-                        slots.set(slot + entry as u32, rows.map(|row| row[entry]));
+                    if given.len() == length {
+                        (0..length).for_each(|entry| *slot.add(entry) = [given[entry]; W]);
+                    } else {
+                        // Lanes past the last state repeat it.
+                        for lane in 0..W {
+                            let state = &given[(first + lane).min(count - 1) * length..][..length];
+                            (0..length).for_each(|entry| (*slot.add(entry))[lane] = state[entry]);
+                        }
                     }
-                    slot += length as u32;
+                    slot = slot.add(length);
                 }
 
                 for (kind, run) in &self.runs {
-                    slots.execute::<FUSED>(*kind, run);
+                    block.execute::<FUSED>(*kind, run);
                 }
 
-                let mut rest = &self.outputs[..];
+                let mut places = &self.outputs[..];
                 for output in outputs.iter_mut() {
-                    let length = if W == 1 { output.len() } else { output.len() / count };
-                    let sources;
-                    (sources, rest) = rest.split_at(length);
+                    let length = if W == LANES { output.len() } else { output.len() / count };
                     for lane in 0..W.min(count - first) {
-                        let row = &mut output[(first + lane) * length..][..length];
-                        for (entry, &slot) in row.iter_mut().zip(sources) {
-                            *entry = (*slots.0.add(slot as usize))[lane];
+                        let (state, own) =
+                            (&mut output[(first + lane) * length..], block.0.add(lane));
+                        for (entry, &place) in state[..length].iter_mut().zip(places) {
+                            *entry = *own.add(place as usize);
                         }
                     }
+                    places = &places[length..];
                 }
             }
         }
     }
 }
 
-/// The slots of `W` states.
-struct Slots<const W: usize>(*mut [f64; W]);
+/// Slots of `W` lanes each.
+#[derive(Clone, Copy)]
+struct Block<const W: usize>(*mut f64);
 
-impl<const W: usize> Slots<W> {
+impl<const W: usize> Block<W> {
     /// # Safety
-    /// The slot must exist, and have been set.
+    /// `run` must be the next of a tape that this block has room for.
     #[inline(always)]
-    unsafe fn get(&self, slot: u32) -> [f64; W] {
-        // SAFETY: the caller's promise.
-        unsafe { *self.0.add(slot as usize) }
-    }
-
-    /// # Safety
-    /// The slot must exist.
-    #[inline(always)]
-    unsafe fn set(&self, slot: u32, value: [f64; W]) {
-        // SAFETY: the caller's promise.
-        unsafe { *self.0.add(slot as usize) = value }
-    }
-
-    /// # Safety
-    /// `run` must be the next of a tape that these slots have room for.
-    #[inline(always)]
-    unsafe fn execute<const FUSED: bool>(&self, kind: Kind, run: &[Instruction]) {
-        // SAFETY: the tape's invariant.
-        unsafe {
-            match kind {
-                Kind::MultiplyAdd => {
-                    for it in run {
-                        let (a, b, mut sum) = (self.get(it.a), self.get(it.b), self.get(it.c));
-                        for lane in 0..W {
-                            let signed = f64::from_bits(a[lane].to_bits() ^ it.sign);
-                            sum[lane] = fma::<FUSED>(signed, b[lane], sum[lane]);
-                        }
-                        self.set(it.to, sum);
+    unsafe fn execute<const FUSED: bool>(self, kind: Kind, run: &[Instruction]) {
+        // SAFETY: the tape's invariant, here and below.
+        let get = |place: u32| unsafe { *self.0.add(place as usize).cast::<[f64; W]>() };
+        let set =
+            |place: u32, lanes: [f64; W]| unsafe { *self.0.add(place as usize).cast() = lanes };
+        let numbers = |it: &Instruction| unsafe {
+            let at = |place: u64| *self.0.add(place as usize);
+            [at(it.a.into()), at(it.b.into()), at(it.c.into()), at(it.d)]
+        };
+        match kind {
+            Kind::MultiplyAdd => {
+                for it in run {
+                    let (a, b, mut sum) = (get(it.a), get(it.b), get(it.c));
+                    for lane in 0..W {
+                        let signed = f64::from_bits(a[lane].to_bits() ^ it.d);
+                        sum[lane] = fma::<FUSED>(signed, b[lane], sum[lane]);
                     }
+                    set(it.to, sum);
                 }
-                Kind::SinCos if W == 1 => {
-                    for some in run.chunks(SINES) {
-                        let angles = from_fn(|at| self.get(some[at.min(some.len() - 1)].a)[0]);
-                        let (sin, cos) = sin_cos::<SINES, FUSED>(angles);
-                        for (it, at) in some.iter().zip(0..SINES) {
-                            self.set(it.to, [sin[at]; W]);
-                            self.set(it.to + 1, [cos[at]; W]);
-                        }
-                    }
+            }
+            Kind::SinCos => {
+                for it in run {
+                    let (sin, cos) = sin_cos::<W, FUSED>(get(it.a));
+                    set(it.to, sin);
+                    set(it.to + W as u32, cos);
                 }
-                Kind::SinCos => {
-                    for it in run {
-                        let (sin, cos) = sin_cos::<W, FUSED>(self.get(it.a));
-                        self.set(it.to, sin);
-                        self.set(it.to + 1, cos);
+            }
+            Kind::Inverse => {
+                for it in run {
+                    let (mut a, floor) = (get(it.a), get(it.b));
+                    for lane in 0..W {
+                        a[lane] = if a[lane].abs() > floor[lane] { 1.0 / a[lane] } else { 0.0 };
                     }
+                    set(it.to, a);
                 }
-                Kind::Inverse => {
-                    for it in run {
-                        let (a, floor) = (self.get(it.a), self.get(it.b));
-                        let inverse =
-                            |at: usize| if a[at].abs() > floor[at] { 1.0 / a[at] } else { 0.0 };
-                        self.set(it.to, from_fn(inverse));
-                    }
+            }
+            Kind::Atan2 => {
+                for it in run {
+                    let (y, x) = (get(it.a), get(it.b));
+                    set(it.to, from_fn(|lane| libm::atan2(y[lane], x[lane])));
                 }
-                Kind::Atan2 => {
-                    for it in run {
-                        let (y, x) = (self.get(it.a), self.get(it.b));
-                        self.set(it.to, from_fn(|lane| libm::atan2(y[lane], x[lane])));
-                    }
+            }
+            Kind::Pack => {
+                for it in run {
+                    let numbers = numbers(it);
+                    set(it.to, from_fn(|lane| numbers[lane % LANES]));
+                }
+            }
+            Kind::Sum => {
+                for it in run {
+                    let [a, b, c, d] = numbers(it);
+                    set(it.to, [(a + c) + (b + d); W]);
                 }
             }
         }

@@ -11,10 +11,12 @@ mod handle;
 mod machine;
 mod program;
 pub(crate) mod sine;
+mod steps;
 mod tape;
 
 pub(crate) use differentiate::differentiate;
 pub(crate) use graph::{Graph, Input, LANES, Scope, scope};
 pub(crate) use handle::Expr;
+pub(crate) use machine::STATES;
 pub(crate) use program::{Atom, Operand, Operation, Program, Term};
 pub(crate) use tape::Tape;

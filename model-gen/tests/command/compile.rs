@@ -155,7 +155,7 @@ fn a_tree_loaded_at_run_time_agrees_with_its_compiled_module() {
         );
         let tree = Dynamics::load(&folder.path(&format!("t{seed}.xml")), None, None).unwrap();
         let mut a = [0.0; 12];
-        tree.kernel(Function::ForwardDynamics).unwrap().evaluate(1, &[&q, &v, &v], &mut [&mut a]);
+        tree.kernel(Function::ForwardDynamics).unwrap().evaluate(&[&q, &v, &v], &mut [&mut a]);
         loaded.extend(a);
     }
     folder.write("main.rs", &format!("fn main() {{ {main} }}"));

@@ -62,9 +62,9 @@ impl Call<'_> {
         let mut outputs = results.iter().map(|array| unsafe { array.as_slice_mut() });
         match count {
             None if results.len() == 1 => {
-                self.evaluate(1, inputs, &mut [outputs.next().expect("there is one")?]);
+                self.one(inputs, &mut [outputs.next().expect("there is one")?]);
             }
-            None => self.evaluate(1, inputs, &mut outputs.collect::<Result<Vec<_>, _>>()?),
+            None => self.one(inputs, &mut outputs.collect::<Result<Vec<_>, _>>()?),
             Some(count) => {
                 let outputs = outputs.collect::<Result<_, _>>()?;
                 py.detach(|| self.share(count, inputs, outputs));
@@ -108,9 +108,9 @@ impl Call<'_> {
                 let parts = parts.filter_map(|(rest, it)| rest.split_off_mut(..states * it.length));
                 let mut parts: Vec<&mut [f64]> = parts.collect();
                 if first + states < count {
-                    scope.spawn(move || self.evaluate(states, &inputs, &mut parts));
+                    scope.spawn(move || self.many(states, &inputs, &mut parts));
                 } else {
-                    self.evaluate(states, &inputs, &mut parts);
+                    self.many(states, &inputs, &mut parts);
                 }
             }
         });
@@ -129,9 +129,16 @@ impl Call<'_> {
         })
     }
 
-    fn evaluate(&self, count: usize, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
+    fn one(&self, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
+        match self.compiled {
+            Some(compiled) => compiled(inputs, outputs[0]),
+            None => self.kernel.evaluate(inputs, outputs),
+        }
+    }
+
+    fn many(&self, count: usize, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
         let Some(compiled) = self.compiled else {
-            return self.kernel.evaluate(count, inputs, outputs);
+            return self.kernel.evaluate_many(count, inputs, outputs);
         };
         for (state, output) in outputs[0].chunks_mut(self.kernel.outputs[0].length).enumerate() {
             let mut own: [&[f64]; INPUTS] = [&[]; INPUTS];

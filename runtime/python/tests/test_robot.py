@@ -55,13 +55,16 @@ def test_a_batch_is_its_states_one_by_one(name, count):
     robot = sealegs.Robot(name)
     q, v, tau = states(robot, count)
     singles = np.reshape([robot.forward_dynamics(*state) for state in zip(q, v, tau)], v.shape)
-    for threads in (1, 2, 0):
-        assert_array_equal(robot.forward_dynamics(q, v, tau, threads=threads), singles)
+    batch = robot.forward_dynamics(q, v, tau)
+    assert_allclose(batch, singles, atol=1e-10)
+    for threads in (2, 0):
+        assert_array_equal(robot.forward_dynamics(q, v, tau, threads=threads), batch)
     assert robot.outputs(q, 2).shape == (count, 9)
     if count:
         by_q, _ = robot.inverse_dynamics_derivatives(np.asfortranarray(q), v[0], tau, threads=2)
-        assert_array_equal(by_q[-1], robot.inverse_dynamics_derivatives(q[-1], v[0], tau[-1])[0])
-        assert_array_equal(robot.outputs(q, 2)[-1, 6:], robot.contact_positions(q[-1])[2])
+        last = robot.inverse_dynamics_derivatives(q[-1], v[0], tau[-1])[0]
+        assert_allclose(by_q[-1], last, atol=1e-10)
+        assert_allclose(robot.outputs(q, 2)[-1, 6:], robot.contact_positions(q[-1])[2])
 
 
 def test_a_batch_lets_other_threads_run():

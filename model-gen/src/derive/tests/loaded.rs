@@ -21,11 +21,12 @@ fn run(kernel: &Kernel, states: &[Arguments]) -> Vec<Vec<f64>> {
     let inputs: Vec<Vec<f64>> = kernel.inputs.iter().map(|input| stacked(input.name)).collect();
     let mut outputs: Vec<Vec<f64>> =
         kernel.outputs.iter().map(|output| vec![f64::NAN; output.length * states.len()]).collect();
-    kernel.evaluate(
-        states.len(),
-        &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-        &mut outputs.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
-    );
+    let inputs: Vec<&[f64]> = inputs.iter().map(Vec::as_slice).collect();
+    let mut slices: Vec<&mut [f64]> = outputs.iter_mut().map(Vec::as_mut_slice).collect();
+    match states.len() {
+        1 => kernel.evaluate(&inputs, &mut slices),
+        count => kernel.evaluate_many(count, &inputs, &mut slices),
+    }
     let own = |state: usize| {
         let parts = outputs.iter().zip(&kernel.outputs);
         parts.flat_map(|(all, it)| all[state * it.length..][..it.length].to_vec()).collect()
@@ -37,13 +38,14 @@ fn run(kernel: &Kernel, states: &[Arguments]) -> Vec<Vec<f64>> {
 fn every_function_agrees_with_the_program_that_is_generated() {
     for seed in 100..112 {
         let mut random = Random::new(seed);
-        let spec = random.robot();
+        let spec = std::sync::Arc::new(random.robot());
         let states: Vec<Arguments> = (0..19).map(|_| random.arguments(&spec.robot)).collect();
         for &function in Function::ALL.iter().filter(|it| it.obstacle(&spec.robot).is_none()) {
             let kernel = Kernel::new(&spec, function).unwrap();
             let alone: Vec<_> = states.chunks(1).flat_map(|state| run(&kernel, state)).collect();
-            assert_eq!(run(&kernel, &states), alone, "{function:?}, seed {seed}");
-            let error = error(&alone[0], &evaluate(&spec, function, Layout::Limbs, &states[..1]));
+            let generated = evaluate(&spec, function, Layout::Limbs, &states[..1]);
+            let error = error(&alone[0], &generated)
+                .max(error(&run(&kernel, &states).concat(), &alone.concat()));
             assert!(error < 1e-10, "{function:?}, seed {seed}: off by {error:e}");
         }
     }

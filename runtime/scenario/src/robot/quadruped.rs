@@ -56,7 +56,7 @@ impl Model for Quadruped {
 
     fn terms(&self, state: &State, terms: &mut Terms) {
         let mut numbers = [0.0; NUMBERS];
-        self.control_terms.evaluate(1, &[&state.q, &state.v], &mut [&mut numbers]);
+        self.control_terms.evaluate(&[&state.q, &state.v], &mut [&mut numbers]);
 
         // The fields of a generated `ControlTerms`, in their order.
         let mut rest = &numbers[..];
