@@ -79,7 +79,10 @@ fn a_collapse_puts_knees_through_the_deck_and_a_flung_leg_is_too_fast() {
     let limp = folder.simulate("treadmill --set controller.torque_limits=0.01", 1);
     assert!(limp["knee_strike_ticks"].as_u64() > Some(0));
 
-    let flung = folder.simulate("treadmill-push --set push.force.1=2000", 1);
+    // The first step is to rise 0.25 m and come down again in 72 ms, with motors that can do it.
+    let step =
+        "--set gait.period=0.16 --set gait.swing_height=0.25 --set controller.torque_limits=1000";
+    let flung = folder.simulate(&format!("trot-fast --set duration=1.07 {step}"), 0);
     let joints = ["FR", "FL", "RR", "RL"].into_iter().flat_map(|leg| {
         [("hip", 52.4), ("thigh", 28.6), ("calf", 28.6)]
             .map(|(joint, most)| (folder.column(&format!("v_{leg}_{joint}_joint_rad_s")), most))
