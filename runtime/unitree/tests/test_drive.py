@@ -137,6 +137,7 @@ def test_lost_states_end_in_damping(start, domain):
     rig.silent = True
     rig.run_until(drive.has_ended)
     assert drive.exit_code() == 1 and drive.says("states are lost")
+    rig.run_for(2)
     assert all(map(is_damping, rig.received[-200:])) and rig.height() < LYING
 
 

@@ -4,9 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use sealegs::JointCommand;
 
+use super::damping::damping;
 use super::ending::Ending;
 use super::events::{Action, Input};
-use super::helm::damping;
 use super::supervisor::Supervisor;
 
 #[cfg(panic = "abort")]

@@ -4,6 +4,8 @@ use std::fmt;
 
 use nix::sys::signal::Signal;
 
+use super::damping::SINKING_TIME;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ending {
     /// The scenario was played to its end.
@@ -43,7 +45,7 @@ impl Ending {
         match self {
             // Commands may be lost too, so give the link time to come back.
             Self::StatesLost => 5.0,
-            _ => 1.0,
+            _ => SINKING_TIME,
         }
     }
 

@@ -1,6 +1,5 @@
 //! The pilot at work: one tick a period on the robot's states, and a scenario's commands.
 
-use sealegs::model::JOINTS;
 use sealegs::pilot::{Mode, Request};
 use sealegs::robots::AnyRobot;
 use sealegs::sim::Experiment;
@@ -10,17 +9,8 @@ use super::ending::Ending;
 use crate::protocol::{JointMap, LowState, PERIOD};
 use crate::recording::{Health, Tick};
 
-/// In N·m·s/rad. It lets a Go2 sink in about a second.
-const DAMPING: f64 = 3.0;
 /// How long a scenario waits for the robot to stand.
 const STAND_UP_TIMEOUT: f64 = 15.0;
-
-/// The command that is safe whatever the robot's state. It owes nothing to the pilot.
-pub fn damping() -> JointCommand {
-    let mut command = JointCommand::default();
-    command.kd = [DAMPING; JOINTS];
-    command
-}
 
 pub struct Helm {
     pilot: Pilot<AnyRobot>,

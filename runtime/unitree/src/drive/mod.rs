@@ -1,6 +1,7 @@
 //! `sealegs-unitree drive`: the pilot on a robot's states and commands.
 
 mod control_loop;
+mod damping;
 mod ending;
 mod events;
 mod helm;
@@ -13,7 +14,7 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 
-pub use helm::damping;
+pub use damping::damping;
 pub use operator::BUTTONS;
 pub use session::{Options, Session};
 

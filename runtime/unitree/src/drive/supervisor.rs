@@ -13,9 +13,10 @@ use sealegs::JointCommand;
 use sealegs::model::JOINTS;
 use sealegs::pilot::{Mode, Request};
 
+use super::damping::{SINKING_TIME, damping};
 use super::ending::Ending;
 use super::events::{Action, Input};
-use super::helm::{Helm, damping};
+use super::helm::Helm;
 use super::operator::Operator;
 use super::states::{States, Verdict};
 use crate::keyboard::Key;
@@ -31,8 +32,6 @@ const REMOTE_TIMEOUT: f64 = 3.0;
 const LIE_DOWN_TIMEOUT: f64 = 8.0;
 /// How long a paused simulator may hold up an ending.
 const PAUSE_TIMEOUT: f64 = 2.0;
-/// How long a damped robot takes to come down.
-const SINKING_TIME: f64 = 2.0;
 /// How far past the limit, in °C, a motor is too hot to lie down with.
 const OVERHEATED: i8 = 10;
 

@@ -34,7 +34,7 @@ fn assert_damps(expected: Ending, within: f64, fault: impl FnMut(&mut World)) {
     assert_eq!(ending, expected);
     assert!(world.damping_since().unwrap() <= FAULT + within + 1e-6);
     // Damping goes out at the full rate, for long enough to outlast any loss.
-    assert!(world.sent.iter().filter(|(time, _)| *time > FAULT + within).count() > 240);
+    assert!(world.sent.iter().filter(|(time, _)| *time > FAULT + within).count() > 490);
 }
 
 fn once(ending: Ending) -> impl FnMut(&mut World) {
@@ -168,5 +168,5 @@ fn a_simulator_may_pause_but_cannot_hold_up_ctrl_c() {
         }
     });
     assert_eq!((ending, ctrl_c), (Ending::Signal(Signal::SIGINT), Some("active")));
-    assert!(world.position(FAULT + 6.0)[2] > STANDING && world.now < FAULT + 11.0);
+    assert!(world.position(FAULT + 6.0)[2] > STANDING && world.now < FAULT + 11.1);
 }
