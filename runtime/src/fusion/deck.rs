@@ -25,26 +25,29 @@ const STATES: usize = 18;
 const VELOCITY_NOISE: f64 = 0.02;
 const SWAY_NOISE: f64 = 5.0;
 const HEAVE_NOISE: f64 = 25.0;
-const TILT_NOISE: f64 = 6.0;
+const TILT_NOISE: f64 = 4.0;
 const YAW_NOISE: f64 = 0.5;
 const SLOPE_NOISE: f64 = 0.01;
 const HEIGHT_NOISE: f64 = 0.003;
 /// How fast the highest derivatives are forgotten when no foot tells of them, in 1/s.
-const FADING: f64 = 1.0;
+const FADING: f64 = 2.0;
 /// The roots of the densities of the noise in a firm foot's velocity and height, in m/s·√s and m·√s.
 const FOOT_VELOCITY_NOISE: f64 = 0.002;
 const FOOT_HEIGHT_NOISE: f64 = 0.0005;
 /// A foot that has just landed sinks in and springs back. At this age, in s, the noise in its height
 /// has twice its lasting variance, and that in its vertical velocity has this more, in m/s·√s.
-const SINKING_TIME: f64 = 0.08;
+const SINKING_TIME: f64 = 0.15;
 const SINKING_NOISE: f64 = 0.008;
-/// The speed over the deck, and the depth under it, at which a foot counts half, in m/s and m.
+/// The speed over the deck at which a foot counts half, in m/s.
 const SLIDING: f64 = 0.06;
-const SUNK: f64 = 0.015;
-/// A foot that is much higher than this stands on something, and does not count, in m.
-const RAISED: f64 = 0.015;
-/// How fast the plane moves to a foot all the same, in 1/s. So a lasting step becomes the deck.
+/// A foot that is this deep counts half, and one that is much higher than this stands on something
+/// and does not count. Nothing that it stands on is taller than `TALLEST`. Both are in leg lengths.
+const ROUGHNESS: f64 = 0.04;
+const TALLEST: f64 = 0.17;
+/// How fast the plane moves to a foot all the same, in 1/s, so that a lasting step becomes the deck.
+/// It does so at `REFITTING` where no obstacle can be the reason: most feet are high, or one is too high.
 const CREEP: f64 = 0.5;
+const REFITTING: f64 = 20.0;
 /// The root of the density of the noise in a deck sensor's angular velocity, in rad/s·√s.
 const DECK_SENSOR_NOISE: f64 = 0.003;
 /// An encoder's offset makes a robot that walks straight seem to stand on a deck that turns. How fast
@@ -83,6 +86,8 @@ pub(super) struct DeckFilter {
     pub place: Vector2<f64>,
     /// The turn that the legs feign for each metre forward.
     veering: f64,
+    /// Whether each foot stood high when it was last down.
+    raised: [bool; LEGS],
 }
 
 impl DeckFilter {
@@ -103,7 +108,13 @@ impl DeckFilter {
         let deviations = [0.1, 1.0, 3.0, 0.2, 1.0, 0.1];
         let deviations = SVector::from_fn(|state, _| deviations[state / 3]);
         let filter = Kalman::new(mean, &deviations);
-        Self { filter, world_from_deck: *world_from_deck, place: Vector2::zeros(), veering: 0.0 }
+        Self {
+            filter,
+            world_from_deck: *world_from_deck,
+            place: Vector2::zeros(),
+            veering: 0.0,
+            raised: [false; LEGS],
+        }
     }
 
     fn vector(&self, first: usize) -> Vector3<f64> {
@@ -208,16 +219,17 @@ impl DeckFilter {
         (0..3).for_each(|axis| self.filter.measure(&[(SPIN + axis, 1.0)], spin[axis], variance));
     }
 
-    /// Takes in that each sole has stood on the deck for `dt`.
+    /// Takes in that each sole, on legs of the `length`, has stood on the deck for `dt`.
     ///
     /// The more one disagrees, the less it counts: a foot that slides, or stands on something, is
     /// not the deck moving.
-    pub fn correct(&mut self, soles: &[Sole; LEGS], trusts: [Trust; LEGS], dt: f64) {
+    pub fn correct(&mut self, soles: &[Sole; LEGS], trusts: [Trust; LEGS], length: f64, dt: f64) {
         let square = |x: f64| x * x;
         let sliding = square(SLIDING) + self.filter.variance(VELOCITY);
         let errors = soles.each_ref().map(|sole| (self.slip(sole).norm_squared(), self.gap(sole)));
         let footing = self.footing();
-        for ((sole, trust), (slip, gap)) in soles.iter().zip(trusts).zip(errors) {
+        for (leg, (sole, trust)) in soles.iter().zip(trusts).enumerate() {
+            let (slip, gap) = errors[leg];
             let weight = trust.confidence * dt;
             if weight < 1e-9 {
                 continue;
@@ -236,16 +248,17 @@ impl DeckFilter {
 
             // It lies in the plane. Obstacles stand out of a deck, and seldom sink into it.
             let place = sole.position.xy();
-            let doubt = match gap > 0.0 {
-                true => libm::exp(square(gap / RAISED).min(20.0)),
-                false => 1.0 + square(gap / SUNK),
-            };
+            let offset = square(gap / (ROUGHNESS * length));
+            let doubt = if gap > 0.0 { libm::exp(offset.min(20.0)) } else { 1.0 + offset };
             let variance = square(FOOT_HEIGHT_NOISE) * doubt * (1.0 + youth) / weight;
             let terms = [(SLOPE, place.x), (SLOPE + 1, place.y), (HEIGHT, -1.0)];
             self.filter.measure(&terms, sole.position.z, variance);
+            self.raised[leg] = gap > 0.0 && offset > 1.0;
+            let lost = self.raised.iter().filter(|&&raised| raised).count() > LEGS / 2;
+            let excess = (gap - if lost { 0.0 } else { TALLEST * length }).max(0.0);
             let raising = (place / (place.norm_squared() + 1e-3)).push(-1.0) * 0.5;
             let mut plane = self.filter.mean.fixed_rows_mut::<3>(SLOPE);
-            plane += raising * (gap * CREEP * weight);
+            plane += raising * (gap * CREEP * weight + excess * (REFITTING * weight).min(0.5));
         }
 
         // Keep the states sane, and the deck's axes on its plane.

@@ -208,7 +208,7 @@ impl Estimator {
             let loaded = (0.5 * loads[leg] / light_load).clamp(0.1, 1.0);
             Trust { confidence: settled * settled * loaded, age }
         });
-        self.filter.correct(soles, trusts, dt);
+        self.filter.correct(soles, trusts, self.leg_length, dt);
         let firm = (0..LEGS).filter(|&leg| trusts[leg].confidence >= 1.0);
         let firm = firm.map(|leg| (slips[leg], self.forces.feet[leg]));
         self.grip.update(&normal, self.filter.velocity().norm(), firm, dt);

@@ -39,7 +39,7 @@ fn an_hour_of_trotting_leaves_it_as_good_as_the_first_minute() {
             .map(|pair| Trust { confidence: f64::from(tick / 40 % 2 == pair), age: 0.2 });
         let force = motion.acceleration_at(&imu) + Vector3::new(0.1, -0.1, GRAVITY);
         filter.predict(&force, &Vector3::x(), DT);
-        filter.correct(&soles, trusts, DT);
+        filter.correct(&soles, trusts, 0.4, DT);
         if time > 5.0 {
             let slip = soles.iter().map(|sole| filter.slip(sole).norm()).fold(0.0, f64::max);
             let minute = &mut errors[(time / 60.0) as usize];

@@ -51,10 +51,7 @@ impl Feet {
             if let Some(swing) = swing {
                 swing.advance(dt);
                 obstructed = is_stubbed(physique, belief, leg, swing, sole);
-                swing.landed = touching && swing.may_land();
-                if swing.landed {
-                    swing.land(physique, sole);
-                }
+                swing.feel(physique, sole, touching);
             }
             if obstructed {
                 self.roughness = 1.0;

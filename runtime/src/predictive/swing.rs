@@ -57,10 +57,16 @@ impl Swing {
         self.elapsed > EARLIEST_TOUCHDOWN * (self.elapsed + self.remaining)
     }
 
-    /// Rests on the deck at `sole`.
-    pub fn land(&mut self, physique: &Physique, sole: &Vector3<f64>) {
-        self.position = sole - PRESS * physique.length * Vector3::z();
-        (self.velocity, self.acceleration) = (Vector3::zeros(), Vector3::zeros());
+    /// Lands if the foot at `sole` is `touching` late enough. If it then follows its reference down,
+    /// there was nothing under it, and it goes on.
+    pub fn feel(&mut self, physique: &Physique, sole: &Vector3<f64>, touching: bool) {
+        let press = PRESS * physique.length;
+        if self.landed {
+            self.landed = touching || sole.z - self.position.z > 0.5 * press;
+        } else if touching && self.may_land() {
+            (self.position, self.landed) = (sole - press * Vector3::z(), true);
+            (self.velocity, self.acceleration) = (Vector3::zeros(), Vector3::zeros());
+        }
     }
 
     /// The time in which the foot must be over its foothold.
