@@ -58,7 +58,9 @@ def version(compiler: str) -> str:
 
 def fingerprint(words: Sequence[str | Path], inputs: Sequence[Path]) -> str:
     """Changes with words, inputs, peers' versions and processor, but not with the checkout."""
-    peers = [metadata.version(name) for name in ("pin", "cmeel-eigen", "casadi")]
+    peers = [
+        metadata.version(name) for name in ("pin", "cmeel-eigen", "cmeel-cppadcodegen", "casadi")
+    ]
     text = " ".join(map(str, [*words, *peers, processor().get("flags")]))
     digest = hashlib.sha256(text.replace(str(CACHE), "").replace(str(ROOT), "").encode())
     for path in inputs:
@@ -93,11 +95,19 @@ PINOCCHIO_BUILDS = {
 }
 
 
-def pinocchio(build: str) -> Path:
-    """Pinocchio's harness in one of `PINOCCHIO_BUILDS`."""
+def with_pinocchio(name: str, source: Path, *flags: str) -> Path:
     boost = ["-DBOOST_MPL_LIMIT_LIST_SIZE=30", "-DBOOST_MPL_LIMIT_VECTOR_SIZE=30"]
     boost += ["-DBOOST_MPL_CFG_NO_PREPROCESSED_HEADERS", "-DBOOST_FUSION_INVOKE_MAX_ARITY=12"]
-    source = NATIVE / "pinocchio.cpp"
-    command: Command = [*CXX, *boost, *EIGEN, "-isystem", CMEEL / "include", source]
-    inputs = [source, NATIVE / "job.h", NATIVE / "terms.h"]
-    return library(f"pinocchio-{build}", [*command, *PINOCCHIO_BUILDS[build]], inputs)
+    command: Command = [*CXX, *boost, *EIGEN, "-isystem", CMEEL / "include", source, *flags]
+    return library(name, command, [source, *(NATIVE / f"{x}.h" for x in ("job", "model", "terms"))])
+
+
+def pinocchio(build: str) -> Path:
+    """Pinocchio's harness in one of `PINOCCHIO_BUILDS`."""
+    return with_pinocchio(f"pinocchio-{build}", NATIVE / "pinocchio.cpp", *PINOCCHIO_BUILDS[build])
+
+
+def pinocchio_generator() -> Path:
+    """Pinocchio over CppADCodeGen's symbols. It is never timed, so it is not optimised."""
+    link = [f"-L{CMEEL / 'lib'}", f"-Wl,-rpath,{CMEEL / 'lib'}", "-lcppad_lib"]
+    return with_pinocchio("pinocchio-generator", NATIVE / "codegen.cpp", "-O0", *link)

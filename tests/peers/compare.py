@@ -50,6 +50,7 @@ def describe_machine() -> None:
         f"load average {os.getloadavg()[0]:.1f} at the start. "
         f"{build.version('rustc').split(' (')[0]}, GCC {build.version('gcc').split()[-1]}, "
         f"Pinocchio {metadata.version('pin')}, CasADi {metadata.version('casadi')}, "
+        f"CppADCodeGen {metadata.version('cmeel-cppadcodegen')}, "
         f"dynibo {peer_dynibo.version()}, DAQP {tick.DAQP}.\n",
         flush=True,
     )

@@ -3,12 +3,12 @@
 import ctypes
 import json
 import re
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 import build
 import casadi_model
-import numpy as np
+import peer_codegen
 from peer_dynibo import Dynibo
 from robots import Robot
 from timing import Contender, Harness
@@ -56,11 +56,7 @@ def pinocchio_harness(robot: Robot, name: str) -> Harness:
     """The harness holds one robot at a time: from now on, this one."""
     harness = Harness(build.pinocchio(name))
     library = harness.library
-    library.clear_model()
-    for joint in robot.joints:
-        parts = joint.axis, joint.rotation.T.ravel(), joint.translation
-        numbers = np.concatenate([*parts, joint.inertia.toDynamicParameters()])
-        library.add_joint(ctypes.c_size_t(joint.parent + 1), numbers.ctypes)
+    robot.add_joints_to(library)
     for body, offset in robot.feet:
         library.add_foot(ctypes.c_size_t(body + 1), offset.ctypes)
     library.finish_model()
@@ -77,13 +73,14 @@ def casadi_code(robot: Robot, kernel: str, variant: str) -> Path:
     return code
 
 
-def casadi_library(robot: Robot, kernel: str, variant: str) -> Path:
-    name, code = f"casadi-{robot.name}-{kernel}-{variant}", casadi_code(robot, kernel, variant)
+def generated_harness(robot: Robot, kernel: str, name: str, code: Path, *extra: str) -> ctypes.CDLL:
+    """A peer's generated C, compiled for this processor."""
     sizes = [f"-DNQ={robot.nq}", f"-DNV={robot.nv}", f"-DLENGTH={robot.answer_length(kernel)}"]
-    harness = build.NATIVE / "casadi.cpp"
-    flags = [*build.OPTIMISED, "-march=native", *build.SHARED, *sizes]
-    command: build.Command = ["gcc", *flags, code, harness]
-    return build.library(name, [*command, "-lstdc++", "-lm"], [harness, build.NATIVE / "job.h"])
+    harness = build.NATIVE / "generated.cpp"
+    flags = [*build.OPTIMISED, "-march=native", *build.SHARED, *sizes, *extra]
+    command: build.Command = ["gcc", *flags, code, harness, "-lstdc++", "-lm"]
+    inputs = [harness, build.NATIVE / "job.h"]
+    return ctypes.CDLL(str(build.library(f"{name}-{robot.name}-{kernel}", command, inputs)))
 
 
 class Field:
@@ -118,6 +115,14 @@ class Field:
             for variant, function in harness.variants(kernel)
         ]
         for variant in casadi_model.variants(kernel):
-            library = ctypes.CDLL(str(casadi_library(self.robot, kernel, variant)))
+            code = casadi_code(self.robot, kernel, variant)
+            library = generated_harness(self.robot, kernel, f"casadi-{variant}", code)
             found.append(Contender("CasADi", variant, library["time_kernel"], states))
+        for variant in peer_codegen.VARIANTS.get(kernel, []):
+            code = peer_codegen.code(self.robot, kernel, variant)
+            flags = peer_codegen.FAST_MATH
+            library = generated_harness(self.robot, kernel, f"codegen-{variant}", code, *flags)
+            convert = partial(peer_codegen.dense, self.robot, kernel)
+            timer = library["time_kernel"]
+            found.append(Contender(peer_codegen.NAME, variant, timer, states, convert))
         return found + self.dynibo.contenders(kernel)

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 
 import limits
 import numpy as np
+import peer_codegen
 from build import Failure, say
 from contenders import Field
 from markdown import duration, ratio, table
 from robots import Robot
 from timing import Contender, fastest, race
 
-PEERS = "Pinocchio", "CasADi", "dynibo"
+PEERS = "Pinocchio", peer_codegen.NAME, "CasADi", "dynibo"
 TOLERANCE = 1e-10  # relative to the largest entry of a state's answer
 RESOURCES = {"multiply": "multiplies", "vector": "vector units", "load": "loads", "store": "stores"}
 
@@ -95,9 +96,9 @@ def show(rows: list[Row], details: bool) -> None:
         assert ours and portable
         peers = against_peers(row, ours)
         single.append([row.label, duration(ours.time), *peers, duration(portable.time)])
-        if many := row.best("batch"):
-            peers = against_peers(row, many)
-            batch.append([row.label, duration(many.time), ratio(ours.time / many.time), *peers])
+        if (many := row.best("batch")) and (looped := row.best("looped")):
+            gains = [ratio(other.time / many.time) for other in (ours, looped)]
+            batch.append([row.label, duration(many.time), *gains, *against_peers(row, many)])
         for path, limit in row.floors.items():
             time = (many if many and path == "batch" else ours).time
             counts = [f"{limit.counts[kind]:.0f}" for kind in ("instruction", *RESOURCES)]
@@ -110,8 +111,9 @@ def show(rows: list[Row], details: bool) -> None:
         f"The repeats' interquartile range is typically {spread:.1%} of their median."
     )
     table("Kernels", ["work", "sealegs", *PEERS, "sealegs, portable path"], single, note)
-    header = ["work", "sealegs, a state", "against single calls", *PEERS]
-    table(f"Batches of {len(rows[0].contenders[0].states.q)} states", header, batch)
+    header = ["work", "sealegs, a state", "against single calls", "against a loop of them", *PEERS]
+    note = "Single calls write to one output. A loop of them fills the same slice as the batch."
+    table(f"Batches of {len(rows[0].contenders[0].states.q)} states", header, batch, note)
     header = ["work", "instructions", "multiplies", "vector operations", "loads", "stores"]
     table("Distance from the machine's limit", [*header, "floor", "time over floor"], floors)
     if details:

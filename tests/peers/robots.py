@@ -1,5 +1,6 @@
 """The robots under test, as plain trees that every peer is built from, and their random states."""
 
+import ctypes
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -82,6 +83,14 @@ class Robot:
             q[:, 3:7] /= np.linalg.norm(q[:, 3:7], axis=1, keepdims=True)
         v, x = random.uniform(-3, 3, (2, STATES, self.nv))
         return States(q, v, x)
+
+    def add_joints_to(self, library: ctypes.CDLL) -> None:
+        """Replaces the model of a library that is built on native/model.h."""
+        library.clear_model()
+        for joint in self.joints:
+            parts = joint.axis, joint.rotation.T.ravel(), joint.translation
+            numbers = np.concatenate([*parts, joint.inertia.toDynamicParameters()])
+            library.add_joint(ctypes.c_size_t(joint.parent + 1), numbers.ctypes)
 
     def answer_length(self, kernel: str) -> int:
         """How many numbers one state's answer has."""

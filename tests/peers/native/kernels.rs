@@ -14,6 +14,9 @@ use robot::*;
 type Vector = [f64; NV];
 type Matrix = [Vector; NV];
 
+/// `STATES` in robots.py.
+const MOST_STATES: usize = 64;
+
 /// An output on a cache line's boundary, as the peers' are, so that times repeat from run to run.
 #[repr(align(64))]
 struct Aligned<T>(T);
@@ -91,8 +94,9 @@ fn all_at_once<Out: Answer>(
     compute: impl Fn(&[[f64; NQ]], &[Vector], &[Vector], &mut [Out]),
 ) -> f64 {
     let (q, v, x) = rows(job);
-    let mut outs: Vec<Out> = (0..job.count).map(|_| Out::EMPTY).collect();
-    let save = |outs: &Vec<Out>, answers: &mut _| outs.iter().for_each(|out| out.save(answers));
+    let mut room = Box::new(Aligned([const { Out::EMPTY }; MOST_STATES]));
+    let mut outs = &mut room.0[..job.count];
+    let save = |outs: &&mut [Out], answers: &mut _| outs.iter().for_each(|out| out.save(answers));
     job.run(1, &mut outs, |_, outs| compute(q, v, x, outs), save)
 }
 
@@ -114,6 +118,11 @@ macro_rules! kernel {
         export!($name "single", $name, job => one_by_one(job, |$($input,)* out| $name($($used,)* out)));
         export!($name "portable", $name,
             job => one_by_one(job, |$($input,)* out| portable::$name($($used,)* out)));
+        export!($name "looped", $batch, job => all_at_once(job, |$($input,)* outs| {
+            for (at, out) in outs.iter_mut().enumerate() {
+                $name($(&$used[at],)* out);
+            }
+        }));
         export!($name "batch", $batch, job => all_at_once(job, |$($input,)* out| $batch($($used,)* out)));
     };
 }

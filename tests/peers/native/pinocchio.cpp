@@ -17,30 +17,15 @@
 #include <memory>
 
 #include "job.h"
+#include "model.h"
 #include "terms.h"
 
-namespace pin = pinocchio;
 using Eigen::Matrix3d, Eigen::MatrixXd, Eigen::Vector3d, Eigen::VectorXd;
 using pin::Convention;
 
 #ifdef PINOCCHIO_ENABLE_TEMPLATE_INSTANTIATION
 using Model = pin::Model;
 #else
-// Only the kinds of joint in use, which leaves the compiler more room to inline.
-template <class Scalar, int Options>
-struct Joints : pin::JointCollectionDefaultTpl<Scalar, Options> {
-  using JointModelComposite = pin::JointModelCompositeTpl<Scalar, Options, Joints>;
-  using JointDataComposite = pin::JointDataCompositeTpl<Scalar, Options, Joints>;
-  using JointModelMimic = pin::JointModelMimicTpl<Scalar, Options, Joints>;
-  using JointDataMimic = pin::JointDataMimicTpl<Scalar, Options, Joints>;
-  using JointModelVariant =
-      boost::variant<pin::JointModelRX, pin::JointModelRY, pin::JointModelRZ,
-                     pin::JointModelFreeFlyer, pin::JointModelRevoluteUnaligned,
-                     boost::recursive_wrapper<JointModelMimic>>;
-  using JointDataVariant =
-      boost::variant<pin::JointDataRX, pin::JointDataRY, pin::JointDataRZ, pin::JointDataFreeFlyer,
-                     pin::JointDataRevoluteUnaligned, boost::recursive_wrapper<JointDataMimic>>;
-};
 using Model = pin::ModelTpl<double, 0, Joints>;
 #endif
 using Data = Model::Data;
@@ -155,20 +140,8 @@ EXPORT void clear_model() {
   feet.clear();
 }
 
-// `numbers`: axis (zero for a free flyer), rotation by columns, translation, ten inertial
-// parameters.
 EXPORT void add_joint(std::size_t parent, const double *numbers) {
-  const Vector3d axis(numbers);
-  Model::JointModel joint = pin::JointModelRevoluteUnaligned();
-  if (axis.isZero()) joint = pin::JointModelFreeFlyer();
-  else if (axis == Vector3d::UnitX()) joint = pin::JointModelRX();
-  else if (axis == Vector3d::UnitY()) joint = pin::JointModelRY();
-  else if (axis == Vector3d::UnitZ()) joint = pin::JointModelRZ();
-  else joint = pin::JointModelRevoluteUnaligned(axis);
-  const pin::SE3 placement{Matrix3d(numbers + 3), Vector3d(numbers + 12)};
-  const auto index = model.addJoint(parent, joint, placement, std::to_string(model.njoints));
-  model.inertias[index] =
-      pin::Inertia::FromDynamicParameters(Eigen::Matrix<double, 10, 1>(numbers + 15));
+  append_joint(model, parent, numbers);
 }
 
 EXPORT void add_foot(std::size_t joint, const double *offset) {

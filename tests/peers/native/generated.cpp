@@ -1,4 +1,4 @@
-// Times one function that CasADi generated. NQ, NV and LENGTH come from the command line.
+// Times one function that a peer generated. NQ, NV and LENGTH come from the command line.
 
 #include <algorithm>
 
