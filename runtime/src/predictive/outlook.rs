@@ -13,7 +13,7 @@ use crate::surface::Surface;
 /// For how long the deck's jerk and its angular acceleration are expected to last, in s.
 const PERSISTENCE: f64 = 0.2;
 /// The slope up to which the trunk stays nearly level. On a far steeper one it lags by this much.
-const LEVEL_SLOPE: f64 = 0.2;
+const LEVEL_SLOPE: f64 = 0.27;
 /// The least apparent gravity that is planned for, in m/s².
 const LEAST_GRAVITY: f64 = 0.05 * GRAVITY;
 
