@@ -54,7 +54,6 @@ impl ConfigError {
     }
 
     /// Checks names and values against their least and most.
-    #[cfg(feature = "sim")]
     pub(crate) fn check(ranges: &[(&'static str, f64, f64, f64)]) -> Result<(), Self> {
         match ranges.iter().find(|(_, value, least, most)| !(least..=most).contains(&value)) {
             Some(&(name, value, least, most)) => Err(Self::OutOfRange { name, value, least, most }),

@@ -37,6 +37,7 @@ pub(crate) struct Physique {
 impl Physique {
     /// Measures the legs at the standing `height`.
     pub fn new(model: &impl Model, robot: &Description, height: f64) -> Result<Self, ConfigError> {
+        ConfigError::check(&[("mass", robot.mass, 1e-3, 1e6)])?;
         let stance = Stance::new(robot)?;
         let length = stance.leg_length;
         let mut state = State { q: [0.0; NQ], v: [0.0; NV] };

@@ -50,7 +50,8 @@ impl<M: Model> Pilot<M> {
     /// A passive pilot for `model`.
     ///
     /// # Errors
-    /// Fails for a setting that is out of range, or a height at which the robot cannot stand.
+    /// Fails for a setting that is out of range, a robot with no mass, or a height at which it
+    /// cannot stand.
     pub fn new(model: M, config: &Config) -> Result<Self, ConfigError> {
         config.validate()?;
         let mut robot = model.description();
