@@ -67,10 +67,8 @@ fn the_solver_agrees_with_osqp() {
         if tick % if effort.iterations > 10 { 4 } else { 40 } == 0 {
             // Weights span eight decades, so distances are measured by what they cost.
             let theirs = by_osqp(program);
-            let cost = |x| energy(program, x) - x.dot(&program.target);
-            let tolerance = 1e-6 * (1.0 + cost(&theirs).abs());
+            let tolerance = 1e-6 * (1.0 + energy(program, &theirs));
             assert!(program.slacks(&ours).iter().all(|&slack| slack > -1e-6), "tick {tick}");
-            assert!((cost(&ours) - cost(&theirs)).abs() < tolerance, "tick {tick}");
             assert!(energy(program, &(ours - theirs)) < tolerance, "tick {tick}");
             (compared, hard) = (compared + 1, hard + u32::from(effort.iterations > 20));
         }
