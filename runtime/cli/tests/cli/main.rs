@@ -3,6 +3,7 @@
 mod compare;
 mod own_controller;
 mod recordings;
+mod released;
 mod reproduce;
 mod scenarios;
 mod simulate;
