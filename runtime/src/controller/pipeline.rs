@@ -141,8 +141,12 @@ impl<M: Model, P: MotionPlanner> Pipeline<M, P> {
         let height = surface.to_surface(&self.state.base_position()).z;
         status.set(Status::FALLEN, !upright || height < self.fallen_height);
         self.hold.release();
-        self.output =
-            Output { torques: solution.torques, status, plan: *plan, solution, surface: *surface };
+        // A whole new `Output` would be copied twice.
+        let output = &mut self.output;
+        (output.torques, output.status) = (solution.torques, status);
+        output.plan = *plan;
+        output.solution = solution;
+        output.surface = *surface;
     }
 
     /// Answers an input that cannot be used.
