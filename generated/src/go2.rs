@@ -335,7 +335,7 @@ impl Default for ControlTerms {
 
 /// The mass matrix M(q), both triangles.
 ///
-/// Operations: 120 in lanes (43 fma, 39 mul, 26 add, 3 sincos, 9 lane sum), 8 scalar (8 add).
+/// Operations: 119 in lanes (43 fma, 39 mul, 25 add, 3 sincos, 9 lane sum), 8 scalar (8 add).
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
@@ -397,7 +397,7 @@ pub fn inverse_dynamics(
 
 /// The accelerations M(q)⁻¹ (tau − C(q, v)). A joint that moves no inertia gets zero.
 ///
-/// Operations: 512 in lanes (247 fma, 150 mul, 68 add, 2 div, 3 sincos, 42 lane sum), 187 scalar (94 fma, 40 mul, 47 add, 6 div).
+/// Operations: 496 in lanes (265 fma, 132 mul, 67 add, 2 div, 3 sincos, 27 lane sum), 171 scalar (94 fma, 40 mul, 31 add, 6 div).
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn forward_dynamics(
@@ -651,7 +651,7 @@ pub fn output_jacobian_dot(
 
 /// All that a control tick needs, in one pass and without the blocks that are zero.
 ///
-/// Operations: 470 in lanes (223 fma, 148 mul, 78 add, 3 sincos, 18 lane sum), 135 scalar (61 fma, 42 mul, 32 add).
+/// Operations: 469 in lanes (223 fma, 148 mul, 77 add, 3 sincos, 18 lane sum), 135 scalar (61 fma, 42 mul, 32 add).
 #[inline]
 #[allow(dead_code, unsafe_code, clippy::pedantic)]
 pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
@@ -709,365 +709,353 @@ mod in_lanes {
         store(out, 312, 0.0, 0.0, 0.0, 0.0);
         store(out, 316, 0.0, 0.0, 0.0, 0.0);
         // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
+        let k = table(&[[-0.00084392; 4], [0.02623; 4], [0.00084392; 4]]);
         let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
         let trig_6 = lanes(q[9], q[12], q[15], q[18]);
         let (trig_7, trig_8) = sin_cos(trig_6);
+        let mass2_0 = fma(k.at(1), trig_7, mul(k.at(0), trig_8));
+        let mass2_1 = fma(k.at(1), trig_8, mul(k.at(2), trig_7));
+        let (trig_4, trig_5) = sin_cos(trig_3);
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let (trig_1, trig_2) = sin_cos(trig_0);
         // Composite rigid body: the subtree's entries of M (joint 2).
-        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
-        let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
-        let mass2_2 = fma(
-            lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-            trig_7,
-            mul(
-                lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                trig_8,
-            ),
+        let k = table(
+            &[
+                [0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775],
+                [7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5],
+                [0.0049656346815999996; 4],
+                [0.213; 4],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
         );
-        let mass2_3 = fnma(
-            lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-            trig_8,
-            mul(
-                lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                trig_7,
-            ),
-        );
-        let mass2_4 = fma(splat(0.213), mass2_1, splat(0.0049656346815999996));
-        store(out, 208, lane1(mass2_4), 0.0049656346815999996, 0.0, 0.0);
-        store(out, 248, lane2(mass2_4), 0.0, 0.0, 0.0);
         let mass2_5 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
-        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
-        let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
-        let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
-        store(out, 116, lane0(mass2_8), 0.0, 0.0, 0.0);
-        store(out, 204, 0.0, 0.0, 0.0, lane1(mass2_8));
-        store(out, 264, lane2(mass2_8), lane2(mass2_4), 0.0049656346815999996, 0.0);
-        store(out, 320, 0.0, lane3(mass2_8), lane3(mass2_4), 0.0049656346815999996);
         let mass2_9 = mul(trig_1, mass2_5);
         let mass2_10 = mul(trig_2, mass2_5);
-        let mass2_11 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
+        let mass2_2 = fma(k.at(1), trig_7, mul(k.at(0), trig_8));
+        let mass2_3 = fnma(k.at(1), trig_8, mul(k.at(0), trig_7));
+        let mass2_4 = fma(k.at(3), mass2_1, k.at(2));
+        gather::<1, ALL, ALL, ALL>(
+            out,
+            208,
+            mass2_4,
+            splat(0.0049656346815999996),
+            splat(0.0),
+            splat(0.0),
+        );
+        gather::<2, ALL, ALL, ALL>(out, 248, mass2_4, splat(0.0), splat(0.0), splat(0.0));
+        let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
         let mass2_12 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(4),
             mass2_10,
             fnma(trig_1, mass2_7, mul(trig_2, mass2_4)),
         );
+        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_13 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(4),
             mass2_9,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass2_6,
-                fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
-            ),
+            fnma(k.at(5), mass2_6, fma(trig_2, mass2_7, mul(trig_1, mass2_4))),
         );
-        store(
-            out,
-            148,
-            lane0(mass2_12),
-            lane0(mass2_13),
-            lane0(mass2_8),
-            lane0(mass2_4),
-        );
-        store(
-            out,
-            200,
-            lane1(mass2_10),
-            lane1(mass2_11),
-            lane1(mass2_12),
-            lane1(mass2_13),
-        );
-        store(out, 256, lane2(mass2_12), lane2(mass2_13), 0.0, 0.0);
-        store(
-            out,
-            308,
-            lane3(mass2_10),
-            lane3(mass2_11),
-            lane3(mass2_12),
-            lane3(mass2_13),
-        );
+        gather::<2, 2, ALL, ALL>(out, 256, mass2_12, mass2_13, splat(0.0), splat(0.0));
         // Composite rigid body: the inertia joins the parent's (joint 2).
+        let k = table(
+            &[
+                [-0.0048938853184; 4],
+                [0.00022850159999999997; 4],
+                [0.000315636496; 4],
+                [0.0048938853184; 4],
+                [0.213; 4],
+                [0.426; 4],
+                [0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+                [0.0197211796832; 4],
+                [
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                ],
+                [
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                ],
+                [0.020926998476799998; 4],
+            ],
+        );
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
-        let inertia2_2 = fma(
-            splat(0.00022850159999999997),
-            inertia2_1,
-            mul(splat(-0.0048938853184), inertia2_0),
-        );
-        let inertia2_3 = mul(splat(0.426), mass2_1);
-        let inertia2_4 = add(inertia2_2, inertia2_3);
-        let inertia2_5 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_6 = add(splat(0.004308479999999999), mass2_0);
-        let inertia2_7 = add(splat(0.0197211796832), inertia2_2);
-        let inertia2_8 = fnma(
-            splat(0.213),
+        let inertia2_2 = fma(k.at(1), inertia2_1, mul(k.at(0), inertia2_0));
+        let inertia2_8 = fma(
+            k.at(4),
             mass2_0,
-            fnma(
-                splat(0.00022850159999999997),
-                inertia2_0,
-                fnma(
-                    splat(0.0048938853184),
-                    inertia2_1,
-                    add(splat(-0.000429887296), splat(0.00011425079999999999)),
-                ),
-            ),
+            fma(k.at(1), inertia2_0, fma(k.at(3), inertia2_1, k.at(2))),
         );
-        let inertia2_9 = add(
-            lanes(
-                0.007479742329999999,
-                -0.007479742329999999,
-                0.007479742329999999,
-                -0.007479742329999999,
-            ),
-            mass2_2,
+        let inertia2_3 = mul(k.at(5), mass2_1);
+        let inertia2_4 = add(inertia2_2, inertia2_3);
+        let inertia2_5 = add(k.at(6), mass2_1);
+        let inertia2_6 = add(k.at(7), mass2_0);
+        let inertia2_7 = add(k.at(8), inertia2_2);
+        let inertia2_9 = add(k.at(9), mass2_2);
+        let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
+        gather::<0, ALL, ALL, ALL>(out, 116, mass2_8, splat(0.0), splat(0.0), splat(0.0));
+        gather::<0, 0, 0, 0>(out, 148, mass2_12, mass2_13, mass2_8, mass2_4);
+        gather::<ALL, ALL, ALL, 1>(out, 204, splat(0.0), splat(0.0), splat(0.0), mass2_8);
+        gather::<2, 2, ALL, ALL>(
+            out,
+            264,
+            mass2_8,
+            mass2_4,
+            splat(0.0049656346815999996),
+            splat(0.0),
         );
-        let inertia2_10 = add(
-            lanes(
-                0.00040258073599999997,
-                -0.00040258073599999997,
-                0.00040258073599999997,
-                -0.00040258073599999997,
-            ),
-            mass2_3,
+        gather::<ALL, 3, 3, ALL>(
+            out,
+            320,
+            splat(0.0),
+            mass2_8,
+            mass2_4,
+            splat(0.0049656346815999996),
         );
-        let inertia2_11 = add(splat(0.020926998476799998), inertia2_3);
+        let inertia2_10 = add(k.at(10), mass2_3);
+        let inertia2_11 = add(k.at(11), inertia2_3);
         // Composite rigid body: the subtree's entries of M (joint 1).
+        let k = table(&[[0.0465, -0.0465, 0.0465, -0.0465]]);
         let mass1_0 = fma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fnma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
-        store(out, 8, lane0(mass2_6), 0.0, lane1(mass1_1), lane1(mass2_6));
-        store(out, 12, 0.0, lane2(mass1_1), lane2(mass2_6), 0.0);
-        store(out, 16, lane3(mass1_1), lane3(mass2_6), 0.0, 16.087000000000003);
+        gather::<0, ALL, 1, 1>(out, 8, mass2_6, splat(0.0), mass1_1, mass2_6);
+        gather::<ALL, 2, 2, ALL>(out, 12, splat(0.0), mass1_1, mass2_6, splat(0.0));
+        gather::<3, 3, ALL, ALL>(
+            out,
+            16,
+            mass1_1,
+            mass2_6,
+            splat(0.0),
+            splat(16.087000000000003),
+        );
         let mass1_2 = fnma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
         let mass1_3 = fma(trig_5, inertia2_10, mul(trig_4, inertia2_9));
-        store(out, 132, lane0(mass1_3), lane0(inertia2_11), lane0(mass2_4), 0.0);
-        store(out, 172, lane1(mass1_3), lane1(mass2_8), 0.0, 0.0);
-        store(out, 188, 0.0, lane1(mass1_3), lane1(inertia2_11), lane1(mass2_4));
-        store(out, 244, 0.0, 0.0, lane2(mass1_3), lane2(inertia2_11));
-        store(out, 300, 0.0, 0.0, 0.0, lane3(mass1_3));
-        let mass1_4 = mul(trig_1, mass1_0);
-        let mass1_5 = mul(trig_2, mass1_0);
-        let mass1_6 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_5, mass1_3);
-        let mass1_7 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            mass1_5,
-            fnma(trig_1, mass1_2, mul(trig_2, inertia2_11)),
-        );
-        let mass1_8 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            mass1_4,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass1_1,
-                fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
-            ),
-        );
-        store(out, 128, lane0(mass1_5), lane0(mass1_6), lane0(mass1_7), lane0(mass1_8));
-        store(out, 184, lane1(mass1_7), lane1(mass1_8), 0.0, 0.0);
-        store(out, 236, lane2(mass1_5), lane2(mass1_6), lane2(mass1_7), lane2(mass1_8));
-        store(out, 292, lane3(mass1_7), lane3(mass1_8), 0.0, 0.0);
+        gather::<0, 0, 0, ALL>(out, 132, mass1_3, inertia2_11, mass2_4, splat(0.0));
+        gather::<1, 1, ALL, ALL>(out, 172, mass1_3, mass2_8, splat(0.0), splat(0.0));
+        gather::<ALL, 1, 1, 1>(out, 188, splat(0.0), mass1_3, inertia2_11, mass2_4);
+        gather::<ALL, ALL, 2, 2>(out, 244, splat(0.0), splat(0.0), mass1_3, inertia2_11);
+        gather::<ALL, ALL, ALL, 3>(out, 300, splat(0.0), splat(0.0), splat(0.0), mass1_3);
+        let minus_2 = neg(mass2_9);
+        gather::<ALL, ALL, 1, 1>(out, 196, splat(0.0), splat(0.0), mass2_6, minus_2);
+        gather::<3, 3, 3, 3>(out, 304, inertia2_11, mass2_4, mass2_6, minus_2);
+        let mass2_11 = fma(k.at(0), mass2_10, mass2_8);
+        gather::<0, 0, 0, 0>(out, 144, mass2_6, minus_2, mass2_10, mass2_11);
+        gather::<1, 1, 1, 1>(out, 200, mass2_10, mass2_11, mass2_12, mass2_13);
+        gather::<2, 2, 2, 2>(out, 252, mass2_6, minus_2, mass2_10, mass2_11);
+        gather::<3, 3, 3, 3>(out, 308, mass2_10, mass2_11, mass2_12, mass2_13);
         // Composite rigid body: the inertia joins the parent's (joint 1).
+        let k = table(
+            &[
+                [2.0; 4],
+                [
+                    7.255739999999998e-7,
+                    7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                ],
+                [0.0288048301571; 4],
+                [0.029684687106999997; 4],
+                [
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                ],
+            ],
+        );
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
-        let inertia1_3 = mul(splat(2.0), inertia2_8);
-        let inertia1_4 = fnma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
-        let inertia1_5 = add(splat(-7.119000000000001e-5), mass1_1);
-        let inertia1_6 = sub(sub(splat(0.0288048301571), inertia2_7), inertia1_4);
-        let inertia1_7 = sub(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
-            mass1_2,
-        );
+        let inertia1_3 = mul(k.at(0), inertia2_8);
+        let inertia1_4 = fma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
         let inertia1_8 = fnma(
             inertia1_1,
             inertia1_2,
-            fnma(
-                inertia1_0,
-                inertia1_3,
-                add(
-                    lanes(
-                        7.255739999999998e-7,
-                        7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                    ),
-                    inertia2_8,
-                ),
-            ),
+            fma(inertia1_0, inertia1_3, sub(k.at(1), inertia2_8)),
         );
-        let inertia1_9 = add(
-            lanes(
-                4.0927280000000006e-6,
-                -4.0927280000000006e-6,
-                -4.0927280000000006e-6,
-                4.0927280000000006e-6,
-            ),
-            mass1_3,
+        let inertia1_6 = add(sub(k.at(2), inertia2_7), inertia1_4);
+        let inertia1_10 = sub(add(k.at(3), inertia2_4), inertia1_4);
+        gather::<ALL, ALL, ALL, 1>(
+            out,
+            168,
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+            inertia1_10,
         );
-        let inertia1_10 = add(add(splat(0.029684687106999997), inertia2_4), inertia1_4);
-        store(out, 168, 0.0, 0.0, 0.0, lane1(inertia1_10));
-        store(out, 228, lane2(inertia1_10), lane2(mass1_3), lane2(mass2_8), 0.0);
-        store(out, 284, 0.0, lane3(inertia1_10), lane3(mass1_3), lane3(mass2_8));
-        // Composite rigid body: the subtree's entries of M (joint 0).
-        let mass0_0 = fma(
-            trig_2,
-            inertia1_5,
-            mul(
-                lanes(
+        gather::<2, 2, 2, ALL>(out, 228, inertia1_10, mass1_3, mass2_8, splat(0.0));
+        gather::<ALL, 3, 3, 3>(out, 284, splat(0.0), inertia1_10, mass1_3, mass2_8);
+        let mass1_4 = mul(trig_1, mass1_0);
+        let inertia1_7 = sub(k.at(4), mass1_2);
+        // Composite rigid body: the subtree's entries of M (joint 1).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [-7.119000000000001e-5; 4],
+                [
                     0.10962556999999999,
                     -0.10962556999999999,
                     0.10962556999999999,
                     -0.10962556999999999,
-                ),
-                trig_1,
-            ),
+                ],
+                [
+                    4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    4.0927280000000006e-6,
+                ],
+            ],
         );
-        let mass0_1 = fnma(
-            trig_1,
-            inertia1_5,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                trig_2,
-            ),
+        let mass1_5 = mul(trig_2, mass1_0);
+        let mass1_8 = fnma(
+            k.at(1),
+            mass1_4,
+            fnma(k.at(0), mass1_1, fma(trig_2, mass1_2, mul(trig_1, inertia2_11))),
         );
-        store(out, 44, lane0(mass2_10), lane1(mass0_1), lane1(mass1_5), lane1(mass2_10));
-        store(out, 48, lane2(mass0_1), lane2(mass1_5), lane2(mass2_10), lane3(mass0_1));
+        let mass1_7 = fnma(
+            k.at(1),
+            mass1_5,
+            fnma(trig_1, mass1_2, mul(trig_2, inertia2_11)),
+        );
+        gather::<1, 1, ALL, ALL>(out, 184, mass1_7, mass1_8, splat(0.0), splat(0.0));
+        gather::<3, 3, ALL, ALL>(out, 292, mass1_7, mass1_8, splat(0.0), splat(0.0));
+        let inertia1_5 = add(k.at(2), mass1_1);
+        let mass0_0 = fma(trig_2, inertia1_5, mul(k.at(3), trig_1));
+        let mass0_1 = fnma(trig_1, inertia1_5, mul(k.at(3), trig_2));
+        gather::<0, 1, 1, 1>(out, 44, mass2_10, mass0_1, mass1_5, mass2_10);
+        gather::<2, 2, 2, 3>(out, 48, mass0_1, mass1_5, mass2_10, mass0_1);
+        let inertia1_9 = add(k.at(4), mass1_3);
         let mass0_2 = fnma(trig_1, inertia1_8, mul(trig_2, inertia1_9));
-        let mass0_3 = mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), mass0_1);
-        let mass0_4 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass0_1, inertia1_10);
-        store(out, 60, lane0(mass0_4), lane0(mass1_6), lane0(mass2_11), lane1(mass0_4));
-        store(out, 64, lane1(mass1_6), lane1(mass2_11), lane2(mass0_4), lane2(mass1_6));
-        store(out, 68, lane2(mass2_11), lane3(mass0_4), lane3(mass1_6), lane3(mass2_11));
-        let mass0_5 = sub(mass0_2, mass0_3);
-        store(out, 80, lane0(mass2_12), lane1(mass0_5), lane1(mass1_7), lane1(mass2_12));
-        store(out, 84, lane2(mass0_5), lane2(mass1_7), lane2(mass2_12), lane3(mass0_5));
         let mass0_6 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(1),
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
-        store(out, 96, lane0(mass0_6), lane0(mass1_8), lane0(mass2_13), lane1(mass0_6));
-        store(out, 100, lane1(mass1_8), lane1(mass2_13), lane2(mass0_6), lane2(mass1_8));
-        store(
-            out,
-            104,
-            lane2(mass2_13),
-            lane3(mass0_6),
-            lane3(mass1_8),
-            lane3(mass2_13),
-        );
-        store(
-            out,
-            112,
-            lane0(mass0_5),
-            lane0(mass0_6),
-            lane0(inertia1_10),
-            lane0(mass1_3),
-        );
-        store(out, 164, lane1(mass0_1), lane1(mass0_4), lane1(mass0_5), lane1(mass0_6));
-        store(out, 220, lane2(mass0_5), lane2(mass0_6), 0.0, 0.0);
-        store(out, 272, lane3(mass0_1), lane3(mass0_4), lane3(mass0_5), lane3(mass0_6));
+        gather::<0, 0, 0, 1>(out, 96, mass0_6, mass1_8, mass2_13, mass0_6);
+        gather::<1, 1, 2, 2>(out, 100, mass1_8, mass2_13, mass0_6, mass1_8);
+        gather::<2, 3, 3, 3>(out, 104, mass2_13, mass0_6, mass1_8, mass2_13);
+        let mass1_6 = fma(k.at(0), mass1_5, mass1_3);
+        gather::<0, 0, 0, 0>(out, 128, mass1_5, mass1_6, mass1_7, mass1_8);
+        gather::<2, 2, 2, 2>(out, 236, mass1_5, mass1_6, mass1_7, mass1_8);
+        let mass0_4 = fma(k.at(0), mass0_1, inertia1_10);
+        gather::<0, 0, 0, 1>(out, 60, mass0_4, mass1_6, mass2_11, mass0_4);
+        gather::<1, 1, 2, 2>(out, 64, mass1_6, mass2_11, mass0_4, mass1_6);
+        gather::<2, 3, 3, 3>(out, 68, mass2_11, mass0_4, mass1_6, mass2_11);
+        let minus_1 = neg(mass1_4);
+        gather::<ALL, ALL, 0, 0>(out, 124, splat(0.0), splat(0.0), mass1_1, minus_1);
+        gather::<1, 1, 1, 1>(out, 180, mass1_1, minus_1, mass1_5, mass1_6);
+        gather::<ALL, ALL, 2, 2>(out, 232, splat(0.0), splat(0.0), mass1_1, minus_1);
+        gather::<3, 3, 3, 3>(out, 288, mass1_1, minus_1, mass1_5, mass1_6);
+        let minus_0 = neg(mass0_0);
+        gather::<0, 0, 0, 1>(out, 24, minus_0, minus_1, minus_2, minus_0);
+        gather::<1, 1, 2, 2>(out, 28, minus_1, minus_2, minus_0, minus_1);
+        gather::<2, 3, 3, 3>(out, 32, minus_2, minus_0, minus_1, minus_2);
+        gather::<ALL, 0, 0, 0>(out, 108, splat(0.0), minus_0, mass0_1, mass0_4);
+        gather::<ALL, ALL, ALL, 1>(out, 160, splat(0.0), splat(0.0), splat(0.0), minus_0);
+        gather::<ALL, 2, 2, 2>(out, 216, splat(0.0), minus_0, mass0_1, mass0_4);
+        gather::<ALL, ALL, ALL, 3>(out, 268, splat(0.0), splat(0.0), splat(0.0), minus_0);
+        let mass0_3 = mul(k.at(1), mass0_1);
+        let mass0_5 = sub(mass0_2, mass0_3);
+        gather::<0, 1, 1, 1>(out, 80, mass2_12, mass0_5, mass1_7, mass2_12);
+        gather::<2, 2, 2, 3>(out, 84, mass0_5, mass1_7, mass2_12, mass0_5);
+        gather::<0, 0, 0, 0>(out, 112, mass0_5, mass0_6, inertia1_10, mass1_3);
+        gather::<1, 1, 1, 1>(out, 164, mass0_1, mass0_4, mass0_5, mass0_6);
+        gather::<2, 2, ALL, ALL>(out, 220, mass0_5, mass0_6, splat(0.0), splat(0.0));
+        gather::<3, 3, 3, 3>(out, 272, mass0_1, mass0_4, mass0_5, mass0_6);
         // Composite rigid body: the inertia joins the parent's (joint 0).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [2.0; 4],
+                [0.093, -0.093, 0.093, -0.093],
+                [0.3868, 0.3868, -0.3868, -0.3868],
+            ],
+        );
+        let inertia0_7 = sub(fma(k.at(0), mass1_0, mass0_2), mass0_3);
+        let inertia0_16 = sum4(inertia0_7);
+        let inertia0_17 = sum4(mass0_6);
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
-        let inertia0_3 = mul(splat(2.0), inertia1_7);
-        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(neg(inertia0_1), inertia0_3));
-        let inertia0_5 = mul(lanes(0.093, -0.093, 0.093, -0.093), mass0_1);
-        let inertia0_6 = add(inertia1_10, inertia0_5);
-        let inertia0_7 = sub(
-            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
-            mass0_3,
-        );
-        let inertia0_8 = mul(lanes(0.3868, 0.3868, -0.3868, -0.3868), mass1_0);
-        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_3 = mul(k.at(1), inertia1_7);
+        let inertia0_4 = fnma(inertia0_1, inertia0_3, mul(inertia0_0, inertia0_2));
         let inertia0_10 = fnma(
             inertia0_1,
             inertia0_2,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass0_0,
-                fnma(inertia0_0, inertia0_3, inertia1_7),
-            ),
+            fnma(k.at(0), mass0_0, fnma(inertia0_0, inertia0_3, inertia1_7)),
         );
-        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
-        let inertia0_12 = sum4(mass1_0);
-        let inertia0_13 = sum4(mass0_1);
-        store(out, 36, 0.0, 0.0, 16.087000000000003, inertia0_13);
-        let inertia0_14 = sum4(mass0_0);
-        let inertia0_15 = sum4(inertia0_6);
-        let inertia0_16 = sum4(inertia0_7);
-        let inertia0_17 = sum4(mass0_6);
-        let inertia0_18 = sum4(inertia0_9);
         let inertia0_19 = sum4(inertia0_10);
-        let inertia0_20 = sum4(inertia0_11);
-        let inertia0_21 = 0.1466941519999999 - inertia0_12;
-        store(out, 40, -inertia0_21, 0.0, lane0(mass0_1), lane0(mass1_5));
-        store(out, 88, lane3(mass1_7), lane3(mass2_12), -inertia0_13, inertia0_21);
+        let inertia0_14 = sum4(mass0_0);
         let inertia0_22 = -0.037188086000000016 + inertia0_14;
-        store(out, 4, inertia0_22, -inertia0_13, 0.0, lane0(mass1_1));
+        gather::<3, 3, ALL, ALL>(
+            out,
+            52,
+            mass1_5,
+            mass2_10,
+            splat(0.0),
+            splat(-inertia0_22),
+        );
+        let inertia0_13 = sum4(mass0_1);
+        gather::<ALL, ALL, ALL, 0>(
+            out,
+            4,
+            splat(inertia0_22),
+            splat(-inertia0_13),
+            splat(0.0),
+            mass1_1,
+        );
+        store(out, 36, 0.0, 0.0, 16.087000000000003, inertia0_13);
+        let inertia0_5 = mul(k.at(2), mass0_1);
+        let inertia0_6 = add(inertia1_10, inertia0_5);
+        let inertia0_15 = sum4(inertia0_6);
+        let inertia0_8 = mul(k.at(3), mass1_0);
+        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
+        let inertia0_18 = sum4(inertia0_9);
+        let inertia0_20 = sum4(inertia0_11);
+        let inertia0_12 = sum4(mass1_0);
+        let inertia0_21 = 0.1466941519999999 - inertia0_12;
         store(out, 20, 0.0, -inertia0_22, 0.0, inertia0_21);
-        store(out, 52, lane3(mass1_5), lane3(mass2_10), 0.0, -inertia0_22);
-        let inertia0_23 = 0.044972709219476 + inertia0_15;
+        gather::<ALL, ALL, 0, 0>(
+            out,
+            40,
+            splat(-inertia0_21),
+            splat(0.0),
+            mass0_1,
+            mass1_5,
+        );
+        gather::<3, 3, ALL, ALL>(
+            out,
+            88,
+            mass1_7,
+            mass2_12,
+            splat(-inertia0_13),
+            splat(inertia0_21),
+        );
         let inertia0_24 = 0.00012165999999999913 + inertia0_16;
         store(out, 72, inertia0_22, 0.0, -inertia0_21, inertia0_24);
+        let inertia0_23 = 0.044972709219476 + inertia0_15;
         let inertia0_25 = 0.0022836892716319997 + inertia0_17;
         store(out, 56, inertia0_13, inertia0_23, inertia0_24, inertia0_25);
         let inertia0_26 = 0.43411571044029995 + inertia0_18;
         let inertia0_27 = -3.12e-5 + inertia0_19;
-        store(out, 76, inertia0_26, inertia0_27, lane0(mass0_5), lane0(mass1_7));
+        gather::<ALL, ALL, 0, 0>(
+            out,
+            76,
+            splat(inertia0_26),
+            splat(inertia0_27),
+            mass0_5,
+            mass1_7,
+        );
         let inertia0_28 = 0.46265888572082403 + inertia0_20;
         store(out, 92, 0.0, inertia0_25, inertia0_27, inertia0_28);
-        // Outputs that were computed with the opposite sign.
-        let minus_0 = neg(mass0_0);
-        store(out, 108, 0.0, lane0(minus_0), lane0(mass0_1), lane0(mass0_4));
-        store(out, 160, 0.0, 0.0, 0.0, lane1(minus_0));
-        store(out, 216, 0.0, lane2(minus_0), lane2(mass0_1), lane2(mass0_4));
-        store(out, 268, 0.0, 0.0, 0.0, lane3(minus_0));
-        let minus_1 = neg(mass1_4);
-        store(out, 124, 0.0, 0.0, lane0(mass1_1), lane0(minus_1));
-        store(out, 180, lane1(mass1_1), lane1(minus_1), lane1(mass1_5), lane1(mass1_6));
-        store(out, 232, 0.0, 0.0, lane2(mass1_1), lane2(minus_1));
-        store(out, 288, lane3(mass1_1), lane3(minus_1), lane3(mass1_5), lane3(mass1_6));
-        let minus_2 = neg(mass2_9);
-        store(out, 24, lane0(minus_0), lane0(minus_1), lane0(minus_2), lane1(minus_0));
-        store(out, 28, lane1(minus_1), lane1(minus_2), lane2(minus_0), lane2(minus_1));
-        store(out, 32, lane2(minus_2), lane3(minus_0), lane3(minus_1), lane3(minus_2));
-        store(
-            out,
-            144,
-            lane0(mass2_6),
-            lane0(minus_2),
-            lane0(mass2_10),
-            lane0(mass2_11),
-        );
-        store(out, 196, 0.0, 0.0, lane1(mass2_6), lane1(minus_2));
-        store(
-            out,
-            252,
-            lane2(mass2_6),
-            lane2(minus_2),
-            lane2(mass2_10),
-            lane2(mass2_11),
-        );
-        store(
-            out,
-            304,
-            lane3(inertia2_11),
-            lane3(mass2_4),
-            lane3(mass2_6),
-            lane3(minus_2),
-        );
     }
 
     #[cfg_attr(
@@ -1081,55 +1069,33 @@ mod in_lanes {
     #[inline(never)]
     pub fn bias_forces(q: &[f64; NQ], v: &[f64; NV], out: &mut [f64; NV]) {
         let out = out.as_mut_slice();
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
-        // `v`, gathered into lanes.
-        let v_0 = lanes(v[6], v[9], v[12], v[15]);
-        let v_1 = lanes(v[7], v[10], v[13], v[16]);
-        let v_2 = lanes(v[8], v[11], v[14], v[17]);
-        // Newton–Euler, outward: the body's velocity and acceleration (base).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], v[0] * v[5]));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
-        let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
-        let motion_5 = motion_3 + motion_4;
-        let motion_6 = v[3] * v[4];
-        let motion_7 = v[3] * v[5];
         let motion_8 = v[3] * v[3];
         let motion_9 = motion_4 + motion_8;
-        let motion_10 = v[4] * v[5];
+        let motion_3 = v[4] * v[4];
         let motion_11 = motion_3 + motion_8;
-        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
+        let motion_5 = motion_3 + motion_4;
         let force_2 = -motion_3 + motion_8;
-        let force_3 = fma1(
-            16.087000000000003,
-            motion_0,
-            fma1(-0.1466941519999999, motion_5, -0.037188086000000016 * motion_7),
-        );
-        let force_4 = fma1(
-            16.087000000000003,
-            motion_1,
-            fma1(-0.037188086000000016, motion_10, 0.1466941519999999 * motion_6),
-        );
+        let motion_7 = v[3] * v[5];
         let force_5 = fma1(
             16.087000000000003,
             motion_2,
             fma1(0.037188086000000016, motion_11, 0.1466941519999999 * motion_7),
         );
+        let motion_6 = v[3] * v[4];
+        let motion_10 = v[4] * v[5];
         let force_6 = fma1(
             0.037188086000000016,
             motion_1,
@@ -1181,348 +1147,275 @@ mod in_lanes {
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
+        // Sines and cosines of the joint angles.
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let (trig_1, trig_2) = sin_cos(trig_0);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 0).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                ],
+                [0.0288048301571; 4],
+                [0.029684687106999997; 4],
+                [
+                    7.255739999999998e-7,
+                    7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                ],
+                [
+                    4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    4.0927280000000006e-6,
+                ],
+                [
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                ],
+                [7.119000000000001e-5; 4],
+                [0.0008798569498999972; 4],
+                [-7.119000000000001e-5; 4],
+            ],
+        );
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
-        let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
+        let motion0_0 = fnma(trig_1, splat_0, mul(trig_2, splat_1));
         let motion0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(motion_0);
+        let force_3 = fma1(
+            16.087000000000003,
+            motion_0,
+            fma1(-0.1466941519999999, motion_5, -0.037188086000000016 * motion_7),
+        );
         let splat_3 = splat(motion_5);
         let splat_4 = splat(motion_6);
-        let motion0_2 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            splat_3,
-            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), splat_4, splat_2),
+        let force_4 = fma1(
+            16.087000000000003,
+            motion_1,
+            fma1(-0.037188086000000016, motion_10, 0.1466941519999999 * motion_6),
         );
+        let motion0_2 = fnma(k.at(1), splat_3, fma(k.at(0), splat_4, splat_2));
         let splat_5 = splat(motion_1);
         let splat_6 = splat(motion_9);
-        let motion0_3 = fnma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_6,
-            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_4, splat_5),
-        );
+        let motion0_3 = fnma(k.at(0), splat_6, fma(k.at(1), splat_4, splat_5));
         let splat_7 = splat(motion_2);
         let splat_8 = splat(motion_7);
         let splat_9 = splat(motion_10);
-        let motion0_4 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_9,
-            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8, splat_7),
-        );
-        let motion0_5 = fma(trig_2, motion0_4, mul(neg(trig_1), motion0_3));
+        let motion0_4 = fma(k.at(0), splat_9, fma(k.at(1), splat_8, splat_7));
+        let motion0_5 = fnma(trig_1, motion0_3, mul(trig_2, motion0_4));
         let motion0_6 = fma(trig_1, motion0_4, mul(trig_2, motion0_3));
+        let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let motion0_7 = mul(v_0, motion0_1);
         let motion0_8 = mul(v_0, motion0_0);
         let splat_10 = splat(v[3]);
         let motion0_9 = add(splat_10, v_0);
+        let motion0_14 = mul(motion0_0, motion0_9);
         let motion0_10 = mul(motion0_1, motion0_1);
         let motion0_11 = mul(motion0_9, motion0_9);
-        let motion0_12 = add(motion0_11, motion0_10);
-        let motion0_13 = mul(motion0_0, motion0_1);
-        let motion0_14 = mul(motion0_0, motion0_9);
-        let motion0_15 = mul(motion0_0, motion0_0);
-        let motion0_16 = add(motion0_11, motion0_15);
-        let motion0_17 = mul(motion0_1, motion0_9);
-        let motion0_18 = add(motion0_8, motion0_14);
-        let motion0_19 = add(motion0_7, motion0_17);
-        let motion0_20 = add(neg(motion0_8), motion0_14);
-        let motion0_21 = sub(motion0_7, motion0_17);
-        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
-        let force0_1 = sub(motion0_11, motion0_15);
-        let force0_2 = add(neg(motion0_10), motion0_15);
-        let force0_3 = fma(
-            splat(7.119000000000001e-5),
-            motion0_12,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                motion0_13,
-            ),
-        );
-        let force0_4 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_16,
-            mul(splat(7.119000000000001e-5), motion0_13),
-        );
-        let force0_5 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_19,
-            mul(splat(-7.119000000000001e-5), motion0_18),
-        );
+        let motion0_17 = mul(motion0_1, motion0_9);
+        let motion0_13 = mul(motion0_0, motion0_1);
+        let motion0_18 = add(motion0_8, motion0_14);
         let force0_6 = fma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             motion0_18,
             fma(
-                lanes(
-                    4.0927280000000006e-6,
-                    -4.0927280000000006e-6,
-                    -4.0927280000000006e-6,
-                    4.0927280000000006e-6,
-                ),
+                k.at(6),
                 force0_0,
                 fma(
-                    lanes(
-                        7.255739999999998e-7,
-                        7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                    ),
+                    k.at(5),
                     motion0_13,
                     fma(
-                        splat(0.029684687106999997),
+                        k.at(4),
                         motion0_17,
-                        fma(
-                            splat(0.0288048301571),
-                            motion0_7,
-                            mul(
-                                lanes(
-                                    0.10962556999999999,
-                                    -0.10962556999999999,
-                                    0.10962556999999999,
-                                    -0.10962556999999999,
-                                ),
-                                motion0_2,
-                            ),
-                        ),
+                        fma(k.at(3), motion0_7, mul(k.at(2), motion0_2)),
                     ),
                 ),
             ),
         );
+        let motion0_19 = add(motion0_7, motion0_17);
+        let motion0_21 = sub(motion0_7, motion0_17);
+        let motion0_15 = mul(motion0_0, motion0_0);
+        let force0_1 = sub(motion0_11, motion0_15);
+        let motion0_16 = add(motion0_11, motion0_15);
         let force0_7 = fnma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             motion0_19,
             fma(
-                lanes(
-                    7.255739999999998e-7,
-                    7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                ),
+                k.at(5),
                 force0_1,
                 fnma(
-                    lanes(
-                        4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        4.0927280000000006e-6,
-                    ),
+                    k.at(6),
                     motion0_13,
-                    fnma(
-                        splat(0.0008798569498999972),
-                        motion0_14,
-                        mul(splat(7.119000000000001e-5), motion0_2),
-                    ),
+                    fnma(k.at(9), motion0_14, mul(k.at(8), motion0_2)),
                 ),
             ),
         );
+        let motion0_20 = add(neg(motion0_8), motion0_14);
+        let motion0_12 = add(motion0_11, motion0_10);
+        let force0_5 = fma(k.at(2), motion0_19, mul(k.at(10), motion0_18));
+        let force0_2 = add(neg(motion0_10), motion0_15);
         let force0_8 = fma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             force0_2,
             fnma(
-                lanes(
-                    7.255739999999998e-7,
-                    7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                ),
+                k.at(5),
                 motion0_21,
                 fnma(
-                    lanes(
-                        4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        4.0927280000000006e-6,
-                    ),
+                    k.at(6),
                     motion0_20,
                     fma(
-                        splat(0.0288048301571),
+                        k.at(3),
                         motion0_13,
-                        fma(
-                            lanes(
-                                0.10962556999999999,
-                                -0.10962556999999999,
-                                0.10962556999999999,
-                                -0.10962556999999999,
-                            ),
-                            motion0_5,
-                            mul(splat(7.119000000000001e-5), motion0_6),
-                        ),
+                        fma(k.at(2), motion0_5, mul(k.at(8), motion0_6)),
                     ),
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
+        let force0_3 = fma(k.at(8), motion0_12, mul(k.at(2), motion0_13));
+        let force0_4 = fma(k.at(2), motion0_16, mul(k.at(8), motion0_13));
+        // Sines and cosines of the joint angles.
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 1).
+        let k = table(
+            &[
+                [-0.004308479999999999; 4],
+                [0.0159613637952; 4],
+                [0.014827294364799999; 4],
+                [
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                ],
+                [0.000429887296; 4],
+                [
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                ],
+                [0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+                [0.030788658159999996; 4],
+                [0.213; 4],
+                [-0.07899239999999999; 4],
+            ],
+        );
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
         let motion1_3 = fnma(trig_4, motion0_5, mul(trig_5, motion0_2));
-        let motion1_4 = fma(v_1, motion1_1, mul(neg(trig_5), motion0_7));
+        let v_1 = lanes(v[7], v[10], v[13], v[16]);
+        let motion1_4 = fnma(trig_5, motion0_7, mul(v_1, motion1_1));
         let motion1_5 = fnma(v_1, motion1_0, mul(trig_4, motion0_7));
         let motion1_6 = add(v_1, motion0_1);
         let motion1_7 = mul(motion1_1, motion1_1);
         let motion1_8 = mul(motion1_6, motion1_6);
-        let motion1_9 = add(motion1_7, motion1_8);
         let motion1_10 = mul(motion1_0, motion1_1);
         let motion1_11 = mul(motion1_0, motion1_6);
-        let motion1_12 = mul(motion1_0, motion1_0);
-        let motion1_13 = add(motion1_8, motion1_12);
         let motion1_14 = mul(motion1_1, motion1_6);
         let motion1_15 = add(motion0_8, motion1_10);
         let motion1_16 = sub(motion1_11, motion1_5);
-        let motion1_17 = add(neg(motion0_8), motion1_10);
-        let motion1_18 = add(motion1_14, motion1_4);
-        let motion1_19 = add(motion1_11, motion1_5);
-        let motion1_20 = sub(motion1_14, motion1_4);
-        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
-        let force1_1 = sub(motion1_8, motion1_12);
-        let force1_2 = add(neg(motion1_7), motion1_12);
-        let force1_3 = fma(
-            splat(0.07899239999999999),
-            motion1_9,
-            mul(splat(-0.004308479999999999), motion1_17),
-        );
-        let force1_4 = fma(
-            splat(0.004308479999999999),
-            motion1_13,
-            mul(splat(-0.07899239999999999), motion1_15),
-        );
-        let force1_5 = fma(
-            splat(0.004308479999999999),
-            motion1_18,
-            mul(splat(0.07899239999999999), motion1_16),
-        );
         let force1_6 = fma(
-            lanes(
-                0.00040258073599999997,
-                -0.00040258073599999997,
-                0.00040258073599999997,
-                -0.00040258073599999997,
-            ),
+            k.at(5),
             force1_0,
             fma(
-                splat(0.000429887296),
+                k.at(4),
                 motion1_16,
                 fma(
-                    lanes(
-                        0.007479742329999999,
-                        -0.007479742329999999,
-                        0.007479742329999999,
-                        -0.007479742329999999,
-                    ),
+                    k.at(3),
                     motion1_15,
                     fnma(
-                        splat(0.014827294364799999),
+                        k.at(2),
                         motion1_4,
-                        fma(
-                            splat(0.0159613637952),
-                            motion1_14,
-                            mul(splat(-0.004308479999999999), motion0_6),
-                        ),
+                        fma(k.at(1), motion1_14, mul(k.at(0), motion0_6)),
                     ),
                 ),
             ),
         );
-        let force1_7 = fma(
-            lanes(
-                0.007479742329999999,
-                -0.007479742329999999,
-                0.007479742329999999,
-                -0.007479742329999999,
-            ),
-            force1_1,
-            fnma(
-                splat(0.000429887296),
-                motion1_18,
-                fnma(
-                    lanes(
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                    ),
-                    motion1_17,
-                    fnma(
-                        splat(0.030788658159999996),
-                        motion1_11,
-                        mul(splat(0.07899239999999999), motion0_6),
-                    ),
-                ),
-            ),
-        );
+        let motion1_18 = add(motion1_14, motion1_4);
+        let motion1_20 = sub(motion1_14, motion1_4);
+        let motion1_12 = mul(motion1_0, motion1_0);
+        let force1_1 = sub(motion1_8, motion1_12);
+        let motion1_13 = add(motion1_8, motion1_12);
+        let motion1_9 = add(motion1_7, motion1_8);
+        let motion1_19 = add(motion1_11, motion1_5);
+        let force1_2 = add(neg(motion1_7), motion1_12);
         let force1_8 = fnma(
-            splat(0.000429887296),
+            k.at(4),
             force1_2,
             fnma(
-                lanes(
-                    0.007479742329999999,
-                    -0.007479742329999999,
-                    0.007479742329999999,
-                    -0.007479742329999999,
-                ),
+                k.at(3),
                 motion1_20,
                 fma(
-                    lanes(
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                    ),
+                    k.at(5),
                     motion1_19,
                     fma(
-                        splat(0.014827294364799999),
+                        k.at(2),
                         motion1_10,
                         fma(
-                            splat(0.004308479999999999),
+                            k.at(7),
                             motion1_2,
-                            fnma(
-                                splat(0.07899239999999999),
-                                motion1_3,
-                                mul(splat(0.0159613637952), motion0_8),
-                            ),
+                            fnma(k.at(6), motion1_3, mul(k.at(1), motion0_8)),
                         ),
                     ),
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
+        let motion1_17 = add(neg(motion0_8), motion1_10);
+        let force1_3 = fma(k.at(6), motion1_9, mul(k.at(0), motion1_17));
+        let force1_7 = fma(
+            k.at(3),
+            force1_1,
+            fnma(
+                k.at(4),
+                motion1_18,
+                fnma(
+                    k.at(5),
+                    motion1_17,
+                    fnma(k.at(8), motion1_11, mul(k.at(6), motion0_6)),
+                ),
+            ),
+        );
+        let motion2_2 = fma(k.at(9), motion1_9, motion1_2);
+        let force1_4 = fma(k.at(7), motion1_13, mul(k.at(10), motion1_15));
+        let force1_5 = fma(k.at(7), motion1_18, mul(k.at(6), motion1_16));
+        let motion2_4 = fnma(k.at(9), motion1_16, motion0_6);
+        let motion2_3 = fnma(k.at(9), motion1_15, motion1_3);
+        // Sines and cosines of the joint angles.
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 2).
+        let k = table(
+            &[
+                [0.0049656346815999996; 4],
+                [0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775],
+                [7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5],
+                [0.00084392; 4],
+                [0.0048938853184; 4],
+                [0.00011425079999999999; 4],
+                [0.02623; 4],
+                [-0.00985952; 4],
+                [-0.02623; 4],
+            ],
+        );
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
-        let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
-        let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
-        let motion2_3 = fnma(splat(0.213), motion1_15, motion1_3);
-        let motion2_4 = fnma(splat(0.213), motion1_16, motion0_6);
+        let motion2_1 = fnma(trig_7, motion1_0, mul(trig_8, motion1_1));
         let motion2_5 = fma(trig_8, motion2_2, mul(trig_7, motion2_3));
         let motion2_6 = fnma(trig_7, motion2_2, mul(trig_8, motion2_3));
+        let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let motion2_7 = fma(
             v_2,
             motion2_1,
@@ -1531,169 +1424,142 @@ mod in_lanes {
         let motion2_8 = fnma(
             v_2,
             motion2_0,
-            fma(trig_8, motion1_5, mul(neg(trig_7), motion1_4)),
+            fnma(trig_7, motion1_4, mul(trig_8, motion1_5)),
         );
         let motion2_9 = add(v_2, motion1_6);
-        let motion2_10 = mul(motion2_1, motion2_1);
-        let motion2_11 = mul(motion2_9, motion2_9);
-        let motion2_12 = add(motion2_11, motion2_10);
         let motion2_13 = mul(motion2_0, motion2_1);
         let motion2_14 = mul(motion2_0, motion2_9);
         let motion2_15 = mul(motion2_0, motion2_0);
-        let motion2_16 = add(motion2_11, motion2_15);
         let motion2_17 = mul(motion2_1, motion2_9);
-        let motion2_18 = add(motion0_8, motion2_13);
+        let motion2_10 = mul(motion2_1, motion2_1);
+        let motion2_11 = mul(motion2_9, motion2_9);
         let motion2_19 = sub(motion2_14, motion2_8);
-        let motion2_20 = add(neg(motion0_8), motion2_13);
-        let motion2_21 = add(motion2_17, motion2_7);
         let motion2_22 = add(motion2_14, motion2_8);
-        let motion2_23 = sub(motion2_17, motion2_7);
-        // Newton–Euler, outward: the force that moves the body (joint 2).
+        let motion2_18 = add(motion0_8, motion2_13);
         let force2_0 = add(neg(motion2_11), motion2_10);
-        let force2_1 = sub(motion2_11, motion2_15);
-        let force2_2 = add(neg(motion2_10), motion2_15);
-        let force2_3 = fma(
-            splat(0.00084392),
-            motion2_20,
-            mul(splat(0.02623), motion2_12),
-        );
-        let force2_4 = fma(
-            splat(0.00084392),
-            motion2_16,
-            mul(splat(0.02623), motion2_18),
-        );
-        let force2_5 = fma(
-            splat(0.00084392),
-            motion2_21,
-            mul(splat(-0.02623), motion2_19),
-        );
         let force2_6 = fnma(
-            splat(0.00011425079999999999),
+            k.at(5),
             motion2_19,
             fnma(
-                splat(0.0048938853184),
+                k.at(4),
                 motion2_7,
                 fma(
-                    splat(0.00084392),
+                    k.at(3),
                     motion2_4,
                     fnma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
+                        k.at(2),
                         force2_0,
-                        fma(
-                            lanes(
-                                0.00249597775,
-                                -0.00249597775,
-                                0.00249597775,
-                                -0.00249597775,
-                            ),
-                            motion2_18,
-                            mul(splat(0.0049656346815999996), motion2_17),
-                        ),
+                        fma(k.at(1), motion2_18, mul(k.at(0), motion2_17)),
                     ),
                 ),
             ),
         );
-        let force2_7 = fma(
-            splat(0.00011425079999999999),
-            motion2_21,
-            fma(
-                splat(0.02623),
-                motion2_4,
-                fma(
-                    lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                    force2_1,
-                    fma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-                        motion2_20,
-                        mul(splat(-0.00985952), motion2_14),
-                    ),
-                ),
-            ),
-        );
+        let motion2_21 = add(motion2_17, motion2_7);
+        let motion2_23 = sub(motion2_17, motion2_7);
+        let motion2_16 = add(motion2_11, motion2_15);
+        let force2_4 = fma(k.at(3), motion2_16, mul(k.at(6), motion2_18));
+        let force2_1 = sub(motion2_11, motion2_15);
+        let motion2_12 = add(motion2_11, motion2_10);
+        let force2_2 = add(neg(motion2_10), motion2_15);
         let force2_8 = fnma(
-            lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
+            k.at(1),
             motion2_23,
             fnma(
-                lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
+                k.at(2),
                 motion2_22,
                 fnma(
-                    splat(0.00084392),
+                    k.at(3),
                     motion2_5,
                     fnma(
-                        splat(0.02623),
+                        k.at(6),
                         motion2_6,
                         fma(
-                            splat(0.00011425079999999999),
+                            k.at(5),
                             force2_2,
-                            fma(
-                                splat(0.0048938853184),
-                                motion2_13,
-                                mul(splat(0.0049656346815999996), motion0_8),
-                            ),
+                            fma(k.at(4), motion2_13, mul(k.at(0), motion0_8)),
                         ),
                     ),
                 ),
             ),
         );
-        out[17] = lane3(force2_8);
+        let motion2_20 = add(neg(motion0_8), motion2_13);
+        let force2_3 = fma(k.at(3), motion2_20, mul(k.at(6), motion2_12));
+        let force2_7 = fma(
+            k.at(5),
+            motion2_21,
+            fma(
+                k.at(6),
+                motion2_4,
+                fma(
+                    k.at(1),
+                    force2_1,
+                    fma(k.at(2), motion2_20, mul(k.at(7), motion2_14)),
+                ),
+            ),
+        );
+        let force2_5 = fma(k.at(3), motion2_21, mul(k.at(8), motion2_19));
         // Newton–Euler, inward: the subtree's force on its joint (joint 2).
+        let k = table(&[[0.213; 4]]);
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
+        let load2_6 = add(fnma(k.at(0), load2_0, force1_8), force2_8);
+        out[16] = lane3(load2_6);
+        out[17] = lane3(force2_8);
         let load2_3 = add(neg(force1_5), force2_5);
+        let load1_1 = sub(force0_4, load2_3);
         let load2_4 = fma(trig_8, force2_6, fnma(trig_7, force2_7, force1_6));
         let load2_5 = fma(
             trig_7,
             force2_6,
-            fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
+            fma(k.at(0), force2_5, fma(trig_8, force2_7, force1_7)),
         );
-        let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
-        out[16] = lane3(load2_6);
         // Newton–Euler, inward: the subtree's force on its joint (joint 1).
-        let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
-        let load1_1 = sub(force0_4, load2_3);
-        let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
-        let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, neg(force0_6)));
-        let load1_4 = sub(force0_7, load2_6);
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
-        store(out, 8, lane0(force2_8), lane1(load1_5), lane1(load2_6), lane1(force2_8));
-        store(out, 12, lane2(load1_5), lane2(load2_6), lane2(force2_8), lane3(load1_5));
+        gather::<0, 1, 1, 1>(out, 8, force2_8, load1_5, load2_6, force2_8);
+        gather::<2, 2, 2, 3>(out, 12, load1_5, load2_6, force2_8, load1_5);
+        let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, neg(force0_6)));
+        let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
+        let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
+        let load1_4 = sub(force0_7, load2_6);
         // Newton–Euler, inward: the subtree's force on its joint (joint 0).
+        let k = table(
+            &[
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [-0.0465, 0.0465, -0.0465, 0.0465],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
+        );
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
-        let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
-        let load0_3 = fma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            load0_1,
-            fma(trig_2, load1_4, mul(trig_1, load1_3)),
-        );
+        let load0_3 = fma(k.at(0), load0_1, fma(trig_2, load1_4, mul(trig_1, load1_3)));
         let load0_4 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(0),
             load0_0,
-            fnma(
-                trig_1,
-                load1_4,
-                fma(
-                    trig_2,
-                    load1_3,
-                    mul(lanes(-0.0465, 0.0465, -0.0465, 0.0465), load1_2),
-                ),
-            ),
+            fnma(trig_1, load1_4, fma(trig_2, load1_3, mul(k.at(1), load1_2))),
+        );
+        let load0_6 = sum4(load0_0);
+        let load0_12 = force_4 - load0_6;
+        let load0_9 = sum4(load0_3);
+        let load0_15 = force_7 - load0_9;
+        let load0_10 = sum4(load0_4);
+        let load0_16 = force_8 + load0_10;
+        gather::<ALL, ALL, 0, 0>(
+            out,
+            4,
+            splat(load0_15),
+            splat(load0_16),
+            load1_5,
+            load2_6,
         );
         let load0_5 = sum4(load1_2);
-        let load0_6 = sum4(load0_0);
-        let load0_7 = sum4(load0_1);
-        let load0_8 = sum4(load0_2);
-        let load0_9 = sum4(load0_3);
-        let load0_10 = sum4(load0_4);
         let load0_11 = force_3 + load0_5;
-        let load0_12 = force_4 - load0_6;
+        let load0_7 = sum4(load0_1);
         let load0_13 = force_5 + load0_7;
+        let load0_2 = fma(k.at(2), load0_1, load1_5);
+        let load0_8 = sum4(load0_2);
         let load0_14 = force_6 + load0_8;
         store(out, 0, load0_11, load0_12, load0_13, load0_14);
-        let load0_15 = force_7 - load0_9;
-        let load0_16 = force_8 + load0_10;
-        store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
 
     #[cfg_attr(
@@ -1712,60 +1578,60 @@ mod in_lanes {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
-        // `v`, gathered into lanes.
-        let v_0 = lanes(v[6], v[9], v[12], v[15]);
-        let v_1 = lanes(v[7], v[10], v[13], v[16]);
-        let v_2 = lanes(v[8], v[11], v[14], v[17]);
-        // `a`, gathered into lanes.
-        let a_0 = lanes(a[6], a[9], a[12], a[15]);
-        let a_1 = lanes(a[7], a[10], a[13], a[16]);
-        let a_2 = lanes(a[8], a[11], a[14], a[17]);
-        // Newton–Euler, outward: the body's velocity and acceleration (base).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], fma1(v[2], v[4], a[0])));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], fma1(v[0], v[5], a[1])));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], fma1(v[1], v[3], a[2])));
         let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
-        let motion_5 = motion_3 + motion_4;
-        let motion_6 = v[3] * v[4];
-        let motion_7 = v[3] * v[5];
-        let motion_8 = v[3] * v[3];
-        let motion_9 = motion_4 + motion_8;
-        let motion_10 = v[4] * v[5];
-        let motion_11 = motion_3 + motion_8;
-        let motion_12 = a[5] + motion_6;
-        let motion_13 = -a[4] + motion_7;
-        let motion_14 = -a[5] + motion_6;
-        let motion_15 = a[3] + motion_10;
-        let motion_16 = a[4] + motion_7;
-        let motion_17 = -a[3] + motion_10;
-        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
+        let motion_8 = v[3] * v[3];
         let force_1 = motion_4 - motion_8;
+        let motion_9 = motion_4 + motion_8;
+        let motion_5 = motion_3 + motion_4;
         let force_2 = -motion_3 + motion_8;
+        let motion_11 = motion_3 + motion_8;
+        let motion_7 = v[3] * v[5];
+        let motion_16 = a[4] + motion_7;
         let force_3 = fma1(
             16.087000000000003,
             motion_0,
             fma1(-0.1466941519999999, motion_5, -0.037188086000000016 * motion_16),
         );
+        let motion_6 = v[3] * v[4];
+        let motion_12 = a[5] + motion_6;
+        let motion_10 = v[4] * v[5];
+        let motion_17 = -a[3] + motion_10;
         let force_4 = fma1(
             16.087000000000003,
             motion_1,
             fma1(-0.037188086000000016, motion_17, 0.1466941519999999 * motion_12),
         );
+        let force_8 = fma1(
+            0.1466941519999999,
+            motion_1,
+            fma1(
+                0.00012165999999999913,
+                force_2,
+                fma1(
+                    -0.0022836892716319997,
+                    motion_17,
+                    fma1(
+                        -3.12e-5,
+                        motion_16,
+                        fma1(0.38914300122082396, motion_6, 0.46265888572082403 * a[5]),
+                    ),
+                ),
+            ),
+        );
+        let motion_14 = -a[5] + motion_6;
+        let motion_13 = -a[4] + motion_7;
         let force_5 = fma1(
             16.087000000000003,
             motion_2,
@@ -1788,6 +1654,7 @@ mod in_lanes {
                 ),
             ),
         );
+        let motion_15 = a[3] + motion_10;
         let force_7 = fma1(
             -0.1466941519999999,
             motion_2,
@@ -1813,60 +1680,76 @@ mod in_lanes {
                 ),
             ),
         );
-        let force_8 = fma1(
-            0.1466941519999999,
-            motion_1,
-            fma1(
-                0.00012165999999999913,
-                force_2,
-                fma1(
-                    -0.0022836892716319997,
-                    motion_17,
-                    fma1(
-                        -3.12e-5,
-                        motion_16,
-                        fma1(0.38914300122082396, motion_6, 0.46265888572082403 * a[5]),
-                    ),
-                ),
-            ),
+        // Sines and cosines of the joint angles.
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let (trig_1, trig_2) = sin_cos(trig_0);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 0).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                ],
+                [0.0288048301571; 4],
+                [0.029684687106999997; 4],
+                [
+                    7.255739999999998e-7,
+                    7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                ],
+                [
+                    4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    4.0927280000000006e-6,
+                ],
+                [
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                ],
+                [-7.119000000000001e-5; 4],
+                [
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                ],
+                [7.119000000000001e-5; 4],
+                [0.0008798569498999972; 4],
+            ],
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
-        let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
+        let motion0_0 = fnma(trig_1, splat_0, mul(trig_2, splat_1));
         let motion0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(motion_0);
         let splat_3 = splat(motion_5);
         let splat_4 = splat(motion_14);
-        let motion0_2 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            splat_3,
-            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), splat_4, splat_2),
-        );
+        let motion0_2 = fnma(k.at(1), splat_3, fma(k.at(0), splat_4, splat_2));
         let splat_5 = splat(motion_1);
         let splat_6 = splat(motion_12);
         let splat_7 = splat(motion_9);
-        let motion0_3 = fnma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_7,
-            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_6, splat_5),
-        );
+        let motion0_3 = fnma(k.at(0), splat_7, fma(k.at(1), splat_6, splat_5));
         let splat_8 = splat(motion_2);
         let splat_9 = splat(motion_13);
         let splat_10 = splat(motion_15);
-        let motion0_4 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_10,
-            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_9, splat_8),
-        );
-        let motion0_5 = fma(trig_2, motion0_4, mul(neg(trig_1), motion0_3));
+        let motion0_4 = fma(k.at(0), splat_10, fma(k.at(1), splat_9, splat_8));
+        let motion0_5 = fnma(trig_1, motion0_3, mul(trig_2, motion0_4));
         let motion0_6 = fma(trig_1, motion0_4, mul(trig_2, motion0_3));
         let splat_11 = splat(a[4]);
         let splat_12 = splat(a[5]);
+        let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let motion0_7 = fnma(
             v_0,
             motion0_1,
-            fma(trig_2, splat_12, mul(neg(trig_1), splat_11)),
+            fnma(trig_1, splat_11, mul(trig_2, splat_12)),
         );
         let motion0_8 = fma(
             v_0,
@@ -1874,183 +1757,117 @@ mod in_lanes {
             fma(trig_1, splat_12, mul(trig_2, splat_11)),
         );
         let splat_13 = splat(a[3]);
+        let a_0 = lanes(a[6], a[9], a[12], a[15]);
         let motion0_9 = add(splat_13, a_0);
         let splat_14 = splat(v[3]);
         let motion0_10 = add(splat_14, v_0);
+        let motion0_15 = mul(motion0_0, motion0_10);
+        let a_1 = lanes(a[7], a[10], a[13], a[16]);
+        let motion0_23 = add(neg(motion0_8), motion0_15);
+        let motion1_6 = add(a_1, motion0_8);
+        let motion0_20 = add(motion0_8, motion0_15);
         let motion0_11 = mul(motion0_1, motion0_1);
         let motion0_12 = mul(motion0_10, motion0_10);
-        let motion0_13 = add(motion0_12, motion0_11);
         let motion0_14 = mul(motion0_0, motion0_1);
-        let motion0_15 = mul(motion0_0, motion0_10);
-        let motion0_16 = mul(motion0_0, motion0_0);
-        let motion0_17 = add(motion0_12, motion0_16);
         let motion0_18 = mul(motion0_1, motion0_10);
         let motion0_19 = sub(motion0_9, motion0_14);
-        let motion0_20 = add(motion0_8, motion0_15);
-        let motion0_21 = add(motion0_9, motion0_14);
-        let motion0_22 = sub(motion0_7, motion0_18);
-        let motion0_23 = add(neg(motion0_8), motion0_15);
-        let motion0_24 = add(motion0_7, motion0_18);
-        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_12), motion0_11);
-        let force0_1 = sub(motion0_12, motion0_16);
-        let force0_2 = add(neg(motion0_11), motion0_16);
-        let force0_3 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_21,
-            mul(splat(7.119000000000001e-5), motion0_13),
-        );
-        let force0_4 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_17,
-            mul(splat(-7.119000000000001e-5), motion0_19),
-        );
-        let force0_5 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_22,
-            mul(splat(7.119000000000001e-5), motion0_20),
-        );
         let force0_6 = fnma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             motion0_20,
             fnma(
-                lanes(
-                    4.0927280000000006e-6,
-                    -4.0927280000000006e-6,
-                    -4.0927280000000006e-6,
-                    4.0927280000000006e-6,
-                ),
+                k.at(6),
                 force0_0,
                 fma(
-                    lanes(
-                        7.255739999999998e-7,
-                        7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                    ),
+                    k.at(5),
                     motion0_19,
                     fnma(
-                        splat(0.029684687106999997),
+                        k.at(4),
                         motion0_18,
-                        fma(
-                            splat(0.0288048301571),
-                            motion0_7,
-                            mul(
-                                lanes(
-                                    -0.10962556999999999,
-                                    0.10962556999999999,
-                                    -0.10962556999999999,
-                                    0.10962556999999999,
-                                ),
-                                motion0_2,
-                            ),
-                        ),
+                        fma(k.at(3), motion0_7, mul(k.at(2), motion0_2)),
                     ),
                 ),
             ),
         );
-        let force0_7 = fma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
-            motion0_22,
-            fma(
-                lanes(
-                    7.255739999999998e-7,
-                    7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                ),
-                force0_1,
-                fnma(
-                    lanes(
-                        4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        4.0927280000000006e-6,
-                    ),
-                    motion0_21,
-                    fnma(
-                        splat(0.0008798569498999972),
-                        motion0_15,
-                        mul(splat(7.119000000000001e-5), motion0_2),
-                    ),
-                ),
-            ),
-        );
+        let motion0_22 = sub(motion0_7, motion0_18);
+        let motion0_24 = add(motion0_7, motion0_18);
+        let motion0_16 = mul(motion0_0, motion0_0);
+        let motion0_17 = add(motion0_12, motion0_16);
+        let force0_4 = fma(k.at(9), motion0_17, mul(k.at(8), motion0_19));
+        let force0_1 = sub(motion0_12, motion0_16);
+        let motion0_13 = add(motion0_12, motion0_11);
+        let force0_2 = add(neg(motion0_11), motion0_16);
         let force0_8 = fma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             force0_2,
             fma(
-                lanes(
-                    7.255739999999998e-7,
-                    7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                ),
+                k.at(5),
                 motion0_24,
                 fnma(
-                    lanes(
-                        4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        4.0927280000000006e-6,
-                    ),
+                    k.at(6),
                     motion0_23,
                     fma(
-                        splat(0.0288048301571),
+                        k.at(3),
                         motion0_14,
                         fma(
-                            lanes(
-                                0.10962556999999999,
-                                -0.10962556999999999,
-                                0.10962556999999999,
-                                -0.10962556999999999,
-                            ),
+                            k.at(9),
                             motion0_5,
-                            fma(
-                                splat(7.119000000000001e-5),
-                                motion0_6,
-                                mul(splat(0.029684687106999997), motion0_9),
-                            ),
+                            fma(k.at(10), motion0_6, mul(k.at(4), motion0_9)),
                         ),
                     ),
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
+        let motion0_21 = add(motion0_9, motion0_14);
+        let force0_3 = fma(k.at(9), motion0_21, mul(k.at(10), motion0_13));
+        let force0_7 = fma(
+            k.at(7),
+            motion0_22,
+            fma(
+                k.at(5),
+                force0_1,
+                fnma(
+                    k.at(6),
+                    motion0_21,
+                    fnma(k.at(11), motion0_15, mul(k.at(10), motion0_2)),
+                ),
+            ),
+        );
+        let force0_5 = fma(k.at(9), motion0_22, mul(k.at(10), motion0_20));
+        // Sines and cosines of the joint angles.
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 1).
+        let k = table(
+            &[
+                [-0.004308479999999999; 4],
+                [0.0159613637952; 4],
+                [0.014827294364799999; 4],
+                [
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                ],
+                [0.000429887296; 4],
+                [
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                ],
+                [-0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+                [0.07899239999999999; 4],
+                [0.030788658159999996; 4],
+                [0.213; 4],
+            ],
+        );
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_10));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_10));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
         let motion1_3 = fnma(trig_4, motion0_5, mul(trig_5, motion0_2));
+        let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let motion1_4 = fma(
             v_1,
             motion1_1,
@@ -2061,142 +1878,105 @@ mod in_lanes {
             motion1_0,
             fnma(trig_4, motion0_7, mul(trig_5, motion0_9)),
         );
-        let motion1_6 = add(a_1, motion0_8);
         let motion1_7 = add(v_1, motion0_1);
         let motion1_8 = mul(motion1_1, motion1_1);
         let motion1_9 = mul(motion1_7, motion1_7);
-        let motion1_10 = add(motion1_8, motion1_9);
         let motion1_11 = mul(motion1_0, motion1_1);
         let motion1_12 = mul(motion1_0, motion1_7);
-        let motion1_13 = mul(motion1_0, motion1_0);
-        let motion1_14 = add(motion1_9, motion1_13);
         let motion1_15 = mul(motion1_1, motion1_7);
         let motion1_16 = add(motion1_6, motion1_11);
         let motion1_17 = sub(motion1_12, motion1_5);
-        let motion1_18 = add(neg(motion1_6), motion1_11);
-        let motion1_19 = add(motion1_15, motion1_4);
-        let motion1_20 = add(motion1_12, motion1_5);
-        let motion1_21 = sub(motion1_15, motion1_4);
-        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_8, motion1_9);
-        let force1_1 = sub(motion1_9, motion1_13);
-        let force1_2 = add(neg(motion1_8), motion1_13);
-        let force1_3 = fnma(
-            splat(0.004308479999999999),
-            motion1_18,
-            mul(splat(0.07899239999999999), motion1_10),
-        );
-        let force1_4 = fma(
-            splat(0.004308479999999999),
-            motion1_14,
-            mul(splat(-0.07899239999999999), motion1_16),
-        );
-        let force1_5 = fma(
-            splat(0.004308479999999999),
-            motion1_19,
-            mul(splat(0.07899239999999999), motion1_17),
-        );
         let force1_6 = fma(
-            lanes(
-                0.00040258073599999997,
-                -0.00040258073599999997,
-                0.00040258073599999997,
-                -0.00040258073599999997,
-            ),
+            k.at(5),
             force1_0,
             fma(
-                splat(0.000429887296),
+                k.at(4),
                 motion1_17,
                 fma(
-                    lanes(
-                        0.007479742329999999,
-                        -0.007479742329999999,
-                        0.007479742329999999,
-                        -0.007479742329999999,
-                    ),
+                    k.at(3),
                     motion1_16,
                     fnma(
-                        splat(0.014827294364799999),
+                        k.at(2),
                         motion1_4,
-                        fma(
-                            splat(0.0159613637952),
-                            motion1_15,
-                            mul(splat(-0.004308479999999999), motion0_6),
-                        ),
+                        fma(k.at(1), motion1_15, mul(k.at(0), motion0_6)),
                     ),
                 ),
             ),
         );
-        let force1_7 = fma(
-            lanes(
-                0.007479742329999999,
-                -0.007479742329999999,
-                0.007479742329999999,
-                -0.007479742329999999,
-            ),
-            force1_1,
-            fnma(
-                lanes(
-                    0.00040258073599999997,
-                    -0.00040258073599999997,
-                    0.00040258073599999997,
-                    -0.00040258073599999997,
-                ),
-                motion1_18,
-                fnma(
-                    splat(0.000429887296),
-                    motion1_19,
-                    fnma(
-                        splat(0.030788658159999996),
-                        motion1_12,
-                        mul(splat(0.07899239999999999), motion0_6),
-                    ),
-                ),
-            ),
-        );
+        let motion1_19 = add(motion1_15, motion1_4);
+        let motion1_21 = sub(motion1_15, motion1_4);
+        let motion1_13 = mul(motion1_0, motion1_0);
+        let force1_1 = sub(motion1_9, motion1_13);
+        let motion1_14 = add(motion1_9, motion1_13);
+        let motion1_10 = add(motion1_8, motion1_9);
+        let motion1_20 = add(motion1_12, motion1_5);
+        let force1_2 = add(neg(motion1_8), motion1_13);
         let force1_8 = fnma(
-            splat(0.000429887296),
+            k.at(4),
             force1_2,
             fnma(
-                lanes(
-                    0.007479742329999999,
-                    -0.007479742329999999,
-                    0.007479742329999999,
-                    -0.007479742329999999,
-                ),
+                k.at(3),
                 motion1_21,
                 fma(
-                    lanes(
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                    ),
+                    k.at(5),
                     motion1_20,
                     fma(
-                        splat(0.014827294364799999),
+                        k.at(2),
                         motion1_11,
                         fma(
-                            splat(0.0159613637952),
+                            k.at(1),
                             motion1_6,
-                            fma(
-                                splat(0.004308479999999999),
-                                motion1_2,
-                                mul(splat(-0.07899239999999999), motion1_3),
-                            ),
+                            fma(k.at(7), motion1_2, mul(k.at(6), motion1_3)),
                         ),
                     ),
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
+        let motion1_18 = add(neg(motion1_6), motion1_11);
+        let force1_3 = fnma(k.at(7), motion1_18, mul(k.at(8), motion1_10));
+        let force1_7 = fma(
+            k.at(3),
+            force1_1,
+            fnma(
+                k.at(5),
+                motion1_18,
+                fnma(
+                    k.at(4),
+                    motion1_19,
+                    fnma(k.at(9), motion1_12, mul(k.at(8), motion0_6)),
+                ),
+            ),
+        );
+        let motion2_2 = fma(k.at(10), motion1_10, motion1_2);
+        let force1_4 = fma(k.at(7), motion1_14, mul(k.at(6), motion1_16));
+        let motion2_3 = fnma(k.at(10), motion1_16, motion1_3);
+        let force1_5 = fma(k.at(7), motion1_19, mul(k.at(8), motion1_17));
+        let motion2_4 = fnma(k.at(10), motion1_17, motion0_6);
+        let a_2 = lanes(a[8], a[11], a[14], a[17]);
+        let motion2_9 = add(a_2, motion1_6);
+        // Sines and cosines of the joint angles.
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 2).
+        let k = table(
+            &[
+                [0.0049656346815999996; 4],
+                [0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775],
+                [7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5],
+                [0.00084392; 4],
+                [0.0048938853184; 4],
+                [0.00011425079999999999; 4],
+                [0.02623; 4],
+                [-0.00985952; 4],
+                [-0.02623; 4],
+            ],
+        );
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
-        let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
-        let motion2_2 = fma(splat(0.213), motion1_10, motion1_2);
-        let motion2_3 = fnma(splat(0.213), motion1_16, motion1_3);
-        let motion2_4 = fnma(splat(0.213), motion1_17, motion0_6);
+        let motion2_1 = fnma(trig_7, motion1_0, mul(trig_8, motion1_1));
         let motion2_5 = fma(trig_7, motion2_3, mul(trig_8, motion2_2));
-        let motion2_6 = fma(trig_8, motion2_3, mul(neg(trig_7), motion2_2));
+        let motion2_6 = fnma(trig_7, motion2_2, mul(trig_8, motion2_3));
+        let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let motion2_7 = fma(
             v_2,
             motion2_1,
@@ -2205,170 +1985,142 @@ mod in_lanes {
         let motion2_8 = fnma(
             v_2,
             motion2_0,
-            fma(trig_8, motion1_5, mul(neg(trig_7), motion1_4)),
+            fnma(trig_7, motion1_4, mul(trig_8, motion1_5)),
         );
-        let motion2_9 = add(a_2, motion1_6);
         let motion2_10 = add(v_2, motion1_7);
-        let motion2_11 = mul(motion2_1, motion2_1);
-        let motion2_12 = mul(motion2_10, motion2_10);
-        let motion2_13 = add(motion2_12, motion2_11);
         let motion2_14 = mul(motion2_0, motion2_1);
         let motion2_15 = mul(motion2_0, motion2_10);
         let motion2_16 = mul(motion2_0, motion2_0);
-        let motion2_17 = add(motion2_12, motion2_16);
         let motion2_18 = mul(motion2_1, motion2_10);
-        let motion2_19 = add(motion2_9, motion2_14);
+        let motion2_11 = mul(motion2_1, motion2_1);
+        let motion2_12 = mul(motion2_10, motion2_10);
         let motion2_20 = sub(motion2_15, motion2_8);
-        let motion2_21 = add(neg(motion2_9), motion2_14);
-        let motion2_22 = add(motion2_18, motion2_7);
         let motion2_23 = add(motion2_15, motion2_8);
-        let motion2_24 = sub(motion2_18, motion2_7);
-        // Newton–Euler, outward: the force that moves the body (joint 2).
+        let motion2_19 = add(motion2_9, motion2_14);
         let force2_0 = add(neg(motion2_12), motion2_11);
-        let force2_1 = sub(motion2_12, motion2_16);
-        let force2_2 = add(neg(motion2_11), motion2_16);
-        let force2_3 = fma(
-            splat(0.00084392),
-            motion2_21,
-            mul(splat(0.02623), motion2_13),
-        );
-        let force2_4 = fma(
-            splat(0.00084392),
-            motion2_17,
-            mul(splat(0.02623), motion2_19),
-        );
-        let force2_5 = fma(
-            splat(0.00084392),
-            motion2_22,
-            mul(splat(-0.02623), motion2_20),
-        );
         let force2_6 = fnma(
-            splat(0.00011425079999999999),
+            k.at(5),
             motion2_20,
             fnma(
-                splat(0.0048938853184),
+                k.at(4),
                 motion2_7,
                 fma(
-                    splat(0.00084392),
+                    k.at(3),
                     motion2_4,
                     fnma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
+                        k.at(2),
                         force2_0,
-                        fma(
-                            lanes(
-                                0.00249597775,
-                                -0.00249597775,
-                                0.00249597775,
-                                -0.00249597775,
-                            ),
-                            motion2_19,
-                            mul(splat(0.0049656346815999996), motion2_18),
-                        ),
+                        fma(k.at(1), motion2_19, mul(k.at(0), motion2_18)),
                     ),
                 ),
             ),
         );
-        let force2_7 = fma(
-            splat(0.00011425079999999999),
-            motion2_22,
-            fma(
-                splat(0.02623),
-                motion2_4,
-                fma(
-                    lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                    force2_1,
-                    fma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-                        motion2_21,
-                        mul(splat(-0.00985952), motion2_15),
-                    ),
-                ),
-            ),
-        );
+        let motion2_22 = add(motion2_18, motion2_7);
+        let motion2_24 = sub(motion2_18, motion2_7);
+        let motion2_17 = add(motion2_12, motion2_16);
+        let force2_4 = fma(k.at(3), motion2_17, mul(k.at(6), motion2_19));
+        let force2_1 = sub(motion2_12, motion2_16);
+        let motion2_13 = add(motion2_12, motion2_11);
+        let force2_2 = add(neg(motion2_11), motion2_16);
         let force2_8 = fnma(
-            splat(0.00084392),
+            k.at(3),
             motion2_5,
             fnma(
-                splat(0.02623),
+                k.at(6),
                 motion2_6,
                 fnma(
-                    lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
+                    k.at(1),
                     motion2_24,
                     fnma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
+                        k.at(2),
                         motion2_23,
                         fma(
-                            splat(0.00011425079999999999),
+                            k.at(5),
                             force2_2,
-                            fma(
-                                splat(0.0048938853184),
-                                motion2_14,
-                                mul(splat(0.0049656346815999996), motion2_9),
-                            ),
+                            fma(k.at(4), motion2_14, mul(k.at(0), motion2_9)),
                         ),
                     ),
                 ),
             ),
         );
-        out[17] = lane3(force2_8);
+        let motion2_21 = add(neg(motion2_9), motion2_14);
+        let force2_3 = fma(k.at(3), motion2_21, mul(k.at(6), motion2_13));
+        let force2_7 = fma(
+            k.at(5),
+            motion2_22,
+            fma(
+                k.at(6),
+                motion2_4,
+                fma(
+                    k.at(1),
+                    force2_1,
+                    fma(k.at(2), motion2_21, mul(k.at(7), motion2_15)),
+                ),
+            ),
+        );
+        let force2_5 = fma(k.at(3), motion2_22, mul(k.at(8), motion2_20));
         // Newton–Euler, inward: the subtree's force on its joint (joint 2).
+        let k = table(&[[0.213; 4]]);
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
+        let load2_6 = add(fnma(k.at(0), load2_0, force1_8), force2_8);
+        out[16] = lane3(load2_6);
+        out[17] = lane3(force2_8);
         let load2_3 = add(neg(force1_5), force2_5);
+        let load1_1 = sub(force0_4, load2_3);
         let load2_4 = fma(trig_8, force2_6, fnma(trig_7, force2_7, force1_6));
         let load2_5 = fma(
             trig_7,
             force2_6,
-            fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
+            fma(k.at(0), force2_5, fma(trig_8, force2_7, force1_7)),
         );
-        let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
-        out[16] = lane3(load2_6);
         // Newton–Euler, inward: the subtree's force on its joint (joint 1).
-        let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
-        let load1_1 = sub(force0_4, load2_3);
-        let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, neg(force0_5)));
-        let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, force0_6));
-        let load1_4 = sub(force0_7, load2_6);
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
-        store(out, 8, lane0(force2_8), lane1(load1_5), lane1(load2_6), lane1(force2_8));
-        store(out, 12, lane2(load1_5), lane2(load2_6), lane2(force2_8), lane3(load1_5));
+        gather::<0, 1, 1, 1>(out, 8, force2_8, load1_5, load2_6, force2_8);
+        gather::<2, 2, 2, 3>(out, 12, load1_5, load2_6, force2_8, load1_5);
+        let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, force0_6));
+        let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
+        let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, neg(force0_5)));
+        let load1_4 = sub(force0_7, load2_6);
         // Newton–Euler, inward: the subtree's force on its joint (joint 0).
+        let k = table(
+            &[
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [-0.0465, 0.0465, -0.0465, 0.0465],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
+        );
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
-        let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
-        let load0_3 = fma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            load0_1,
-            fma(trig_2, load1_4, mul(trig_1, load1_3)),
-        );
+        let load0_3 = fma(k.at(0), load0_1, fma(trig_2, load1_4, mul(trig_1, load1_3)));
         let load0_4 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(0),
             load0_0,
-            fnma(
-                trig_1,
-                load1_4,
-                fma(
-                    trig_2,
-                    load1_3,
-                    mul(lanes(-0.0465, 0.0465, -0.0465, 0.0465), load1_2),
-                ),
-            ),
+            fnma(trig_1, load1_4, fma(trig_2, load1_3, mul(k.at(1), load1_2))),
+        );
+        let load0_6 = sum4(load0_0);
+        let load0_12 = force_4 - load0_6;
+        let load0_9 = sum4(load0_3);
+        let load0_15 = force_7 - load0_9;
+        let load0_10 = sum4(load0_4);
+        let load0_16 = force_8 + load0_10;
+        gather::<ALL, ALL, 0, 0>(
+            out,
+            4,
+            splat(load0_15),
+            splat(load0_16),
+            load1_5,
+            load2_6,
         );
         let load0_5 = sum4(load1_2);
-        let load0_6 = sum4(load0_0);
-        let load0_7 = sum4(load0_1);
-        let load0_8 = sum4(load0_2);
-        let load0_9 = sum4(load0_3);
-        let load0_10 = sum4(load0_4);
         let load0_11 = force_3 + load0_5;
-        let load0_12 = force_4 - load0_6;
+        let load0_7 = sum4(load0_1);
         let load0_13 = force_5 + load0_7;
+        let load0_2 = fma(k.at(2), load0_1, load1_5);
+        let load0_8 = sum4(load0_2);
         let load0_14 = force_6 + load0_8;
         store(out, 0, load0_11, load0_12, load0_13, load0_14);
-        let load0_15 = force_7 - load0_9;
-        let load0_16 = force_8 + load0_10;
-        store(out, 4, load0_15, load0_16, lane0(load1_5), lane0(load2_6));
     }
 
     #[cfg_attr(
@@ -2387,55 +2139,33 @@ mod in_lanes {
         out: &mut [f64; NV],
     ) {
         let out = out.as_mut_slice();
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
         let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[3];
         let base_2 = fma1(-q[6], base_0, q[5] * base_1);
         let base_3 = fma1(q[6], base_1, q[5] * base_0);
         let base_4 = fma1(-q[3], base_1, fma1(-q[4], base_0, 1.0));
-        // `v`, gathered into lanes.
-        let v_0 = lanes(v[6], v[9], v[12], v[15]);
-        let v_1 = lanes(v[7], v[10], v[13], v[16]);
-        let v_2 = lanes(v[8], v[11], v[14], v[17]);
-        // Newton–Euler, outward: the body's velocity and acceleration (base).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (base).
         let motion_0 = fma1(9.81, base_2, fma1(-v[1], v[5], v[2] * v[4]));
         let motion_1 = fma1(9.81, base_3, fma1(-v[2], v[3], v[0] * v[5]));
         let motion_2 = fma1(9.81, base_4, fma1(-v[0], v[4], v[1] * v[3]));
-        let motion_3 = v[4] * v[4];
         let motion_4 = v[5] * v[5];
-        let motion_5 = motion_3 + motion_4;
-        let motion_6 = v[3] * v[4];
-        let motion_7 = v[3] * v[5];
         let motion_8 = v[3] * v[3];
         let motion_9 = motion_4 + motion_8;
-        let motion_10 = v[4] * v[5];
+        let motion_3 = v[4] * v[4];
         let motion_11 = motion_3 + motion_8;
-        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
+        let motion_5 = motion_3 + motion_4;
         let force_2 = -motion_3 + motion_8;
-        let force_3 = fma1(
-            16.087000000000003,
-            motion_0,
-            fma1(-0.1466941519999999, motion_5, -0.037188086000000016 * motion_7),
-        );
-        let force_4 = fma1(
-            16.087000000000003,
-            motion_1,
-            fma1(-0.037188086000000016, motion_10, 0.1466941519999999 * motion_6),
-        );
+        let motion_7 = v[3] * v[5];
         let force_5 = fma1(
             16.087000000000003,
             motion_2,
             fma1(0.037188086000000016, motion_11, 0.1466941519999999 * motion_7),
         );
+        let motion_6 = v[3] * v[4];
+        let motion_10 = v[4] * v[5];
         let force_6 = fma1(
             0.037188086000000016,
             motion_1,
@@ -2487,348 +2217,275 @@ mod in_lanes {
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
+        // Sines and cosines of the joint angles.
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let (trig_1, trig_2) = sin_cos(trig_0);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 0).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                ],
+                [0.0288048301571; 4],
+                [0.029684687106999997; 4],
+                [
+                    7.255739999999998e-7,
+                    7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                ],
+                [
+                    4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    4.0927280000000006e-6,
+                ],
+                [
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                ],
+                [7.119000000000001e-5; 4],
+                [0.0008798569498999972; 4],
+                [-7.119000000000001e-5; 4],
+            ],
+        );
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
-        let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
+        let motion0_0 = fnma(trig_1, splat_0, mul(trig_2, splat_1));
         let motion0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(motion_0);
+        let force_3 = fma1(
+            16.087000000000003,
+            motion_0,
+            fma1(-0.1466941519999999, motion_5, -0.037188086000000016 * motion_7),
+        );
         let splat_3 = splat(motion_5);
         let splat_4 = splat(motion_6);
-        let motion0_2 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            splat_3,
-            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), splat_4, splat_2),
+        let force_4 = fma1(
+            16.087000000000003,
+            motion_1,
+            fma1(-0.037188086000000016, motion_10, 0.1466941519999999 * motion_6),
         );
+        let motion0_2 = fnma(k.at(1), splat_3, fma(k.at(0), splat_4, splat_2));
         let splat_5 = splat(motion_1);
         let splat_6 = splat(motion_9);
-        let motion0_3 = fnma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_6,
-            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_4, splat_5),
-        );
+        let motion0_3 = fnma(k.at(0), splat_6, fma(k.at(1), splat_4, splat_5));
         let splat_7 = splat(motion_2);
         let splat_8 = splat(motion_7);
         let splat_9 = splat(motion_10);
-        let motion0_4 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_9,
-            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8, splat_7),
-        );
-        let motion0_5 = fma(trig_2, motion0_4, mul(neg(trig_1), motion0_3));
+        let motion0_4 = fma(k.at(0), splat_9, fma(k.at(1), splat_8, splat_7));
+        let motion0_5 = fnma(trig_1, motion0_3, mul(trig_2, motion0_4));
         let motion0_6 = fma(trig_1, motion0_4, mul(trig_2, motion0_3));
+        let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let motion0_7 = mul(v_0, motion0_1);
         let motion0_8 = mul(v_0, motion0_0);
         let splat_10 = splat(v[3]);
         let motion0_9 = add(splat_10, v_0);
+        let motion0_14 = mul(motion0_0, motion0_9);
         let motion0_10 = mul(motion0_1, motion0_1);
         let motion0_11 = mul(motion0_9, motion0_9);
-        let motion0_12 = add(motion0_11, motion0_10);
-        let motion0_13 = mul(motion0_0, motion0_1);
-        let motion0_14 = mul(motion0_0, motion0_9);
-        let motion0_15 = mul(motion0_0, motion0_0);
-        let motion0_16 = add(motion0_11, motion0_15);
-        let motion0_17 = mul(motion0_1, motion0_9);
-        let motion0_18 = add(motion0_8, motion0_14);
-        let motion0_19 = add(motion0_7, motion0_17);
-        let motion0_20 = add(neg(motion0_8), motion0_14);
-        let motion0_21 = sub(motion0_7, motion0_17);
-        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
-        let force0_1 = sub(motion0_11, motion0_15);
-        let force0_2 = add(neg(motion0_10), motion0_15);
-        let force0_3 = fma(
-            splat(7.119000000000001e-5),
-            motion0_12,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                motion0_13,
-            ),
-        );
-        let force0_4 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_16,
-            mul(splat(7.119000000000001e-5), motion0_13),
-        );
-        let force0_5 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_19,
-            mul(splat(-7.119000000000001e-5), motion0_18),
-        );
+        let motion0_17 = mul(motion0_1, motion0_9);
+        let motion0_13 = mul(motion0_0, motion0_1);
+        let motion0_18 = add(motion0_8, motion0_14);
         let force0_6 = fma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             motion0_18,
             fma(
-                lanes(
-                    4.0927280000000006e-6,
-                    -4.0927280000000006e-6,
-                    -4.0927280000000006e-6,
-                    4.0927280000000006e-6,
-                ),
+                k.at(6),
                 force0_0,
                 fma(
-                    lanes(
-                        7.255739999999998e-7,
-                        7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                    ),
+                    k.at(5),
                     motion0_13,
                     fma(
-                        splat(0.029684687106999997),
+                        k.at(4),
                         motion0_17,
-                        fma(
-                            splat(0.0288048301571),
-                            motion0_7,
-                            mul(
-                                lanes(
-                                    0.10962556999999999,
-                                    -0.10962556999999999,
-                                    0.10962556999999999,
-                                    -0.10962556999999999,
-                                ),
-                                motion0_2,
-                            ),
-                        ),
+                        fma(k.at(3), motion0_7, mul(k.at(2), motion0_2)),
                     ),
                 ),
             ),
         );
+        let motion0_19 = add(motion0_7, motion0_17);
+        let motion0_21 = sub(motion0_7, motion0_17);
+        let motion0_15 = mul(motion0_0, motion0_0);
+        let force0_1 = sub(motion0_11, motion0_15);
+        let motion0_16 = add(motion0_11, motion0_15);
         let force0_7 = fnma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             motion0_19,
             fma(
-                lanes(
-                    7.255739999999998e-7,
-                    7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                ),
+                k.at(5),
                 force0_1,
                 fnma(
-                    lanes(
-                        4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        4.0927280000000006e-6,
-                    ),
+                    k.at(6),
                     motion0_13,
-                    fnma(
-                        splat(0.0008798569498999972),
-                        motion0_14,
-                        mul(splat(7.119000000000001e-5), motion0_2),
-                    ),
+                    fnma(k.at(9), motion0_14, mul(k.at(8), motion0_2)),
                 ),
             ),
         );
+        let motion0_20 = add(neg(motion0_8), motion0_14);
+        let motion0_12 = add(motion0_11, motion0_10);
+        let force0_5 = fma(k.at(2), motion0_19, mul(k.at(10), motion0_18));
+        let force0_2 = add(neg(motion0_10), motion0_15);
         let force0_8 = fma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             force0_2,
             fnma(
-                lanes(
-                    7.255739999999998e-7,
-                    7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                ),
+                k.at(5),
                 motion0_21,
                 fnma(
-                    lanes(
-                        4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        4.0927280000000006e-6,
-                    ),
+                    k.at(6),
                     motion0_20,
                     fma(
-                        splat(0.0288048301571),
+                        k.at(3),
                         motion0_13,
-                        fma(
-                            lanes(
-                                0.10962556999999999,
-                                -0.10962556999999999,
-                                0.10962556999999999,
-                                -0.10962556999999999,
-                            ),
-                            motion0_5,
-                            mul(splat(7.119000000000001e-5), motion0_6),
-                        ),
+                        fma(k.at(2), motion0_5, mul(k.at(8), motion0_6)),
                     ),
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
+        let force0_3 = fma(k.at(8), motion0_12, mul(k.at(2), motion0_13));
+        let force0_4 = fma(k.at(2), motion0_16, mul(k.at(8), motion0_13));
+        // Sines and cosines of the joint angles.
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 1).
+        let k = table(
+            &[
+                [-0.004308479999999999; 4],
+                [0.0159613637952; 4],
+                [0.014827294364799999; 4],
+                [
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                ],
+                [0.000429887296; 4],
+                [
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                ],
+                [0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+                [0.030788658159999996; 4],
+                [0.213; 4],
+                [-0.07899239999999999; 4],
+            ],
+        );
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
         let motion1_3 = fnma(trig_4, motion0_5, mul(trig_5, motion0_2));
-        let motion1_4 = fma(v_1, motion1_1, mul(neg(trig_5), motion0_7));
+        let v_1 = lanes(v[7], v[10], v[13], v[16]);
+        let motion1_4 = fnma(trig_5, motion0_7, mul(v_1, motion1_1));
         let motion1_5 = fnma(v_1, motion1_0, mul(trig_4, motion0_7));
         let motion1_6 = add(v_1, motion0_1);
         let motion1_7 = mul(motion1_1, motion1_1);
         let motion1_8 = mul(motion1_6, motion1_6);
-        let motion1_9 = add(motion1_7, motion1_8);
         let motion1_10 = mul(motion1_0, motion1_1);
         let motion1_11 = mul(motion1_0, motion1_6);
-        let motion1_12 = mul(motion1_0, motion1_0);
-        let motion1_13 = add(motion1_8, motion1_12);
         let motion1_14 = mul(motion1_1, motion1_6);
         let motion1_15 = add(motion0_8, motion1_10);
         let motion1_16 = sub(motion1_11, motion1_5);
-        let motion1_17 = add(neg(motion0_8), motion1_10);
-        let motion1_18 = add(motion1_14, motion1_4);
-        let motion1_19 = add(motion1_11, motion1_5);
-        let motion1_20 = sub(motion1_14, motion1_4);
-        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
-        let force1_1 = sub(motion1_8, motion1_12);
-        let force1_2 = add(neg(motion1_7), motion1_12);
-        let force1_3 = fma(
-            splat(0.07899239999999999),
-            motion1_9,
-            mul(splat(-0.004308479999999999), motion1_17),
-        );
-        let force1_4 = fma(
-            splat(0.004308479999999999),
-            motion1_13,
-            mul(splat(-0.07899239999999999), motion1_15),
-        );
-        let force1_5 = fma(
-            splat(0.004308479999999999),
-            motion1_18,
-            mul(splat(0.07899239999999999), motion1_16),
-        );
         let force1_6 = fma(
-            lanes(
-                0.00040258073599999997,
-                -0.00040258073599999997,
-                0.00040258073599999997,
-                -0.00040258073599999997,
-            ),
+            k.at(5),
             force1_0,
             fma(
-                splat(0.000429887296),
+                k.at(4),
                 motion1_16,
                 fma(
-                    lanes(
-                        0.007479742329999999,
-                        -0.007479742329999999,
-                        0.007479742329999999,
-                        -0.007479742329999999,
-                    ),
+                    k.at(3),
                     motion1_15,
                     fnma(
-                        splat(0.014827294364799999),
+                        k.at(2),
                         motion1_4,
-                        fma(
-                            splat(0.0159613637952),
-                            motion1_14,
-                            mul(splat(-0.004308479999999999), motion0_6),
-                        ),
+                        fma(k.at(1), motion1_14, mul(k.at(0), motion0_6)),
                     ),
                 ),
             ),
         );
-        let force1_7 = fma(
-            lanes(
-                0.007479742329999999,
-                -0.007479742329999999,
-                0.007479742329999999,
-                -0.007479742329999999,
-            ),
-            force1_1,
-            fnma(
-                splat(0.000429887296),
-                motion1_18,
-                fnma(
-                    lanes(
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                    ),
-                    motion1_17,
-                    fnma(
-                        splat(0.030788658159999996),
-                        motion1_11,
-                        mul(splat(0.07899239999999999), motion0_6),
-                    ),
-                ),
-            ),
-        );
+        let motion1_18 = add(motion1_14, motion1_4);
+        let motion1_20 = sub(motion1_14, motion1_4);
+        let motion1_12 = mul(motion1_0, motion1_0);
+        let force1_1 = sub(motion1_8, motion1_12);
+        let motion1_13 = add(motion1_8, motion1_12);
+        let motion1_9 = add(motion1_7, motion1_8);
+        let motion1_19 = add(motion1_11, motion1_5);
+        let force1_2 = add(neg(motion1_7), motion1_12);
         let force1_8 = fnma(
-            splat(0.000429887296),
+            k.at(4),
             force1_2,
             fnma(
-                lanes(
-                    0.007479742329999999,
-                    -0.007479742329999999,
-                    0.007479742329999999,
-                    -0.007479742329999999,
-                ),
+                k.at(3),
                 motion1_20,
                 fma(
-                    lanes(
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                    ),
+                    k.at(5),
                     motion1_19,
                     fma(
-                        splat(0.014827294364799999),
+                        k.at(2),
                         motion1_10,
                         fma(
-                            splat(0.004308479999999999),
+                            k.at(7),
                             motion1_2,
-                            fnma(
-                                splat(0.07899239999999999),
-                                motion1_3,
-                                mul(splat(0.0159613637952), motion0_8),
-                            ),
+                            fnma(k.at(6), motion1_3, mul(k.at(1), motion0_8)),
                         ),
                     ),
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
+        let motion1_17 = add(neg(motion0_8), motion1_10);
+        let force1_3 = fma(k.at(6), motion1_9, mul(k.at(0), motion1_17));
+        let force1_7 = fma(
+            k.at(3),
+            force1_1,
+            fnma(
+                k.at(4),
+                motion1_18,
+                fnma(
+                    k.at(5),
+                    motion1_17,
+                    fnma(k.at(8), motion1_11, mul(k.at(6), motion0_6)),
+                ),
+            ),
+        );
+        let motion2_2 = fma(k.at(9), motion1_9, motion1_2);
+        let force1_4 = fma(k.at(7), motion1_13, mul(k.at(10), motion1_15));
+        let force1_5 = fma(k.at(7), motion1_18, mul(k.at(6), motion1_16));
+        let motion2_4 = fnma(k.at(9), motion1_16, motion0_6);
+        let motion2_3 = fnma(k.at(9), motion1_15, motion1_3);
+        // Sines and cosines of the joint angles.
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 2).
+        let k = table(
+            &[
+                [0.0049656346815999996; 4],
+                [0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775],
+                [7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5],
+                [0.00084392; 4],
+                [0.0048938853184; 4],
+                [0.00011425079999999999; 4],
+                [0.02623; 4],
+                [-0.00985952; 4],
+                [-0.02623; 4],
+            ],
+        );
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
-        let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
-        let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
-        let motion2_3 = fnma(splat(0.213), motion1_15, motion1_3);
-        let motion2_4 = fnma(splat(0.213), motion1_16, motion0_6);
+        let motion2_1 = fnma(trig_7, motion1_0, mul(trig_8, motion1_1));
         let motion2_5 = fma(trig_8, motion2_2, mul(trig_7, motion2_3));
         let motion2_6 = fnma(trig_7, motion2_2, mul(trig_8, motion2_3));
+        let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let motion2_7 = fma(
             v_2,
             motion2_1,
@@ -2837,774 +2494,804 @@ mod in_lanes {
         let motion2_8 = fnma(
             v_2,
             motion2_0,
-            fma(trig_8, motion1_5, mul(neg(trig_7), motion1_4)),
+            fnma(trig_7, motion1_4, mul(trig_8, motion1_5)),
         );
         let motion2_9 = add(v_2, motion1_6);
-        let motion2_10 = mul(motion2_1, motion2_1);
-        let motion2_11 = mul(motion2_9, motion2_9);
-        let motion2_12 = add(motion2_11, motion2_10);
         let motion2_13 = mul(motion2_0, motion2_1);
         let motion2_14 = mul(motion2_0, motion2_9);
         let motion2_15 = mul(motion2_0, motion2_0);
-        let motion2_16 = add(motion2_11, motion2_15);
         let motion2_17 = mul(motion2_1, motion2_9);
-        let motion2_18 = add(motion0_8, motion2_13);
+        let motion2_10 = mul(motion2_1, motion2_1);
+        let motion2_11 = mul(motion2_9, motion2_9);
         let motion2_19 = sub(motion2_14, motion2_8);
-        let motion2_20 = add(neg(motion0_8), motion2_13);
-        let motion2_21 = add(motion2_17, motion2_7);
         let motion2_22 = add(motion2_14, motion2_8);
-        let motion2_23 = sub(motion2_17, motion2_7);
-        // Newton–Euler, outward: the force that moves the body (joint 2).
+        let motion2_18 = add(motion0_8, motion2_13);
         let force2_0 = add(neg(motion2_11), motion2_10);
-        let force2_1 = sub(motion2_11, motion2_15);
-        let force2_2 = add(neg(motion2_10), motion2_15);
-        let force2_3 = fma(
-            splat(0.00084392),
-            motion2_20,
-            mul(splat(0.02623), motion2_12),
-        );
-        let force2_4 = fma(
-            splat(0.00084392),
-            motion2_16,
-            mul(splat(0.02623), motion2_18),
-        );
-        let force2_5 = fma(
-            splat(0.00084392),
-            motion2_21,
-            mul(splat(-0.02623), motion2_19),
-        );
         let force2_6 = fnma(
-            splat(0.00011425079999999999),
+            k.at(5),
             motion2_19,
             fnma(
-                splat(0.0048938853184),
+                k.at(4),
                 motion2_7,
                 fma(
-                    splat(0.00084392),
+                    k.at(3),
                     motion2_4,
                     fnma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
+                        k.at(2),
                         force2_0,
-                        fma(
-                            lanes(
-                                0.00249597775,
-                                -0.00249597775,
-                                0.00249597775,
-                                -0.00249597775,
-                            ),
-                            motion2_18,
-                            mul(splat(0.0049656346815999996), motion2_17),
-                        ),
+                        fma(k.at(1), motion2_18, mul(k.at(0), motion2_17)),
                     ),
                 ),
             ),
         );
-        let force2_7 = fma(
-            splat(0.00011425079999999999),
-            motion2_21,
-            fma(
-                splat(0.02623),
-                motion2_4,
-                fma(
-                    lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                    force2_1,
-                    fma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-                        motion2_20,
-                        mul(splat(-0.00985952), motion2_14),
-                    ),
-                ),
-            ),
-        );
+        let motion2_21 = add(motion2_17, motion2_7);
+        let motion2_23 = sub(motion2_17, motion2_7);
+        let motion2_16 = add(motion2_11, motion2_15);
+        let force2_4 = fma(k.at(3), motion2_16, mul(k.at(6), motion2_18));
+        let force2_1 = sub(motion2_11, motion2_15);
+        let motion2_12 = add(motion2_11, motion2_10);
+        let force2_2 = add(neg(motion2_10), motion2_15);
         let force2_8 = fnma(
-            lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
+            k.at(1),
             motion2_23,
             fnma(
-                lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
+                k.at(2),
                 motion2_22,
                 fnma(
-                    splat(0.00084392),
+                    k.at(3),
                     motion2_5,
                     fnma(
-                        splat(0.02623),
+                        k.at(6),
                         motion2_6,
                         fma(
-                            splat(0.00011425079999999999),
+                            k.at(5),
                             force2_2,
-                            fma(
-                                splat(0.0048938853184),
-                                motion2_13,
-                                mul(splat(0.0049656346815999996), motion0_8),
-                            ),
+                            fma(k.at(4), motion2_13, mul(k.at(0), motion0_8)),
                         ),
                     ),
                 ),
             ),
         );
+        let motion2_20 = add(neg(motion0_8), motion2_13);
+        let force2_3 = fma(k.at(3), motion2_20, mul(k.at(6), motion2_12));
+        let force2_7 = fma(
+            k.at(5),
+            motion2_21,
+            fma(
+                k.at(6),
+                motion2_4,
+                fma(
+                    k.at(1),
+                    force2_1,
+                    fma(k.at(2), motion2_20, mul(k.at(7), motion2_14)),
+                ),
+            ),
+        );
+        let force2_5 = fma(k.at(3), motion2_21, mul(k.at(8), motion2_19));
         // Newton–Euler, inward: the subtree's force on its joint (joint 2).
+        let k = table(&[[0.213; 4]]);
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
+        let load2_6 = add(fnma(k.at(0), load2_0, force1_8), force2_8);
         let load2_3 = add(neg(force1_5), force2_5);
+        let load1_1 = sub(force0_4, load2_3);
         let load2_4 = fma(trig_8, force2_6, fnma(trig_7, force2_7, force1_6));
         let load2_5 = fma(
             trig_7,
             force2_6,
-            fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
+            fma(k.at(0), force2_5, fma(trig_8, force2_7, force1_7)),
         );
-        let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
         // Newton–Euler, inward: the subtree's force on its joint (joint 1).
         let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
-        let load1_1 = sub(force0_4, load2_3);
         let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
         let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, neg(force0_6)));
-        let load1_4 = sub(force0_7, load2_6);
         let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
+        let load1_4 = sub(force0_7, load2_6);
         // Newton–Euler, inward: the subtree's force on its joint (joint 0).
+        let k = table(
+            &[[0.1934, 0.1934, -0.1934, -0.1934], [-0.0465, 0.0465, -0.0465, 0.0465]],
+        );
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
-        let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
-        let load0_3 = fma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            load0_1,
-            fma(trig_2, load1_4, mul(trig_1, load1_3)),
-        );
+        let load0_3 = fma(k.at(0), load0_1, fma(trig_2, load1_4, mul(trig_1, load1_3)));
         let load0_4 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(0),
             load0_0,
-            fnma(
-                trig_1,
-                load1_4,
-                fma(
-                    trig_2,
-                    load1_3,
-                    mul(lanes(-0.0465, 0.0465, -0.0465, 0.0465), load1_2),
-                ),
-            ),
+            fnma(trig_1, load1_4, fma(trig_2, load1_3, mul(k.at(1), load1_2))),
         );
-        let load0_5 = sum4(load1_2);
-        let load0_6 = sum4(load0_0);
-        let load0_7 = sum4(load0_1);
-        let load0_8 = sum4(load0_2);
-        let load0_9 = sum4(load0_3);
-        let load0_10 = sum4(load0_4);
-        let load0_11 = force_3 + load0_5;
-        let load0_12 = force_4 - load0_6;
-        let load0_13 = force_5 + load0_7;
-        let load0_14 = force_6 + load0_8;
-        let load0_15 = force_7 - load0_9;
-        let load0_16 = force_8 + load0_10;
         // Composite rigid body: the subtree's entries of M (joint 2).
-        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
-        let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
-        let mass2_2 = fma(
-            lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-            trig_7,
-            mul(
-                lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                trig_8,
-            ),
+        let k = table(
+            &[
+                [-0.00084392; 4],
+                [0.02623; 4],
+                [0.00084392; 4],
+                [0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775],
+                [7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5],
+                [0.0049656346815999996; 4],
+                [0.213; 4],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
         );
-        let mass2_3 = fnma(
-            lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-            trig_8,
-            mul(
-                lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                trig_7,
-            ),
-        );
-        let mass2_4 = fma(splat(0.213), mass2_1, splat(0.0049656346815999996));
+        let mass2_0 = fma(k.at(1), trig_7, mul(k.at(0), trig_8));
+        let mass2_1 = fma(k.at(1), trig_8, mul(k.at(2), trig_7));
         let mass2_5 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
-        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
-        let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
-        let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
         let mass2_9 = mul(trig_1, mass2_5);
         let mass2_10 = mul(trig_2, mass2_5);
-        let mass2_11 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
+        let mass2_2 = fma(k.at(4), trig_7, mul(k.at(3), trig_8));
+        let mass2_3 = fnma(k.at(4), trig_8, mul(k.at(3), trig_7));
+        let mass2_4 = fma(k.at(6), mass2_1, k.at(5));
+        let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
         let mass2_12 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(7),
             mass2_10,
             fnma(trig_1, mass2_7, mul(trig_2, mass2_4)),
         );
+        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_13 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(7),
             mass2_9,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass2_6,
-                fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
-            ),
+            fnma(k.at(8), mass2_6, fma(trig_2, mass2_7, mul(trig_1, mass2_4))),
         );
         // Composite rigid body: the inertia joins the parent's (joint 2).
+        let k = table(
+            &[
+                [-0.0048938853184; 4],
+                [0.00022850159999999997; 4],
+                [0.000315636496; 4],
+                [0.0048938853184; 4],
+                [0.213; 4],
+                [0.426; 4],
+                [0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+                [0.0197211796832; 4],
+                [
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                ],
+                [
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                ],
+                [0.020926998476799998; 4],
+            ],
+        );
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
-        let inertia2_2 = fma(
-            splat(0.00022850159999999997),
-            inertia2_1,
-            mul(splat(-0.0048938853184), inertia2_0),
-        );
-        let inertia2_3 = mul(splat(0.426), mass2_1);
-        let inertia2_4 = add(inertia2_2, inertia2_3);
-        let inertia2_5 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_6 = add(splat(0.004308479999999999), mass2_0);
-        let inertia2_7 = add(splat(0.0197211796832), inertia2_2);
-        let inertia2_8 = fnma(
-            splat(0.213),
+        let inertia2_2 = fma(k.at(1), inertia2_1, mul(k.at(0), inertia2_0));
+        let inertia2_8 = fma(
+            k.at(4),
             mass2_0,
-            fnma(
-                splat(0.00022850159999999997),
-                inertia2_0,
-                fnma(
-                    splat(0.0048938853184),
-                    inertia2_1,
-                    add(splat(-0.000429887296), splat(0.00011425079999999999)),
-                ),
-            ),
+            fma(k.at(1), inertia2_0, fma(k.at(3), inertia2_1, k.at(2))),
         );
-        let inertia2_9 = add(
-            lanes(
-                0.007479742329999999,
-                -0.007479742329999999,
-                0.007479742329999999,
-                -0.007479742329999999,
-            ),
-            mass2_2,
-        );
-        let inertia2_10 = add(
-            lanes(
-                0.00040258073599999997,
-                -0.00040258073599999997,
-                0.00040258073599999997,
-                -0.00040258073599999997,
-            ),
-            mass2_3,
-        );
-        let inertia2_11 = add(splat(0.020926998476799998), inertia2_3);
+        let inertia2_3 = mul(k.at(5), mass2_1);
+        let inertia2_4 = add(inertia2_2, inertia2_3);
+        let inertia2_5 = add(k.at(6), mass2_1);
+        let inertia2_6 = add(k.at(7), mass2_0);
+        let inertia2_7 = add(k.at(8), inertia2_2);
+        let inertia2_9 = add(k.at(9), mass2_2);
+        let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
+        let inertia2_10 = add(k.at(10), mass2_3);
+        let inertia2_11 = add(k.at(11), inertia2_3);
         // Composite rigid body: the subtree's entries of M (joint 1).
         let mass1_0 = fma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fnma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fnma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
         let mass1_3 = fma(trig_5, inertia2_10, mul(trig_4, inertia2_9));
-        let mass1_4 = mul(trig_1, mass1_0);
-        let mass1_5 = mul(trig_2, mass1_0);
-        let mass1_6 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_5, mass1_3);
-        let mass1_7 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            mass1_5,
-            fnma(trig_1, mass1_2, mul(trig_2, inertia2_11)),
-        );
-        let mass1_8 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            mass1_4,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass1_1,
-                fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
-            ),
-        );
         // Composite rigid body: the inertia joins the parent's (joint 1).
+        let k = table(
+            &[
+                [2.0; 4],
+                [
+                    7.255739999999998e-7,
+                    7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                ],
+                [0.0288048301571; 4],
+                [0.029684687106999997; 4],
+                [
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                ],
+            ],
+        );
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
-        let inertia1_3 = mul(splat(2.0), inertia2_8);
-        let inertia1_4 = fnma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
-        let inertia1_5 = add(splat(-7.119000000000001e-5), mass1_1);
-        let inertia1_6 = sub(sub(splat(0.0288048301571), inertia2_7), inertia1_4);
-        let inertia1_7 = sub(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
-            mass1_2,
-        );
+        let inertia1_3 = mul(k.at(0), inertia2_8);
+        let inertia1_4 = fma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
         let inertia1_8 = fnma(
             inertia1_1,
             inertia1_2,
-            fnma(
-                inertia1_0,
-                inertia1_3,
-                add(
-                    lanes(
-                        7.255739999999998e-7,
-                        7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                    ),
-                    inertia2_8,
-                ),
-            ),
+            fma(inertia1_0, inertia1_3, sub(k.at(1), inertia2_8)),
         );
-        let inertia1_9 = add(
-            lanes(
-                4.0927280000000006e-6,
-                -4.0927280000000006e-6,
-                -4.0927280000000006e-6,
-                4.0927280000000006e-6,
-            ),
-            mass1_3,
+        let inertia1_6 = add(sub(k.at(2), inertia2_7), inertia1_4);
+        let inertia1_10 = sub(add(k.at(3), inertia2_4), inertia1_4);
+        let mass1_4 = mul(trig_1, mass1_0);
+        let inertia1_7 = sub(k.at(4), mass1_2);
+        // Composite rigid body: the subtree's entries of M (joint 1).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [-7.119000000000001e-5; 4],
+                [
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                ],
+                [
+                    4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    4.0927280000000006e-6,
+                ],
+            ],
         );
-        let inertia1_10 = add(add(splat(0.029684687106999997), inertia2_4), inertia1_4);
+        let mass1_5 = mul(trig_2, mass1_0);
+        let mass1_8 = fnma(
+            k.at(1),
+            mass1_4,
+            fnma(k.at(0), mass1_1, fma(trig_2, mass1_2, mul(trig_1, inertia2_11))),
+        );
+        let mass1_7 = fnma(
+            k.at(1),
+            mass1_5,
+            fnma(trig_1, mass1_2, mul(trig_2, inertia2_11)),
+        );
+        let inertia1_5 = add(k.at(2), mass1_1);
+        let mass0_0 = fma(trig_2, inertia1_5, mul(k.at(3), trig_1));
+        let mass0_1 = fnma(trig_1, inertia1_5, mul(k.at(3), trig_2));
+        let inertia1_9 = add(k.at(4), mass1_3);
         // Composite rigid body: the subtree's entries of M (joint 0).
-        let mass0_0 = fma(
-            trig_2,
-            inertia1_5,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                trig_1,
-            ),
-        );
-        let mass0_1 = fnma(
-            trig_1,
-            inertia1_5,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                trig_2,
-            ),
-        );
+        let k = table(&[[0.1934, 0.1934, -0.1934, -0.1934]]);
         let mass0_2 = fnma(trig_1, inertia1_8, mul(trig_2, inertia1_9));
-        let mass0_3 = mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), mass0_1);
-        let mass0_4 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass0_1, inertia1_10);
-        let mass0_5 = sub(mass0_2, mass0_3);
         let mass0_6 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(0),
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
+        let mass0_3 = mul(k.at(0), mass0_1);
+        let mass0_5 = sub(mass0_2, mass0_3);
         // Composite rigid body: the inertia joins the parent's (joint 0).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [2.0; 4],
+                [0.093, -0.093, 0.093, -0.093],
+                [0.3868, 0.3868, -0.3868, -0.3868],
+                [201.38412592160032; 4],
+            ],
+        );
+        let inertia0_7 = sub(fma(k.at(0), mass1_0, mass0_2), mass0_3);
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
-        let inertia0_3 = mul(splat(2.0), inertia1_7);
-        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(neg(inertia0_1), inertia0_3));
-        let inertia0_5 = mul(lanes(0.093, -0.093, 0.093, -0.093), mass0_1);
-        let inertia0_6 = add(inertia1_10, inertia0_5);
-        let inertia0_7 = sub(
-            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
-            mass0_3,
-        );
-        let inertia0_8 = mul(lanes(0.3868, 0.3868, -0.3868, -0.3868), mass1_0);
-        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_3 = mul(k.at(1), inertia1_7);
+        let inertia0_4 = fnma(inertia0_1, inertia0_3, mul(inertia0_0, inertia0_2));
         let inertia0_10 = fnma(
             inertia0_1,
             inertia0_2,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass0_0,
-                fnma(inertia0_0, inertia0_3, inertia1_7),
+            fnma(k.at(0), mass0_0, fnma(inertia0_0, inertia0_3, inertia1_7)),
+        );
+        let inertia0_5 = mul(k.at(2), mass0_1);
+        let inertia0_6 = add(inertia1_10, inertia0_5);
+        let inertia0_8 = mul(k.at(3), mass1_0);
+        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
+        let factor8_0 = mul(k.at(4), mass2_4);
+        let factor7_0 = fnma(mass2_4, factor8_0, inertia2_11);
+        let factor7_1 = fnma(mass2_8, factor8_0, mass1_3);
+        let mass1_6 = fma(k.at(0), mass1_5, mass1_3);
+        let factor7_2 = fnma(mass2_13, factor8_0, mass1_8);
+        let factor7_3 = fnma(mass2_12, factor8_0, mass1_7);
+        let mass2_11 = fma(k.at(0), mass2_10, mass2_8);
+        // Factorisation M = Lᵀ D L (row 7).
+        let k = table(
+            &[[3e-15; 4], [201.38412592160032; 4], [0.0465, -0.0465, 0.0465, -0.0465]],
+        );
+        let factor7_4 = fnma(mass2_11, factor8_0, mass1_6);
+        let factor7_5 = fnma(mass2_10, factor8_0, mass1_5);
+        let factor7_6 = fma(mass2_9, factor8_0, neg(mass1_4));
+        let factor7_7 = fnma(mass2_6, factor8_0, mass1_1);
+        let factor7_8 = inverse(factor7_0, k.at(0));
+        let factor8_1 = mul(k.at(1), mass2_8);
+        let factor7_9 = mul(factor7_1, factor7_8);
+        let factor6_0 = fnma(
+            factor7_1,
+            factor7_9,
+            fnma(mass2_8, factor8_1, inertia1_10),
+        );
+        let mass0_4 = fma(k.at(2), mass0_1, inertia1_10);
+        // Factorisation M = Lᵀ D L (row 6).
+        let k = table(&[[3e-15; 4], [201.38412592160032; 4]]);
+        let factor6_2 = fnma(factor7_3, factor7_9, fnma(mass2_12, factor8_1, mass0_5));
+        let factor6_3 = fnma(factor7_4, factor7_9, fnma(mass2_11, factor8_1, mass0_4));
+        let factor6_7 = inverse(neg(factor6_0), k.at(0));
+        let factor6_1 = fnma(factor7_2, factor7_9, fnma(mass2_13, factor8_1, mass0_6));
+        let factor8_2 = mul(k.at(1), mass2_13);
+        let factor7_10 = mul(factor7_2, factor7_8);
+        let factor6_8 = mul(factor6_1, factor6_7);
+        let factor6_14 = fma(
+            factor6_1,
+            factor6_8,
+            fnma(factor7_2, factor7_10, fnma(mass2_13, factor8_2, inertia0_11)),
+        );
+        let factor6_15 = sum4(factor6_14);
+        let factor6_16 = 0.46265888572082403 + factor6_15;
+        let factor6_17 = fma(
+            factor6_2,
+            factor6_8,
+            fnma(factor7_3, factor7_10, fnma(mass2_12, factor8_2, inertia0_10)),
+        );
+        let factor8_3 = mul(k.at(1), mass2_12);
+        let factor7_11 = mul(factor7_3, factor7_8);
+        let factor6_9 = mul(factor6_2, factor6_7);
+        let factor6_30 = fma(
+            factor6_2,
+            factor6_9,
+            fnma(factor7_3, factor7_11, fnma(mass2_12, factor8_3, inertia0_9)),
+        );
+        let factor6_31 = sum4(factor6_30);
+        let factor6_18 = sum4(factor6_17);
+        let factor6_19 = -3.12e-5 + factor6_18;
+        let factor6_20 = fma(
+            factor6_3,
+            factor6_8,
+            fnma(factor7_4, factor7_10, fnma(mass2_11, factor8_2, mass0_6)),
+        );
+        let factor6_21 = sum4(factor6_20);
+        let factor6_22 = 0.0022836892716319997 + factor6_21;
+        let factor6_4 = fnma(factor7_5, factor7_9, fnma(mass2_10, factor8_1, mass0_1));
+        let factor6_23 = fma(
+            factor6_4,
+            factor6_8,
+            fnma(factor7_5, factor7_10, mul(neg(mass2_10), factor8_2)),
+        );
+        let factor6_24 = sum4(factor6_23);
+        let factor6_5 = fnma(
+            factor7_6,
+            factor7_9,
+            fma(mass2_9, factor8_1, neg(mass0_0)),
+        );
+        let factor6_25 = fma(
+            factor6_5,
+            factor6_8,
+            fnma(factor7_6, factor7_10, fma(mass2_9, factor8_2, neg(mass1_0))),
+        );
+        let factor6_26 = sum4(factor6_25);
+        let factor6_27 = 0.1466941519999999 + factor6_26;
+        let factor6_6 = fma(factor7_7, factor7_9, mul(mass2_6, factor8_1));
+        let factor6_28 = fma(
+            factor6_6,
+            factor6_8,
+            fma(factor7_7, factor7_10, fma(mass2_6, factor8_2, mass0_1)),
+        );
+        let factor6_29 = sum4(factor6_28);
+        let factor6_32 = 0.43411571044029995 + factor6_31;
+        let factor6_33 = fma(
+            factor6_3,
+            factor6_9,
+            fnma(factor7_4, factor7_11, fnma(mass2_11, factor8_3, inertia0_7)),
+        );
+        let factor8_4 = mul(k.at(1), mass2_11);
+        let factor7_12 = mul(factor7_4, factor7_8);
+        let factor6_10 = mul(factor6_3, factor6_7);
+        let factor6_44 = fma(
+            factor6_3,
+            factor6_10,
+            fnma(factor7_4, factor7_12, fnma(mass2_11, factor8_4, inertia0_6)),
+        );
+        let factor6_45 = sum4(factor6_44);
+        let factor6_34 = sum4(factor6_33);
+        let factor6_35 = 0.00012165999999999913 + factor6_34;
+        let factor6_36 = fma(
+            factor6_4,
+            factor6_9,
+            fnma(factor7_5, factor7_11, fnma(mass2_10, factor8_3, mass1_0)),
+        );
+        let factor6_37 = sum4(factor6_36);
+        let factor6_38 = -0.1466941519999999 + factor6_37;
+        let factor6_39 = fma(
+            factor6_5,
+            factor6_9,
+            fnma(factor7_6, factor7_11, mul(mass2_9, factor8_3)),
+        );
+        let factor6_40 = sum4(factor6_39);
+        let factor6_41 = fnma(
+            factor6_6,
+            factor6_9,
+            fnma(factor7_7, factor7_11, fnma(mass2_6, factor8_3, mass0_0)),
+        );
+        let factor6_42 = sum4(factor6_41);
+        let factor6_43 = -0.037188086000000016 + factor6_42;
+        let factor6_46 = 0.044972709219476 + factor6_45;
+        let factor6_47 = fma(
+            factor6_4,
+            factor6_10,
+            fnma(factor7_5, factor7_12, fnma(mass2_10, factor8_4, mass0_1)),
+        );
+        let factor8_5 = mul(k.at(1), mass2_10);
+        let factor7_13 = mul(factor7_5, factor7_8);
+        let factor6_11 = mul(factor6_4, factor6_7);
+        let factor6_54 = fma(
+            factor6_4,
+            factor6_11,
+            fnma(factor7_5, factor7_13, mul(neg(mass2_10), factor8_5)),
+        );
+        let factor6_55 = sum4(factor6_54);
+        let factor6_48 = sum4(factor6_47);
+        let factor6_49 = fma(
+            factor6_5,
+            factor6_10,
+            fnma(factor7_6, factor7_12, fma(mass2_9, factor8_4, neg(mass0_0))),
+        );
+        let factor6_50 = sum4(factor6_49);
+        let factor6_51 = 0.037188086000000016 + factor6_50;
+        let factor6_52 = fma(
+            factor6_6,
+            factor6_10,
+            fma(factor7_7, factor7_12, mul(mass2_6, factor8_4)),
+        );
+        let factor6_53 = sum4(factor6_52);
+        let factor6_56 = 16.087000000000003 + factor6_55;
+        let factor6_57 = fma(
+            factor6_5,
+            factor6_11,
+            fnma(factor7_6, factor7_13, mul(mass2_9, factor8_5)),
+        );
+        let factor8_6 = mul(k.at(1), mass2_9);
+        let factor7_14 = mul(factor7_6, factor7_8);
+        let factor6_12 = mul(factor6_5, factor6_7);
+        let factor6_61 = fma(
+            factor6_5,
+            factor6_12,
+            fnma(factor7_6, factor7_14, mul(neg(mass2_9), factor8_6)),
+        );
+        let factor6_58 = sum4(factor6_57);
+        let factor6_59 = fma(
+            factor6_6,
+            factor6_11,
+            fma(factor7_7, factor7_13, mul(mass2_6, factor8_5)),
+        );
+        let factor6_60 = sum4(factor6_59);
+        let factor6_62 = sum4(factor6_61);
+        let factor6_63 = 16.087000000000003 + factor6_62;
+        let factor6_64 = fnma(
+            factor6_6,
+            factor6_12,
+            fnma(factor7_7, factor7_14, mul(mass2_6, factor8_6)),
+        );
+        let factor8_7 = mul(k.at(1), mass2_6);
+        let factor7_15 = mul(factor7_7, factor7_8);
+        let factor6_13 = mul(factor6_6, factor6_7);
+        let factor6_66 = fma(
+            factor6_6,
+            factor6_13,
+            fnma(factor7_7, factor7_15, mul(neg(mass2_6), factor8_7)),
+        );
+        let factor6_65 = sum4(factor6_64);
+        let factor6_67 = sum4(factor6_66);
+        let factor6_68 = 16.087000000000003 + factor6_67;
+        let factor5_0 = inverse1(factor6_16, 7e-14);
+        let factor5_1 = factor6_19 * factor5_0;
+        // Factorisation M = Lᵀ D L (row 4).
+        let factor4_0 = fma1(-factor6_19, factor5_1, factor6_32);
+        let factor4_1 = fma1(-factor6_22, factor5_1, factor6_35);
+        let factor4_2 = fma1(-factor6_24, factor5_1, factor6_38);
+        let factor4_3 = fma1(-factor6_27, factor5_1, factor6_40);
+        let factor4_4 = fma1(factor6_29, factor5_1, factor6_43);
+        let factor4_5 = inverse1(factor4_0, 7e-14);
+        let factor5_2 = factor6_22 * factor5_0;
+        let factor4_6 = factor4_1 * factor4_5;
+        // Factorisation M = Lᵀ D L (row 3).
+        let factor3_0 = fma1(
+            -factor4_1,
+            factor4_6,
+            fma1(-factor6_22, factor5_2, factor6_46),
+        );
+        let factor3_1 = fma1(
+            -factor4_2,
+            factor4_6,
+            fma1(-factor6_24, factor5_2, factor6_48),
+        );
+        let factor3_2 = fma1(
+            -factor4_3,
+            factor4_6,
+            fma1(-factor6_27, factor5_2, factor6_51),
+        );
+        let factor3_3 = fma1(
+            -factor4_4,
+            factor4_6,
+            fma1(factor6_29, factor5_2, -factor6_53),
+        );
+        let factor3_4 = inverse1(-factor3_0, 7e-14);
+        let factor5_3 = factor6_24 * factor5_0;
+        let factor4_7 = factor4_2 * factor4_5;
+        let factor3_5 = factor3_1 * factor3_4;
+        // Factorisation M = Lᵀ D L (row 2).
+        let factor2_0 = fma1(
+            factor3_1,
+            factor3_5,
+            fma1(-factor4_2, factor4_7, fma1(-factor6_24, factor5_3, factor6_56)),
+        );
+        let factor2_1 = fma1(
+            factor3_2,
+            factor3_5,
+            fma1(-factor4_3, factor4_7, fma1(-factor6_27, factor5_3, factor6_58)),
+        );
+        let factor2_2 = fma1(
+            factor3_3,
+            factor3_5,
+            fma1(-factor4_4, factor4_7, fma1(factor6_29, factor5_3, -factor6_60)),
+        );
+        let factor2_3 = inverse1(factor2_0, 2e-12);
+        let factor5_4 = factor6_27 * factor5_0;
+        let factor4_8 = factor4_3 * factor4_5;
+        let factor2_4 = factor2_1 * factor2_3;
+        let factor3_6 = factor3_2 * factor3_4;
+        // Factorisation M = Lᵀ D L (row 1).
+        let k = table(&[[0.0465, -0.0465, 0.0465, -0.0465]]);
+        let factor1_0 = fma1(
+            -factor2_1,
+            factor2_4,
+            fma1(
+                factor3_2,
+                factor3_6,
+                fma1(-factor4_3, factor4_8, fma1(-factor6_27, factor5_4, factor6_63)),
             ),
         );
-        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
-        let inertia0_12 = sum4(mass1_0);
-        let inertia0_13 = sum4(mass0_1);
-        let inertia0_14 = sum4(mass0_0);
-        let inertia0_15 = sum4(inertia0_6);
-        let inertia0_16 = sum4(inertia0_7);
-        let inertia0_17 = sum4(mass0_6);
-        let inertia0_18 = sum4(inertia0_9);
-        let inertia0_19 = sum4(inertia0_10);
-        let inertia0_20 = sum4(inertia0_11);
-        let inertia0_21 = 0.1466941519999999 - inertia0_12;
-        let inertia0_22 = -0.037188086000000016 + inertia0_14;
-        let inertia0_23 = 0.044972709219476 + inertia0_15;
-        let inertia0_24 = 0.00012165999999999913 + inertia0_16;
-        let inertia0_25 = 0.0022836892716319997 + inertia0_17;
-        let inertia0_26 = 0.43411571044029995 + inertia0_18;
-        let inertia0_27 = -3.12e-5 + inertia0_19;
-        let inertia0_28 = 0.46265888572082403 + inertia0_20;
-        // Factorisation M = Lᵀ D L (row 8).
-        let factor8_0 = mul(splat(201.38412592160032), mass2_4);
-        let factor8_1 = fnma(mass2_4, factor8_0, inertia2_11);
-        let factor8_2 = fnma(mass2_8, factor8_0, mass1_3);
-        let factor8_3 = fnma(mass2_13, factor8_0, mass1_8);
-        let factor8_4 = fnma(mass2_12, factor8_0, mass1_7);
-        let factor8_5 = fnma(mass2_11, factor8_0, mass1_6);
-        let factor8_6 = fnma(mass2_10, factor8_0, mass1_5);
-        let factor8_7 = fma(mass2_9, factor8_0, neg(mass1_4));
-        let factor8_8 = fnma(mass2_6, factor8_0, mass1_1);
-        let factor8_9 = mul(splat(201.38412592160032), mass2_8);
-        let factor8_10 = fnma(mass2_8, factor8_9, inertia1_10);
-        let factor8_11 = fnma(mass2_13, factor8_9, mass0_6);
-        let factor8_12 = fnma(mass2_12, factor8_9, mass0_5);
-        let factor8_13 = fnma(mass2_11, factor8_9, mass0_4);
-        let factor8_14 = fnma(mass2_10, factor8_9, mass0_1);
-        let factor8_15 = fma(mass2_9, factor8_9, neg(mass0_0));
-        let factor8_16 = mul(splat(201.38412592160032), mass2_13);
-        let factor8_17 = mul(splat(201.38412592160032), mass2_12);
-        let factor8_18 = mul(splat(201.38412592160032), mass2_11);
-        let factor8_19 = mul(splat(201.38412592160032), mass2_10);
-        let factor8_20 = mul(splat(201.38412592160032), mass2_9);
-        let factor8_21 = mul(splat(201.38412592160032), mass2_6);
-        // Factorisation M = Lᵀ D L (row 7).
-        let factor7_0 = inverse(factor8_1, splat(3e-15));
-        let factor7_1 = mul(factor8_2, factor7_0);
-        let factor7_2 = fnma(factor8_2, factor7_1, factor8_10);
-        let factor7_3 = fnma(factor8_3, factor7_1, factor8_11);
-        let factor7_4 = fnma(factor8_4, factor7_1, factor8_12);
-        let factor7_5 = fnma(factor8_5, factor7_1, factor8_13);
-        let factor7_6 = fnma(factor8_6, factor7_1, factor8_14);
-        let factor7_7 = fnma(factor8_7, factor7_1, factor8_15);
-        let factor7_8 = fma(factor8_8, factor7_1, mul(mass2_6, factor8_9));
-        let factor7_9 = mul(factor8_3, factor7_0);
-        let factor7_10 = fma(factor8_3, factor7_9, mul(mass2_13, factor8_16));
-        let factor7_11 = fma(factor8_4, factor7_9, mul(mass2_12, factor8_16));
-        let factor7_12 = fma(factor8_5, factor7_9, mul(mass2_11, factor8_16));
-        let factor7_13 = fma(factor8_6, factor7_9, mul(mass2_10, factor8_16));
-        let factor7_14 = fnma(factor8_7, factor7_9, mul(mass2_9, factor8_16));
-        let factor7_15 = fma(factor8_8, factor7_9, mul(mass2_6, factor8_16));
-        let factor7_16 = mul(factor8_4, factor7_0);
-        let factor7_17 = fma(factor8_4, factor7_16, mul(mass2_12, factor8_17));
-        let factor7_18 = fma(factor8_5, factor7_16, mul(mass2_11, factor8_17));
-        let factor7_19 = fma(factor8_6, factor7_16, mul(mass2_10, factor8_17));
-        let factor7_20 = fnma(factor8_7, factor7_16, mul(mass2_9, factor8_17));
-        let factor7_21 = fma(factor8_8, factor7_16, mul(mass2_6, factor8_17));
-        let factor7_22 = mul(factor8_5, factor7_0);
-        let factor7_23 = fma(factor8_5, factor7_22, mul(mass2_11, factor8_18));
-        let factor7_24 = fma(factor8_6, factor7_22, mul(mass2_10, factor8_18));
-        let factor7_25 = fnma(factor8_7, factor7_22, mul(mass2_9, factor8_18));
-        let factor7_26 = fma(factor8_8, factor7_22, mul(mass2_6, factor8_18));
-        let factor7_27 = mul(factor8_6, factor7_0);
-        let factor7_28 = fma(factor8_6, factor7_27, mul(mass2_10, factor8_19));
-        let factor7_29 = fnma(factor8_7, factor7_27, mul(mass2_9, factor8_19));
-        let factor7_30 = fma(factor8_8, factor7_27, mul(mass2_6, factor8_19));
-        let factor7_31 = mul(factor8_7, factor7_0);
-        let factor7_32 = fma(factor8_7, factor7_31, mul(mass2_9, factor8_20));
-        let factor7_33 = fnma(factor8_8, factor7_31, mul(mass2_6, factor8_20));
-        let factor7_34 = mul(factor8_8, factor7_0);
-        let factor7_35 = fma(factor8_8, factor7_34, mul(mass2_6, factor8_21));
-        // Factorisation M = Lᵀ D L (row 6).
-        let factor6_0 = inverse(factor7_2, splat(3e-15));
-        let factor6_1 = mul(factor7_3, factor6_0);
-        let factor6_2 = fma(factor7_3, factor6_1, factor7_10);
-        let factor6_3 = fma(factor7_4, factor6_1, factor7_11);
-        let factor6_4 = fma(factor7_5, factor6_1, factor7_12);
-        let factor6_5 = fma(factor7_6, factor6_1, factor7_13);
-        let factor6_6 = fnma(factor7_7, factor6_1, factor7_14);
-        let factor6_7 = fma(factor7_8, factor6_1, neg(factor7_15));
-        let factor6_8 = mul(factor7_4, factor6_0);
-        let factor6_9 = fma(factor7_4, factor6_8, factor7_17);
-        let factor6_10 = fma(factor7_5, factor6_8, factor7_18);
-        let factor6_11 = fma(factor7_6, factor6_8, factor7_19);
-        let factor6_12 = fnma(factor7_7, factor6_8, factor7_20);
-        let factor6_13 = fma(factor7_8, factor6_8, neg(factor7_21));
-        let factor6_14 = mul(factor7_5, factor6_0);
-        let factor6_15 = fma(factor7_5, factor6_14, factor7_23);
-        let factor6_16 = fma(factor7_6, factor6_14, factor7_24);
-        let factor6_17 = fnma(factor7_7, factor6_14, factor7_25);
-        let factor6_18 = fma(factor7_8, factor6_14, neg(factor7_26));
-        let factor6_19 = mul(factor7_6, factor6_0);
-        let factor6_20 = fma(factor7_6, factor6_19, factor7_28);
-        let factor6_21 = fnma(factor7_7, factor6_19, factor7_29);
-        let factor6_22 = fma(factor7_8, factor6_19, neg(factor7_30));
-        let factor6_23 = mul(factor7_7, factor6_0);
-        let factor6_24 = fma(factor7_7, factor6_23, factor7_32);
-        let factor6_25 = fma(factor7_8, factor6_23, factor7_33);
-        let factor6_26 = mul(factor7_8, factor6_0);
-        let factor6_27 = fma(factor7_8, factor6_26, factor7_35);
-        let factor6_28 = sum4(factor6_2);
-        let factor6_29 = inertia0_28 - factor6_28;
-        let factor6_30 = sum4(factor6_3);
-        let factor6_31 = inertia0_27 - factor6_30;
-        let factor6_32 = sum4(factor6_4);
-        let factor6_33 = inertia0_25 - factor6_32;
-        let factor6_34 = sum4(factor6_5);
-        let factor6_35 = sum4(factor6_6);
-        let factor6_36 = inertia0_21 + factor6_35;
-        let factor6_37 = sum4(factor6_7);
-        let factor6_38 = -inertia0_13 + factor6_37;
-        let factor6_39 = sum4(factor6_9);
-        let factor6_40 = inertia0_26 - factor6_39;
-        let factor6_41 = sum4(factor6_10);
-        let factor6_42 = inertia0_24 - factor6_41;
-        let factor6_43 = sum4(factor6_11);
-        let factor6_44 = inertia0_21 + factor6_43;
-        let factor6_45 = sum4(factor6_12);
-        let factor6_46 = sum4(factor6_13);
-        let factor6_47 = inertia0_22 + factor6_46;
-        let factor6_48 = sum4(factor6_15);
-        let factor6_49 = inertia0_23 - factor6_48;
-        let factor6_50 = sum4(factor6_16);
-        let factor6_51 = inertia0_13 - factor6_50;
-        let factor6_52 = sum4(factor6_17);
-        let factor6_53 = -inertia0_22 + factor6_52;
-        let factor6_54 = sum4(factor6_18);
-        let factor6_55 = sum4(factor6_20);
-        let factor6_56 = 16.087000000000003 - factor6_55;
-        let factor6_57 = sum4(factor6_21);
-        let factor6_58 = sum4(factor6_22);
-        let factor6_59 = sum4(factor6_24);
-        let factor6_60 = 16.087000000000003 - factor6_59;
-        let factor6_61 = sum4(factor6_25);
-        let factor6_62 = sum4(factor6_27);
-        let factor6_63 = 16.087000000000003 - factor6_62;
-        // Factorisation M = Lᵀ D L (row 5).
-        let factor5_0 = inverse1(factor6_29, 7e-14);
-        let factor5_1 = factor6_31 * factor5_0;
-        let factor5_2 = fma1(-factor6_31, factor5_1, factor6_40);
-        let factor5_3 = fma1(-factor6_33, factor5_1, factor6_42);
-        let factor5_4 = fma1(factor6_34, factor5_1, -factor6_44);
-        let factor5_5 = fma1(-factor6_36, factor5_1, factor6_45);
-        let factor5_6 = fma1(-factor6_38, factor5_1, factor6_47);
-        let factor5_7 = factor6_33 * factor5_0;
-        let factor5_8 = fma1(-factor6_33, factor5_7, factor6_49);
-        let factor5_9 = fma1(factor6_34, factor5_7, factor6_51);
-        let factor5_10 = fma1(-factor6_36, factor5_7, factor6_53);
-        let factor5_11 = fma1(-factor6_38, factor5_7, factor6_54);
-        let factor5_12 = factor6_34 * factor5_0;
-        let factor5_13 = fma1(-factor6_34, factor5_12, factor6_56);
-        let factor5_14 = fma1(factor6_36, factor5_12, factor6_57);
-        let factor5_15 = fma1(factor6_38, factor5_12, factor6_58);
-        let factor5_16 = factor6_36 * factor5_0;
-        let factor5_17 = fma1(-factor6_36, factor5_16, factor6_60);
-        let factor5_18 = fma1(-factor6_38, factor5_16, factor6_61);
-        let factor5_19 = factor6_38 * factor5_0;
-        let factor5_20 = fma1(-factor6_38, factor5_19, factor6_63);
-        // Factorisation M = Lᵀ D L (row 4).
-        let factor4_0 = inverse1(factor5_2, 7e-14);
-        let factor4_1 = factor5_3 * factor4_0;
-        let factor4_2 = fma1(-factor5_3, factor4_1, factor5_8);
-        let factor4_3 = fma1(-factor5_4, factor4_1, factor5_9);
-        let factor4_4 = fma1(-factor5_5, factor4_1, factor5_10);
-        let factor4_5 = fma1(-factor5_6, factor4_1, factor5_11);
-        let factor4_6 = factor5_4 * factor4_0;
-        let factor4_7 = fma1(-factor5_4, factor4_6, factor5_13);
-        let factor4_8 = fma1(-factor5_5, factor4_6, factor5_14);
-        let factor4_9 = fma1(-factor5_6, factor4_6, factor5_15);
-        let factor4_10 = factor5_5 * factor4_0;
-        let factor4_11 = fma1(-factor5_5, factor4_10, factor5_17);
-        let factor4_12 = fma1(-factor5_6, factor4_10, factor5_18);
-        let factor4_13 = factor5_6 * factor4_0;
-        let factor4_14 = fma1(-factor5_6, factor4_13, factor5_20);
-        // Factorisation M = Lᵀ D L (row 3).
-        let factor3_0 = inverse1(factor4_2, 7e-14);
-        let factor3_1 = factor4_3 * factor3_0;
-        let factor3_2 = fma1(-factor4_3, factor3_1, factor4_7);
-        let factor3_3 = fma1(-factor4_4, factor3_1, factor4_8);
-        let factor3_4 = fma1(-factor4_5, factor3_1, factor4_9);
-        let factor3_5 = factor4_4 * factor3_0;
-        let factor3_6 = fma1(-factor4_4, factor3_5, factor4_11);
-        let factor3_7 = fma1(-factor4_5, factor3_5, factor4_12);
-        let factor3_8 = factor4_5 * factor3_0;
-        let factor3_9 = fma1(-factor4_5, factor3_8, factor4_14);
-        // Factorisation M = Lᵀ D L (row 2).
-        let factor2_0 = inverse1(factor3_2, 2e-12);
-        let factor2_1 = factor3_3 * factor2_0;
-        let factor2_2 = fma1(-factor3_3, factor2_1, factor3_6);
-        let factor2_3 = fma1(-factor3_4, factor2_1, factor3_7);
-        let factor2_4 = factor3_4 * factor2_0;
-        let factor2_5 = fma1(-factor3_4, factor2_4, factor3_9);
-        // Factorisation M = Lᵀ D L (row 1).
-        let factor1_0 = inverse1(factor2_2, 2e-12);
-        let factor1_1 = factor2_3 * factor1_0;
-        let factor1_2 = fma1(-factor2_3, factor1_1, factor2_5);
-        // Factorisation M = Lᵀ D L (row 0).
-        let factor0_0 = inverse1(factor1_2, 2e-12);
-        // The net force, tau − C.
-        let net_0 = lanes(tau[6], tau[9], tau[12], tau[15]);
-        let net_1 = lanes(tau[7], tau[10], tau[13], tau[16]);
-        let net_2 = lanes(tau[8], tau[11], tau[14], tau[17]);
-        let net_3 = tau[0] - load0_11;
-        let net_4 = tau[1] - load0_12;
-        let net_5 = tau[2] - load0_13;
-        let net_6 = tau[3] - load0_14;
-        let net_7 = tau[4] - load0_15;
-        let net_8 = tau[5] - load0_16;
-        let net_9 = sub(net_0, load1_5);
-        let net_10 = sub(net_1, load2_6);
-        let net_11 = sub(net_2, force2_8);
-        // Substitution through Lᵀ, inward (row 8).
-        let reduce8_0 = fnma(factor8_0, net_11, net_10);
-        let reduce8_1 = fnma(factor8_9, net_11, net_9);
-        // Substitution through Lᵀ, inward (row 7).
-        let reduce7_0 = fnma(factor7_1, reduce8_0, reduce8_1);
-        let reduce7_1 = fma(factor7_9, reduce8_0, mul(factor8_16, net_11));
-        let reduce7_2 = fma(factor7_16, reduce8_0, mul(factor8_17, net_11));
-        let reduce7_3 = fma(factor7_22, reduce8_0, mul(factor8_18, net_11));
-        let reduce7_4 = fma(factor7_27, reduce8_0, mul(factor8_19, net_11));
-        let reduce7_5 = fnma(factor7_31, reduce8_0, mul(factor8_20, net_11));
-        let reduce7_6 = fma(factor7_34, reduce8_0, mul(factor8_21, net_11));
-        // Substitution through Lᵀ, inward (row 6).
-        let reduce6_0 = fma(factor6_1, reduce7_0, reduce7_1);
-        let reduce6_1 = fma(factor6_8, reduce7_0, reduce7_2);
-        let reduce6_2 = fma(factor6_14, reduce7_0, reduce7_3);
-        let reduce6_3 = fma(factor6_19, reduce7_0, reduce7_4);
-        let reduce6_4 = fnma(factor6_23, reduce7_0, reduce7_5);
-        let reduce6_5 = fma(factor6_26, reduce7_0, neg(reduce7_6));
-        let reduce6_6 = sum4(reduce6_0);
-        let reduce6_7 = net_8 - reduce6_6;
-        let reduce6_8 = sum4(reduce6_1);
-        let reduce6_9 = net_7 - reduce6_8;
-        let reduce6_10 = sum4(reduce6_2);
-        let reduce6_11 = net_6 - reduce6_10;
-        let reduce6_12 = sum4(reduce6_3);
-        let reduce6_13 = net_5 - reduce6_12;
-        let reduce6_14 = sum4(reduce6_4);
-        let reduce6_15 = net_4 + reduce6_14;
-        let reduce6_16 = sum4(reduce6_5);
-        let reduce6_17 = net_3 + reduce6_16;
-        // Substitution through Lᵀ, inward (row 5).
-        let reduce5_0 = fma1(-factor5_1, reduce6_7, reduce6_9);
-        let reduce5_1 = fma1(-factor5_7, reduce6_7, reduce6_11);
-        let reduce5_2 = fma1(factor5_12, reduce6_7, reduce6_13);
-        let reduce5_3 = fma1(-factor5_16, reduce6_7, reduce6_15);
-        let reduce5_4 = fma1(-factor5_19, reduce6_7, reduce6_17);
-        // Substitution through Lᵀ, inward (row 4).
-        let reduce4_0 = fma1(-factor4_1, reduce5_0, reduce5_1);
-        let reduce4_1 = fma1(-factor4_6, reduce5_0, reduce5_2);
-        let reduce4_2 = fma1(-factor4_10, reduce5_0, reduce5_3);
-        let reduce4_3 = fma1(-factor4_13, reduce5_0, reduce5_4);
-        // Substitution through Lᵀ, inward (row 3).
-        let reduce3_0 = fma1(-factor3_1, reduce4_0, reduce4_1);
-        let reduce3_1 = fma1(-factor3_5, reduce4_0, reduce4_2);
-        let reduce3_2 = fma1(-factor3_8, reduce4_0, reduce4_3);
-        // Substitution through Lᵀ, inward (row 2).
-        let reduce2_0 = fma1(-factor2_1, reduce3_0, reduce3_1);
-        let reduce2_1 = fma1(-factor2_4, reduce3_0, reduce3_2);
-        // Substitution through Lᵀ, inward (row 1).
-        let reduce1_0 = fma1(-factor1_1, reduce2_0, reduce2_1);
-        // Substitution through D and L, outward (row 0).
-        let solve0_0 = factor0_0 * reduce1_0;
-        // Substitution through D and L, outward (row 1).
-        let solve1_0 = fma1(-factor1_1, solve0_0, factor1_0 * reduce2_0);
-        // Substitution through D and L, outward (row 2).
-        let solve2_0 = fma1(
-            -factor2_1,
-            solve1_0,
-            fma1(-factor2_4, solve0_0, factor2_0 * reduce3_0),
-        );
-        // Substitution through D and L, outward (row 3).
-        let solve3_0 = fma1(
-            -factor3_1,
-            solve2_0,
-            fma1(-factor3_5, solve1_0, fma1(-factor3_8, solve0_0, factor3_0 * reduce4_0)),
-        );
-        store(out, 0, solve0_0, solve1_0, solve2_0, solve3_0);
-        // Substitution through D and L, outward (row 4).
-        let solve4_0 = fma1(
-            -factor4_1,
-            solve3_0,
+        let factor1_1 = fma1(
+            -factor2_2,
+            factor2_4,
             fma1(
-                -factor4_6,
-                solve2_0,
+                factor3_3,
+                factor3_6,
+                fma1(-factor4_4, factor4_8, fma1(factor6_29, factor5_4, factor6_65)),
+            ),
+        );
+        let factor1_2 = inverse1(-factor1_0, 2e-12);
+        let factor1_3 = factor1_1 * factor1_2;
+        let factor5_5 = factor6_29 * factor5_0;
+        let factor4_9 = factor4_4 * factor4_5;
+        let factor3_7 = factor3_3 * factor3_4;
+        let factor2_5 = factor2_2 * factor2_3;
+        let factor0_0 = fma1(
+            factor1_1,
+            factor1_3,
+            fma1(
+                -factor2_2,
+                factor2_5,
                 fma1(
-                    -factor4_10,
-                    solve1_0,
-                    fma1(-factor4_13, solve0_0, factor4_0 * reduce5_0),
+                    factor3_3,
+                    factor3_7,
+                    fma1(-factor4_4, factor4_9, fma1(-factor6_29, factor5_5, factor6_68)),
                 ),
             ),
         );
-        // Substitution through D and L, outward (row 5).
+        let factor0_1 = inverse1(factor0_0, 2e-12);
+        let net_0 = lanes(tau[6], tau[9], tau[12], tau[15]);
+        let net_3 = sub(net_0, load1_5);
+        let load0_2 = fma(k.at(0), load0_1, load1_5);
+        // The net force, tau − C.
+        let net_1 = lanes(tau[7], tau[10], tau[13], tau[16]);
+        let net_4 = sub(net_1, load2_6);
+        let net_2 = lanes(tau[8], tau[11], tau[14], tau[17]);
+        let net_5 = sub(net_2, force2_8);
+        let reduce7_0 = fnma(factor8_0, net_5, net_4);
+        // Substitution through Lᵀ, inward (row 6).
+        let reduce6_0 = fnma(factor7_9, reduce7_0, fnma(factor8_1, net_5, net_3));
+        let reduce6_1 = fma(
+            factor6_8,
+            reduce6_0,
+            fnma(factor7_10, reduce7_0, fnma(factor8_2, net_5, neg(load0_4))),
+        );
+        let reduce6_2 = sum4(reduce6_1);
+        let reduce6_3 = tau[5] - force_8 + reduce6_2;
+        let reduce6_4 = fma(
+            factor6_9,
+            reduce6_0,
+            fnma(factor7_11, reduce7_0, fnma(factor8_3, net_5, load0_3)),
+        );
+        let reduce6_5 = sum4(reduce6_4);
+        let reduce6_6 = tau[4] - force_7 + reduce6_5;
+        let reduce6_7 = fma(
+            factor6_10,
+            reduce6_0,
+            fnma(factor7_12, reduce7_0, fnma(factor8_4, net_5, neg(load0_2))),
+        );
+        let reduce6_8 = sum4(reduce6_7);
+        let reduce6_9 = tau[3] - force_6 + reduce6_8;
+        let reduce6_10 = fma(
+            factor6_11,
+            reduce6_0,
+            fnma(factor7_13, reduce7_0, fnma(factor8_5, net_5, neg(load0_1))),
+        );
+        let reduce6_11 = sum4(reduce6_10);
+        let reduce6_12 = tau[2] - force_5 + reduce6_11;
+        let reduce6_13 = fma(
+            factor6_12,
+            reduce6_0,
+            fnma(factor7_14, reduce7_0, fma(factor8_6, net_5, load0_0)),
+        );
+        let reduce6_14 = sum4(reduce6_13);
+        let reduce6_15 = tau[1] - force_4 + reduce6_14;
+        let reduce6_16 = fma(
+            factor6_13,
+            reduce6_0,
+            fma(factor7_15, reduce7_0, fma(factor8_7, net_5, load1_2)),
+        );
+        let reduce6_17 = sum4(reduce6_16);
+        let reduce6_18 = tau[0] - force_3 - reduce6_17;
+        let reduce4_0 = fma1(-factor5_1, reduce6_3, reduce6_6);
+        let reduce3_0 = fma1(
+            -factor4_6,
+            reduce4_0,
+            fma1(-factor5_2, reduce6_3, reduce6_9),
+        );
+        let reduce2_0 = fma1(
+            factor3_5,
+            reduce3_0,
+            fma1(-factor4_7, reduce4_0, fma1(-factor5_3, reduce6_3, reduce6_12)),
+        );
+        let reduce1_0 = fma1(
+            -factor2_4,
+            reduce2_0,
+            fma1(
+                factor3_6,
+                reduce3_0,
+                fma1(-factor4_8, reduce4_0, fma1(-factor5_4, reduce6_3, reduce6_15)),
+            ),
+        );
+        let reduce0_0 = fma1(
+            factor1_3,
+            reduce1_0,
+            fma1(
+                -factor2_5,
+                reduce2_0,
+                fma1(
+                    factor3_7,
+                    reduce3_0,
+                    fma1(-factor4_9, reduce4_0, fma1(factor5_5, reduce6_3, reduce6_18)),
+                ),
+            ),
+        );
+        let solve0_0 = factor0_1 * reduce0_0;
+        let solve1_0 = fma1(factor1_3, solve0_0, -factor1_2 * reduce1_0);
+        let solve2_0 = fma1(
+            -factor2_4,
+            solve1_0,
+            fma1(-factor2_5, solve0_0, factor2_3 * reduce2_0),
+        );
+        let solve3_0 = fma1(
+            factor3_5,
+            solve2_0,
+            fma1(factor3_6, solve1_0, fma1(factor3_7, solve0_0, -factor3_4 * reduce3_0)),
+        );
+        store(out, 0, solve0_0, solve1_0, solve2_0, solve3_0);
+        let solve4_0 = fma1(
+            -factor4_6,
+            solve3_0,
+            fma1(
+                -factor4_7,
+                solve2_0,
+                fma1(
+                    -factor4_8,
+                    solve1_0,
+                    fma1(-factor4_9, solve0_0, factor4_5 * reduce4_0),
+                ),
+            ),
+        );
         let solve5_0 = fma1(
             -factor5_1,
             solve4_0,
             fma1(
-                -factor5_7,
+                -factor5_2,
                 solve3_0,
                 fma1(
-                    factor5_12,
+                    -factor5_3,
                     solve2_0,
                     fma1(
-                        -factor5_16,
+                        -factor5_4,
                         solve1_0,
-                        fma1(-factor5_19, solve0_0, factor5_0 * reduce6_7),
+                        fma1(factor5_5, solve0_0, factor5_0 * reduce6_3),
                     ),
                 ),
             ),
         );
         // Substitution through D and L, outward (row 6).
-        let splat5_0 = splat(solve5_0);
-        let splat4_0 = splat(solve4_0);
+        let k = table(&[[201.38412592160032; 4]]);
         let splat3_0 = splat(solve3_0);
         let splat2_0 = splat(solve2_0);
         let splat1_0 = splat(solve1_0);
+        let splat5_0 = splat(solve5_0);
+        let splat4_0 = splat(solve4_0);
         let splat0_0 = splat(solve0_0);
-        let solve6_0 = fnma(
-            factor6_1,
+        let solve6_0 = fma(
+            factor6_8,
             splat5_0,
-            fnma(
-                factor6_8,
+            fma(
+                factor6_9,
                 splat4_0,
-                fnma(
-                    factor6_14,
+                fma(
+                    factor6_10,
                     splat3_0,
-                    fnma(
-                        factor6_19,
+                    fma(
+                        factor6_11,
                         splat2_0,
-                        fnma(
-                            factor6_23,
+                        fma(
+                            factor6_12,
                             splat1_0,
-                            fma(factor6_26, splat0_0, mul(factor6_0, reduce7_0)),
+                            fnma(factor6_13, splat0_0, mul(neg(factor6_7), reduce6_0)),
                         ),
                     ),
                 ),
             ),
         );
-        // Substitution through D and L, outward (row 7).
         let solve7_0 = fnma(
-            factor7_1,
+            factor7_9,
             solve6_0,
             fnma(
-                factor7_9,
+                factor7_10,
                 splat5_0,
                 fnma(
-                    factor7_16,
+                    factor7_11,
                     splat4_0,
                     fnma(
-                        factor7_22,
+                        factor7_12,
                         splat3_0,
                         fnma(
-                            factor7_27,
+                            factor7_13,
                             splat2_0,
                             fnma(
-                                factor7_31,
+                                factor7_14,
                                 splat1_0,
-                                fnma(factor7_34, splat0_0, mul(factor7_0, reduce8_0)),
+                                fnma(factor7_15, splat0_0, mul(factor7_8, reduce7_0)),
                             ),
                         ),
                     ),
                 ),
             ),
         );
-        store(out, 4, solve4_0, solve5_0, lane0(solve6_0), lane0(solve7_0));
-        out[16] = lane3(solve7_0);
-        // Substitution through D and L, outward (row 8).
+        gather::<ALL, ALL, 0, 0>(
+            out,
+            4,
+            splat(solve4_0),
+            splat(solve5_0),
+            solve6_0,
+            solve7_0,
+        );
         let solve8_0 = fnma(
             factor8_0,
             solve7_0,
             fnma(
-                factor8_9,
+                factor8_1,
                 solve6_0,
                 fnma(
-                    factor8_16,
+                    factor8_2,
                     splat5_0,
                     fnma(
-                        factor8_17,
+                        factor8_3,
                         splat4_0,
                         fnma(
-                            factor8_18,
+                            factor8_4,
                             splat3_0,
                             fnma(
-                                factor8_19,
+                                factor8_5,
                                 splat2_0,
                                 fma(
-                                    factor8_20,
+                                    factor8_6,
                                     splat1_0,
-                                    fnma(
-                                        factor8_21,
-                                        splat0_0,
-                                        mul(splat(201.38412592160032), net_11),
-                                    ),
+                                    fnma(factor8_7, splat0_0, mul(k.at(0), net_5)),
                                 ),
                             ),
                         ),
@@ -3612,22 +3299,9 @@ mod in_lanes {
                 ),
             ),
         );
-        store(
-            out,
-            8,
-            lane0(solve8_0),
-            lane1(solve6_0),
-            lane1(solve7_0),
-            lane1(solve8_0),
-        );
-        store(
-            out,
-            12,
-            lane2(solve6_0),
-            lane2(solve7_0),
-            lane2(solve8_0),
-            lane3(solve6_0),
-        );
+        gather::<0, 1, 1, 1>(out, 8, solve8_0, solve6_0, solve7_0, solve8_0);
+        gather::<2, 2, 2, 3>(out, 12, solve6_0, solve7_0, solve8_0, solve6_0);
+        out[16] = lane3(solve7_0);
         out[17] = lane3(solve8_0);
     }
 
@@ -3642,75 +3316,62 @@ mod in_lanes {
     #[inline(never)]
     pub fn center_of_mass(q: &[f64; NQ], out: &mut [f64; 3]) {
         let out = out.as_mut_slice();
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
-        let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
         let base_3 = q[5] * base_2;
-        let base_4 = 1.0 - base_1 - base_3;
         let base_5 = 2.0 * q[3];
         let base_6 = q[4] * base_5;
         let base_7 = q[6] * base_2;
         let base_8 = base_6 + base_7;
         let base_9 = q[5] * base_5;
+        let base_0 = 2.0 * q[4];
         let base_10 = q[6] * base_0;
         let base_11 = base_9 - base_10;
+        let base_18 = base_9 + base_10;
         let base_12 = base_6 - base_7;
         let base_13 = q[3] * base_5;
+        let base_1 = q[4] * base_0;
         let base_14 = 1.0 - base_3 - base_13;
+        let base_4 = 1.0 - base_1 - base_3;
         let base_15 = q[5] * base_0;
         let base_16 = q[6] * base_5;
         let base_17 = base_15 + base_16;
-        let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
-        // Composite rigid body: the subtree's entries of M (joint 2).
-        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
-        let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
-        // Composite rigid body: the inertia joins the parent's (joint 2).
-        let inertia2_0 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_1 = add(splat(0.004308479999999999), mass2_0);
-        // Composite rigid body: the subtree's entries of M (joint 1).
+        // Sines and cosines of the joint angles.
+        let k = table(
+            &[
+                [-0.00084392; 4],
+                [0.02623; 4],
+                [0.00084392; 4],
+                [0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+                [-7.119000000000001e-5; 4],
+                [
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                ],
+            ],
+        );
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
+        let mass2_0 = fma(k.at(1), trig_7, mul(k.at(0), trig_8));
+        let mass2_1 = fma(k.at(1), trig_8, mul(k.at(2), trig_7));
+        let inertia2_0 = add(k.at(3), mass2_1);
+        let inertia2_1 = add(k.at(4), mass2_0);
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
         let mass1_0 = fma(trig_4, inertia2_0, mul(trig_5, inertia2_1));
         let mass1_1 = fnma(trig_5, inertia2_0, mul(trig_4, inertia2_1));
-        // Composite rigid body: the inertia joins the parent's (joint 1).
-        let inertia1_0 = add(splat(-7.119000000000001e-5), mass1_1);
-        // Composite rigid body: the subtree's entries of M (joint 0).
-        let mass0_0 = fma(
-            trig_2,
-            inertia1_0,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                trig_1,
-            ),
-        );
-        let mass0_1 = fnma(
-            trig_1,
-            inertia1_0,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                trig_2,
-            ),
-        );
-        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = sum4(mass1_0);
+        let inertia1_0 = add(k.at(5), mass1_1);
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let (trig_1, trig_2) = sin_cos(trig_0);
+        let mass0_0 = fma(trig_2, inertia1_0, mul(k.at(6), trig_1));
+        let mass0_1 = fnma(trig_1, inertia1_0, mul(k.at(6), trig_2));
+        // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_1 = sum4(mass0_1);
         let inertia0_2 = sum4(mass0_0);
         let inertia0_3 = 0.1466941519999999 - inertia0_0;
@@ -3724,18 +3385,18 @@ mod in_lanes {
             center_2,
             fma1(base_12, center_1, fma1(base_4, center_0, q[0])),
         );
-        out[0] = center_3;
         let center_4 = fma1(
             base_19,
             center_2,
             fma1(base_14, center_1, fma1(base_8, center_0, q[1])),
         );
-        out[1] = center_4;
         let center_5 = fma1(
             base_20,
             center_2,
             fma1(base_17, center_1, fma1(base_11, center_0, q[2])),
         );
+        out[0] = center_3;
+        out[1] = center_4;
         out[2] = center_5;
     }
 
@@ -3750,215 +3411,174 @@ mod in_lanes {
     #[inline(never)]
     pub fn center_of_mass_jacobian(q: &[f64; NQ], out: &mut [[f64; NV]; 3]) {
         let out = out.as_flattened_mut();
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
-        let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
         let base_3 = q[5] * base_2;
-        let base_4 = 1.0 - base_1 - base_3;
         let base_5 = 2.0 * q[3];
         let base_6 = q[4] * base_5;
         let base_7 = q[6] * base_2;
         let base_8 = base_6 + base_7;
         let base_9 = q[5] * base_5;
+        let base_0 = 2.0 * q[4];
         let base_10 = q[6] * base_0;
         let base_11 = base_9 - base_10;
+        let base_18 = base_9 + base_10;
         let base_12 = base_6 - base_7;
         let base_13 = q[3] * base_5;
+        let base_1 = q[4] * base_0;
         let base_14 = 1.0 - base_3 - base_13;
+        let base_4 = 1.0 - base_1 - base_3;
         let base_15 = q[5] * base_0;
         let base_16 = q[6] * base_5;
         let base_17 = base_15 + base_16;
-        let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
-        // Composite rigid body: the subtree's entries of M (joint 2).
-        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
-        let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
+        // Sines and cosines of the joint angles.
+        let k = table(
+            &[
+                [-0.00084392; 4],
+                [0.02623; 4],
+                [0.00084392; 4],
+                [0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+            ],
+        );
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
+        let mass2_0 = fma(k.at(1), trig_7, mul(k.at(0), trig_8));
+        let mass2_1 = fma(k.at(1), trig_8, mul(k.at(2), trig_7));
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
         let mass2_2 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
-        let mass2_3 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
+        let (trig_1, trig_2) = sin_cos(trig_0);
         let mass2_4 = mul(trig_1, mass2_2);
         let mass2_5 = mul(trig_2, mass2_2);
-        // Composite rigid body: the inertia joins the parent's (joint 2).
-        let inertia2_0 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_1 = add(splat(0.004308479999999999), mass2_0);
+        let inertia2_0 = add(k.at(3), mass2_1);
+        let mass2_3 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
+        let inertia2_1 = add(k.at(4), mass2_0);
         // Composite rigid body: the subtree's entries of M (joint 1).
+        let k = table(
+            &[
+                [-7.119000000000001e-5; 4],
+                [
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                ],
+            ],
+        );
         let mass1_0 = fma(trig_4, inertia2_0, mul(trig_5, inertia2_1));
         let mass1_1 = fnma(trig_5, inertia2_0, mul(trig_4, inertia2_1));
-        let mass1_2 = mul(trig_1, mass1_0);
         let mass1_3 = mul(trig_2, mass1_0);
-        // Composite rigid body: the inertia joins the parent's (joint 1).
-        let inertia1_0 = add(splat(-7.119000000000001e-5), mass1_1);
-        // Composite rigid body: the subtree's entries of M (joint 0).
-        let mass0_0 = fma(
-            trig_2,
-            inertia1_0,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                trig_1,
-            ),
-        );
-        let mass0_1 = fnma(
-            trig_1,
-            inertia1_0,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                trig_2,
-            ),
-        );
+        let inertia1_0 = add(k.at(0), mass1_1);
+        let mass0_0 = fma(trig_2, inertia1_0, mul(k.at(1), trig_1));
+        let mass0_1 = fnma(trig_1, inertia1_0, mul(k.at(1), trig_2));
+        let mass1_2 = mul(trig_1, mass1_0);
         // Composite rigid body: the inertia joins the parent's (joint 0).
         let inertia0_0 = sum4(mass1_0);
-        let inertia0_1 = sum4(mass0_1);
         let inertia0_2 = sum4(mass0_0);
         let inertia0_3 = 0.1466941519999999 - inertia0_0;
         let inertia0_4 = -0.037188086000000016 + inertia0_2;
-        // The centre of mass.
-        let center_0 = 0.06216199415677254 * base_4;
-        let center_1 = 0.06216199415677254 * base_8;
-        let center_2 = 0.06216199415677254 * base_11;
         let center_3 = 0.06216199415677254 * base_12;
-        let center_4 = 0.06216199415677254 * base_14;
-        let center_5 = 0.06216199415677254 * base_17;
+        let inertia0_1 = sum4(mass0_1);
         let center_6 = 0.06216199415677254 * base_18;
-        let center_7 = 0.06216199415677254 * base_19;
-        let center_8 = 0.06216199415677254 * base_20;
-        // The momentum for a unit rate (row 3).
         let column3_0 = fma1(-inertia0_4, center_3, inertia0_1 * center_6);
         store(out, 0, base_4, base_12, base_18, column3_0);
-        let column3_1 = fma1(-inertia0_4, center_4, inertia0_1 * center_7);
+        // The centre of mass.
+        let center_0 = 0.06216199415677254 * base_4;
+        let center_7 = 0.06216199415677254 * base_19;
+        let center_8 = 0.06216199415677254 * base_20;
+        let center_5 = 0.06216199415677254 * base_17;
         let column3_2 = fma1(-inertia0_4, center_5, inertia0_1 * center_8);
         store(out, 36, base_11, base_17, base_20, column3_2);
-        // The momentum for a unit rate (row 4).
+        let center_2 = 0.06216199415677254 * base_11;
+        let center_4 = 0.06216199415677254 * base_14;
+        let column3_1 = fma1(-inertia0_4, center_4, inertia0_1 * center_7);
         let column4_0 = fma1(inertia0_4, center_0, -inertia0_3 * center_6);
+        let center_1 = 0.06216199415677254 * base_8;
         let column4_1 = fma1(inertia0_4, center_1, -inertia0_3 * center_7);
-        let column4_2 = fma1(inertia0_4, center_2, -inertia0_3 * center_8);
-        // The momentum for a unit rate (row 5).
-        let column5_0 = fma1(-inertia0_1, center_0, inertia0_3 * center_3);
         let column5_1 = fma1(-inertia0_1, center_1, inertia0_3 * center_4);
         store(out, 20, base_19, column3_1, column4_1, column5_1);
+        let column4_2 = fma1(inertia0_4, center_2, -inertia0_3 * center_8);
+        let column5_0 = fma1(-inertia0_1, center_0, inertia0_3 * center_3);
         let column5_2 = fma1(-inertia0_1, center_2, inertia0_3 * center_5);
         // The momentum for a unit rate (row 6).
-        let splat_0 = splat(center_3);
-        let splat_1 = splat(center_6);
-        let column6_0 = fma(mass0_1, splat_1, mul(neg(mass0_0), splat_0));
-        let splat_2 = splat(center_4);
-        let splat_3 = splat(center_7);
-        let column6_1 = fma(mass0_1, splat_3, mul(neg(mass0_0), splat_2));
         let splat_4 = splat(center_5);
         let splat_5 = splat(center_8);
-        let column6_2 = fma(mass0_1, splat_5, mul(neg(mass0_0), splat_4));
-        // The momentum for a unit rate (row 7).
+        let splat_0 = splat(center_3);
+        let splat_1 = splat(center_6);
+        let column6_0 = fnma(mass0_0, splat_0, mul(mass0_1, splat_1));
+        let splat_2 = splat(center_4);
+        let splat_3 = splat(center_7);
+        let column6_1 = fnma(mass0_0, splat_2, mul(mass0_1, splat_3));
+        let column6_2 = fnma(mass0_0, splat_4, mul(mass0_1, splat_5));
         let splat_6 = splat(center_0);
         let column7_0 = fma(
             mass1_3,
             splat_1,
             fnma(mass1_2, splat_0, mul(mass1_1, splat_6)),
         );
-        store(out, 4, column4_0, column5_0, lane0(column6_0), lane0(column7_0));
+        gather::<ALL, ALL, 0, 0>(
+            out,
+            4,
+            splat(column4_0),
+            splat(column5_0),
+            column6_0,
+            column7_0,
+        );
+        let column8_0 = fma(
+            mass2_5,
+            splat_1,
+            fnma(mass2_4, splat_0, mul(mass2_3, splat_6)),
+        );
+        gather::<0, 1, 1, 1>(out, 8, column8_0, column6_0, column7_0, column8_0);
+        gather::<2, 2, 2, 3>(out, 12, column6_0, column7_0, column8_0, column6_0);
+        gather::<3, 3, ALL, ALL>(
+            out,
+            16,
+            column7_0,
+            column8_0,
+            splat(base_8),
+            splat(base_14),
+        );
         let splat_7 = splat(center_1);
         let column7_1 = fma(
             mass1_3,
             splat_3,
             fnma(mass1_2, splat_2, mul(mass1_1, splat_7)),
         );
+        let column8_1 = fma(
+            mass2_5,
+            splat_3,
+            fnma(mass2_4, splat_2, mul(mass2_3, splat_7)),
+        );
+        gather::<0, 0, 0, 1>(out, 24, column6_1, column7_1, column8_1, column6_1);
+        gather::<1, 1, 2, 2>(out, 28, column7_1, column8_1, column6_1, column7_1);
+        gather::<2, 3, 3, 3>(out, 32, column8_1, column6_1, column7_1, column8_1);
         let splat_8 = splat(center_2);
         let column7_2 = fma(
             mass1_3,
             splat_5,
             fnma(mass1_2, splat_4, mul(mass1_1, splat_8)),
         );
-        store(out, 40, column4_2, column5_2, lane0(column6_2), lane0(column7_2));
-        out[52] = lane3(column7_2);
-        // The momentum for a unit rate (row 8).
-        let column8_0 = fma(
-            mass2_5,
-            splat_1,
-            fnma(mass2_4, splat_0, mul(mass2_3, splat_6)),
-        );
-        store(
+        gather::<ALL, ALL, 0, 0>(
             out,
-            8,
-            lane0(column8_0),
-            lane1(column6_0),
-            lane1(column7_0),
-            lane1(column8_0),
-        );
-        store(
-            out,
-            12,
-            lane2(column6_0),
-            lane2(column7_0),
-            lane2(column8_0),
-            lane3(column6_0),
-        );
-        store(out, 16, lane3(column7_0), lane3(column8_0), base_8, base_14);
-        let column8_1 = fma(
-            mass2_5,
-            splat_3,
-            fnma(mass2_4, splat_2, mul(mass2_3, splat_7)),
-        );
-        store(
-            out,
-            24,
-            lane0(column6_1),
-            lane0(column7_1),
-            lane0(column8_1),
-            lane1(column6_1),
-        );
-        store(
-            out,
-            28,
-            lane1(column7_1),
-            lane1(column8_1),
-            lane2(column6_1),
-            lane2(column7_1),
-        );
-        store(
-            out,
-            32,
-            lane2(column8_1),
-            lane3(column6_1),
-            lane3(column7_1),
-            lane3(column8_1),
+            40,
+            splat(column4_2),
+            splat(column5_2),
+            column6_2,
+            column7_2,
         );
         let column8_2 = fma(
             mass2_5,
             splat_5,
             fnma(mass2_4, splat_4, mul(mass2_3, splat_8)),
         );
-        store(
-            out,
-            44,
-            lane0(column8_2),
-            lane1(column6_2),
-            lane1(column7_2),
-            lane1(column8_2),
-        );
-        store(
-            out,
-            48,
-            lane2(column6_2),
-            lane2(column7_2),
-            lane2(column8_2),
-            lane3(column6_2),
-        );
+        gather::<0, 1, 1, 1>(out, 44, column8_2, column6_2, column7_2, column8_2);
+        gather::<2, 2, 2, 3>(out, 48, column6_2, column7_2, column8_2, column6_2);
+        out[52] = lane3(column7_2);
         out[53] = lane3(column8_2);
     }
 
@@ -3973,66 +3593,56 @@ mod in_lanes {
     #[inline(never)]
     pub fn contact_positions(q: &[f64; NQ], out: &mut [[f64; 3]; NC]) {
         let out = out.as_flattened_mut();
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
-        let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
         let base_3 = q[5] * base_2;
-        let base_4 = 1.0 - base_1 - base_3;
         let base_5 = 2.0 * q[3];
         let base_6 = q[4] * base_5;
         let base_7 = q[6] * base_2;
         let base_8 = base_6 + base_7;
         let base_9 = q[5] * base_5;
+        let base_0 = 2.0 * q[4];
         let base_10 = q[6] * base_0;
         let base_11 = base_9 - base_10;
+        let base_18 = base_9 + base_10;
         let base_12 = base_6 - base_7;
         let base_13 = q[3] * base_5;
+        let base_1 = q[4] * base_0;
         let base_14 = 1.0 - base_3 - base_13;
+        let base_4 = 1.0 - base_1 - base_3;
         let base_15 = q[5] * base_0;
         let base_16 = q[6] * base_5;
         let base_17 = base_15 + base_16;
-        let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
-        // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
-        let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
+        // Sines and cosines of the joint angles.
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let (trig_1, trig_2) = sin_cos(trig_0);
+        // Forward kinematics: the body's pose (joint 0).
+        let k = table(
+            &[[0.1934, 0.1934, -0.1934, -0.1934], [0.0465, -0.0465, 0.0465, -0.0465]],
+        );
+        let pose0_0 = fnma(trig_1, splat_0, mul(trig_2, splat_1));
         let pose0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(base_14);
         let splat_3 = splat(base_19);
-        let pose0_2 = fma(trig_2, splat_3, mul(neg(trig_1), splat_2));
+        let pose0_2 = fnma(trig_1, splat_2, mul(trig_2, splat_3));
         let pose0_3 = fma(trig_1, splat_3, mul(trig_2, splat_2));
         let splat_4 = splat(base_17);
         let splat_5 = splat(base_20);
-        let pose0_4 = fma(trig_2, splat_5, mul(neg(trig_1), splat_4));
+        let pose0_4 = fnma(trig_1, splat_4, mul(trig_2, splat_5));
         let pose0_5 = fma(trig_1, splat_5, mul(trig_2, splat_4));
         let splat_6 = splat(base_4);
-        let pose0_6 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_0,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_6),
-        );
+        let pose0_6 = fma(k.at(1), splat_0, mul(k.at(0), splat_6));
         let splat_7 = splat(base_8);
-        let pose0_7 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_2,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_7),
-        );
+        let pose0_7 = fma(k.at(1), splat_2, mul(k.at(0), splat_7));
         let splat_8 = splat(base_11);
-        let pose0_8 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_4,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
-        );
+        let pose0_8 = fma(k.at(1), splat_4, mul(k.at(0), splat_8));
+        // Sines and cosines of the joint angles.
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
         // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
@@ -4040,56 +3650,40 @@ mod in_lanes {
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        // Sines and cosines of the joint angles.
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
         // Forward kinematics: the body's pose (joint 2).
+        let k = table(&[[0.213; 4]]);
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
         let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
-        let pose2_3 = fnma(splat(0.213), pose1_0, pose0_6);
-        let pose2_4 = fnma(splat(0.213), pose1_2, pose0_7);
-        let pose2_5 = fnma(splat(0.213), pose1_4, pose0_8);
+        let pose2_3 = fnma(k.at(0), pose1_0, pose0_6);
+        let pose2_4 = fnma(k.at(0), pose1_2, pose0_7);
+        let pose2_5 = fnma(k.at(0), pose1_4, pose0_8);
         // Kinematics of the contacts on the body (joint 2).
+        let k = table(&[[0.0955, -0.0955, 0.0955, -0.0955], [0.213; 4]]);
         let splat_9 = splat(q[0]);
         let contact2_0 = fnma(
-            splat(0.213),
+            k.at(1),
             pose2_0,
-            add(fma(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_1, splat_9), pose2_3),
+            add(fma(k.at(0), pose0_1, splat_9), pose2_3),
         );
         let splat_10 = splat(q[1]);
         let contact2_1 = fnma(
-            splat(0.213),
+            k.at(1),
             pose2_1,
-            add(fma(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_3, splat_10), pose2_4),
+            add(fma(k.at(0), pose0_3, splat_10), pose2_4),
         );
         let splat_11 = splat(q[2]);
         let contact2_2 = fnma(
-            splat(0.213),
+            k.at(1),
             pose2_2,
-            add(fma(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_5, splat_11), pose2_5),
+            add(fma(k.at(0), pose0_5, splat_11), pose2_5),
         );
-        store(
-            out,
-            0,
-            lane0(contact2_0),
-            lane0(contact2_1),
-            lane0(contact2_2),
-            lane1(contact2_0),
-        );
-        store(
-            out,
-            4,
-            lane1(contact2_1),
-            lane1(contact2_2),
-            lane2(contact2_0),
-            lane2(contact2_1),
-        );
-        store(
-            out,
-            8,
-            lane2(contact2_2),
-            lane3(contact2_0),
-            lane3(contact2_1),
-            lane3(contact2_2),
-        );
+        gather::<0, 0, 0, 1>(out, 0, contact2_0, contact2_1, contact2_2, contact2_0);
+        gather::<1, 1, 2, 2>(out, 4, contact2_1, contact2_2, contact2_0, contact2_1);
+        gather::<2, 3, 3, 3>(out, 8, contact2_2, contact2_0, contact2_1, contact2_2);
     }
 
     #[cfg_attr(
@@ -4118,218 +3712,356 @@ mod in_lanes {
         store(out, 188, 0.0, 0.0, 0.0, 0.0);
         store(out, 204, 0.0, 0.0, 0.0, 0.0);
         store(out, 208, 0.0, 0.0, 0.0, 0.0);
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
-        let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
         let base_3 = q[5] * base_2;
-        let base_4 = 1.0 - base_1 - base_3;
         let base_5 = 2.0 * q[3];
         let base_6 = q[4] * base_5;
         let base_7 = q[6] * base_2;
         let base_8 = base_6 + base_7;
         let base_9 = q[5] * base_5;
+        let base_0 = 2.0 * q[4];
         let base_10 = q[6] * base_0;
         let base_11 = base_9 - base_10;
+        let base_18 = base_9 + base_10;
         let base_12 = base_6 - base_7;
-        store(out, 52, 0.0, 0.0, base_4, base_12);
-        store(out, 160, 0.0, 0.0, base_4, base_12);
         let base_13 = q[3] * base_5;
+        let base_1 = q[4] * base_0;
         let base_14 = 1.0 - base_3 - base_13;
         store(out, 16, 0.0, 0.0, base_8, base_14);
         store(out, 124, 0.0, 0.0, base_8, base_14);
+        let base_4 = 1.0 - base_1 - base_3;
+        store(out, 52, 0.0, 0.0, base_4, base_12);
+        store(out, 160, 0.0, 0.0, base_4, base_12);
         let base_15 = q[5] * base_0;
         let base_16 = q[6] * base_5;
         let base_17 = base_15 + base_16;
         store(out, 88, 0.0, 0.0, base_11, base_17);
-        let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
+        // Sines and cosines of the joint angles.
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let (trig_1, trig_2) = sin_cos(trig_0);
         // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
         let splat_1 = splat(base_18);
-        let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
-        let pose0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
-        let splat_2 = splat(base_14);
-        let splat_3 = splat(base_19);
-        let pose0_2 = fma(trig_2, splat_3, mul(neg(trig_1), splat_2));
-        let pose0_3 = fma(trig_1, splat_3, mul(trig_2, splat_2));
         let splat_4 = splat(base_17);
         let splat_5 = splat(base_20);
-        let pose0_4 = fma(trig_2, splat_5, mul(neg(trig_1), splat_4));
+        let splat_2 = splat(base_14);
+        let splat_3 = splat(base_19);
+        let pose0_3 = fma(trig_1, splat_3, mul(trig_2, splat_2));
+        let pose0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
+        let pose0_2 = fnma(trig_1, splat_2, mul(trig_2, splat_3));
+        let pose0_0 = fnma(trig_1, splat_0, mul(trig_2, splat_1));
+        let pose0_4 = fnma(trig_1, splat_4, mul(trig_2, splat_5));
         let pose0_5 = fma(trig_1, splat_5, mul(trig_2, splat_4));
+        // Sines and cosines of the joint angles.
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
         let splat_6 = splat(base_4);
-        let pose0_6 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_0,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_6),
-        );
-        let splat_7 = splat(base_8);
-        let pose0_7 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_2,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_7),
-        );
-        let splat_8 = splat(base_11);
-        let pose0_8 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_4,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
-        );
-        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
+        let splat_7 = splat(base_8);
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
+        let splat_8 = splat(base_11);
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
         // Forward kinematics: the body's pose (joint 2).
+        let k = table(
+            &[
+                [0.213; 4],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
+        );
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
         let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
         let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
-        let pose2_3 = mul(splat(0.213), pose1_0);
-        let pose2_4 = mul(splat(0.213), pose1_2);
-        let pose2_5 = mul(splat(0.213), pose1_4);
+        let pose2_3 = mul(k.at(0), pose1_0);
+        let pose2_4 = mul(k.at(0), pose1_2);
+        let pose2_5 = mul(k.at(0), pose1_4);
+        let pose0_6 = fma(k.at(2), splat_0, mul(k.at(1), splat_6));
         let pose2_6 = sub(pose0_6, pose2_3);
+        let pose0_7 = fma(k.at(2), splat_2, mul(k.at(1), splat_7));
         let pose2_7 = sub(pose0_7, pose2_4);
+        let pose0_8 = fma(k.at(2), splat_4, mul(k.at(1), splat_8));
         let pose2_8 = sub(pose0_8, pose2_5);
         // Kinematics of the contacts on the body (joint 2).
-        let contact2_0 = fnma(
-            splat(0.213),
-            pose2_0,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_1),
-        );
-        let contact2_1 = fnma(
-            splat(0.213),
-            pose2_1,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_3),
-        );
-        let contact2_2 = fnma(
-            splat(0.213),
-            pose2_2,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_5),
-        );
+        let k = table(&[[0.0955, -0.0955, 0.0955, -0.0955], [0.213; 4]]);
+        let contact2_0 = fnma(k.at(1), pose2_0, mul(k.at(0), pose0_1));
+        let contact2_1 = fnma(k.at(1), pose2_1, mul(k.at(0), pose0_3));
+        let contact2_2 = fnma(k.at(1), pose2_2, mul(k.at(0), pose0_5));
         let contact2_3 = add(pose2_6, contact2_0);
         let contact2_4 = add(pose2_7, contact2_1);
         let contact2_5 = add(pose2_8, contact2_2);
         let contact2_6 = fnma(splat_8, contact2_4, mul(splat_7, contact2_5));
-        store(out, 0, base_4, base_12, base_18, lane0(contact2_6));
-        store(out, 108, base_4, base_12, base_18, lane2(contact2_6));
+        gather::<ALL, ALL, ALL, 0>(
+            out,
+            0,
+            splat(base_4),
+            splat(base_12),
+            splat(base_18),
+            contact2_6,
+        );
+        gather::<ALL, ALL, ALL, 2>(
+            out,
+            108,
+            splat(base_4),
+            splat(base_12),
+            splat(base_18),
+            contact2_6,
+        );
         let contact2_7 = fnma(splat_6, contact2_5, mul(splat_8, contact2_3));
-        store(out, 72, base_8, base_14, base_19, lane1(contact2_7));
-        store(out, 180, base_8, base_14, base_19, lane3(contact2_7));
-        let contact2_8 = fnma(splat_7, contact2_3, mul(splat_6, contact2_4));
-        store(out, 36, base_11, base_17, base_20, lane0(contact2_8));
-        store(out, 144, base_11, base_17, base_20, lane2(contact2_8));
+        gather::<ALL, ALL, ALL, 1>(
+            out,
+            72,
+            splat(base_8),
+            splat(base_14),
+            splat(base_19),
+            contact2_7,
+        );
+        gather::<ALL, ALL, ALL, 3>(
+            out,
+            180,
+            splat(base_8),
+            splat(base_14),
+            splat(base_19),
+            contact2_7,
+        );
         let contact2_9 = fnma(splat_4, contact2_4, mul(splat_2, contact2_5));
         let contact2_10 = fnma(splat_0, contact2_5, mul(splat_4, contact2_3));
-        let contact2_11 = fnma(splat_2, contact2_3, mul(splat_0, contact2_4));
-        let contact2_12 = fnma(splat_5, contact2_4, mul(splat_3, contact2_5));
-        store(
-            out,
-            56,
-            base_18,
-            lane1(contact2_6),
-            lane1(contact2_9),
-            lane1(contact2_12),
-        );
-        store(out, 112, lane2(contact2_9), lane2(contact2_12), 0.0, 0.0);
-        store(
-            out,
-            164,
-            base_18,
-            lane3(contact2_6),
-            lane3(contact2_9),
-            lane3(contact2_12),
-        );
         let contact2_13 = fnma(splat_1, contact2_5, mul(splat_5, contact2_3));
-        store(
+        gather::<ALL, 0, 0, 0>(
             out,
             20,
-            base_19,
-            lane0(contact2_7),
-            lane0(contact2_10),
-            lane0(contact2_13),
+            splat(base_19),
+            contact2_7,
+            contact2_10,
+            contact2_13,
         );
-        store(out, 76, lane1(contact2_10), lane1(contact2_13), 0.0, 0.0);
-        store(
+        gather::<1, 1, ALL, ALL>(
+            out,
+            76,
+            contact2_10,
+            contact2_13,
+            splat(0.0),
+            splat(0.0),
+        );
+        gather::<ALL, 2, 2, 2>(
             out,
             128,
-            base_19,
-            lane2(contact2_7),
-            lane2(contact2_10),
-            lane2(contact2_13),
+            splat(base_19),
+            contact2_7,
+            contact2_10,
+            contact2_13,
         );
-        store(out, 184, lane3(contact2_10), lane3(contact2_13), 0.0, 0.0);
+        gather::<3, 3, ALL, ALL>(
+            out,
+            184,
+            contact2_10,
+            contact2_13,
+            splat(0.0),
+            splat(0.0),
+        );
+        let contact2_12 = fnma(splat_5, contact2_4, mul(splat_3, contact2_5));
+        gather::<ALL, 1, 1, 1>(
+            out,
+            56,
+            splat(base_18),
+            contact2_6,
+            contact2_9,
+            contact2_12,
+        );
+        gather::<2, 2, ALL, ALL>(
+            out,
+            112,
+            contact2_9,
+            contact2_12,
+            splat(0.0),
+            splat(0.0),
+        );
+        gather::<ALL, 3, 3, 3>(
+            out,
+            164,
+            splat(base_18),
+            contact2_6,
+            contact2_9,
+            contact2_12,
+        );
+        let contact2_11 = fnma(splat_2, contact2_3, mul(splat_0, contact2_4));
         let contact2_14 = fnma(splat_3, contact2_3, mul(splat_1, contact2_4));
-        store(
+        gather::<2, 2, ALL, ALL>(
+            out,
+            148,
+            contact2_11,
+            contact2_14,
+            splat(0.0),
+            splat(0.0),
+        );
+        let contact2_8 = fnma(splat_7, contact2_3, mul(splat_6, contact2_4));
+        gather::<ALL, ALL, ALL, 0>(
+            out,
+            36,
+            splat(base_11),
+            splat(base_17),
+            splat(base_20),
+            contact2_8,
+        );
+        gather::<ALL, 1, 1, 1>(
             out,
             92,
-            base_20,
-            lane1(contact2_8),
-            lane1(contact2_11),
-            lane1(contact2_14),
+            splat(base_20),
+            contact2_8,
+            contact2_11,
+            contact2_14,
         );
-        store(out, 148, lane2(contact2_11), lane2(contact2_14), 0.0, 0.0);
-        store(
+        gather::<ALL, ALL, ALL, 2>(
+            out,
+            144,
+            splat(base_11),
+            splat(base_17),
+            splat(base_20),
+            contact2_8,
+        );
+        gather::<ALL, 3, 3, 3>(
             out,
             200,
-            base_20,
-            lane3(contact2_8),
-            lane3(contact2_11),
-            lane3(contact2_14),
+            splat(base_20),
+            contact2_8,
+            contact2_11,
+            contact2_14,
         );
         let contact2_15 = fnma(pose0_5, contact2_1, mul(pose0_3, contact2_2));
-        store(out, 8, lane0(contact2_15), 0.0, 0.0, 0.0);
+        gather::<0, ALL, ALL, ALL>(
+            out,
+            8,
+            contact2_15,
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+        );
         let contact2_16 = fnma(pose0_1, contact2_2, mul(pose0_5, contact2_0));
-        store(out, 140, lane2(contact2_16), 0.0, 0.0, 0.0);
+        gather::<2, ALL, ALL, ALL>(
+            out,
+            140,
+            contact2_16,
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+        );
+        let contact2_20 = add(neg(pose2_5), contact2_2);
         let contact2_17 = fnma(pose0_3, contact2_0, mul(pose0_1, contact2_1));
-        store(out, 44, lane0(contact2_17), 0.0, 0.0, 0.0);
+        gather::<0, ALL, ALL, ALL>(
+            out,
+            44,
+            contact2_17,
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+        );
         let contact2_18 = add(neg(pose2_3), contact2_0);
         let contact2_19 = add(neg(pose2_4), contact2_1);
-        let contact2_20 = add(neg(pose2_5), contact2_2);
         let contact2_21 = fnma(pose0_5, contact2_19, mul(pose0_3, contact2_20));
-        store(out, 64, lane1(contact2_21), lane1(contact2_15), 0.0, 0.0);
-        let contact2_22 = fnma(pose0_1, contact2_20, mul(pose0_5, contact2_18));
-        store(out, 196, lane3(contact2_22), lane3(contact2_16), base_11, base_17);
-        let contact2_23 = fnma(pose0_3, contact2_18, mul(pose0_1, contact2_19));
-        store(out, 100, lane1(contact2_23), lane1(contact2_17), 0.0, 0.0);
+        gather::<1, 1, ALL, ALL>(
+            out,
+            64,
+            contact2_21,
+            contact2_15,
+            splat(0.0),
+            splat(0.0),
+        );
         let contact2_24 = fnma(splat_8, contact2_19, mul(splat_7, contact2_20));
-        store(
+        gather::<0, 0, 0, 0>(out, 4, contact2_9, contact2_12, contact2_24, contact2_21);
+        gather::<ALL, ALL, ALL, 1>(
             out,
-            4,
-            lane0(contact2_9),
-            lane0(contact2_12),
-            lane0(contact2_24),
-            lane0(contact2_21),
+            60,
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+            contact2_24,
         );
-        store(out, 60, 0.0, 0.0, 0.0, lane1(contact2_24));
-        store(out, 120, lane2(contact2_24), lane2(contact2_21), lane2(contact2_15), 0.0);
-        store(out, 176, 0.0, lane3(contact2_24), lane3(contact2_21), lane3(contact2_15));
+        gather::<2, 2, 2, ALL>(
+            out,
+            120,
+            contact2_24,
+            contact2_21,
+            contact2_15,
+            splat(0.0),
+        );
+        gather::<ALL, 3, 3, 3>(
+            out,
+            176,
+            splat(0.0),
+            contact2_24,
+            contact2_21,
+            contact2_15,
+        );
+        let contact2_22 = fnma(pose0_1, contact2_20, mul(pose0_5, contact2_18));
+        gather::<3, 3, ALL, ALL>(
+            out,
+            196,
+            contact2_22,
+            contact2_16,
+            splat(base_11),
+            splat(base_17),
+        );
         let contact2_25 = fnma(splat_6, contact2_20, mul(splat_8, contact2_18));
-        store(out, 24, lane0(contact2_25), lane0(contact2_22), lane0(contact2_16), 0.0);
-        store(out, 80, 0.0, lane1(contact2_25), lane1(contact2_22), lane1(contact2_16));
-        store(out, 136, 0.0, 0.0, lane2(contact2_25), lane2(contact2_22));
-        store(out, 192, 0.0, 0.0, 0.0, lane3(contact2_25));
-        let contact2_26 = fnma(splat_7, contact2_18, mul(splat_6, contact2_19));
-        store(
+        gather::<0, 0, 0, ALL>(out, 24, contact2_25, contact2_22, contact2_16, splat(0.0));
+        gather::<ALL, 1, 1, 1>(out, 80, splat(0.0), contact2_25, contact2_22, contact2_16);
+        gather::<ALL, ALL, 2, 2>(
             out,
-            40,
-            lane0(contact2_11),
-            lane0(contact2_14),
-            lane0(contact2_26),
-            lane0(contact2_23),
+            136,
+            splat(0.0),
+            splat(0.0),
+            contact2_25,
+            contact2_22,
         );
-        store(out, 96, 0.0, 0.0, 0.0, lane1(contact2_26));
-        store(out, 156, lane2(contact2_26), lane2(contact2_23), lane2(contact2_17), 0.0);
-        store(out, 212, 0.0, lane3(contact2_26), lane3(contact2_23), lane3(contact2_17));
+        gather::<ALL, ALL, ALL, 3>(
+            out,
+            192,
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+            contact2_25,
+        );
+        let contact2_23 = fnma(pose0_3, contact2_18, mul(pose0_1, contact2_19));
+        gather::<1, 1, ALL, ALL>(
+            out,
+            100,
+            contact2_23,
+            contact2_17,
+            splat(0.0),
+            splat(0.0),
+        );
+        let contact2_26 = fnma(splat_7, contact2_18, mul(splat_6, contact2_19));
+        gather::<0, 0, 0, 0>(out, 40, contact2_11, contact2_14, contact2_26, contact2_23);
+        gather::<ALL, ALL, ALL, 1>(
+            out,
+            96,
+            splat(0.0),
+            splat(0.0),
+            splat(0.0),
+            contact2_26,
+        );
+        gather::<2, 2, 2, ALL>(
+            out,
+            156,
+            contact2_26,
+            contact2_23,
+            contact2_17,
+            splat(0.0),
+        );
+        gather::<ALL, 3, 3, 3>(
+            out,
+            212,
+            splat(0.0),
+            contact2_26,
+            contact2_23,
+            contact2_17,
+        );
     }
 
     #[cfg_attr(
@@ -4362,103 +4094,90 @@ mod in_lanes {
         store(out, 188, 0.0, 0.0, 0.0, 0.0);
         store(out, 204, 0.0, 0.0, 0.0, 0.0);
         store(out, 208, 0.0, 0.0, 0.0, 0.0);
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
-        let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
-        let base_3 = q[5] * base_2;
-        let base_4 = 1.0 - base_1 - base_3;
         let base_5 = 2.0 * q[3];
         let base_6 = q[4] * base_5;
         let base_7 = q[6] * base_2;
         let base_8 = base_6 + base_7;
         let base_9 = q[5] * base_5;
+        let base_0 = 2.0 * q[4];
         let base_10 = q[6] * base_0;
         let base_11 = base_9 - base_10;
+        let base_18 = base_9 + base_10;
         let base_12 = base_6 - base_7;
         let base_13 = q[3] * base_5;
+        let base_3 = q[5] * base_2;
+        let base_1 = q[4] * base_0;
         let base_14 = 1.0 - base_3 - base_13;
+        let base_4 = 1.0 - base_1 - base_3;
         let base_15 = q[5] * base_0;
         let base_16 = q[6] * base_5;
         let base_17 = base_15 + base_16;
-        let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         let base_20 = 1.0 - base_1 - base_13;
-        // `v`, gathered into lanes.
-        let v_0 = lanes(v[6], v[9], v[12], v[15]);
-        let v_1 = lanes(v[7], v[10], v[13], v[16]);
-        let v_2 = lanes(v[8], v[11], v[14], v[17]);
-        // Forward kinematics: the body's pose (joint 0).
         let splat_0 = splat(base_12);
-        let splat_1 = splat(base_18);
-        let pose0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
-        let pose0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
-        let splat_2 = splat(base_14);
-        let splat_3 = splat(base_19);
-        let pose0_2 = fma(trig_2, splat_3, mul(neg(trig_1), splat_2));
-        let pose0_3 = fma(trig_1, splat_3, mul(trig_2, splat_2));
-        let splat_4 = splat(base_17);
-        let splat_5 = splat(base_20);
-        let pose0_4 = fma(trig_2, splat_5, mul(neg(trig_1), splat_4));
-        let pose0_5 = fma(trig_1, splat_5, mul(trig_2, splat_4));
         let splat_6 = splat(base_4);
-        let pose0_6 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_0,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_6),
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let splat_1 = splat(base_18);
+        let (trig_1, trig_2) = sin_cos(trig_0);
+        let pose0_0 = fnma(trig_1, splat_0, mul(trig_2, splat_1));
+        // Sines and cosines of the joint angles.
+        let k = table(
+            &[
+                [0.213; 4],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
         );
-        let splat_7 = splat(base_8);
-        let pose0_7 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_2,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_7),
-        );
-        let splat_8 = splat(base_11);
-        let pose0_8 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_4,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8),
-        );
-        // Forward kinematics: the body's pose (joint 1).
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_6));
-        let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
-        let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
-        let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
-        let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
-        let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
-        // Forward kinematics: the body's pose (joint 2).
-        let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
-        let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
-        let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
-        let pose2_3 = mul(splat(0.213), pose1_0);
-        let pose2_4 = mul(splat(0.213), pose1_2);
-        let pose2_5 = mul(splat(0.213), pose1_4);
+        let pose2_3 = mul(k.at(0), pose1_0);
+        let pose0_6 = fma(k.at(2), splat_0, mul(k.at(1), splat_6));
         let pose2_6 = sub(pose0_6, pose2_3);
+        // Forward kinematics: the body's pose (joint 0).
+        let k = table(
+            &[
+                [0.213; 4],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
+        );
+        let splat_2 = splat(base_14);
+        let splat_7 = splat(base_8);
+        let splat_3 = splat(base_19);
+        let pose0_2 = fnma(trig_1, splat_2, mul(trig_2, splat_3));
+        let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_7));
+        let pose2_4 = mul(k.at(0), pose1_2);
+        let pose0_7 = fma(k.at(2), splat_2, mul(k.at(1), splat_7));
         let pose2_7 = sub(pose0_7, pose2_4);
+        let splat_4 = splat(base_17);
+        let splat_8 = splat(base_11);
+        let splat_5 = splat(base_20);
+        let pose0_4 = fnma(trig_1, splat_4, mul(trig_2, splat_5));
+        let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_8));
+        let pose2_5 = mul(k.at(0), pose1_4);
+        let pose0_8 = fma(k.at(2), splat_4, mul(k.at(1), splat_8));
         let pose2_8 = sub(pose0_8, pose2_5);
+        // Sines and cosines of the joint angles.
+        let k = table(&[[0.0955, -0.0955, 0.0955, -0.0955], [0.213; 4]]);
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
+        let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_6));
+        let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
+        let pose0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
+        let contact2_0 = fnma(k.at(1), pose2_0, mul(k.at(0), pose0_1));
+        let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_7));
+        let pose0_3 = fma(trig_1, splat_3, mul(trig_2, splat_2));
+        let pose2_1 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
+        let contact2_1 = fnma(k.at(1), pose2_1, mul(k.at(0), pose0_3));
+        let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_8));
+        let pose0_5 = fma(trig_1, splat_5, mul(trig_2, splat_4));
+        let pose2_2 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
         // Kinematics of the contacts on the body (joint 2).
-        let contact2_0 = fnma(
-            splat(0.213),
-            pose2_0,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_1),
-        );
-        let contact2_1 = fnma(
-            splat(0.213),
-            pose2_1,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_3),
-        );
-        let contact2_2 = fnma(
-            splat(0.213),
-            pose2_2,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_5),
-        );
+        let k = table(&[[0.0955, -0.0955, 0.0955, -0.0955], [0.213; 4]]);
+        let contact2_2 = fnma(k.at(1), pose2_2, mul(k.at(0), pose0_5));
         let contact2_3 = add(pose2_6, contact2_0);
         let contact2_4 = add(pose2_7, contact2_1);
         let contact2_5 = add(pose2_8, contact2_2);
@@ -4466,6 +4185,15 @@ mod in_lanes {
         let contact2_7 = add(neg(pose2_4), contact2_1);
         let contact2_8 = add(neg(pose2_5), contact2_2);
         // Time derivatives of the steps above, by the chain rule.
+        let k = table(
+            &[
+                [0.213; 4],
+                [0.0955, -0.0955, 0.0955, -0.0955],
+                [-0.1934, -0.1934, 0.1934, 0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+            ],
+        );
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
         let rate_2 = 0.5 * v[5];
@@ -4473,64 +4201,67 @@ mod in_lanes {
         let rate_4 = fma1(-q[3], rate_2, fma1(q[5], rate_0, q[6] * rate_1));
         let rate_5 = fma1(-q[4], rate_0, fma1(q[3], rate_1, q[6] * rate_2));
         let rate_6 = fma1(q[4], rate_1, fma1(q[3], rate_0, q[5] * rate_2));
+        let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let rate_7 = mul(trig_2, v_0);
         let rate_8 = mul(trig_1, v_0);
+        let v_1 = lanes(v[7], v[10], v[13], v[16]);
         let rate_9 = mul(trig_5, v_1);
         let rate_10 = mul(trig_4, v_1);
+        let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let rate_11 = mul(trig_8, v_2);
         let rate_12 = mul(trig_7, v_2);
         let rate_13 = 2.0 * rate_4;
         let rate_14 = fma1(q[4], rate_13, base_0 * rate_4);
         let rate_15 = 2.0 * rate_5;
         let rate_16 = fma1(q[5], rate_15, base_2 * rate_5);
-        let rate_17 = rate_14 + rate_16;
         let rate_18 = 2.0 * rate_3;
         let rate_19 = fma1(q[4], rate_18, base_5 * rate_4);
         let rate_20 = fma1(q[6], rate_15, -base_2 * rate_6);
         let rate_21 = rate_19 + rate_20;
         let rate_22 = fma1(q[5], rate_18, base_5 * rate_5);
         let rate_23 = fma1(q[6], rate_13, -base_0 * rate_6);
+        let rate_28 = fma1(q[5], rate_13, base_0 * rate_5);
         let rate_24 = rate_22 - rate_23;
+        let rate_31 = rate_22 + rate_23;
         let rate_25 = rate_19 - rate_20;
-        store(out, 52, 0.0, 0.0, -rate_17, rate_25);
-        store(out, 160, 0.0, 0.0, -rate_17, rate_25);
         let rate_26 = fma1(q[3], rate_18, base_5 * rate_3);
         let rate_27 = rate_16 + rate_26;
         store(out, 16, 0.0, 0.0, rate_21, -rate_27);
         store(out, 124, 0.0, 0.0, rate_21, -rate_27);
-        let rate_28 = fma1(q[5], rate_13, base_0 * rate_5);
+        let rate_17 = rate_14 + rate_16;
+        store(out, 52, 0.0, 0.0, -rate_17, rate_25);
+        store(out, 160, 0.0, 0.0, -rate_17, rate_25);
         let rate_29 = fma1(q[6], rate_18, -base_5 * rate_6);
         let rate_30 = rate_28 + rate_29;
         store(out, 88, 0.0, 0.0, rate_24, rate_30);
-        let rate_31 = rate_22 + rate_23;
         let rate_32 = rate_28 - rate_29;
         let rate_33 = rate_14 + rate_26;
-        let splat_9 = splat(rate_25);
         let splat_10 = splat(rate_31);
-        let rate0_0 = fma(
-            splat_1,
-            rate_8,
-            fma(splat_0, rate_7, fnma(trig_2, splat_10, mul(trig_1, splat_9))),
+        let splat_9 = splat(rate_25);
+        let splat_13 = splat(rate_30);
+        let splat_14 = splat(rate_33);
+        let splat_11 = splat(rate_27);
+        let splat_12 = splat(rate_32);
+        let rate0_3 = fma(
+            splat_3,
+            rate_7,
+            fnma(splat_2, rate_8, fnma(trig_2, splat_11, mul(trig_1, splat_12))),
         );
         let rate0_1 = fma(
             splat_1,
             rate_7,
             fnma(splat_0, rate_8, fma(trig_1, splat_10, mul(trig_2, splat_9))),
         );
-        let splat_11 = splat(rate_27);
-        let splat_12 = splat(rate_32);
         let rate0_2 = fma(
             splat_3,
             rate_8,
             fma(splat_2, rate_7, fnma(trig_2, splat_12, mul(neg(trig_1), splat_11))),
         );
-        let rate0_3 = fma(
-            splat_3,
-            rate_7,
-            fnma(splat_2, rate_8, fma(trig_1, splat_12, mul(neg(trig_2), splat_11))),
+        let rate0_0 = fma(
+            splat_1,
+            rate_8,
+            fma(splat_0, rate_7, fnma(trig_2, splat_10, mul(trig_1, splat_9))),
         );
-        let splat_13 = splat(rate_30);
-        let splat_14 = splat(rate_33);
         let rate0_4 = fma(
             splat_5,
             rate_8,
@@ -4542,23 +4273,6 @@ mod in_lanes {
             fnma(splat_4, rate_8, fnma(trig_1, splat_14, mul(trig_2, splat_13))),
         );
         let splat_15 = splat(rate_17);
-        let rate0_6 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_9,
-            mul(lanes(-0.1934, -0.1934, 0.1934, 0.1934), splat_15),
-        );
-        let splat_16 = splat(rate_21);
-        let rate0_7 = fnma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_11,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_16),
-        );
-        let splat_17 = splat(rate_24);
-        let rate0_8 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_13,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_17),
-        );
         let rate1_0 = fma(
             trig_5,
             rate0_0,
@@ -4569,6 +4283,12 @@ mod in_lanes {
             rate0_0,
             fnma(pose0_0, rate_9, fnma(splat_6, rate_10, mul(neg(trig_5), splat_15))),
         );
+        let rate2_0 = fnma(
+            trig_7,
+            rate1_1,
+            fma(trig_8, rate1_0, fnma(pose1_1, rate_11, mul(pose1_0, rate_12))),
+        );
+        let splat_16 = splat(rate_21);
         let rate1_2 = fma(
             trig_5,
             rate0_2,
@@ -4579,6 +4299,12 @@ mod in_lanes {
             rate0_2,
             fnma(pose0_2, rate_9, fnma(splat_7, rate_10, mul(trig_5, splat_16))),
         );
+        let rate2_1 = fnma(
+            trig_7,
+            rate1_3,
+            fma(trig_8, rate1_2, fnma(pose1_3, rate_11, mul(pose1_2, rate_12))),
+        );
+        let splat_17 = splat(rate_24);
         let rate1_4 = fma(
             trig_5,
             rate0_4,
@@ -4589,67 +4315,65 @@ mod in_lanes {
             rate0_4,
             fnma(pose0_4, rate_9, fnma(splat_8, rate_10, mul(trig_5, splat_17))),
         );
-        let rate2_0 = fnma(
-            trig_7,
-            rate1_1,
-            fma(trig_8, rate1_0, fnma(pose1_1, rate_11, mul(pose1_0, rate_12))),
-        );
-        let rate2_1 = fnma(
-            trig_7,
-            rate1_3,
-            fma(trig_8, rate1_2, fnma(pose1_3, rate_11, mul(pose1_2, rate_12))),
-        );
         let rate2_2 = fnma(
             trig_7,
             rate1_5,
             fma(trig_8, rate1_4, fnma(pose1_5, rate_11, mul(pose1_4, rate_12))),
         );
-        let rate2_3 = mul(splat(0.213), rate1_0);
-        let rate2_4 = mul(splat(0.213), rate1_2);
-        let rate2_5 = mul(splat(0.213), rate1_4);
-        let rate2_6 = fma(
-            splat(0.213),
-            rate2_0,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), rate0_1),
-        );
-        let rate2_7 = fma(
-            splat(0.213),
-            rate2_1,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), rate0_3),
-        );
-        let rate2_8 = fma(
-            splat(0.213),
-            rate2_2,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), rate0_5),
-        );
+        let rate2_3 = mul(k.at(0), rate1_0);
+        let rate2_4 = mul(k.at(0), rate1_2);
+        let rate2_5 = mul(k.at(0), rate1_4);
+        let rate2_6 = fma(k.at(0), rate2_0, mul(k.at(1), rate0_1));
+        let rate2_7 = fma(k.at(0), rate2_1, mul(k.at(1), rate0_3));
+        let rate2_8 = fma(k.at(0), rate2_2, mul(k.at(1), rate0_5));
+        let rate0_6 = fma(k.at(3), splat_9, mul(k.at(2), splat_15));
         let rate2_9 = add(add(rate0_6, rate2_3), rate2_6);
+        let rate0_7 = fnma(k.at(3), splat_11, mul(k.at(4), splat_16));
         let rate2_10 = add(add(rate0_7, rate2_4), rate2_7);
+        let rate0_8 = fma(k.at(3), splat_13, mul(k.at(4), splat_17));
         let rate2_11 = add(add(rate0_8, rate2_5), rate2_8);
         let rate2_12 = fnma(
             splat_8,
             rate2_10,
             fma(splat_7, rate2_11, fnma(contact2_4, splat_17, mul(contact2_5, splat_16))),
         );
-        store(out, 0, -rate_17, rate_25, rate_31, lane0(rate2_12));
-        store(out, 108, -rate_17, rate_25, rate_31, lane2(rate2_12));
+        gather::<ALL, ALL, ALL, 0>(
+            out,
+            0,
+            splat(-rate_17),
+            splat(rate_25),
+            splat(rate_31),
+            rate2_12,
+        );
+        gather::<ALL, ALL, ALL, 2>(
+            out,
+            108,
+            splat(-rate_17),
+            splat(rate_25),
+            splat(rate_31),
+            rate2_12,
+        );
         let rate2_13 = fnma(
             splat_6,
             rate2_11,
             fma(splat_8, rate2_9, fma(contact2_5, splat_15, mul(contact2_3, splat_17))),
         );
-        store(out, 72, rate_21, -rate_27, rate_32, lane1(rate2_13));
-        store(out, 180, rate_21, -rate_27, rate_32, lane3(rate2_13));
-        let rate2_14 = fnma(
-            splat_7,
-            rate2_9,
-            fma(
-                splat_6,
-                rate2_10,
-                fnma(contact2_3, splat_16, mul(neg(contact2_4), splat_15)),
-            ),
+        gather::<ALL, ALL, ALL, 1>(
+            out,
+            72,
+            splat(rate_21),
+            splat(-rate_27),
+            splat(rate_32),
+            rate2_13,
         );
-        store(out, 36, rate_24, rate_30, -rate_33, lane0(rate2_14));
-        store(out, 144, rate_24, rate_30, -rate_33, lane2(rate2_14));
+        gather::<ALL, ALL, ALL, 3>(
+            out,
+            180,
+            splat(rate_21),
+            splat(-rate_27),
+            splat(rate_32),
+            rate2_13,
+        );
         let rate2_15 = fnma(
             splat_4,
             rate2_10,
@@ -4674,86 +4398,110 @@ mod in_lanes {
             rate2_10,
             fma(splat_3, rate2_11, fma(contact2_4, splat_14, mul(contact2_5, splat_12))),
         );
-        store(out, 56, rate_31, lane1(rate2_12), lane1(rate2_15), lane1(rate2_18));
-        store(out, 112, lane2(rate2_15), lane2(rate2_18), 0.0, 0.0);
-        store(out, 164, rate_31, lane3(rate2_12), lane3(rate2_15), lane3(rate2_18));
-        let rate2_19 = fma(
-            splat_1,
-            rate2_11,
-            fnma(splat_5, rate2_9, fma(contact2_5, splat_10, mul(contact2_3, splat_14))),
-        );
+        gather::<ALL, 1, 1, 1>(out, 56, splat(rate_31), rate2_12, rate2_15, rate2_18);
+        gather::<2, 2, ALL, ALL>(out, 112, rate2_15, rate2_18, splat(0.0), splat(0.0));
+        gather::<ALL, 3, 3, 3>(out, 164, splat(rate_31), rate2_12, rate2_15, rate2_18);
         let rate2_20 = fnma(
             splat_3,
             rate2_9,
             fma(splat_1, rate2_10, fnma(contact2_3, splat_12, mul(contact2_4, splat_10))),
         );
-        store(out, 92, -rate_33, lane1(rate2_14), lane1(rate2_17), lane1(rate2_20));
-        store(out, 148, lane2(rate2_17), lane2(rate2_20), 0.0, 0.0);
-        store(out, 200, -rate_33, lane3(rate2_14), lane3(rate2_17), lane3(rate2_20));
+        gather::<2, 2, ALL, ALL>(out, 148, rate2_17, rate2_20, splat(0.0), splat(0.0));
+        let rate2_19 = fma(
+            splat_1,
+            rate2_11,
+            fnma(splat_5, rate2_9, fma(contact2_5, splat_10, mul(contact2_3, splat_14))),
+        );
+        let minus2_0 = neg(rate2_19);
+        gather::<ALL, 0, 0, 0>(out, 20, splat(rate_32), rate2_13, rate2_16, minus2_0);
+        gather::<1, 1, ALL, ALL>(out, 76, rate2_16, minus2_0, splat(0.0), splat(0.0));
+        gather::<ALL, 2, 2, 2>(out, 128, splat(rate_32), rate2_13, rate2_16, minus2_0);
+        gather::<3, 3, ALL, ALL>(out, 184, rate2_16, minus2_0, splat(0.0), splat(0.0));
+        let rate2_14 = fnma(
+            splat_7,
+            rate2_9,
+            fma(
+                splat_6,
+                rate2_10,
+                fnma(contact2_3, splat_16, mul(neg(contact2_4), splat_15)),
+            ),
+        );
+        gather::<ALL, ALL, ALL, 0>(
+            out,
+            36,
+            splat(rate_24),
+            splat(rate_30),
+            splat(-rate_33),
+            rate2_14,
+        );
+        gather::<ALL, 1, 1, 1>(out, 92, splat(-rate_33), rate2_14, rate2_17, rate2_20);
+        gather::<ALL, ALL, ALL, 2>(
+            out,
+            144,
+            splat(rate_24),
+            splat(rate_30),
+            splat(-rate_33),
+            rate2_14,
+        );
+        gather::<ALL, 3, 3, 3>(out, 200, splat(-rate_33), rate2_14, rate2_17, rate2_20);
         let rate2_21 = fnma(
             pose0_5,
             rate2_7,
             fma(pose0_3, rate2_8, fnma(contact2_1, rate0_5, mul(contact2_2, rate0_3))),
         );
-        store(out, 8, lane0(rate2_21), 0.0, 0.0, 0.0);
+        gather::<0, ALL, ALL, ALL>(out, 8, rate2_21, splat(0.0), splat(0.0), splat(0.0));
         let rate2_22 = fnma(
             pose0_1,
             rate2_8,
             fma(pose0_5, rate2_6, fnma(contact2_2, rate0_1, mul(contact2_0, rate0_5))),
         );
-        store(out, 140, lane2(rate2_22), 0.0, 0.0, 0.0);
+        gather::<2, ALL, ALL, ALL>(out, 140, rate2_22, splat(0.0), splat(0.0), splat(0.0));
+        let rate2_26 = add(rate2_5, rate2_8);
         let rate2_23 = fnma(
             pose0_3,
             rate2_6,
             fma(pose0_1, rate2_7, fnma(contact2_0, rate0_3, mul(contact2_1, rate0_1))),
         );
-        store(out, 44, lane0(rate2_23), 0.0, 0.0, 0.0);
+        gather::<0, ALL, ALL, ALL>(out, 44, rate2_23, splat(0.0), splat(0.0), splat(0.0));
         let rate2_24 = add(rate2_3, rate2_6);
         let rate2_25 = add(rate2_4, rate2_7);
-        let rate2_26 = add(rate2_5, rate2_8);
         let rate2_27 = fnma(
             pose0_5,
             rate2_25,
             fma(pose0_3, rate2_26, fnma(contact2_7, rate0_5, mul(contact2_8, rate0_3))),
         );
-        store(out, 64, lane1(rate2_27), lane1(rate2_21), 0.0, 0.0);
-        let rate2_28 = fnma(
-            pose0_1,
-            rate2_26,
-            fma(pose0_5, rate2_24, fnma(contact2_8, rate0_1, mul(contact2_6, rate0_5))),
-        );
-        store(out, 196, lane3(rate2_28), lane3(rate2_22), rate_24, rate_30);
-        let rate2_29 = fnma(
-            pose0_3,
-            rate2_24,
-            fma(pose0_1, rate2_25, fnma(contact2_6, rate0_3, mul(contact2_7, rate0_1))),
-        );
-        store(out, 100, lane1(rate2_29), lane1(rate2_23), 0.0, 0.0);
+        gather::<1, 1, ALL, ALL>(out, 64, rate2_27, rate2_21, splat(0.0), splat(0.0));
         let rate2_30 = fnma(
             splat_8,
             rate2_25,
             fma(splat_7, rate2_26, fnma(contact2_7, splat_17, mul(contact2_8, splat_16))),
         );
-        store(
-            out,
-            4,
-            lane0(rate2_15),
-            lane0(rate2_18),
-            lane0(rate2_30),
-            lane0(rate2_27),
+        gather::<0, 0, 0, 0>(out, 4, rate2_15, rate2_18, rate2_30, rate2_27);
+        gather::<ALL, ALL, ALL, 1>(out, 60, splat(0.0), splat(0.0), splat(0.0), rate2_30);
+        gather::<2, 2, 2, ALL>(out, 120, rate2_30, rate2_27, rate2_21, splat(0.0));
+        gather::<ALL, 3, 3, 3>(out, 176, splat(0.0), rate2_30, rate2_27, rate2_21);
+        let rate2_28 = fnma(
+            pose0_1,
+            rate2_26,
+            fma(pose0_5, rate2_24, fnma(contact2_8, rate0_1, mul(contact2_6, rate0_5))),
         );
-        store(out, 60, 0.0, 0.0, 0.0, lane1(rate2_30));
-        store(out, 120, lane2(rate2_30), lane2(rate2_27), lane2(rate2_21), 0.0);
-        store(out, 176, 0.0, lane3(rate2_30), lane3(rate2_27), lane3(rate2_21));
+        gather::<3, 3, ALL, ALL>(
+            out,
+            196,
+            rate2_28,
+            rate2_22,
+            splat(rate_24),
+            splat(rate_30),
+        );
         let rate2_31 = fnma(
             splat_6,
             rate2_26,
             fma(splat_8, rate2_24, fma(contact2_8, splat_15, mul(contact2_6, splat_17))),
         );
-        store(out, 24, lane0(rate2_31), lane0(rate2_28), lane0(rate2_22), 0.0);
-        store(out, 80, 0.0, lane1(rate2_31), lane1(rate2_28), lane1(rate2_22));
-        store(out, 136, 0.0, 0.0, lane2(rate2_31), lane2(rate2_28));
-        store(out, 192, 0.0, 0.0, 0.0, lane3(rate2_31));
+        gather::<0, 0, 0, ALL>(out, 24, rate2_31, rate2_28, rate2_22, splat(0.0));
+        gather::<ALL, 1, 1, 1>(out, 80, splat(0.0), rate2_31, rate2_28, rate2_22);
+        gather::<ALL, ALL, 2, 2>(out, 136, splat(0.0), splat(0.0), rate2_31, rate2_28);
+        gather::<ALL, ALL, ALL, 3>(out, 192, splat(0.0), splat(0.0), splat(0.0), rate2_31);
         let rate2_32 = fnma(
             splat_7,
             rate2_24,
@@ -4763,23 +4511,16 @@ mod in_lanes {
                 fnma(contact2_6, splat_16, mul(neg(contact2_7), splat_15)),
             ),
         );
-        store(
-            out,
-            40,
-            lane0(rate2_17),
-            lane0(rate2_20),
-            lane0(rate2_32),
-            lane0(rate2_29),
+        gather::<ALL, ALL, ALL, 1>(out, 96, splat(0.0), splat(0.0), splat(0.0), rate2_32);
+        let rate2_29 = fnma(
+            pose0_3,
+            rate2_24,
+            fma(pose0_1, rate2_25, fnma(contact2_6, rate0_3, mul(contact2_7, rate0_1))),
         );
-        store(out, 96, 0.0, 0.0, 0.0, lane1(rate2_32));
-        store(out, 156, lane2(rate2_32), lane2(rate2_29), lane2(rate2_23), 0.0);
-        store(out, 212, 0.0, lane3(rate2_32), lane3(rate2_29), lane3(rate2_23));
-        // Outputs that were computed with the opposite sign.
-        let minus2_0 = neg(rate2_19);
-        store(out, 20, rate_32, lane0(rate2_13), lane0(rate2_16), lane0(minus2_0));
-        store(out, 76, lane1(rate2_16), lane1(minus2_0), 0.0, 0.0);
-        store(out, 128, rate_32, lane2(rate2_13), lane2(rate2_16), lane2(minus2_0));
-        store(out, 184, lane3(rate2_16), lane3(minus2_0), 0.0, 0.0);
+        gather::<0, 0, 0, 0>(out, 40, rate2_17, rate2_20, rate2_32, rate2_29);
+        gather::<1, 1, ALL, ALL>(out, 100, rate2_29, rate2_23, splat(0.0), splat(0.0));
+        gather::<2, 2, 2, ALL>(out, 156, rate2_32, rate2_29, rate2_23, splat(0.0));
+        gather::<ALL, 3, 3, 3>(out, 212, splat(0.0), rate2_32, rate2_29, rate2_23);
     }
 
     #[cfg_attr(
@@ -4794,32 +4535,32 @@ mod in_lanes {
     pub fn base_pose(q: &[f64; NQ], out: &mut [f64; 6]) {
         let out = out.as_mut_slice();
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
         let base_2 = q[5] * base_1;
-        let base_3 = fma1(-q[4], base_0, 1.0) - base_2;
         let base_4 = 2.0 * q[3];
         let base_5 = q[4] * base_4;
         let base_6 = q[6] * base_1;
         let base_7 = base_5 + base_6;
         let base_8 = q[5] * base_4;
+        let base_0 = 2.0 * q[4];
         let base_9 = q[6] * base_0;
         let base_10 = base_8 - base_9;
         let base_11 = base_5 - base_6;
         let base_12 = fma1(-q[3], base_4, 1.0) - base_2;
+        let base_3 = fma1(-q[4], base_0, 1.0) - base_2;
         let base_13 = base_8 + base_9;
         let base_14 = fma1(-q[6], base_4, q[5] * base_0);
         // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
-        out[5] = angles_0;
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = fma1(base_7, angles_1, base_3 * angles_2);
+        let angles_7 = atan2(-base_10, angles_3);
+        out[4] = angles_7;
+        out[5] = angles_0;
         let angles_4 = fma1(-base_14, angles_2, base_13 * angles_1);
         let angles_5 = fma1(-base_11, angles_1, base_12 * angles_2);
         let angles_6 = atan2(angles_4, angles_5);
         store(out, 0, q[0], q[1], q[2], angles_6);
-        let angles_7 = atan2(-base_10, angles_3);
-        out[4] = angles_7;
     }
 
     #[cfg_attr(
@@ -4848,31 +4589,31 @@ mod in_lanes {
         store(out, 100, 0.0, 0.0, 0.0, 0.0);
         store(out, 104, 0.0, 0.0, 0.0, 0.0);
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
-        let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
         let base_3 = q[5] * base_2;
-        let base_4 = 1.0 - base_1 - base_3;
         let base_5 = 2.0 * q[3];
         let base_6 = q[4] * base_5;
         let base_7 = q[6] * base_2;
         let base_8 = base_6 + base_7;
         let base_9 = q[5] * base_5;
+        let base_0 = 2.0 * q[4];
         let base_10 = q[6] * base_0;
         let base_11 = base_9 - base_10;
+        let base_18 = base_9 + base_10;
         let base_12 = base_6 - base_7;
         let base_13 = q[3] * base_5;
+        let base_1 = q[4] * base_0;
         let base_14 = 1.0 - base_3 - base_13;
         store(out, 16, 0.0, 0.0, base_8, base_14);
+        let base_4 = 1.0 - base_1 - base_3;
+        store(out, 0, base_4, base_12, base_18, 0.0);
         let base_15 = q[5] * base_0;
         let base_16 = q[6] * base_5;
         let base_17 = base_15 + base_16;
-        let base_18 = base_9 + base_10;
-        store(out, 0, base_4, base_12, base_18, 0.0);
-        let base_19 = base_15 - base_16;
-        store(out, 20, base_19, 0.0, 0.0, 0.0);
         let base_20 = 1.0 - base_1 - base_13;
         store(out, 36, base_11, base_17, base_20, 0.0);
+        let base_19 = base_15 - base_16;
+        store(out, 20, base_19, 0.0, 0.0, 0.0);
         // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_8, base_4);
         let (angles_1, angles_2) = sin_cos1(angles_0);
@@ -4919,30 +4660,25 @@ mod in_lanes {
         store(out, 100, 0.0, 0.0, 0.0, 0.0);
         store(out, 104, 0.0, 0.0, 0.0, 0.0);
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
         let base_1 = 2.0 * q[5];
-        let base_2 = q[5] * base_1;
-        let base_3 = fma1(-q[4], base_0, 1.0) - base_2;
         let base_4 = 2.0 * q[3];
         let base_5 = q[4] * base_4;
         let base_6 = q[6] * base_1;
         let base_7 = base_5 + base_6;
         let base_8 = q[5] * base_4;
+        let base_0 = 2.0 * q[4];
         let base_9 = q[6] * base_0;
         let base_10 = base_8 - base_9;
         let base_11 = base_5 - base_6;
+        let base_2 = q[5] * base_1;
         let base_12 = fma1(-q[3], base_4, 1.0) - base_2;
+        let base_3 = fma1(-q[4], base_0, 1.0) - base_2;
         let base_13 = base_8 + base_9;
-        let base_14 = fma1(-q[6], base_4, q[5] * base_0);
         // The base's roll, pitch and yaw.
         let angles_0 = atan2(base_7, base_3);
         let (angles_1, angles_2) = sin_cos1(angles_0);
         let angles_3 = fma1(base_7, angles_1, base_3 * angles_2);
-        let angles_4 = fma1(-base_14, angles_2, base_13 * angles_1);
-        let angles_5 = fma1(-base_11, angles_1, base_12 * angles_2);
         let angles_6 = inverse1(angles_3, 0.0);
-        let angles_7 = angles_4 * angles_6;
-        let angles_8 = angles_5 * angles_6;
         // Time derivatives of the steps above, by the chain rule.
         let rate_0 = 0.5 * v[3];
         let rate_1 = 0.5 * v[4];
@@ -4955,27 +4691,28 @@ mod in_lanes {
         let rate_8 = fma1(q[4], rate_7, base_0 * rate_4);
         let rate_9 = 2.0 * rate_5;
         let rate_10 = fma1(q[5], rate_9, base_1 * rate_5);
-        let rate_11 = rate_8 + rate_10;
         let rate_12 = 2.0 * rate_3;
         let rate_13 = fma1(q[4], rate_12, base_4 * rate_4);
         let rate_14 = fma1(q[6], rate_9, -base_1 * rate_6);
-        let rate_15 = rate_13 + rate_14;
         let rate_16 = fma1(q[5], rate_12, base_4 * rate_5);
         let rate_17 = fma1(q[6], rate_7, -base_0 * rate_6);
+        let rate_22 = fma1(q[5], rate_7, base_0 * rate_5);
+        let base_14 = fma1(-q[6], base_4, q[5] * base_0);
         let rate_18 = rate_16 - rate_17;
+        let rate_25 = rate_16 + rate_17;
         let rate_19 = rate_13 - rate_14;
+        let rate_15 = rate_13 + rate_14;
         let rate_20 = fma1(q[3], rate_12, base_4 * rate_3);
         let rate_21 = rate_10 + rate_20;
         store(out, 16, 0.0, 0.0, rate_15, -rate_21);
-        let rate_22 = fma1(q[5], rate_7, base_0 * rate_5);
+        let rate_11 = rate_8 + rate_10;
+        store(out, 0, -rate_11, rate_19, rate_25, 0.0);
         let rate_23 = fma1(q[6], rate_12, -base_4 * rate_6);
         let rate_24 = rate_22 + rate_23;
-        let rate_25 = rate_16 + rate_17;
-        store(out, 0, -rate_11, rate_19, rate_25, 0.0);
-        let rate_26 = rate_22 - rate_23;
-        store(out, 20, rate_26, 0.0, 0.0, 0.0);
         let rate_27 = rate_8 + rate_20;
         store(out, 36, rate_18, rate_24, -rate_27, 0.0);
+        let rate_26 = rate_22 - rate_23;
+        store(out, 20, rate_26, 0.0, 0.0, 0.0);
         let rate_28 = fma1(base_7, rate_11, base_3 * rate_15);
         let rate_29 = fma1(base_7, base_7, base_3 * base_3);
         let rate_30 = inverse1(rate_29, 0.0);
@@ -4998,11 +4735,15 @@ mod in_lanes {
             fma1(base_12, rate_33, fma1(angles_1, rate_19, angles_2 * rate_21)),
         );
         store(out, 76, -rate_36, -rate_35, 0.0, 0.0);
+        let angles_4 = fma1(-base_14, angles_2, base_13 * angles_1);
+        let angles_5 = fma1(-base_11, angles_1, base_12 * angles_2);
         let rate_37 = angles_6 * angles_6;
         let rate_38 = rate_34 * rate_37;
         let rate_39 = fma1(-angles_4, rate_38, angles_6 * rate_35);
+        let angles_7 = angles_4 * angles_6;
         let rate_40 = fma1(angles_5, rate_38, angles_6 * rate_36);
         store(out, 92, 0.0, 0.0, rate_39, -rate_40);
+        let angles_8 = angles_5 * angles_6;
         let rate_41 = fma1(base_10, rate_39, angles_7 * rate_18);
         let rate_42 = fma1(-base_10, rate_40, angles_8 * rate_18);
         store(out, 56, 0.0, 0.0, -rate_41, -rate_42);
@@ -5097,80 +4838,57 @@ mod in_lanes {
             .as_flattened_mut()
             .as_flattened_mut();
         store(mass_base, 0, 16.087000000000003, 0.0, 0.0, 0.0);
-        // Sines and cosines of the joint angles.
-        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
-        let (trig_1, trig_2) = sin_cos(trig_0);
-        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
-        let (trig_4, trig_5) = sin_cos(trig_3);
-        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
-        let (trig_7, trig_8) = sin_cos(trig_6);
         // The base's rotation, from its quaternion.
-        let base_0 = 2.0 * q[4];
-        let base_1 = q[4] * base_0;
         let base_2 = 2.0 * q[5];
         let base_3 = q[5] * base_2;
-        let base_4 = 1.0 - base_1 - base_3;
         let base_5 = 2.0 * q[3];
         let base_6 = q[4] * base_5;
         let base_7 = q[6] * base_2;
         let base_8 = base_6 + base_7;
         let base_9 = q[5] * base_5;
+        let base_0 = 2.0 * q[4];
         let base_10 = q[6] * base_0;
         let base_11 = base_9 - base_10;
+        let base_18 = base_9 + base_10;
         let base_12 = base_6 - base_7;
+        let base_13 = q[3] * base_5;
+        let base_1 = q[4] * base_0;
+        let base_14 = 1.0 - base_3 - base_13;
+        let base_4 = 1.0 - base_1 - base_3;
         store(base_axes, 0, base_4, base_8, base_11, base_12);
         store(contact_jacobian_base, 0, base_4, base_8, base_11, base_12);
         store(contact_jacobian_base, 36, base_4, base_8, base_11, base_12);
-        let base_13 = q[3] * base_5;
-        let base_14 = 1.0 - base_3 - base_13;
         let base_15 = q[5] * base_0;
         let base_16 = q[6] * base_5;
         let base_17 = base_15 + base_16;
         store(contact_jacobian_base, 20, base_11, base_12, base_14, base_17);
         store(contact_jacobian_base, 56, base_11, base_12, base_14, base_17);
-        let base_18 = base_9 + base_10;
         let base_19 = base_15 - base_16;
         store(base_axes, 4, base_14, base_17, base_18, base_19);
         store(contact_jacobian_base, 4, base_14, base_17, base_18, base_19);
         store(contact_jacobian_base, 40, base_14, base_17, base_18, base_19);
         let base_20 = 1.0 - base_1 - base_13;
         base_axes[8] = base_20;
-        // `v`, gathered into lanes.
-        let v_0 = lanes(v[6], v[9], v[12], v[15]);
-        let v_1 = lanes(v[7], v[10], v[13], v[16]);
-        let v_2 = lanes(v[8], v[11], v[14], v[17]);
-        // Newton–Euler, outward: the body's velocity and acceleration (base).
-        let motion_0 = fma1(9.81, base_11, fma1(-v[1], v[5], v[2] * v[4]));
-        let motion_1 = fma1(9.81, base_17, fma1(-v[2], v[3], v[0] * v[5]));
-        let motion_2 = fma1(9.81, base_20, fma1(-v[0], v[4], v[1] * v[3]));
-        let motion_3 = v[4] * v[4];
+        // Newton–Euler, outward: the body's motion, and the force that it takes (base).
         let motion_4 = v[5] * v[5];
-        let motion_5 = motion_3 + motion_4;
-        let motion_6 = v[3] * v[4];
-        let motion_7 = v[3] * v[5];
         let motion_8 = v[3] * v[3];
         let motion_9 = motion_4 + motion_8;
-        let motion_10 = v[4] * v[5];
+        let motion_3 = v[4] * v[4];
         let motion_11 = motion_3 + motion_8;
-        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
+        let motion_5 = motion_3 + motion_4;
         let force_2 = -motion_3 + motion_8;
-        let force_3 = fma1(
-            16.087000000000003,
-            motion_0,
-            fma1(-0.1466941519999999, motion_5, -0.037188086000000016 * motion_7),
-        );
-        let force_4 = fma1(
-            16.087000000000003,
-            motion_1,
-            fma1(-0.037188086000000016, motion_10, 0.1466941519999999 * motion_6),
-        );
+        let motion_2 = fma1(9.81, base_20, fma1(-v[0], v[4], v[1] * v[3]));
+        let motion_7 = v[3] * v[5];
         let force_5 = fma1(
             16.087000000000003,
             motion_2,
             fma1(0.037188086000000016, motion_11, 0.1466941519999999 * motion_7),
         );
+        let motion_1 = fma1(9.81, base_17, fma1(-v[2], v[3], v[0] * v[5]));
+        let motion_6 = v[3] * v[4];
+        let motion_10 = v[4] * v[5];
         let force_6 = fma1(
             0.037188086000000016,
             motion_1,
@@ -5188,6 +4906,7 @@ mod in_lanes {
                 ),
             ),
         );
+        let motion_0 = fma1(9.81, base_11, fma1(-v[1], v[5], v[2] * v[4]));
         let force_7 = fma1(
             -0.1466941519999999,
             motion_2,
@@ -5222,348 +4941,277 @@ mod in_lanes {
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
+        // Sines and cosines of the joint angles.
+        let trig_0 = lanes(q[7], q[10], q[13], q[16]);
+        let (trig_1, trig_2) = sin_cos(trig_0);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 0).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                ],
+                [0.0288048301571; 4],
+                [0.029684687106999997; 4],
+                [
+                    7.255739999999998e-7,
+                    7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                ],
+                [
+                    4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    4.0927280000000006e-6,
+                ],
+                [
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                ],
+                [7.119000000000001e-5; 4],
+                [0.0008798569498999972; 4],
+                [-7.119000000000001e-5; 4],
+            ],
+        );
         let splat_0 = splat(v[4]);
         let splat_1 = splat(v[5]);
-        let motion0_0 = fma(trig_2, splat_1, mul(neg(trig_1), splat_0));
+        let motion0_0 = fnma(trig_1, splat_0, mul(trig_2, splat_1));
         let motion0_1 = fma(trig_1, splat_1, mul(trig_2, splat_0));
         let splat_2 = splat(motion_0);
+        let force_3 = fma1(
+            16.087000000000003,
+            motion_0,
+            fma1(-0.1466941519999999, motion_5, -0.037188086000000016 * motion_7),
+        );
         let splat_3 = splat(motion_5);
         let splat_4 = splat(motion_6);
-        let motion0_2 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            splat_3,
-            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), splat_4, splat_2),
+        let force_4 = fma1(
+            16.087000000000003,
+            motion_1,
+            fma1(-0.037188086000000016, motion_10, 0.1466941519999999 * motion_6),
         );
+        let motion0_2 = fnma(k.at(1), splat_3, fma(k.at(0), splat_4, splat_2));
         let splat_5 = splat(motion_1);
         let splat_6 = splat(motion_9);
-        let motion0_3 = fnma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_6,
-            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_4, splat_5),
-        );
+        let motion0_3 = fnma(k.at(0), splat_6, fma(k.at(1), splat_4, splat_5));
         let splat_7 = splat(motion_2);
         let splat_8 = splat(motion_7);
         let splat_9 = splat(motion_10);
-        let motion0_4 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_9,
-            fma(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_8, splat_7),
-        );
-        let motion0_5 = fma(trig_2, motion0_4, mul(neg(trig_1), motion0_3));
+        let motion0_4 = fma(k.at(0), splat_9, fma(k.at(1), splat_8, splat_7));
+        let motion0_5 = fnma(trig_1, motion0_3, mul(trig_2, motion0_4));
         let motion0_6 = fma(trig_1, motion0_4, mul(trig_2, motion0_3));
-        let motion0_7 = mul(v_0, motion0_1);
-        let motion0_8 = mul(v_0, motion0_0);
         let splat_10 = splat(v[3]);
+        let v_0 = lanes(v[6], v[9], v[12], v[15]);
         let motion0_9 = add(splat_10, v_0);
+        let motion0_14 = mul(motion0_0, motion0_9);
+        let motion0_8 = mul(v_0, motion0_0);
         let motion0_10 = mul(motion0_1, motion0_1);
         let motion0_11 = mul(motion0_9, motion0_9);
-        let motion0_12 = add(motion0_11, motion0_10);
-        let motion0_13 = mul(motion0_0, motion0_1);
-        let motion0_14 = mul(motion0_0, motion0_9);
-        let motion0_15 = mul(motion0_0, motion0_0);
-        let motion0_16 = add(motion0_11, motion0_15);
         let motion0_17 = mul(motion0_1, motion0_9);
+        let motion0_7 = mul(v_0, motion0_1);
+        let motion0_13 = mul(motion0_0, motion0_1);
         let motion0_18 = add(motion0_8, motion0_14);
-        let motion0_19 = add(motion0_7, motion0_17);
-        let motion0_20 = add(neg(motion0_8), motion0_14);
-        let motion0_21 = sub(motion0_7, motion0_17);
-        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = add(neg(motion0_11), motion0_10);
-        let force0_1 = sub(motion0_11, motion0_15);
-        let force0_2 = add(neg(motion0_10), motion0_15);
-        let force0_3 = fma(
-            splat(7.119000000000001e-5),
-            motion0_12,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                motion0_13,
-            ),
-        );
-        let force0_4 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_16,
-            mul(splat(7.119000000000001e-5), motion0_13),
-        );
-        let force0_5 = fma(
-            lanes(
-                0.10962556999999999,
-                -0.10962556999999999,
-                0.10962556999999999,
-                -0.10962556999999999,
-            ),
-            motion0_19,
-            mul(splat(-7.119000000000001e-5), motion0_18),
-        );
         let force0_6 = fma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             motion0_18,
             fma(
-                lanes(
-                    4.0927280000000006e-6,
-                    -4.0927280000000006e-6,
-                    -4.0927280000000006e-6,
-                    4.0927280000000006e-6,
-                ),
+                k.at(6),
                 force0_0,
                 fma(
-                    lanes(
-                        7.255739999999998e-7,
-                        7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                    ),
+                    k.at(5),
                     motion0_13,
                     fma(
-                        splat(0.029684687106999997),
+                        k.at(4),
                         motion0_17,
-                        fma(
-                            splat(0.0288048301571),
-                            motion0_7,
-                            mul(
-                                lanes(
-                                    0.10962556999999999,
-                                    -0.10962556999999999,
-                                    0.10962556999999999,
-                                    -0.10962556999999999,
-                                ),
-                                motion0_2,
-                            ),
-                        ),
+                        fma(k.at(3), motion0_7, mul(k.at(2), motion0_2)),
                     ),
                 ),
             ),
         );
+        let motion0_19 = add(motion0_7, motion0_17);
+        let motion0_21 = sub(motion0_7, motion0_17);
+        let motion0_15 = mul(motion0_0, motion0_0);
+        let force0_1 = sub(motion0_11, motion0_15);
+        let motion0_16 = add(motion0_11, motion0_15);
         let force0_7 = fnma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             motion0_19,
             fma(
-                lanes(
-                    7.255739999999998e-7,
-                    7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                ),
+                k.at(5),
                 force0_1,
                 fnma(
-                    lanes(
-                        4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        4.0927280000000006e-6,
-                    ),
+                    k.at(6),
                     motion0_13,
-                    fnma(
-                        splat(0.0008798569498999972),
-                        motion0_14,
-                        mul(splat(7.119000000000001e-5), motion0_2),
-                    ),
+                    fnma(k.at(9), motion0_14, mul(k.at(8), motion0_2)),
                 ),
             ),
         );
+        let motion0_20 = add(neg(motion0_8), motion0_14);
+        let motion0_12 = add(motion0_11, motion0_10);
+        let force0_5 = fma(k.at(2), motion0_19, mul(k.at(10), motion0_18));
+        let force0_2 = add(neg(motion0_10), motion0_15);
         let force0_8 = fma(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
+            k.at(7),
             force0_2,
             fnma(
-                lanes(
-                    7.255739999999998e-7,
-                    7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                    -7.255739999999998e-7,
-                ),
+                k.at(5),
                 motion0_21,
                 fnma(
-                    lanes(
-                        4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        -4.0927280000000006e-6,
-                        4.0927280000000006e-6,
-                    ),
+                    k.at(6),
                     motion0_20,
                     fma(
-                        splat(0.0288048301571),
+                        k.at(3),
                         motion0_13,
-                        fma(
-                            lanes(
-                                0.10962556999999999,
-                                -0.10962556999999999,
-                                0.10962556999999999,
-                                -0.10962556999999999,
-                            ),
-                            motion0_5,
-                            mul(splat(7.119000000000001e-5), motion0_6),
-                        ),
+                        fma(k.at(2), motion0_5, mul(k.at(8), motion0_6)),
                     ),
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
+        let force0_3 = fma(k.at(8), motion0_12, mul(k.at(2), motion0_13));
+        let force0_4 = fma(k.at(2), motion0_16, mul(k.at(8), motion0_13));
+        // Sines and cosines of the joint angles.
+        let trig_3 = lanes(q[8], q[11], q[14], q[17]);
+        let (trig_4, trig_5) = sin_cos(trig_3);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 1).
+        let k = table(
+            &[
+                [-0.004308479999999999; 4],
+                [0.0159613637952; 4],
+                [0.014827294364799999; 4],
+                [
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                ],
+                [0.000429887296; 4],
+                [
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                ],
+                [0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+                [0.030788658159999996; 4],
+                [0.213; 4],
+                [-0.07899239999999999; 4],
+            ],
+        );
         let motion1_0 = fma(trig_5, motion0_0, mul(trig_4, motion0_9));
         let motion1_1 = fnma(trig_4, motion0_0, mul(trig_5, motion0_9));
         let motion1_2 = fma(trig_5, motion0_5, mul(trig_4, motion0_2));
         let motion1_3 = fnma(trig_4, motion0_5, mul(trig_5, motion0_2));
-        let motion1_4 = fma(v_1, motion1_1, mul(neg(trig_5), motion0_7));
+        let v_1 = lanes(v[7], v[10], v[13], v[16]);
+        let motion1_4 = fnma(trig_5, motion0_7, mul(v_1, motion1_1));
         let motion1_5 = fnma(v_1, motion1_0, mul(trig_4, motion0_7));
         let motion1_6 = add(v_1, motion0_1);
         let motion1_7 = mul(motion1_1, motion1_1);
         let motion1_8 = mul(motion1_6, motion1_6);
-        let motion1_9 = add(motion1_7, motion1_8);
         let motion1_10 = mul(motion1_0, motion1_1);
         let motion1_11 = mul(motion1_0, motion1_6);
-        let motion1_12 = mul(motion1_0, motion1_0);
-        let motion1_13 = add(motion1_8, motion1_12);
         let motion1_14 = mul(motion1_1, motion1_6);
         let motion1_15 = add(motion0_8, motion1_10);
         let motion1_16 = sub(motion1_11, motion1_5);
-        let motion1_17 = add(neg(motion0_8), motion1_10);
-        let motion1_18 = add(motion1_14, motion1_4);
-        let motion1_19 = add(motion1_11, motion1_5);
-        let motion1_20 = sub(motion1_14, motion1_4);
-        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = sub(motion1_7, motion1_8);
-        let force1_1 = sub(motion1_8, motion1_12);
-        let force1_2 = add(neg(motion1_7), motion1_12);
-        let force1_3 = fma(
-            splat(0.07899239999999999),
-            motion1_9,
-            mul(splat(-0.004308479999999999), motion1_17),
-        );
-        let force1_4 = fma(
-            splat(0.004308479999999999),
-            motion1_13,
-            mul(splat(-0.07899239999999999), motion1_15),
-        );
-        let force1_5 = fma(
-            splat(0.004308479999999999),
-            motion1_18,
-            mul(splat(0.07899239999999999), motion1_16),
-        );
         let force1_6 = fma(
-            lanes(
-                0.00040258073599999997,
-                -0.00040258073599999997,
-                0.00040258073599999997,
-                -0.00040258073599999997,
-            ),
+            k.at(5),
             force1_0,
             fma(
-                splat(0.000429887296),
+                k.at(4),
                 motion1_16,
                 fma(
-                    lanes(
-                        0.007479742329999999,
-                        -0.007479742329999999,
-                        0.007479742329999999,
-                        -0.007479742329999999,
-                    ),
+                    k.at(3),
                     motion1_15,
                     fnma(
-                        splat(0.014827294364799999),
+                        k.at(2),
                         motion1_4,
-                        fma(
-                            splat(0.0159613637952),
-                            motion1_14,
-                            mul(splat(-0.004308479999999999), motion0_6),
-                        ),
+                        fma(k.at(1), motion1_14, mul(k.at(0), motion0_6)),
                     ),
                 ),
             ),
         );
-        let force1_7 = fma(
-            lanes(
-                0.007479742329999999,
-                -0.007479742329999999,
-                0.007479742329999999,
-                -0.007479742329999999,
-            ),
-            force1_1,
-            fnma(
-                splat(0.000429887296),
-                motion1_18,
-                fnma(
-                    lanes(
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                    ),
-                    motion1_17,
-                    fnma(
-                        splat(0.030788658159999996),
-                        motion1_11,
-                        mul(splat(0.07899239999999999), motion0_6),
-                    ),
-                ),
-            ),
-        );
+        let motion1_18 = add(motion1_14, motion1_4);
+        let motion1_20 = sub(motion1_14, motion1_4);
+        let motion1_12 = mul(motion1_0, motion1_0);
+        let force1_1 = sub(motion1_8, motion1_12);
+        let motion1_13 = add(motion1_8, motion1_12);
+        let motion1_9 = add(motion1_7, motion1_8);
+        let motion1_19 = add(motion1_11, motion1_5);
+        let force1_2 = add(neg(motion1_7), motion1_12);
         let force1_8 = fnma(
-            splat(0.000429887296),
+            k.at(4),
             force1_2,
             fnma(
-                lanes(
-                    0.007479742329999999,
-                    -0.007479742329999999,
-                    0.007479742329999999,
-                    -0.007479742329999999,
-                ),
+                k.at(3),
                 motion1_20,
                 fma(
-                    lanes(
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                        0.00040258073599999997,
-                        -0.00040258073599999997,
-                    ),
+                    k.at(5),
                     motion1_19,
                     fma(
-                        splat(0.014827294364799999),
+                        k.at(2),
                         motion1_10,
                         fma(
-                            splat(0.004308479999999999),
+                            k.at(7),
                             motion1_2,
-                            fnma(
-                                splat(0.07899239999999999),
-                                motion1_3,
-                                mul(splat(0.0159613637952), motion0_8),
-                            ),
+                            fnma(k.at(6), motion1_3, mul(k.at(1), motion0_8)),
                         ),
                     ),
                 ),
             ),
         );
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
+        let motion1_17 = add(neg(motion0_8), motion1_10);
+        let force1_3 = fma(k.at(6), motion1_9, mul(k.at(0), motion1_17));
+        let force1_7 = fma(
+            k.at(3),
+            force1_1,
+            fnma(
+                k.at(4),
+                motion1_18,
+                fnma(
+                    k.at(5),
+                    motion1_17,
+                    fnma(k.at(8), motion1_11, mul(k.at(6), motion0_6)),
+                ),
+            ),
+        );
+        let motion2_2 = fma(k.at(9), motion1_9, motion1_2);
+        let force1_4 = fma(k.at(7), motion1_13, mul(k.at(10), motion1_15));
+        let force1_5 = fma(k.at(7), motion1_18, mul(k.at(6), motion1_16));
+        let motion2_4 = fnma(k.at(9), motion1_16, motion0_6);
+        let motion2_3 = fnma(k.at(9), motion1_15, motion1_3);
+        // Sines and cosines of the joint angles.
+        let trig_6 = lanes(q[9], q[12], q[15], q[18]);
+        let (trig_7, trig_8) = sin_cos(trig_6);
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 2).
+        let k = table(
+            &[
+                [0.0049656346815999996; 4],
+                [0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775],
+                [7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5],
+                [0.00084392; 4],
+                [0.0048938853184; 4],
+                [0.00011425079999999999; 4],
+                [0.02623; 4],
+                [0.213; 4],
+                [0.0955, -0.0955, 0.0955, -0.0955],
+                [-0.00985952; 4],
+                [-0.02623; 4],
+            ],
+        );
         let motion2_0 = fma(trig_7, motion1_1, mul(trig_8, motion1_0));
-        let motion2_1 = fma(trig_8, motion1_1, mul(neg(trig_7), motion1_0));
-        let motion2_2 = fma(splat(0.213), motion1_9, motion1_2);
-        let motion2_3 = fnma(splat(0.213), motion1_15, motion1_3);
-        let motion2_4 = fnma(splat(0.213), motion1_16, motion0_6);
+        let motion2_1 = fnma(trig_7, motion1_0, mul(trig_8, motion1_1));
         let motion2_5 = fma(trig_8, motion2_2, mul(trig_7, motion2_3));
         let motion2_6 = fnma(trig_7, motion2_2, mul(trig_8, motion2_3));
+        let v_2 = lanes(v[8], v[11], v[14], v[17]);
         let motion2_7 = fma(
             v_2,
             motion2_1,
@@ -5572,175 +5220,127 @@ mod in_lanes {
         let motion2_8 = fnma(
             v_2,
             motion2_0,
-            fma(trig_8, motion1_5, mul(neg(trig_7), motion1_4)),
+            fnma(trig_7, motion1_4, mul(trig_8, motion1_5)),
         );
         let motion2_9 = add(v_2, motion1_6);
-        let motion2_10 = mul(motion2_1, motion2_1);
-        let motion2_11 = mul(motion2_9, motion2_9);
-        let motion2_12 = add(motion2_11, motion2_10);
         let motion2_13 = mul(motion2_0, motion2_1);
         let motion2_14 = mul(motion2_0, motion2_9);
         let motion2_15 = mul(motion2_0, motion2_0);
-        let motion2_16 = add(motion2_11, motion2_15);
         let motion2_17 = mul(motion2_1, motion2_9);
-        let motion2_18 = add(motion2_10, motion2_15);
-        let motion2_19 = add(motion0_8, motion2_13);
+        let motion2_10 = mul(motion2_1, motion2_1);
+        let motion2_11 = mul(motion2_9, motion2_9);
         let motion2_20 = sub(motion2_14, motion2_8);
-        let motion2_21 = add(neg(motion0_8), motion2_13);
-        let motion2_22 = add(motion2_17, motion2_7);
         let motion2_23 = add(motion2_14, motion2_8);
-        let motion2_24 = sub(motion2_17, motion2_7);
-        // Newton–Euler, outward: the force that moves the body (joint 2).
+        let motion2_19 = add(motion0_8, motion2_13);
         let force2_0 = add(neg(motion2_11), motion2_10);
-        let force2_1 = sub(motion2_11, motion2_15);
-        let force2_2 = add(neg(motion2_10), motion2_15);
-        let force2_3 = fma(
-            splat(0.00084392),
-            motion2_21,
-            mul(splat(0.02623), motion2_12),
-        );
-        let force2_4 = fma(
-            splat(0.00084392),
-            motion2_16,
-            mul(splat(0.02623), motion2_19),
-        );
-        let force2_5 = fma(
-            splat(0.00084392),
-            motion2_22,
-            mul(splat(-0.02623), motion2_20),
-        );
         let force2_6 = fnma(
-            splat(0.00011425079999999999),
+            k.at(5),
             motion2_20,
             fnma(
-                splat(0.0048938853184),
+                k.at(4),
                 motion2_7,
                 fma(
-                    splat(0.00084392),
+                    k.at(3),
                     motion2_4,
                     fnma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
+                        k.at(2),
                         force2_0,
-                        fma(
-                            lanes(
-                                0.00249597775,
-                                -0.00249597775,
-                                0.00249597775,
-                                -0.00249597775,
-                            ),
-                            motion2_19,
-                            mul(splat(0.0049656346815999996), motion2_17),
-                        ),
+                        fma(k.at(1), motion2_19, mul(k.at(0), motion2_17)),
                     ),
                 ),
             ),
         );
-        let force2_7 = fma(
-            splat(0.00011425079999999999),
-            motion2_22,
-            fma(
-                splat(0.02623),
-                motion2_4,
-                fma(
-                    lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                    force2_1,
-                    fma(
-                        lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-                        motion2_21,
-                        mul(splat(-0.00985952), motion2_14),
-                    ),
-                ),
-            ),
-        );
+        let motion2_22 = add(motion2_17, motion2_7);
+        let motion2_24 = sub(motion2_17, motion2_7);
+        let force2_1 = sub(motion2_11, motion2_15);
+        let motion2_16 = add(motion2_11, motion2_15);
+        let motion2_12 = add(motion2_11, motion2_10);
+        let force2_2 = add(neg(motion2_10), motion2_15);
+        let motion2_18 = add(motion2_10, motion2_15);
         let force2_8 = fnma(
-            lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
+            k.at(1),
             motion2_24,
             fnma(
-                lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
+                k.at(2),
                 motion2_23,
                 fnma(
-                    splat(0.00084392),
+                    k.at(3),
                     motion2_5,
                     fnma(
-                        splat(0.02623),
+                        k.at(6),
                         motion2_6,
                         fma(
-                            splat(0.00011425079999999999),
+                            k.at(5),
                             force2_2,
-                            fma(
-                                splat(0.0048938853184),
-                                motion2_13,
-                                mul(splat(0.0049656346815999996), motion0_8),
-                            ),
+                            fma(k.at(4), motion2_13, mul(k.at(0), motion0_8)),
                         ),
                     ),
                 ),
             ),
         );
+        let contact2_39 = fma(k.at(8), motion2_23, fma(k.at(7), motion2_12, motion2_5));
+        let contact2_40 = fma(k.at(8), motion2_24, fnma(k.at(7), motion2_19, motion2_6));
+        let force2_4 = fma(k.at(3), motion2_16, mul(k.at(6), motion2_19));
+        let motion2_21 = add(neg(motion0_8), motion2_13);
+        let force2_3 = fma(k.at(3), motion2_21, mul(k.at(6), motion2_12));
+        let force2_7 = fma(
+            k.at(5),
+            motion2_22,
+            fma(
+                k.at(6),
+                motion2_4,
+                fma(
+                    k.at(1),
+                    force2_1,
+                    fma(k.at(2), motion2_21, mul(k.at(9), motion2_14)),
+                ),
+            ),
+        );
+        let force2_5 = fma(k.at(3), motion2_22, mul(k.at(10), motion2_20));
+        let contact2_41 = fnma(
+            k.at(7),
+            motion2_20,
+            fnma(k.at(8), motion2_18, motion2_4),
+        );
         // Newton–Euler, inward: the subtree's force on its joint (joint 2).
+        let k = table(&[[0.213; 4]]);
         let load2_0 = fnma(trig_8, force2_4, mul(trig_7, force2_3));
         let load2_1 = fma(trig_7, force2_4, fma(trig_8, force2_3, force1_3));
         let load2_2 = add(force1_4, load2_0);
+        let load2_6 = add(fnma(k.at(0), load2_0, force1_8), force2_8);
         let load2_3 = add(neg(force1_5), force2_5);
+        let load1_1 = sub(force0_4, load2_3);
         let load2_4 = fma(trig_8, force2_6, fnma(trig_7, force2_7, force1_6));
         let load2_5 = fma(
             trig_7,
             force2_6,
-            fma(splat(0.213), force2_5, fma(trig_8, force2_7, force1_7)),
+            fma(k.at(0), force2_5, fma(trig_8, force2_7, force1_7)),
         );
-        let load2_6 = add(fnma(splat(0.213), load2_0, force1_8), force2_8);
         // Newton–Euler, inward: the subtree's force on its joint (joint 1).
-        let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
-        let load1_1 = sub(force0_4, load2_3);
-        let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
+        let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
+        gather::<0, 0, 0, 1>(bias_limb, 0, load1_5, load2_6, force2_8, load1_5);
+        gather::<1, 1, 2, 2>(bias_limb, 4, load2_6, force2_8, load1_5, load2_6);
+        gather::<2, 3, 3, 3>(bias_limb, 8, force2_8, load1_5, load2_6, force2_8);
         let load1_3 = fnma(trig_4, load2_5, fma(trig_5, load2_4, neg(force0_6)));
         let load1_4 = sub(force0_7, load2_6);
-        let load1_5 = fma(trig_5, load2_5, fma(trig_4, load2_4, force0_8));
-        store(
-            bias_limb,
-            0,
-            lane0(load1_5),
-            lane0(load2_6),
-            lane0(force2_8),
-            lane1(load1_5),
-        );
-        store(
-            bias_limb,
-            4,
-            lane1(load2_6),
-            lane1(force2_8),
-            lane2(load1_5),
-            lane2(load2_6),
-        );
-        store(
-            bias_limb,
-            8,
-            lane2(force2_8),
-            lane3(load1_5),
-            lane3(load2_6),
-            lane3(force2_8),
-        );
+        let load1_0 = fnma(trig_4, load2_2, fma(trig_5, load2_1, force0_3));
+        let load1_2 = fma(trig_5, load2_2, fma(trig_4, load2_1, force0_5));
         // Newton–Euler, inward: the subtree's force on its joint (joint 0).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [-0.0465, 0.0465, -0.0465, 0.0465],
+            ],
+        );
         let load0_0 = fma(trig_2, load1_1, mul(trig_1, load1_0));
         let load0_1 = fnma(trig_1, load1_1, mul(trig_2, load1_0));
-        let load0_2 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), load0_1, load1_5);
-        let load0_3 = fma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
-            load0_1,
-            fma(trig_2, load1_4, mul(trig_1, load1_3)),
-        );
+        let load0_2 = fma(k.at(0), load0_1, load1_5);
+        let load0_3 = fma(k.at(1), load0_1, fma(trig_2, load1_4, mul(trig_1, load1_3)));
         let load0_4 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(1),
             load0_0,
-            fnma(
-                trig_1,
-                load1_4,
-                fma(
-                    trig_2,
-                    load1_3,
-                    mul(lanes(-0.0465, 0.0465, -0.0465, 0.0465), load1_2),
-                ),
-            ),
+            fnma(trig_1, load1_4, fma(trig_2, load1_3, mul(k.at(2), load1_2))),
         );
         let load0_5 = sum4(load1_2);
         let load0_6 = sum4(load0_0);
@@ -5754,351 +5354,295 @@ mod in_lanes {
         let load0_14 = force_6 + load0_8;
         store(bias_base, 0, load0_11, load0_12, load0_13, load0_14);
         let load0_15 = force_7 - load0_9;
-        bias_base[4] = load0_15;
         let load0_16 = force_8 + load0_10;
+        bias_base[4] = load0_15;
         bias_base[5] = load0_16;
         // Composite rigid body: the subtree's entries of M (joint 2).
-        let mass2_0 = fma(splat(0.02623), trig_7, mul(splat(-0.00084392), trig_8));
-        let mass2_1 = fma(splat(0.02623), trig_8, mul(splat(0.00084392), trig_7));
-        let mass2_2 = fma(
-            lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-            trig_7,
-            mul(
-                lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                trig_8,
-            ),
+        let k = table(
+            &[
+                [-0.00084392; 4],
+                [0.02623; 4],
+                [0.00084392; 4],
+                [0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775],
+                [7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5],
+                [0.0049656346815999996; 4],
+                [0.213; 4],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
         );
-        let mass2_3 = fnma(
-            lanes(7.9431538e-5, -7.9431538e-5, 7.9431538e-5, -7.9431538e-5),
-            trig_8,
-            mul(
-                lanes(0.00249597775, -0.00249597775, 0.00249597775, -0.00249597775),
-                trig_7,
-            ),
-        );
-        let mass2_4 = fma(splat(0.213), mass2_1, splat(0.0049656346815999996));
+        let mass2_0 = fma(k.at(1), trig_7, mul(k.at(0), trig_8));
+        let mass2_1 = fma(k.at(1), trig_8, mul(k.at(2), trig_7));
         let mass2_5 = fma(trig_4, mass2_1, mul(trig_5, mass2_0));
-        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
-        let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
-        let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
-        store(
-            mass_limb,
-            32,
-            lane3(mass2_4),
-            lane3(mass2_8),
-            lane3(mass2_4),
-            0.0049656346815999996,
-        );
         let mass2_9 = mul(trig_1, mass2_5);
         let mass2_10 = mul(trig_2, mass2_5);
-        let mass2_11 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass2_10, mass2_8);
+        let mass2_2 = fma(k.at(4), trig_7, mul(k.at(3), trig_8));
+        let mass2_3 = fnma(k.at(4), trig_8, mul(k.at(3), trig_7));
+        let mass2_4 = fma(k.at(6), mass2_1, k.at(5));
+        let mass2_7 = fnma(trig_4, mass2_3, mul(trig_5, mass2_2));
         let mass2_12 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(7),
             mass2_10,
             fnma(trig_1, mass2_7, mul(trig_2, mass2_4)),
         );
+        let mass2_6 = fnma(trig_5, mass2_1, mul(trig_4, mass2_0));
         let mass2_13 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(7),
             mass2_9,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass2_6,
-                fma(trig_2, mass2_7, mul(trig_1, mass2_4)),
-            ),
-        );
-        store(
-            mass_coupling,
-            32,
-            lane1(mass2_10),
-            lane1(mass2_11),
-            lane1(mass2_12),
-            lane1(mass2_13),
-        );
-        store(
-            mass_coupling,
-            68,
-            lane3(mass2_10),
-            lane3(mass2_11),
-            lane3(mass2_12),
-            lane3(mass2_13),
+            fnma(k.at(8), mass2_6, fma(trig_2, mass2_7, mul(trig_1, mass2_4))),
         );
         // Composite rigid body: the inertia joins the parent's (joint 2).
+        let k = table(
+            &[
+                [-0.0048938853184; 4],
+                [0.00022850159999999997; 4],
+                [0.000315636496; 4],
+                [0.0048938853184; 4],
+                [0.213; 4],
+                [0.426; 4],
+                [0.07899239999999999; 4],
+                [0.004308479999999999; 4],
+                [0.0197211796832; 4],
+                [
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                    0.007479742329999999,
+                    -0.007479742329999999,
+                ],
+                [
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                    0.00040258073599999997,
+                    -0.00040258073599999997,
+                ],
+                [0.020926998476799998; 4],
+            ],
+        );
         let inertia2_0 = mul(trig_7, trig_7);
         let inertia2_1 = mul(trig_7, trig_8);
-        let inertia2_2 = fma(
-            splat(0.00022850159999999997),
-            inertia2_1,
-            mul(splat(-0.0048938853184), inertia2_0),
-        );
-        let inertia2_3 = mul(splat(0.426), mass2_1);
-        let inertia2_4 = add(inertia2_2, inertia2_3);
-        let inertia2_5 = add(splat(0.07899239999999999), mass2_1);
-        let inertia2_6 = add(splat(0.004308479999999999), mass2_0);
-        let inertia2_7 = add(splat(0.0197211796832), inertia2_2);
-        let inertia2_8 = fnma(
-            splat(0.213),
+        let inertia2_2 = fma(k.at(1), inertia2_1, mul(k.at(0), inertia2_0));
+        let inertia2_8 = fma(
+            k.at(4),
             mass2_0,
-            fnma(
-                splat(0.00022850159999999997),
-                inertia2_0,
-                fnma(
-                    splat(0.0048938853184),
-                    inertia2_1,
-                    add(splat(-0.000429887296), splat(0.00011425079999999999)),
-                ),
-            ),
+            fma(k.at(1), inertia2_0, fma(k.at(3), inertia2_1, k.at(2))),
         );
-        let inertia2_9 = add(
-            lanes(
-                0.007479742329999999,
-                -0.007479742329999999,
-                0.007479742329999999,
-                -0.007479742329999999,
-            ),
-            mass2_2,
-        );
-        let inertia2_10 = add(
-            lanes(
-                0.00040258073599999997,
-                -0.00040258073599999997,
-                0.00040258073599999997,
-                -0.00040258073599999997,
-            ),
-            mass2_3,
-        );
-        let inertia2_11 = add(splat(0.020926998476799998), inertia2_3);
-        store(
+        let inertia2_3 = mul(k.at(5), mass2_1);
+        let inertia2_4 = add(inertia2_2, inertia2_3);
+        let inertia2_5 = add(k.at(6), mass2_1);
+        let inertia2_6 = add(k.at(7), mass2_0);
+        let inertia2_7 = add(k.at(8), inertia2_2);
+        let inertia2_9 = add(k.at(9), mass2_2);
+        let mass2_8 = fma(trig_5, mass2_3, mul(trig_4, mass2_2));
+        gather::<3, 3, 3, ALL>(
             mass_limb,
-            4,
-            lane0(inertia2_11),
-            lane0(mass2_4),
-            lane0(mass2_8),
-            lane0(mass2_4),
+            32,
+            mass2_4,
+            mass2_8,
+            mass2_4,
+            splat(0.0049656346815999996),
         );
+        let inertia2_10 = add(k.at(10), mass2_3);
+        let inertia2_11 = add(k.at(11), inertia2_3);
+        gather::<0, 0, 0, 0>(mass_limb, 4, inertia2_11, mass2_4, mass2_8, mass2_4);
         // Composite rigid body: the subtree's entries of M (joint 1).
+        let k = table(
+            &[[0.0465, -0.0465, 0.0465, -0.0465], [0.1934, 0.1934, -0.1934, -0.1934]],
+        );
         let mass1_0 = fma(trig_4, inertia2_5, mul(trig_5, inertia2_6));
         let mass1_1 = fnma(trig_5, inertia2_5, mul(trig_4, inertia2_6));
         let mass1_2 = fnma(trig_4, inertia2_10, mul(trig_5, inertia2_9));
         let mass1_3 = fma(trig_5, inertia2_10, mul(trig_4, inertia2_9));
-        store(
-            mass_limb,
-            12,
-            lane1(mass1_3),
-            lane1(inertia2_11),
-            lane1(mass2_4),
-            lane1(mass2_8),
-        );
-        store(
-            mass_limb,
-            20,
-            lane2(mass2_8),
-            lane2(mass1_3),
-            lane2(inertia2_11),
-            lane2(mass2_4),
-        );
-        store(
-            mass_limb,
-            28,
-            lane3(mass1_3),
-            lane3(mass2_8),
-            lane3(mass1_3),
-            lane3(inertia2_11),
-        );
+        gather::<1, 1, 1, 1>(mass_limb, 12, mass1_3, inertia2_11, mass2_4, mass2_8);
+        gather::<2, 2, 2, 2>(mass_limb, 20, mass2_8, mass1_3, inertia2_11, mass2_4);
+        gather::<3, 3, 3, 3>(mass_limb, 28, mass1_3, mass2_8, mass1_3, inertia2_11);
         let mass1_4 = mul(trig_1, mass1_0);
+        let minus2_2 = neg(mass2_9);
         let mass1_5 = mul(trig_2, mass1_0);
-        let mass1_6 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_5, mass1_3);
+        let mass1_6 = fma(k.at(0), mass1_5, mass1_3);
         let mass1_7 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(1),
             mass1_5,
             fnma(trig_1, mass1_2, mul(trig_2, inertia2_11)),
         );
         let mass1_8 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(1),
             mass1_4,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass1_1,
-                fma(trig_2, mass1_2, mul(trig_1, inertia2_11)),
-            ),
+            fnma(k.at(0), mass1_1, fma(trig_2, mass1_2, mul(trig_1, inertia2_11))),
         );
-        store(
-            mass_coupling,
-            8,
-            lane0(mass1_5),
-            lane0(mass1_6),
-            lane0(mass1_7),
-            lane0(mass1_8),
-        );
-        store(
-            mass_coupling,
-            44,
-            lane2(mass1_5),
-            lane2(mass1_6),
-            lane2(mass1_7),
-            lane2(mass1_8),
-        );
+        gather::<0, 0, 0, 0>(mass_coupling, 8, mass1_5, mass1_6, mass1_7, mass1_8);
+        gather::<1, 1, 1, 1>(mass_coupling, 28, mass1_7, mass1_8, mass2_6, minus2_2);
+        gather::<2, 2, 2, 2>(mass_coupling, 44, mass1_5, mass1_6, mass1_7, mass1_8);
+        gather::<3, 3, 3, 3>(mass_coupling, 64, mass1_7, mass1_8, mass2_6, minus2_2);
+        let mass2_11 = fma(k.at(0), mass2_10, mass2_8);
+        gather::<0, 0, 0, 0>(mass_coupling, 12, mass2_6, minus2_2, mass2_10, mass2_11);
+        gather::<1, 1, 1, 1>(mass_coupling, 32, mass2_10, mass2_11, mass2_12, mass2_13);
+        gather::<2, 2, 2, 2>(mass_coupling, 48, mass2_6, minus2_2, mass2_10, mass2_11);
+        gather::<3, 3, 3, 3>(mass_coupling, 68, mass2_10, mass2_11, mass2_12, mass2_13);
         // Composite rigid body: the inertia joins the parent's (joint 1).
+        let k = table(
+            &[
+                [2.0; 4],
+                [
+                    7.255739999999998e-7,
+                    7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                    -7.255739999999998e-7,
+                ],
+                [0.029684687106999997; 4],
+                [0.0288048301571; 4],
+                [
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                    1.2818913999999999e-6,
+                    -1.2818913999999999e-6,
+                ],
+                [
+                    4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    -4.0927280000000006e-6,
+                    4.0927280000000006e-6,
+                ],
+                [-7.119000000000001e-5; 4],
+                [
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                    0.10962556999999999,
+                    -0.10962556999999999,
+                ],
+            ],
+        );
         let inertia1_0 = mul(trig_4, trig_4);
         let inertia1_1 = mul(trig_4, trig_5);
         let inertia1_2 = add(inertia2_7, inertia2_4);
-        let inertia1_3 = mul(splat(2.0), inertia2_8);
-        let inertia1_4 = fnma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
-        let inertia1_5 = add(splat(-7.119000000000001e-5), mass1_1);
-        let inertia1_6 = sub(sub(splat(0.0288048301571), inertia2_7), inertia1_4);
-        let inertia1_7 = sub(
-            lanes(
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-                1.2818913999999999e-6,
-                -1.2818913999999999e-6,
-            ),
-            mass1_2,
-        );
+        let inertia1_3 = mul(k.at(0), inertia2_8);
+        let inertia1_4 = fma(inertia1_0, inertia1_2, mul(inertia1_1, inertia1_3));
         let inertia1_8 = fnma(
             inertia1_1,
             inertia1_2,
-            fnma(
-                inertia1_0,
-                inertia1_3,
-                add(
-                    lanes(
-                        7.255739999999998e-7,
-                        7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                        -7.255739999999998e-7,
-                    ),
-                    inertia2_8,
-                ),
-            ),
+            fma(inertia1_0, inertia1_3, sub(k.at(1), inertia2_8)),
         );
-        let inertia1_9 = add(
-            lanes(
-                4.0927280000000006e-6,
-                -4.0927280000000006e-6,
-                -4.0927280000000006e-6,
-                4.0927280000000006e-6,
-            ),
-            mass1_3,
-        );
-        let inertia1_10 = add(add(splat(0.029684687106999997), inertia2_4), inertia1_4);
-        store(
-            mass_limb,
-            0,
-            lane0(inertia1_10),
-            lane0(mass1_3),
-            lane0(mass2_8),
-            lane0(mass1_3),
-        );
-        store(
+        let inertia1_10 = sub(add(k.at(2), inertia2_4), inertia1_4);
+        gather::<0, 0, 0, 0>(mass_limb, 0, inertia1_10, mass1_3, mass2_8, mass1_3);
+        gather::<ALL, 1, 1, 1>(
             mass_limb,
             8,
-            0.0049656346815999996,
-            lane1(inertia1_10),
-            lane1(mass1_3),
-            lane1(mass2_8),
+            splat(0.0049656346815999996),
+            inertia1_10,
+            mass1_3,
+            mass2_8,
         );
-        store(
+        gather::<1, ALL, 2, 2>(
             mass_limb,
             16,
-            lane1(mass2_4),
-            0.0049656346815999996,
-            lane2(inertia1_10),
-            lane2(mass1_3),
+            mass2_4,
+            splat(0.0049656346815999996),
+            inertia1_10,
+            mass1_3,
         );
-        store(
+        gather::<2, 2, ALL, 3>(
             mass_limb,
             24,
-            lane2(mass2_8),
-            lane2(mass2_4),
-            0.0049656346815999996,
-            lane3(inertia1_10),
+            mass2_8,
+            mass2_4,
+            splat(0.0049656346815999996),
+            inertia1_10,
+        );
+        let inertia1_6 = add(sub(k.at(3), inertia2_7), inertia1_4);
+        let inertia1_7 = sub(k.at(4), mass1_2);
+        let inertia1_9 = add(k.at(5), mass1_3);
+        let inertia1_5 = add(k.at(6), mass1_1);
+        let mass0_0 = fma(trig_2, inertia1_5, mul(k.at(7), trig_1));
+        let minus2_0 = neg(mass0_0);
+        gather::<0, 0, ALL, 1>(
+            mass_coupling,
+            16,
+            mass2_12,
+            mass2_13,
+            splat(0.0),
+            minus2_0,
+        );
+        gather::<2, 2, ALL, 3>(
+            mass_coupling,
+            52,
+            mass2_12,
+            mass2_13,
+            splat(0.0),
+            minus2_0,
         );
         // Composite rigid body: the subtree's entries of M (joint 0).
-        let mass0_0 = fma(
-            trig_2,
-            inertia1_5,
-            mul(
-                lanes(
+        let k = table(
+            &[
+                [
                     0.10962556999999999,
                     -0.10962556999999999,
                     0.10962556999999999,
                     -0.10962556999999999,
-                ),
-                trig_1,
-            ),
+                ],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
         );
-        let mass0_1 = fnma(
-            trig_1,
-            inertia1_5,
-            mul(
-                lanes(
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                    0.10962556999999999,
-                    -0.10962556999999999,
-                ),
-                trig_2,
-            ),
-        );
+        let mass0_1 = fnma(trig_1, inertia1_5, mul(k.at(0), trig_2));
         let mass0_2 = fnma(trig_1, inertia1_8, mul(trig_2, inertia1_9));
-        let mass0_3 = mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), mass0_1);
-        let mass0_4 = fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass0_1, inertia1_10);
+        let mass0_3 = mul(k.at(1), mass0_1);
+        let mass0_4 = fma(k.at(2), mass0_1, inertia1_10);
+        gather::<ALL, 0, 0, 0>(mass_coupling, 0, splat(0.0), minus2_0, mass0_1, mass0_4);
+        gather::<ALL, 2, 2, 2>(mass_coupling, 36, splat(0.0), minus2_0, mass0_1, mass0_4);
         let mass0_5 = sub(mass0_2, mass0_3);
         let mass0_6 = fnma(
-            lanes(0.1934, 0.1934, -0.1934, -0.1934),
+            k.at(1),
             mass0_0,
             fma(trig_2, inertia1_8, mul(trig_1, inertia1_9)),
         );
-        store(
-            mass_coupling,
-            20,
-            lane1(mass0_1),
-            lane1(mass0_4),
-            lane1(mass0_5),
-            lane1(mass0_6),
-        );
-        store(
-            mass_coupling,
-            56,
-            lane3(mass0_1),
-            lane3(mass0_4),
-            lane3(mass0_5),
-            lane3(mass0_6),
-        );
+        gather::<1, 1, 1, 1>(mass_coupling, 20, mass0_1, mass0_4, mass0_5, mass0_6);
+        gather::<3, 3, 3, 3>(mass_coupling, 56, mass0_1, mass0_4, mass0_5, mass0_6);
+        let minus2_1 = neg(mass1_4);
+        gather::<0, 0, 0, 0>(mass_coupling, 4, mass0_5, mass0_6, mass1_1, minus2_1);
+        gather::<1, 1, 1, 1>(mass_coupling, 24, mass1_1, minus2_1, mass1_5, mass1_6);
+        gather::<2, 2, 2, 2>(mass_coupling, 40, mass0_5, mass0_6, mass1_1, minus2_1);
+        gather::<3, 3, 3, 3>(mass_coupling, 60, mass1_1, minus2_1, mass1_5, mass1_6);
+        // The centre of mass.
+        let center_6 = fma(v_1, mass1_1, mul(v_2, mass2_6));
+        let center_7 = fma(v_0, mass0_0, fma(v_1, mass1_4, mul(v_2, mass2_9)));
+        let center_8 = fma(v_0, mass0_1, fma(v_1, mass1_5, mul(v_2, mass2_10)));
+        let center_9 = sum4(center_6);
+        let center_10 = sum4(center_7);
+        let center_11 = sum4(center_8);
         // Composite rigid body: the inertia joins the parent's (joint 0).
+        let k = table(
+            &[
+                [0.0465, -0.0465, 0.0465, -0.0465],
+                [2.0; 4],
+                [0.093, -0.093, 0.093, -0.093],
+                [0.3868, 0.3868, -0.3868, -0.3868],
+            ],
+        );
+        let inertia0_7 = sub(fma(k.at(0), mass1_0, mass0_2), mass0_3);
+        let inertia0_16 = sum4(inertia0_7);
+        let inertia0_17 = sum4(mass0_6);
         let inertia0_0 = mul(trig_2, trig_2);
         let inertia0_1 = mul(trig_1, trig_2);
         let inertia0_2 = add(neg(inertia2_11), inertia1_6);
-        let inertia0_3 = mul(splat(2.0), inertia1_7);
-        let inertia0_4 = fma(inertia0_0, inertia0_2, mul(neg(inertia0_1), inertia0_3));
-        let inertia0_5 = mul(lanes(0.093, -0.093, 0.093, -0.093), mass0_1);
-        let inertia0_6 = add(inertia1_10, inertia0_5);
-        let inertia0_7 = sub(
-            fma(lanes(0.0465, -0.0465, 0.0465, -0.0465), mass1_0, mass0_2),
-            mass0_3,
-        );
-        let inertia0_8 = mul(lanes(0.3868, 0.3868, -0.3868, -0.3868), mass1_0);
-        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_3 = mul(k.at(1), inertia1_7);
+        let inertia0_4 = fnma(inertia0_1, inertia0_3, mul(inertia0_0, inertia0_2));
         let inertia0_10 = fnma(
             inertia0_1,
             inertia0_2,
-            fnma(
-                lanes(0.0465, -0.0465, 0.0465, -0.0465),
-                mass0_0,
-                fnma(inertia0_0, inertia0_3, inertia1_7),
-            ),
+            fnma(k.at(0), mass0_0, fnma(inertia0_0, inertia0_3, inertia1_7)),
         );
-        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
-        let inertia0_12 = sum4(mass1_0);
+        let inertia0_19 = sum4(inertia0_10);
+        let inertia0_14 = sum4(mass0_0);
+        let inertia0_5 = mul(k.at(2), mass0_1);
         let inertia0_13 = sum4(mass0_1);
         store(mass_base, 12, 0.0, 0.0, 16.087000000000003, inertia0_13);
-        let inertia0_14 = sum4(mass0_0);
+        let inertia0_6 = add(inertia1_10, inertia0_5);
         let inertia0_15 = sum4(inertia0_6);
-        let inertia0_16 = sum4(inertia0_7);
-        let inertia0_17 = sum4(mass0_6);
+        let inertia0_8 = mul(k.at(3), mass1_0);
+        let inertia0_9 = sub(add(neg(inertia0_8), inertia1_6), inertia0_4);
+        let inertia0_11 = add(add(sub(inertia2_11, inertia0_8), inertia0_5), inertia0_4);
         let inertia0_18 = sum4(inertia0_9);
-        let inertia0_19 = sum4(inertia0_10);
         let inertia0_20 = sum4(inertia0_11);
+        let inertia0_12 = sum4(mass1_0);
         let inertia0_21 = 0.1466941519999999 - inertia0_12;
         let inertia0_22 = -0.037188086000000016 + inertia0_14;
         store(mass_base, 4, inertia0_22, -inertia0_13, 0.0, 16.087000000000003);
@@ -6123,25 +5667,19 @@ mod in_lanes {
             center_2,
             fma1(base_12, center_1, fma1(base_4, center_0, q[0])),
         );
-        center_of_mass[0] = center_3;
         let center_4 = fma1(
             base_19,
             center_2,
             fma1(base_14, center_1, fma1(base_8, center_0, q[1])),
         );
-        center_of_mass[1] = center_4;
         let center_5 = fma1(
             base_20,
             center_2,
             fma1(base_17, center_1, fma1(base_11, center_0, q[2])),
         );
+        center_of_mass[0] = center_3;
+        center_of_mass[1] = center_4;
         center_of_mass[2] = center_5;
-        let center_6 = fma(v_1, mass1_1, mul(v_2, mass2_6));
-        let center_7 = fma(v_0, mass0_0, fma(v_1, mass1_4, mul(v_2, mass2_9)));
-        let center_8 = fma(v_0, mass0_1, fma(v_1, mass1_5, mul(v_2, mass2_10)));
-        let center_9 = sum4(center_6);
-        let center_10 = sum4(center_7);
-        let center_11 = sum4(center_8);
         let center_12 = fma1(
             v[4],
             inertia0_22,
@@ -6173,255 +5711,291 @@ mod in_lanes {
             fma1(base_17, center_13, base_11 * center_12),
         );
         let center_18 = 0.06216199415677254 * center_15;
-        center_of_mass_velocity[0] = center_18;
         let center_19 = 0.06216199415677254 * center_16;
-        center_of_mass_velocity[1] = center_19;
         let center_20 = 0.06216199415677254 * center_17;
+        center_of_mass_velocity[0] = center_18;
+        center_of_mass_velocity[1] = center_19;
         center_of_mass_velocity[2] = center_20;
         // Forward kinematics: the body's pose (joint 0).
-        let splat_11 = splat(base_12);
         let splat_12 = splat(base_18);
-        let pose0_0 = fma(trig_2, splat_12, mul(neg(trig_1), splat_11));
-        let pose0_1 = fma(trig_1, splat_12, mul(trig_2, splat_11));
-        let splat_13 = splat(base_14);
-        let splat_14 = splat(base_19);
-        let pose0_2 = fma(trig_2, splat_14, mul(neg(trig_1), splat_13));
-        let pose0_3 = fma(trig_1, splat_14, mul(trig_2, splat_13));
+        let splat_11 = splat(base_12);
         let splat_15 = splat(base_17);
         let splat_16 = splat(base_20);
-        let pose0_4 = fma(trig_2, splat_16, mul(neg(trig_1), splat_15));
+        let splat_13 = splat(base_14);
+        let splat_14 = splat(base_19);
+        let pose0_3 = fma(trig_1, splat_14, mul(trig_2, splat_13));
+        let pose0_1 = fma(trig_1, splat_12, mul(trig_2, splat_11));
+        let pose0_2 = fnma(trig_1, splat_13, mul(trig_2, splat_14));
+        let pose0_0 = fnma(trig_1, splat_11, mul(trig_2, splat_12));
+        let pose0_4 = fnma(trig_1, splat_15, mul(trig_2, splat_16));
         let pose0_5 = fma(trig_1, splat_16, mul(trig_2, splat_15));
         let splat_17 = splat(base_4);
-        let pose0_6 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_11,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_17),
-        );
-        let splat_18 = splat(base_8);
-        let pose0_7 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_13,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_18),
-        );
-        let splat_19 = splat(base_11);
-        let pose0_8 = fma(
-            lanes(0.0465, -0.0465, 0.0465, -0.0465),
-            splat_15,
-            mul(lanes(0.1934, 0.1934, -0.1934, -0.1934), splat_19),
-        );
-        // Forward kinematics: the body's pose (joint 1).
         let pose1_0 = fma(trig_5, pose0_0, mul(trig_4, splat_17));
         let pose1_1 = fnma(trig_4, pose0_0, mul(trig_5, splat_17));
+        let splat_18 = splat(base_8);
         let pose1_2 = fma(trig_5, pose0_2, mul(trig_4, splat_18));
         let pose1_3 = fnma(trig_4, pose0_2, mul(trig_5, splat_18));
+        let splat_19 = splat(base_11);
         let pose1_4 = fma(trig_5, pose0_4, mul(trig_4, splat_19));
         let pose1_5 = fnma(trig_4, pose0_4, mul(trig_5, splat_19));
         // Forward kinematics: the body's pose (joint 2).
+        let k = table(
+            &[
+                [0.213; 4],
+                [0.1934, 0.1934, -0.1934, -0.1934],
+                [0.0465, -0.0465, 0.0465, -0.0465],
+            ],
+        );
         let pose2_0 = fma(trig_7, pose1_1, mul(trig_8, pose1_0));
-        let pose2_1 = fma(trig_8, pose1_1, mul(neg(trig_7), pose1_0));
+        let pose2_1 = fnma(trig_7, pose1_0, mul(trig_8, pose1_1));
         let pose2_2 = fma(trig_7, pose1_3, mul(trig_8, pose1_2));
-        let pose2_3 = fma(trig_8, pose1_3, mul(neg(trig_7), pose1_2));
+        let pose2_3 = fnma(trig_7, pose1_2, mul(trig_8, pose1_3));
         let pose2_4 = fma(trig_7, pose1_5, mul(trig_8, pose1_4));
-        let pose2_5 = fma(trig_8, pose1_5, mul(neg(trig_7), pose1_4));
-        let pose2_6 = mul(splat(0.213), pose1_0);
-        let pose2_7 = mul(splat(0.213), pose1_2);
-        let pose2_8 = mul(splat(0.213), pose1_4);
+        let pose2_5 = fnma(trig_7, pose1_4, mul(trig_8, pose1_5));
+        let pose2_6 = mul(k.at(0), pose1_0);
+        let pose2_7 = mul(k.at(0), pose1_2);
+        let pose2_8 = mul(k.at(0), pose1_4);
+        let pose0_6 = fma(k.at(2), splat_11, mul(k.at(1), splat_17));
         let pose2_9 = sub(pose0_6, pose2_6);
+        let pose0_7 = fma(k.at(2), splat_13, mul(k.at(1), splat_18));
         let pose2_10 = sub(pose0_7, pose2_7);
+        let pose0_8 = fma(k.at(2), splat_15, mul(k.at(1), splat_19));
         let pose2_11 = sub(pose0_8, pose2_8);
         // Kinematics of the contacts on the body (joint 2).
-        let contact2_0 = fnma(
-            splat(0.213),
-            pose2_0,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_1),
+        let k = table(&[[0.0955, -0.0955, 0.0955, -0.0955], [0.213; 4], [-9.81; 4]]);
+        let contact2_0 = fnma(k.at(1), pose2_0, mul(k.at(0), pose0_1));
+        let contact2_42 = fma(
+            pose2_1,
+            contact2_40,
+            fma(pose2_0, contact2_39, mul(pose0_1, contact2_41)),
         );
-        let contact2_1 = fnma(
-            splat(0.213),
-            pose2_2,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_3),
+        let contact2_1 = fnma(k.at(1), pose2_2, mul(k.at(0), pose0_3));
+        let contact2_2 = fnma(k.at(1), pose2_4, mul(k.at(0), pose0_5));
+        let contact2_44 = fma(
+            pose2_5,
+            contact2_40,
+            fma(pose2_4, contact2_39, fma(pose0_5, contact2_41, k.at(2))),
         );
-        let contact2_2 = fnma(
-            splat(0.213),
-            pose2_4,
-            mul(lanes(0.0955, -0.0955, 0.0955, -0.0955), pose0_5),
+        let contact2_43 = fma(
+            pose2_3,
+            contact2_40,
+            fma(pose2_2, contact2_39, mul(pose0_3, contact2_41)),
+        );
+        gather::<0, 0, 0, 1>(
+            contact_drift,
+            0,
+            contact2_42,
+            contact2_43,
+            contact2_44,
+            contact2_42,
+        );
+        gather::<1, 1, 2, 2>(
+            contact_drift,
+            4,
+            contact2_43,
+            contact2_44,
+            contact2_42,
+            contact2_43,
+        );
+        gather::<2, 3, 3, 3>(
+            contact_drift,
+            8,
+            contact2_44,
+            contact2_42,
+            contact2_43,
+            contact2_44,
         );
         let contact2_3 = add(pose2_9, contact2_0);
         let contact2_4 = add(pose2_10, contact2_1);
         let contact2_5 = add(pose2_11, contact2_2);
         let contact2_6 = fnma(splat_19, contact2_4, mul(splat_18, contact2_5));
-        store(contact_jacobian_base, 24, base_18, base_19, base_20, lane1(contact2_6));
-        store(contact_jacobian_base, 60, base_18, base_19, base_20, lane3(contact2_6));
+        gather::<ALL, ALL, ALL, 1>(
+            contact_jacobian_base,
+            24,
+            splat(base_18),
+            splat(base_19),
+            splat(base_20),
+            contact2_6,
+        );
+        gather::<ALL, ALL, ALL, 3>(
+            contact_jacobian_base,
+            60,
+            splat(base_18),
+            splat(base_19),
+            splat(base_20),
+            contact2_6,
+        );
         let contact2_7 = fnma(splat_17, contact2_5, mul(splat_19, contact2_3));
         let contact2_8 = fnma(splat_18, contact2_3, mul(splat_17, contact2_4));
-        store(
+        gather::<ALL, 0, 0, 0>(
             contact_jacobian_base,
             8,
-            base_20,
-            lane0(contact2_6),
-            lane0(contact2_7),
-            lane0(contact2_8),
+            splat(base_20),
+            contact2_6,
+            contact2_7,
+            contact2_8,
         );
-        store(
+        gather::<ALL, 2, 2, 2>(
             contact_jacobian_base,
             44,
-            base_20,
-            lane2(contact2_6),
-            lane2(contact2_7),
-            lane2(contact2_8),
+            splat(base_20),
+            contact2_6,
+            contact2_7,
+            contact2_8,
         );
         let contact2_9 = fnma(splat_15, contact2_4, mul(splat_13, contact2_5));
         let contact2_10 = fnma(splat_11, contact2_5, mul(splat_15, contact2_3));
-        store(
+        gather::<1, 1, 1, 1>(
             contact_jacobian_base,
             28,
-            lane1(contact2_7),
-            lane1(contact2_8),
-            lane1(contact2_9),
-            lane1(contact2_10),
+            contact2_7,
+            contact2_8,
+            contact2_9,
+            contact2_10,
         );
-        store(
+        gather::<3, 3, 3, 3>(
             contact_jacobian_base,
             64,
-            lane3(contact2_7),
-            lane3(contact2_8),
-            lane3(contact2_9),
-            lane3(contact2_10),
+            contact2_7,
+            contact2_8,
+            contact2_9,
+            contact2_10,
         );
         let contact2_11 = fnma(splat_13, contact2_3, mul(splat_11, contact2_4));
         let contact2_12 = fnma(splat_16, contact2_4, mul(splat_14, contact2_5));
-        store(
+        gather::<0, 0, 0, 0>(
             contact_jacobian_base,
             12,
-            lane0(contact2_9),
-            lane0(contact2_10),
-            lane0(contact2_11),
-            lane0(contact2_12),
+            contact2_9,
+            contact2_10,
+            contact2_11,
+            contact2_12,
         );
-        store(
+        gather::<2, 2, 2, 2>(
             contact_jacobian_base,
             48,
-            lane2(contact2_9),
-            lane2(contact2_10),
-            lane2(contact2_11),
-            lane2(contact2_12),
+            contact2_9,
+            contact2_10,
+            contact2_11,
+            contact2_12,
         );
         let contact2_13 = fnma(splat_12, contact2_5, mul(splat_16, contact2_3));
         let contact2_14 = fnma(splat_14, contact2_3, mul(splat_12, contact2_4));
-        store(
+        gather::<0, 0, ALL, ALL>(
             contact_jacobian_base,
             16,
-            lane0(contact2_13),
-            lane0(contact2_14),
-            base_4,
-            base_8,
+            contact2_13,
+            contact2_14,
+            splat(base_4),
+            splat(base_8),
         );
-        store(
+        gather::<1, 1, 1, 1>(
             contact_jacobian_base,
             32,
-            lane1(contact2_11),
-            lane1(contact2_12),
-            lane1(contact2_13),
-            lane1(contact2_14),
+            contact2_11,
+            contact2_12,
+            contact2_13,
+            contact2_14,
         );
-        store(
+        gather::<2, 2, ALL, ALL>(
             contact_jacobian_base,
             52,
-            lane2(contact2_13),
-            lane2(contact2_14),
-            base_4,
-            base_8,
+            contact2_13,
+            contact2_14,
+            splat(base_4),
+            splat(base_8),
         );
-        store(
+        gather::<3, 3, 3, 3>(
             contact_jacobian_base,
             68,
-            lane3(contact2_11),
-            lane3(contact2_12),
-            lane3(contact2_13),
-            lane3(contact2_14),
+            contact2_11,
+            contact2_12,
+            contact2_13,
+            contact2_14,
         );
         let contact2_15 = fnma(pose0_5, contact2_1, mul(pose0_3, contact2_2));
         let contact2_16 = fnma(pose0_1, contact2_2, mul(pose0_5, contact2_0));
+        let contact2_20 = add(neg(pose2_8), contact2_2);
         let contact2_17 = fnma(pose0_3, contact2_0, mul(pose0_1, contact2_1));
         let contact2_18 = add(neg(pose2_6), contact2_0);
         let contact2_19 = add(neg(pose2_7), contact2_1);
-        let contact2_20 = add(neg(pose2_8), contact2_2);
-        let contact2_21 = fnma(pose0_5, contact2_19, mul(pose0_3, contact2_20));
-        let contact2_22 = fnma(pose0_1, contact2_20, mul(pose0_5, contact2_18));
-        let contact2_23 = fnma(pose0_3, contact2_18, mul(pose0_1, contact2_19));
-        store(
-            contact_jacobian_limb,
-            4,
-            lane0(contact2_22),
-            lane0(contact2_23),
-            lane0(contact2_15),
-            lane0(contact2_16),
-        );
-        store(
-            contact_jacobian_limb,
-            12,
-            lane1(contact2_21),
-            lane1(contact2_22),
-            lane1(contact2_23),
-            lane1(contact2_15),
-        );
-        store(
-            contact_jacobian_limb,
-            32,
-            lane3(contact2_23),
-            lane3(contact2_15),
-            lane3(contact2_16),
-            lane3(contact2_17),
-        );
         let contact2_24 = fnma(splat_19, contact2_19, mul(splat_18, contact2_20));
-        store(
+        gather::<2, 2, 2, 3>(
             contact_jacobian_limb,
             24,
-            lane2(contact2_15),
-            lane2(contact2_16),
-            lane2(contact2_17),
-            lane3(contact2_24),
+            contact2_15,
+            contact2_16,
+            contact2_17,
+            contact2_24,
         );
         let contact2_25 = fnma(splat_17, contact2_20, mul(splat_19, contact2_18));
-        store(
+        gather::<1, 1, 2, 2>(
             contact_jacobian_limb,
             16,
-            lane1(contact2_16),
-            lane1(contact2_17),
-            lane2(contact2_24),
-            lane2(contact2_25),
+            contact2_16,
+            contact2_17,
+            contact2_24,
+            contact2_25,
         );
+        let contact2_21 = fnma(pose0_5, contact2_19, mul(pose0_3, contact2_20));
+        let contact2_22 = fnma(pose0_1, contact2_20, mul(pose0_5, contact2_18));
         let contact2_26 = fnma(splat_18, contact2_18, mul(splat_17, contact2_19));
-        store(
+        gather::<0, 0, 0, 0>(
             contact_jacobian_limb,
             0,
-            lane0(contact2_24),
-            lane0(contact2_25),
-            lane0(contact2_26),
-            lane0(contact2_21),
+            contact2_24,
+            contact2_25,
+            contact2_26,
+            contact2_21,
         );
-        store(
+        gather::<0, 1, 1, 1>(
             contact_jacobian_limb,
             8,
-            lane0(contact2_17),
-            lane1(contact2_24),
-            lane1(contact2_25),
-            lane1(contact2_26),
+            contact2_17,
+            contact2_24,
+            contact2_25,
+            contact2_26,
         );
-        store(
-            contact_jacobian_limb,
-            20,
-            lane2(contact2_26),
-            lane2(contact2_21),
-            lane2(contact2_22),
-            lane2(contact2_23),
-        );
-        store(
+        gather::<3, 3, 3, 3>(
             contact_jacobian_limb,
             28,
-            lane3(contact2_25),
-            lane3(contact2_26),
-            lane3(contact2_21),
-            lane3(contact2_22),
+            contact2_25,
+            contact2_26,
+            contact2_21,
+            contact2_22,
+        );
+        let contact2_23 = fnma(pose0_3, contact2_18, mul(pose0_1, contact2_19));
+        gather::<0, 0, 0, 0>(
+            contact_jacobian_limb,
+            4,
+            contact2_22,
+            contact2_23,
+            contact2_15,
+            contact2_16,
+        );
+        gather::<1, 1, 1, 1>(
+            contact_jacobian_limb,
+            12,
+            contact2_21,
+            contact2_22,
+            contact2_23,
+            contact2_15,
+        );
+        gather::<2, 2, 2, 2>(
+            contact_jacobian_limb,
+            20,
+            contact2_26,
+            contact2_21,
+            contact2_22,
+            contact2_23,
+        );
+        gather::<3, 3, 3, 3>(
+            contact_jacobian_limb,
+            32,
+            contact2_23,
+            contact2_15,
+            contact2_16,
+            contact2_17,
         );
         let splat_20 = splat(q[0]);
         let contact2_27 = add(splat_20, contact2_3);
@@ -6429,29 +6003,29 @@ mod in_lanes {
         let contact2_28 = add(splat_21, contact2_4);
         let splat_22 = splat(q[2]);
         let contact2_29 = add(splat_22, contact2_5);
-        store(
+        gather::<0, 0, 0, 1>(
             contact_position,
             0,
-            lane0(contact2_27),
-            lane0(contact2_28),
-            lane0(contact2_29),
-            lane1(contact2_27),
+            contact2_27,
+            contact2_28,
+            contact2_29,
+            contact2_27,
         );
-        store(
+        gather::<1, 1, 2, 2>(
             contact_position,
             4,
-            lane1(contact2_28),
-            lane1(contact2_29),
-            lane2(contact2_27),
-            lane2(contact2_28),
+            contact2_28,
+            contact2_29,
+            contact2_27,
+            contact2_28,
         );
-        store(
+        gather::<2, 3, 3, 3>(
             contact_position,
             8,
-            lane2(contact2_29),
-            lane3(contact2_27),
-            lane3(contact2_28),
-            lane3(contact2_29),
+            contact2_29,
+            contact2_27,
+            contact2_28,
+            contact2_29,
         );
         let contact2_30 = fma1(base_18, v[2], fma1(base_12, v[1], base_4 * v[0]));
         let contact2_31 = fma1(base_19, v[2], fma1(base_14, v[1], base_8 * v[0]));
@@ -6504,161 +6078,43 @@ mod in_lanes {
                 ),
             ),
         );
-        store(
+        gather::<0, 0, 0, 1>(
             contact_velocity,
             0,
-            lane0(contact2_36),
-            lane0(contact2_37),
-            lane0(contact2_38),
-            lane1(contact2_36),
+            contact2_36,
+            contact2_37,
+            contact2_38,
+            contact2_36,
         );
-        store(
+        gather::<1, 1, 2, 2>(
             contact_velocity,
             4,
-            lane1(contact2_37),
-            lane1(contact2_38),
-            lane2(contact2_36),
-            lane2(contact2_37),
+            contact2_37,
+            contact2_38,
+            contact2_36,
+            contact2_37,
         );
-        store(
+        gather::<2, 3, 3, 3>(
             contact_velocity,
             8,
-            lane2(contact2_38),
-            lane3(contact2_36),
-            lane3(contact2_37),
-            lane3(contact2_38),
-        );
-        let contact2_39 = fma(
-            lanes(0.0955, -0.0955, 0.0955, -0.0955),
-            motion2_23,
-            fma(splat(0.213), motion2_12, motion2_5),
-        );
-        let contact2_40 = fma(
-            lanes(0.0955, -0.0955, 0.0955, -0.0955),
-            motion2_24,
-            fnma(splat(0.213), motion2_19, motion2_6),
-        );
-        let contact2_41 = fnma(
-            splat(0.213),
-            motion2_20,
-            fnma(lanes(0.0955, -0.0955, 0.0955, -0.0955), motion2_18, motion2_4),
-        );
-        let contact2_42 = fma(
-            pose2_1,
-            contact2_40,
-            fma(pose2_0, contact2_39, mul(pose0_1, contact2_41)),
-        );
-        let contact2_43 = fma(
-            pose2_3,
-            contact2_40,
-            fma(pose2_2, contact2_39, mul(pose0_3, contact2_41)),
-        );
-        let contact2_44 = fma(
-            pose2_5,
-            contact2_40,
-            fma(pose2_4, contact2_39, fma(pose0_5, contact2_41, splat(-9.81))),
-        );
-        store(
-            contact_drift,
-            0,
-            lane0(contact2_42),
-            lane0(contact2_43),
-            lane0(contact2_44),
-            lane1(contact2_42),
-        );
-        store(
-            contact_drift,
-            4,
-            lane1(contact2_43),
-            lane1(contact2_44),
-            lane2(contact2_42),
-            lane2(contact2_43),
-        );
-        store(
-            contact_drift,
-            8,
-            lane2(contact2_44),
-            lane3(contact2_42),
-            lane3(contact2_43),
-            lane3(contact2_44),
-        );
-        // Outputs that were computed with the opposite sign.
-        let minus2_0 = neg(mass0_0);
-        store(mass_coupling, 0, 0.0, lane0(minus2_0), lane0(mass0_1), lane0(mass0_4));
-        store(mass_coupling, 16, lane0(mass2_12), lane0(mass2_13), 0.0, lane1(minus2_0));
-        store(mass_coupling, 36, 0.0, lane2(minus2_0), lane2(mass0_1), lane2(mass0_4));
-        store(mass_coupling, 52, lane2(mass2_12), lane2(mass2_13), 0.0, lane3(minus2_0));
-        let minus2_1 = neg(mass1_4);
-        store(
-            mass_coupling,
-            4,
-            lane0(mass0_5),
-            lane0(mass0_6),
-            lane0(mass1_1),
-            lane0(minus2_1),
-        );
-        store(
-            mass_coupling,
-            24,
-            lane1(mass1_1),
-            lane1(minus2_1),
-            lane1(mass1_5),
-            lane1(mass1_6),
-        );
-        store(
-            mass_coupling,
-            40,
-            lane2(mass0_5),
-            lane2(mass0_6),
-            lane2(mass1_1),
-            lane2(minus2_1),
-        );
-        store(
-            mass_coupling,
-            60,
-            lane3(mass1_1),
-            lane3(minus2_1),
-            lane3(mass1_5),
-            lane3(mass1_6),
-        );
-        let minus2_2 = neg(mass2_9);
-        store(
-            mass_coupling,
-            12,
-            lane0(mass2_6),
-            lane0(minus2_2),
-            lane0(mass2_10),
-            lane0(mass2_11),
-        );
-        store(
-            mass_coupling,
-            28,
-            lane1(mass1_7),
-            lane1(mass1_8),
-            lane1(mass2_6),
-            lane1(minus2_2),
-        );
-        store(
-            mass_coupling,
-            48,
-            lane2(mass2_6),
-            lane2(minus2_2),
-            lane2(mass2_10),
-            lane2(mass2_11),
-        );
-        store(
-            mass_coupling,
-            64,
-            lane3(mass1_7),
-            lane3(mass1_8),
-            lane3(mass2_6),
-            lane3(minus2_2),
+            contact2_38,
+            contact2_36,
+            contact2_37,
+            contact2_38,
         );
     }
 
     /// `1 / value`, or zero where the size is at most `floor`.
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
     fn inverse1(value: f64, floor: f64) -> f64 {
-        if value.abs() > floor { 1.0 / value } else { 0.0 }
+        lane0(inverse(splat(value), splat(floor)))
     }
     /// A branch that is never taken. It keeps the compile time of a long function in proportion.
     #[inline(always)]
@@ -6678,45 +6134,50 @@ mod in_lanes {
     )]
     #[inline]
     fn sin_cos(angle: V) -> (V, V) {
-        let shifted = fma(angle, splat(0.3183098861837907), splat(6755399441055744.0));
-        let half_turns = sub(shifted, splat(6755399441055744.0));
-        let x = fma(
-            splat(-1.2246467991473532e-16),
-            half_turns,
-            fma(splat(-3.141592653589793), half_turns, angle),
+        let k = table(
+            &[
+                [0.3183098861837907; 4],
+                [6755399441055744.0; 4],
+                [-3.141592653589793; 4],
+                [-1.2246467991473532e-16; 4],
+                [-0.16666666666666666; 4],
+                [0.008333333333333316; 4],
+                [-0.00019841269841254955; 4],
+                [2.755731921915843e-6; 4],
+                [-2.5052107616384595e-8; 4],
+                [1.6058977272815506e-10; 4],
+                [-7.643969031052769e-13; 4],
+                [2.731428986122616e-15; 4],
+                [-0.5; 4],
+                [0.04166666666666634; 4],
+                [-0.0013888888888860676; 4],
+                [2.4801587292437113e-5; 4],
+                [-2.755731776616188e-7; 4],
+                [2.0876630792310255e-9; 4],
+                [-1.1464687487845909e-11; 4],
+                [4.627646089543635e-14; 4],
+                [1.0; 4],
+            ],
         );
+        let shifted = fma(angle, k.at(0), k.at(1));
+        let half_turns = sub(shifted, k.at(1));
+        let x = fma(k.at(3), half_turns, fma(k.at(2), half_turns, angle));
         let x2 = mul(x, x);
         let x4 = mul(x2, x2);
         let x8 = mul(x4, x4);
         let sin = fma(
             x8,
-            fma(
-                x4,
-                fma(x2, splat(2.731428986122616e-15), splat(-7.643969031052769e-13)),
-                fma(x2, splat(1.6058977272815506e-10), splat(-2.5052107616384595e-8)),
-            ),
-            fma(
-                x4,
-                fma(x2, splat(2.755731921915843e-6), splat(-0.00019841269841254955)),
-                fma(x2, splat(0.008333333333333316), splat(-0.16666666666666666)),
-            ),
+            fma(x4, fma(x2, k.at(11), k.at(10)), fma(x2, k.at(9), k.at(8))),
+            fma(x4, fma(x2, k.at(7), k.at(6)), fma(x2, k.at(5), k.at(4))),
         );
         let cos = fma(
             x8,
-            fma(
-                x4,
-                fma(x2, splat(4.627646089543635e-14), splat(-1.1464687487845909e-11)),
-                fma(x2, splat(2.0876630792310255e-9), splat(-2.755731776616188e-7)),
-            ),
-            fma(
-                x4,
-                fma(x2, splat(2.4801587292437113e-5), splat(-0.0013888888888860676)),
-                fma(x2, splat(0.04166666666666634), splat(-0.5)),
-            ),
+            fma(x4, fma(x2, k.at(19), k.at(18)), fma(x2, k.at(17), k.at(16))),
+            fma(x4, fma(x2, k.at(15), k.at(14)), fma(x2, k.at(13), k.at(12))),
         );
         (
             negate_odd(fma(mul(x, x2), sin, x), shifted),
-            negate_odd(fma(x2, cos, splat(1.0)), shifted),
+            negate_odd(fma(x2, cos, k.at(20)), shifted),
         )
     }
     #[cfg_attr(
@@ -6785,6 +6246,36 @@ mod in_lanes {
     )]
     extern "C" fn sum3(a: V) -> f64 {
         sum2(a) + lane2(a)
+    }
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
+    extern "C" fn lane<const A: usize>(a: V) -> f64 {
+        match A {
+            1 => lane1(a),
+            2 => lane2(a),
+            3 => lane3(a),
+            _ => lane0(a),
+        }
+    }
+    /// Stands for the lane of a value whose lanes are all the same.
+    const ALL: usize = 4;
+    /// Writes `out[at..at + 4]`.
+    #[cfg_attr(
+        all(target_arch = "x86_64", target_feature = "sse2"),
+        target_feature(enable = "avx2,fma")
+    )]
+    #[cfg_attr(
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature(enable = "neon")
+    )]
+    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
+        write(out, at, lanes(a, b, c, d))
     }
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     use self::core::arch::x86_64 as arch;
@@ -6891,10 +6382,63 @@ mod in_lanes {
     /// Writes `out[at..at + 4]`.
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[target_feature(enable = "avx2,fma")]
-    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
-        let (to, values) = (out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d));
+    extern "C" fn write(out: &mut [f64], at: usize, values: V) {
+        let to = out[at..at + 4].as_mut_ptr();
         // SAFETY: the slice holds four numbers, and the store needs no alignment.
         unsafe { arch::_mm256_storeu_pd(to, values) }
+    }
+    /// Writes lane `A` of `a`, lane `B` of `b` and so on to `out[at..at + 4]`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[target_feature(enable = "avx2,fma")]
+    extern "C" fn gather<const A: usize, const B: usize, const C: usize, const D: usize>(
+        out: &mut [f64],
+        at: usize,
+        a: V,
+        b: V,
+        c: V,
+        d: V,
+    ) {
+        let values = {
+            #[target_feature(enable = "avx2")]
+            extern "C" fn zip<const A: usize, const B: usize>(a: V, mut b: V) -> V {
+                if const { A != ALL && B != ALL && A / 2 != B / 2 } {
+                    b = arch::_mm256_permute2f128_pd::<0x01>(b, b);
+                }
+                match const { A % 2 + 2 * (B == ALL || B % 2 == 1) as usize } {
+                    0 => arch::_mm256_shuffle_pd::<0b0000>(a, b),
+                    1 => arch::_mm256_shuffle_pd::<0b0101>(a, b),
+                    2 => arch::_mm256_shuffle_pd::<0b1010>(a, b),
+                    _ => arch::_mm256_shuffle_pd::<0b1111>(a, b),
+                }
+            }
+            let (low, high) = (zip::<A, B>(a, b), zip::<C, D>(c, d));
+            match const {
+                let first = if A == ALL { B % ALL } else { A };
+                let second = if C == ALL { D } else { C };
+                (first >= 2) as usize + 2 * (second >= 2) as usize
+            } {
+                0 => arch::_mm256_permute2f128_pd::<0x20>(low, high),
+                1 => arch::_mm256_permute2f128_pd::<0x21>(low, high),
+                2 => arch::_mm256_permute2f128_pd::<0x30>(low, high),
+                _ => arch::_mm256_permute2f128_pd::<0x31>(low, high),
+            }
+        };
+        write(out, at, values)
+    }
+    /// The constants of one step of a kernel.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[derive(Clone, Copy)]
+    struct Table(&'static [[f64; 4]]);
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    fn table(entries: &'static [[f64; 4]]) -> Table {
+        Table(entries)
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    impl Table {
+        #[target_feature(enable = "avx2,fma")]
+        extern "C" fn at(self, at: usize) -> V {
+            lanes(self.0[at][0], self.0[at][1], self.0[at][2], self.0[at][3])
+        }
     }
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     /// 0 until the processor has been asked, then 1 for no and 2 for yes.
@@ -7065,12 +6609,70 @@ mod in_lanes {
     /// Writes `out[at..at + 4]`.
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
     #[target_feature(enable = "neon")]
-    extern "C" fn store(out: &mut [f64], at: usize, a: f64, b: f64, c: f64, d: f64) {
-        let (to, values) = (out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d));
+    extern "C" fn write(out: &mut [f64], at: usize, values: V) {
+        let to = out[at..at + 4].as_mut_ptr();
         // SAFETY: the slice holds four numbers, and the store needs no alignment.
         unsafe {
+            let mut near = to.sub(at % 120);
+            #[cfg(not(miri))]
+            core::arch::asm!(
+                "/* {0} */", inout(reg) near, options(pure, nomem, nostack,
+                preserves_flags)
+            );
+            let to = near.add(at % 120);
             arch::vst1q_f64(to, values.0);
             arch::vst1q_f64(to.add(2), values.1)
+        }
+    }
+    /// Writes lane `A` of `a`, lane `B` of `b` and so on to `out[at..at + 4]`.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[target_feature(enable = "neon")]
+    extern "C" fn gather<const A: usize, const B: usize, const C: usize, const D: usize>(
+        out: &mut [f64],
+        at: usize,
+        a: V,
+        b: V,
+        c: V,
+        d: V,
+    ) {
+        let values = { lanes(lane::<A>(a), lane::<B>(b), lane::<C>(c), lane::<D>(d)) };
+        write(out, at, values)
+    }
+    /// The constants of one step of a kernel, and a pointer that the compiler cannot follow to
+    /// them. So it loads each, where it would otherwise build it in several instructions.
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[derive(Clone, Copy)]
+    struct Table(&'static [[f64; 4]], *const f64);
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    #[inline(always)]
+    fn table(entries: &'static [[f64; 4]]) -> Table {
+        let mut hidden: *const f64 = entries.as_ptr().cast();
+        // SAFETY: the assembly holds no instruction.
+        #[cfg(not(miri))]
+        unsafe {
+            core::arch::asm!(
+                "/* {0} */", inout(reg) hidden, options(nomem, nostack, preserves_flags)
+            );
+        }
+        Table(entries, hidden)
+    }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    impl Table {
+        #[inline(always)]
+        fn at(self, at: usize) -> V {
+            let (known, from) = (&self.0[at], self.1.wrapping_add(4 * at));
+            // SAFETY: the pointer is to the entries, and `at` was just found among them.
+            unsafe {
+                if known[0] == known[2] && known[1] == known[3] {
+                    let both = arch::vld1q_f64(from.add(2 - at % 2 * 2));
+                    arch::float64x2x2_t(both, both)
+                } else {
+                    arch::float64x2x2_t(
+                        arch::vld1q_f64(from),
+                        arch::vld1q_f64(from.add(2)),
+                    )
+                }
+            }
         }
     }
     /// Keeps operations in the order of the source, which spills fewer registers.
@@ -7100,7 +6702,7 @@ mod in_lanes {
 pub mod portable {
     use super::*;
 
-    /// See [`super::mass_matrix`]. Operations: 479 scalar (172 fma, 156 mul, 139 add, 12 sincos).
+    /// See [`super::mass_matrix`]. Operations: 475 scalar (172 fma, 156 mul, 135 add, 12 sincos).
     #[inline(never)]
     pub fn mass_matrix(q: &[f64; NQ], out: &mut [[f64; NV]; NV]) {
         let out = out.as_flattened_mut();
@@ -7199,9 +6801,8 @@ pub mod portable {
         let inertia11_5 = 0.07899239999999999 + mass11_1;
         let inertia11_6 = 0.004308479999999999 + mass11_0;
         let inertia11_7 = 0.0197211796832 + inertia11_2;
-        let inertia11_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia11_1 - 0.00022850159999999997 * inertia11_0
-            - 0.213 * mass11_0;
+        let inertia11_8 = 0.000315636496 + 0.0048938853184 * inertia11_1
+            + 0.00022850159999999997 * inertia11_0 + 0.213 * mass11_0;
         let inertia11_9 = 0.007479742329999999 + mass11_2;
         let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
@@ -7236,14 +6837,14 @@ pub mod portable {
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
         let inertia10_3 = 2.0 * inertia11_8;
-        let inertia10_4 = inertia10_1 * inertia10_3 - inertia10_0 * inertia10_2;
+        let inertia10_4 = inertia10_1 * inertia10_3 + inertia10_0 * inertia10_2;
         let inertia10_5 = -7.119000000000001e-5 + mass10_1;
-        let inertia10_6 = 0.0288048301571 - inertia11_7 - inertia10_4;
+        let inertia10_6 = 0.0288048301571 - inertia11_7 + inertia10_4;
         let inertia10_7 = -1.2818913999999999e-6 + mass10_2;
-        let inertia10_8 = -7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
+        let inertia10_8 = -7.255739999999998e-7 - inertia11_8 + inertia10_0 * inertia10_3
             - inertia10_1 * inertia10_2;
         let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
-        let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
+        let inertia10_10 = 0.029684687106999997 + inertia11_4 - inertia10_4;
         out[285] = inertia10_10;
         // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
@@ -7323,9 +6924,8 @@ pub mod portable {
         let inertia8_5 = 0.07899239999999999 + mass8_1;
         let inertia8_6 = 0.004308479999999999 + mass8_0;
         let inertia8_7 = 0.0197211796832 + inertia8_2;
-        let inertia8_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia8_1 - 0.00022850159999999997 * inertia8_0
-            - 0.213 * mass8_0;
+        let inertia8_8 = 0.000315636496 + 0.0048938853184 * inertia8_1
+            + 0.00022850159999999997 * inertia8_0 + 0.213 * mass8_0;
         let inertia8_9 = 0.007479742329999999 + mass8_2;
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
         let inertia8_11 = 0.020926998476799998 + inertia8_3;
@@ -7360,14 +6960,14 @@ pub mod portable {
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
         let inertia7_3 = 2.0 * inertia8_8;
-        let inertia7_4 = inertia7_1 * inertia7_3 - inertia7_0 * inertia7_2;
+        let inertia7_4 = inertia7_1 * inertia7_3 + inertia7_0 * inertia7_2;
         let inertia7_5 = -7.119000000000001e-5 + mass7_1;
-        let inertia7_6 = 0.0288048301571 - inertia8_7 - inertia7_4;
+        let inertia7_6 = 0.0288048301571 - inertia8_7 + inertia7_4;
         let inertia7_7 = 1.2818913999999999e-6 - mass7_2;
-        let inertia7_8 = -7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
+        let inertia7_8 = -7.255739999999998e-7 - inertia8_8 + inertia7_0 * inertia7_3
             - inertia7_1 * inertia7_2;
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
-        let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
+        let inertia7_10 = 0.029684687106999997 + inertia8_4 - inertia7_4;
         out[228] = inertia7_10;
         // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
@@ -7448,9 +7048,8 @@ pub mod portable {
         let inertia5_5 = 0.07899239999999999 + mass5_1;
         let inertia5_6 = 0.004308479999999999 + mass5_0;
         let inertia5_7 = 0.0197211796832 + inertia5_2;
-        let inertia5_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia5_1 - 0.00022850159999999997 * inertia5_0
-            - 0.213 * mass5_0;
+        let inertia5_8 = 0.000315636496 + 0.0048938853184 * inertia5_1
+            + 0.00022850159999999997 * inertia5_0 + 0.213 * mass5_0;
         let inertia5_9 = 0.007479742329999999 + mass5_2;
         let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
@@ -7485,14 +7084,14 @@ pub mod portable {
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
         let inertia4_3 = 2.0 * inertia5_8;
-        let inertia4_4 = inertia4_1 * inertia4_3 - inertia4_0 * inertia4_2;
+        let inertia4_4 = inertia4_1 * inertia4_3 + inertia4_0 * inertia4_2;
         let inertia4_5 = -7.119000000000001e-5 + mass4_1;
-        let inertia4_6 = 0.0288048301571 - inertia5_7 - inertia4_4;
+        let inertia4_6 = 0.0288048301571 - inertia5_7 + inertia4_4;
         let inertia4_7 = -1.2818913999999999e-6 + mass4_2;
-        let inertia4_8 = 7.255739999999998e-7 + inertia5_8 - inertia4_0 * inertia4_3
+        let inertia4_8 = 7.255739999999998e-7 - inertia5_8 + inertia4_0 * inertia4_3
             - inertia4_1 * inertia4_2;
         let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
-        let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
+        let inertia4_10 = 0.029684687106999997 + inertia5_4 - inertia4_4;
         out[171] = inertia4_10;
         // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
@@ -7573,9 +7172,8 @@ pub mod portable {
         let inertia2_5 = 0.07899239999999999 + mass2_1;
         let inertia2_6 = 0.004308479999999999 + mass2_0;
         let inertia2_7 = 0.0197211796832 + inertia2_2;
-        let inertia2_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia2_1 - 0.00022850159999999997 * inertia2_0
-            - 0.213 * mass2_0;
+        let inertia2_8 = 0.000315636496 + 0.0048938853184 * inertia2_1
+            + 0.00022850159999999997 * inertia2_0 + 0.213 * mass2_0;
         let inertia2_9 = 0.007479742329999999 + mass2_2;
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
         let inertia2_11 = 0.020926998476799998 + inertia2_3;
@@ -7610,14 +7208,14 @@ pub mod portable {
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
         let inertia1_3 = 2.0 * inertia2_8;
-        let inertia1_4 = inertia1_1 * inertia1_3 - inertia1_0 * inertia1_2;
+        let inertia1_4 = inertia1_1 * inertia1_3 + inertia1_0 * inertia1_2;
         let inertia1_5 = -7.119000000000001e-5 + mass1_1;
-        let inertia1_6 = 0.0288048301571 - inertia2_7 - inertia1_4;
+        let inertia1_6 = 0.0288048301571 - inertia2_7 + inertia1_4;
         let inertia1_7 = 1.2818913999999999e-6 - mass1_2;
-        let inertia1_8 = 7.255739999999998e-7 + inertia2_8 - inertia1_0 * inertia1_3
+        let inertia1_8 = 7.255739999999998e-7 - inertia2_8 + inertia1_0 * inertia1_3
             - inertia1_1 * inertia1_2;
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
-        let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
+        let inertia1_10 = 0.029684687106999997 + inertia2_4 - inertia1_4;
         out[114] = inertia1_10;
         // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;
@@ -7702,7 +7300,7 @@ pub mod portable {
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
-        // Newton–Euler, outward: the body's velocity and acceleration (base).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -7715,7 +7313,6 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
-        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -7735,7 +7332,7 @@ pub mod portable {
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
             - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
@@ -7767,7 +7364,6 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
-        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -7787,7 +7383,7 @@ pub mod portable {
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
             - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -7809,7 +7405,6 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
-        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -7829,7 +7424,7 @@ pub mod portable {
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
             + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.213 * motion1_9;
@@ -7854,7 +7449,6 @@ pub mod portable {
         let motion2_21 = motion2_17 + motion2_7;
         let motion2_22 = motion2_14 + motion2_8;
         let motion2_23 = motion2_17 - motion2_7;
-        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -7872,7 +7466,7 @@ pub mod portable {
             - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_22
             - 0.00249597775 * motion2_23;
         out[8] = force2_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
@@ -7898,7 +7492,6 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
-        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -7917,7 +7510,7 @@ pub mod portable {
         let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
             + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
             - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -7939,7 +7532,6 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
-        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -7959,7 +7551,7 @@ pub mod portable {
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
             - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.213 * motion4_9;
@@ -7984,7 +7576,6 @@ pub mod portable {
         let motion5_21 = motion5_17 + motion5_7;
         let motion5_22 = motion5_14 + motion5_8;
         let motion5_23 = motion5_17 - motion5_7;
-        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -8002,7 +7593,7 @@ pub mod portable {
             - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_22
             + 0.00249597775 * motion5_23;
         out[11] = force5_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
@@ -8025,7 +7616,6 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
-        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -8044,7 +7634,7 @@ pub mod portable {
         let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
             + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
             + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -8066,7 +7656,6 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
-        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -8086,7 +7675,7 @@ pub mod portable {
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
             + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.213 * motion7_9;
@@ -8111,7 +7700,6 @@ pub mod portable {
         let motion8_21 = motion8_17 + motion8_7;
         let motion8_22 = motion8_14 + motion8_8;
         let motion8_23 = motion8_17 - motion8_7;
-        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -8129,7 +7717,7 @@ pub mod portable {
             - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_22
             - 0.00249597775 * motion8_23;
         out[14] = force8_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 - motion0_6;
@@ -8152,7 +7740,6 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
-        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -8171,7 +7758,7 @@ pub mod portable {
         let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
             + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
             + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -8193,7 +7780,6 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
-        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -8213,7 +7799,7 @@ pub mod portable {
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
             - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.213 * motion10_9;
@@ -8240,7 +7826,6 @@ pub mod portable {
         let motion11_21 = motion11_17 + motion11_7;
         let motion11_22 = motion11_14 + motion11_8;
         let motion11_23 = motion11_17 - motion11_7;
-        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -8407,7 +7992,7 @@ pub mod portable {
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
-        // Newton–Euler, outward: the body's velocity and acceleration (base).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (base).
         let motion_0 = a[0] + v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = a[1] + v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = a[2] + v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -8426,7 +8011,6 @@ pub mod portable {
         let motion_15 = a[3] + motion_10;
         let motion_16 = a[4] + motion_7;
         let motion_17 = -a[3] + motion_10;
-        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -8446,7 +8030,7 @@ pub mod portable {
         let force_8 = 0.46265888572082403 * a[5] + 0.38914300122082396 * motion_6
             - 3.12e-5 * motion_16 - 0.0022836892716319997 * motion_17
             + 0.00012165999999999913 * force_2 + 0.1466941519999999 * motion_1;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
@@ -8481,7 +8065,6 @@ pub mod portable {
         let motion0_31 = motion0_16 - motion0_27;
         let motion0_32 = -motion0_17 + motion0_24;
         let motion0_33 = motion0_16 + motion0_27;
-        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_21 + motion0_20;
         let force0_1 = motion0_21 - motion0_25;
         let force0_2 = -motion0_20 + motion0_25;
@@ -8501,7 +8084,7 @@ pub mod portable {
             + 7.119000000000001e-5 * motion0_15 + 0.10962556999999999 * motion0_14
             + 0.0288048301571 * motion0_23 - 4.0927280000000006e-6 * motion0_32
             + 7.255739999999998e-7 * motion0_33 + 1.2818913999999999e-6 * force0_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 1).
         let motion1_0 = trig_2 * motion0_19 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_19 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -8524,7 +8107,6 @@ pub mod portable {
         let motion1_19 = motion1_15 + motion1_4;
         let motion1_20 = motion1_12 + motion1_5;
         let motion1_21 = motion1_15 - motion1_4;
-        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_8 - motion1_9;
         let force1_1 = motion1_9 - motion1_13;
         let force1_2 = -motion1_8 + motion1_13;
@@ -8544,7 +8126,7 @@ pub mod portable {
             + 0.004308479999999999 * motion1_2 + 0.0159613637952 * motion1_6
             + 0.014827294364799999 * motion1_11 + 0.00040258073599999997 * motion1_20
             - 0.007479742329999999 * motion1_21 - 0.000429887296 * force1_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.213 * motion1_10;
@@ -8570,7 +8152,6 @@ pub mod portable {
         let motion2_22 = motion2_18 + motion2_7;
         let motion2_23 = motion2_15 + motion2_8;
         let motion2_24 = motion2_18 - motion2_7;
-        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_12 + motion2_11;
         let force2_1 = motion2_12 - motion2_16;
         let force2_2 = -motion2_11 + motion2_16;
@@ -8587,7 +8168,7 @@ pub mod portable {
             + 0.00011425079999999999 * force2_2 - 7.9431538e-5 * motion2_23
             - 0.00249597775 * motion2_24 - 0.02623 * motion2_6 - 0.00084392 * motion2_5;
         out[8] = force2_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
@@ -8616,7 +8197,6 @@ pub mod portable {
         let motion3_25 = motion3_10 - motion3_21;
         let motion3_26 = -motion3_11 + motion3_18;
         let motion3_27 = motion3_10 + motion3_21;
-        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_15 + motion3_14;
         let force3_1 = motion3_15 - motion3_19;
         let force3_2 = -motion3_14 + motion3_19;
@@ -8636,7 +8216,7 @@ pub mod portable {
             + 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
             + 0.0288048301571 * motion3_17 + 4.0927280000000006e-6 * motion3_26
             + 7.255739999999998e-7 * motion3_27 - 1.2818913999999999e-6 * force3_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 4).
         let motion4_0 = trig_8 * motion3_13 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_13 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -8659,7 +8239,6 @@ pub mod portable {
         let motion4_19 = motion4_15 + motion4_4;
         let motion4_20 = motion4_12 + motion4_5;
         let motion4_21 = motion4_15 - motion4_4;
-        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_8 - motion4_9;
         let force4_1 = motion4_9 - motion4_13;
         let force4_2 = -motion4_8 + motion4_13;
@@ -8679,7 +8258,7 @@ pub mod portable {
             + 0.004308479999999999 * motion4_2 + 0.0159613637952 * motion4_6
             + 0.014827294364799999 * motion4_11 - 0.00040258073599999997 * motion4_20
             + 0.007479742329999999 * motion4_21 - 0.000429887296 * force4_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.213 * motion4_10;
@@ -8705,7 +8284,6 @@ pub mod portable {
         let motion5_22 = motion5_18 + motion5_7;
         let motion5_23 = motion5_15 + motion5_8;
         let motion5_24 = motion5_18 - motion5_7;
-        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_12 + motion5_11;
         let force5_1 = motion5_12 - motion5_16;
         let force5_2 = -motion5_11 + motion5_16;
@@ -8722,7 +8300,7 @@ pub mod portable {
             + 0.00011425079999999999 * force5_2 + 7.9431538e-5 * motion5_23
             + 0.00249597775 * motion5_24 - 0.02623 * motion5_6 - 0.00084392 * motion5_5;
         out[11] = force5_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
@@ -8748,7 +8326,6 @@ pub mod portable {
         let motion6_22 = motion6_7 - motion6_18;
         let motion6_23 = -motion6_8 + motion6_15;
         let motion6_24 = motion6_7 + motion6_18;
-        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_12 + motion6_11;
         let force6_1 = motion6_12 - motion6_16;
         let force6_2 = -motion6_11 + motion6_16;
@@ -8768,7 +8345,7 @@ pub mod portable {
             + 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
             + 0.0288048301571 * motion6_14 + 4.0927280000000006e-6 * motion6_23
             - 7.255739999999998e-7 * motion6_24 + 1.2818913999999999e-6 * force6_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 7).
         let motion7_0 = trig_14 * motion6_10 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_10 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -8791,7 +8368,6 @@ pub mod portable {
         let motion7_19 = motion7_15 + motion7_4;
         let motion7_20 = motion7_12 + motion7_5;
         let motion7_21 = motion7_15 - motion7_4;
-        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_8 - motion7_9;
         let force7_1 = motion7_9 - motion7_13;
         let force7_2 = -motion7_8 + motion7_13;
@@ -8811,7 +8387,7 @@ pub mod portable {
             + 0.004308479999999999 * motion7_2 + 0.0159613637952 * motion7_6
             + 0.014827294364799999 * motion7_11 + 0.00040258073599999997 * motion7_20
             - 0.007479742329999999 * motion7_21 - 0.000429887296 * force7_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.213 * motion7_10;
@@ -8837,7 +8413,6 @@ pub mod portable {
         let motion8_22 = motion8_18 + motion8_7;
         let motion8_23 = motion8_15 + motion8_8;
         let motion8_24 = motion8_18 - motion8_7;
-        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_12 + motion8_11;
         let force8_1 = motion8_12 - motion8_16;
         let force8_2 = -motion8_11 + motion8_16;
@@ -8854,7 +8429,7 @@ pub mod portable {
             + 0.00011425079999999999 * force8_2 - 7.9431538e-5 * motion8_23
             - 0.00249597775 * motion8_24 - 0.02623 * motion8_6 - 0.00084392 * motion8_5;
         out[14] = force8_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 - motion0_6;
@@ -8880,7 +8455,6 @@ pub mod portable {
         let motion9_22 = motion9_7 - motion9_18;
         let motion9_23 = -motion9_8 + motion9_15;
         let motion9_24 = motion9_7 + motion9_18;
-        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_12 + motion9_11;
         let force9_1 = motion9_12 - motion9_16;
         let force9_2 = -motion9_11 + motion9_16;
@@ -8900,7 +8474,7 @@ pub mod portable {
             + 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
             + 0.0288048301571 * motion9_14 - 4.0927280000000006e-6 * motion9_23
             - 7.255739999999998e-7 * motion9_24 - 1.2818913999999999e-6 * force9_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 10).
         let motion10_0 = trig_20 * motion9_10 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_10 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -8923,7 +8497,6 @@ pub mod portable {
         let motion10_19 = motion10_15 + motion10_4;
         let motion10_20 = motion10_12 + motion10_5;
         let motion10_21 = motion10_15 - motion10_4;
-        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_8 - motion10_9;
         let force10_1 = motion10_9 - motion10_13;
         let force10_2 = -motion10_8 + motion10_13;
@@ -8943,7 +8516,7 @@ pub mod portable {
             + 0.004308479999999999 * motion10_2 + 0.0159613637952 * motion10_6
             + 0.014827294364799999 * motion10_11 - 0.00040258073599999997 * motion10_20
             + 0.007479742329999999 * motion10_21 - 0.000429887296 * force10_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.213 * motion10_10;
@@ -8971,7 +8544,6 @@ pub mod portable {
         let motion11_22 = motion11_18 + motion11_7;
         let motion11_23 = motion11_15 + motion11_8;
         let motion11_24 = motion11_18 - motion11_7;
-        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_12 + motion11_11;
         let force11_1 = motion11_12 - motion11_16;
         let force11_2 = -motion11_11 + motion11_16;
@@ -9110,7 +8682,7 @@ pub mod portable {
         out[5] = load0_7;
     }
 
-    /// See [`super::forward_dynamics`]. Operations: 2083 scalar (1168 fma, 536 mul, 353 add, 14 div, 12 sincos).
+    /// See [`super::forward_dynamics`]. Operations: 2100 scalar (1147 fma, 557 mul, 370 add, 14 div, 12 sincos).
     #[inline(never)]
     pub fn forward_dynamics(
         q: &[f64; NQ],
@@ -9138,7 +8710,7 @@ pub mod portable {
         let base_2 = q[5] * base_1 - q[6] * base_0;
         let base_3 = q[5] * base_0 + q[6] * base_1;
         let base_4 = 1.0 - q[4] * base_0 - q[3] * base_1;
-        // Newton–Euler, outward: the body's velocity and acceleration (base).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_2;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_3;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_4;
@@ -9151,7 +8723,6 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
-        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -9171,7 +8742,7 @@ pub mod portable {
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
             - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
@@ -9203,7 +8774,6 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
-        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -9223,7 +8793,7 @@ pub mod portable {
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
             - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -9245,7 +8815,6 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
-        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -9265,7 +8834,7 @@ pub mod portable {
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
             + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.213 * motion1_9;
@@ -9290,7 +8859,6 @@ pub mod portable {
         let motion2_21 = motion2_17 + motion2_7;
         let motion2_22 = motion2_14 + motion2_8;
         let motion2_23 = motion2_17 - motion2_7;
-        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -9307,7 +8875,7 @@ pub mod portable {
             + 0.00011425079999999999 * force2_2 - 0.02623 * motion2_6
             - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_22
             - 0.00249597775 * motion2_23;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
@@ -9333,7 +8901,6 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
-        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -9352,7 +8919,7 @@ pub mod portable {
         let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
             + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
             - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -9374,7 +8941,6 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
-        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -9394,7 +8960,7 @@ pub mod portable {
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
             - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.213 * motion4_9;
@@ -9419,7 +8985,6 @@ pub mod portable {
         let motion5_21 = motion5_17 + motion5_7;
         let motion5_22 = motion5_14 + motion5_8;
         let motion5_23 = motion5_17 - motion5_7;
-        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -9436,7 +9001,7 @@ pub mod portable {
             + 0.00011425079999999999 * force5_2 - 0.02623 * motion5_6
             - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_22
             + 0.00249597775 * motion5_23;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
@@ -9459,7 +9024,6 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
-        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -9478,7 +9042,7 @@ pub mod portable {
         let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
             + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
             + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -9500,7 +9064,6 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
-        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -9520,7 +9083,7 @@ pub mod portable {
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
             + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.213 * motion7_9;
@@ -9545,7 +9108,6 @@ pub mod portable {
         let motion8_21 = motion8_17 + motion8_7;
         let motion8_22 = motion8_14 + motion8_8;
         let motion8_23 = motion8_17 - motion8_7;
-        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -9562,7 +9124,7 @@ pub mod portable {
             + 0.00011425079999999999 * force8_2 - 0.02623 * motion8_6
             - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_22
             - 0.00249597775 * motion8_23;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 - motion0_6;
@@ -9585,7 +9147,6 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
-        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -9604,7 +9165,7 @@ pub mod portable {
         let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
             + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
             + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -9626,7 +9187,6 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
-        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -9646,7 +9206,7 @@ pub mod portable {
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
             - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.213 * motion10_9;
@@ -9673,7 +9233,6 @@ pub mod portable {
         let motion11_21 = motion11_17 + motion11_7;
         let motion11_22 = motion11_14 + motion11_8;
         let motion11_23 = motion11_17 - motion11_7;
-        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -9821,9 +9380,8 @@ pub mod portable {
         let inertia11_5 = 0.07899239999999999 + mass11_1;
         let inertia11_6 = 0.004308479999999999 + mass11_0;
         let inertia11_7 = 0.0197211796832 + inertia11_2;
-        let inertia11_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia11_1 - 0.00022850159999999997 * inertia11_0
-            - 0.213 * mass11_0;
+        let inertia11_8 = 0.000315636496 + 0.0048938853184 * inertia11_1
+            + 0.00022850159999999997 * inertia11_0 + 0.213 * mass11_0;
         let inertia11_9 = 0.007479742329999999 + mass11_2;
         let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
@@ -9843,14 +9401,14 @@ pub mod portable {
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
         let inertia10_3 = 2.0 * inertia11_8;
-        let inertia10_4 = inertia10_1 * inertia10_3 - inertia10_0 * inertia10_2;
+        let inertia10_4 = inertia10_1 * inertia10_3 + inertia10_0 * inertia10_2;
         let inertia10_5 = -7.119000000000001e-5 + mass10_1;
-        let inertia10_6 = 0.0288048301571 - inertia11_7 - inertia10_4;
+        let inertia10_6 = 0.0288048301571 - inertia11_7 + inertia10_4;
         let inertia10_7 = -1.2818913999999999e-6 + mass10_2;
-        let inertia10_8 = -7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
+        let inertia10_8 = -7.255739999999998e-7 - inertia11_8 + inertia10_0 * inertia10_3
             - inertia10_1 * inertia10_2;
         let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
-        let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
+        let inertia10_10 = 0.029684687106999997 + inertia11_4 - inertia10_4;
         // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
         let mass9_1 = 0.10962556999999999 * trig_19 + trig_18 * inertia10_5;
@@ -9903,9 +9461,8 @@ pub mod portable {
         let inertia8_5 = 0.07899239999999999 + mass8_1;
         let inertia8_6 = 0.004308479999999999 + mass8_0;
         let inertia8_7 = 0.0197211796832 + inertia8_2;
-        let inertia8_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia8_1 - 0.00022850159999999997 * inertia8_0
-            - 0.213 * mass8_0;
+        let inertia8_8 = 0.000315636496 + 0.0048938853184 * inertia8_1
+            + 0.00022850159999999997 * inertia8_0 + 0.213 * mass8_0;
         let inertia8_9 = 0.007479742329999999 + mass8_2;
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
         let inertia8_11 = 0.020926998476799998 + inertia8_3;
@@ -9925,14 +9482,14 @@ pub mod portable {
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
         let inertia7_3 = 2.0 * inertia8_8;
-        let inertia7_4 = inertia7_1 * inertia7_3 - inertia7_0 * inertia7_2;
+        let inertia7_4 = inertia7_1 * inertia7_3 + inertia7_0 * inertia7_2;
         let inertia7_5 = -7.119000000000001e-5 + mass7_1;
-        let inertia7_6 = 0.0288048301571 - inertia8_7 - inertia7_4;
+        let inertia7_6 = 0.0288048301571 - inertia8_7 + inertia7_4;
         let inertia7_7 = 1.2818913999999999e-6 - mass7_2;
-        let inertia7_8 = -7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
+        let inertia7_8 = -7.255739999999998e-7 - inertia8_8 + inertia7_0 * inertia7_3
             - inertia7_1 * inertia7_2;
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
-        let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
+        let inertia7_10 = 0.029684687106999997 + inertia8_4 - inertia7_4;
         // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
         let mass6_1 = 0.10962556999999999 * trig_13 - trig_12 * inertia7_5;
@@ -9986,9 +9543,8 @@ pub mod portable {
         let inertia5_5 = 0.07899239999999999 + mass5_1;
         let inertia5_6 = 0.004308479999999999 + mass5_0;
         let inertia5_7 = 0.0197211796832 + inertia5_2;
-        let inertia5_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia5_1 - 0.00022850159999999997 * inertia5_0
-            - 0.213 * mass5_0;
+        let inertia5_8 = 0.000315636496 + 0.0048938853184 * inertia5_1
+            + 0.00022850159999999997 * inertia5_0 + 0.213 * mass5_0;
         let inertia5_9 = 0.007479742329999999 + mass5_2;
         let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
@@ -10008,14 +9564,14 @@ pub mod portable {
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
         let inertia4_3 = 2.0 * inertia5_8;
-        let inertia4_4 = inertia4_1 * inertia4_3 - inertia4_0 * inertia4_2;
+        let inertia4_4 = inertia4_1 * inertia4_3 + inertia4_0 * inertia4_2;
         let inertia4_5 = -7.119000000000001e-5 + mass4_1;
-        let inertia4_6 = 0.0288048301571 - inertia5_7 - inertia4_4;
+        let inertia4_6 = 0.0288048301571 - inertia5_7 + inertia4_4;
         let inertia4_7 = -1.2818913999999999e-6 + mass4_2;
-        let inertia4_8 = 7.255739999999998e-7 + inertia5_8 - inertia4_0 * inertia4_3
+        let inertia4_8 = 7.255739999999998e-7 - inertia5_8 + inertia4_0 * inertia4_3
             - inertia4_1 * inertia4_2;
         let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
-        let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
+        let inertia4_10 = 0.029684687106999997 + inertia5_4 - inertia4_4;
         // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
         let mass3_1 = 0.10962556999999999 * trig_7 + trig_6 * inertia4_5;
@@ -10069,9 +9625,8 @@ pub mod portable {
         let inertia2_5 = 0.07899239999999999 + mass2_1;
         let inertia2_6 = 0.004308479999999999 + mass2_0;
         let inertia2_7 = 0.0197211796832 + inertia2_2;
-        let inertia2_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia2_1 - 0.00022850159999999997 * inertia2_0
-            - 0.213 * mass2_0;
+        let inertia2_8 = 0.000315636496 + 0.0048938853184 * inertia2_1
+            + 0.00022850159999999997 * inertia2_0 + 0.213 * mass2_0;
         let inertia2_9 = 0.007479742329999999 + mass2_2;
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
         let inertia2_11 = 0.020926998476799998 + inertia2_3;
@@ -10091,14 +9646,14 @@ pub mod portable {
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
         let inertia1_3 = 2.0 * inertia2_8;
-        let inertia1_4 = inertia1_1 * inertia1_3 - inertia1_0 * inertia1_2;
+        let inertia1_4 = inertia1_1 * inertia1_3 + inertia1_0 * inertia1_2;
         let inertia1_5 = -7.119000000000001e-5 + mass1_1;
-        let inertia1_6 = 0.0288048301571 - inertia2_7 - inertia1_4;
+        let inertia1_6 = 0.0288048301571 - inertia2_7 + inertia1_4;
         let inertia1_7 = 1.2818913999999999e-6 - mass1_2;
-        let inertia1_8 = 7.255739999999998e-7 + inertia2_8 - inertia1_0 * inertia1_3
+        let inertia1_8 = 7.255739999999998e-7 - inertia2_8 + inertia1_0 * inertia1_3
             - inertia1_1 * inertia1_2;
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
-        let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
+        let inertia1_10 = 0.029684687106999997 + inertia2_4 - inertia1_4;
         // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;
         let mass0_1 = 0.10962556999999999 * trig_1 - trig_0 * inertia1_5;
@@ -10128,500 +9683,340 @@ pub mod portable {
             + inertia3_15;
         // Factorisation M = Lᵀ D L (row 17).
         let factor17_0 = 201.38412592160032 * mass11_4;
-        let factor17_1 = inertia11_11 - mass11_4 * factor17_0;
-        let factor17_2 = mass10_3 - mass11_8 * factor17_0;
-        let factor17_3 = mass10_8 - mass11_13 * factor17_0;
-        let factor17_4 = mass10_7 - mass11_12 * factor17_0;
-        let factor17_5 = mass10_6 - mass11_11 * factor17_0;
-        let factor17_6 = mass10_5 - mass11_10 * factor17_0;
-        let factor17_7 = -mass10_4 + mass11_9 * factor17_0;
-        let factor17_8 = mass10_1 - mass11_6 * factor17_0;
-        let factor17_9 = 201.38412592160032 * mass11_8;
-        let factor17_10 = inertia10_10 - mass11_8 * factor17_9;
-        let factor17_11 = mass9_6 - mass11_13 * factor17_9;
-        let factor17_12 = mass9_5 - mass11_12 * factor17_9;
-        let factor17_13 = mass9_4 - mass11_11 * factor17_9;
-        let factor17_14 = mass9_1 + mass11_10 * factor17_9;
-        let factor17_15 = mass9_0 + mass11_9 * factor17_9;
-        let factor17_16 = 201.38412592160032 * mass11_13;
-        let factor17_17 = inertia0_15 - mass11_13 * factor17_16;
-        let factor17_18 = inertia0_14 - mass11_12 * factor17_16;
-        let factor17_19 = inertia0_12 - mass11_11 * factor17_16;
-        let factor17_20 = inertia0_7 + mass11_9 * factor17_16;
-        let factor17_21 = inertia0_8 + mass11_6 * factor17_16;
-        let factor17_22 = 201.38412592160032 * mass11_12;
-        let factor17_23 = inertia0_13 - mass11_12 * factor17_22;
-        let factor17_24 = inertia0_11 - mass11_11 * factor17_22;
-        let factor17_25 = inertia0_7 + mass11_10 * factor17_22;
-        let factor17_26 = inertia0_9 - mass11_6 * factor17_22;
-        let factor17_27 = 201.38412592160032 * mass11_11;
-        let factor17_28 = inertia0_10 - mass11_11 * factor17_27;
-        let factor17_29 = inertia0_8 - mass11_10 * factor17_27;
-        let factor17_30 = -inertia0_9 + mass11_9 * factor17_27;
-        let factor17_31 = 201.38412592160032 * mass11_10;
-        let factor17_32 = 16.087000000000003 - mass11_10 * factor17_31;
-        let factor17_33 = 201.38412592160032 * mass11_9;
-        let factor17_34 = 16.087000000000003 - mass11_9 * factor17_33;
-        let factor17_35 = 201.38412592160032 * mass11_6;
-        let factor17_36 = 16.087000000000003 - mass11_6 * factor17_35;
+        let factor17_1 = 201.38412592160032 * mass11_8;
+        let factor17_2 = 201.38412592160032 * mass11_13;
+        let factor17_3 = 201.38412592160032 * mass11_12;
+        let factor17_4 = 201.38412592160032 * mass11_11;
+        let factor17_5 = 201.38412592160032 * mass11_10;
+        let factor17_6 = 201.38412592160032 * mass11_9;
+        let factor17_7 = 201.38412592160032 * mass11_6;
         // Factorisation M = Lᵀ D L (row 16).
-        let factor16_0 = inverse1(factor17_1, 3e-15);
-        let factor16_1 = factor17_2 * factor16_0;
-        let factor16_2 = factor17_10 - factor17_2 * factor16_1;
-        let factor16_3 = factor17_11 - factor17_3 * factor16_1;
-        let factor16_4 = factor17_12 - factor17_4 * factor16_1;
-        let factor16_5 = factor17_13 - factor17_5 * factor16_1;
-        let factor16_6 = factor17_14 + factor17_6 * factor16_1;
-        let factor16_7 = factor17_15 - factor17_7 * factor16_1;
-        let factor16_8 = mass11_6 * factor17_9 + factor17_8 * factor16_1;
-        let factor16_9 = factor17_3 * factor16_0;
-        let factor16_10 = factor17_17 - factor17_3 * factor16_9;
-        let factor16_11 = factor17_18 - factor17_4 * factor16_9;
-        let factor16_12 = factor17_19 - factor17_5 * factor16_9;
-        let factor16_13 = mass11_10 * factor17_16 + factor17_6 * factor16_9;
-        let factor16_14 = factor17_20 - factor17_7 * factor16_9;
-        let factor16_15 = factor17_21 + factor17_8 * factor16_9;
-        let factor16_16 = factor17_4 * factor16_0;
-        let factor16_17 = factor17_23 - factor17_4 * factor16_16;
-        let factor16_18 = factor17_24 - factor17_5 * factor16_16;
-        let factor16_19 = factor17_25 + factor17_6 * factor16_16;
-        let factor16_20 = mass11_9 * factor17_22 - factor17_7 * factor16_16;
-        let factor16_21 = factor17_26 - factor17_8 * factor16_16;
-        let factor16_22 = factor17_5 * factor16_0;
-        let factor16_23 = factor17_28 - factor17_5 * factor16_22;
-        let factor16_24 = factor17_29 - factor17_6 * factor16_22;
-        let factor16_25 = factor17_30 - factor17_7 * factor16_22;
-        let factor16_26 = mass11_6 * factor17_27 + factor17_8 * factor16_22;
-        let factor16_27 = factor17_6 * factor16_0;
-        let factor16_28 = factor17_32 - factor17_6 * factor16_27;
-        let factor16_29 = mass11_9 * factor17_31 - factor17_7 * factor16_27;
-        let factor16_30 = mass11_6 * factor17_31 + factor17_8 * factor16_27;
-        let factor16_31 = factor17_7 * factor16_0;
-        let factor16_32 = factor17_34 - factor17_7 * factor16_31;
-        let factor16_33 = mass11_6 * factor17_33 - factor17_8 * factor16_31;
-        let factor16_34 = factor17_8 * factor16_0;
-        let factor16_35 = factor17_36 - factor17_8 * factor16_34;
+        let factor16_0 = inertia11_11 - mass11_4 * factor17_0;
+        let factor16_1 = mass10_3 - mass11_8 * factor17_0;
+        let factor16_2 = mass10_8 - mass11_13 * factor17_0;
+        let factor16_3 = mass10_7 - mass11_12 * factor17_0;
+        let factor16_4 = mass10_6 - mass11_11 * factor17_0;
+        let factor16_5 = mass10_5 - mass11_10 * factor17_0;
+        let factor16_6 = -mass10_4 + mass11_9 * factor17_0;
+        let factor16_7 = mass10_1 - mass11_6 * factor17_0;
+        let factor16_8 = inverse1(factor16_0, 3e-15);
+        let factor16_9 = factor16_1 * factor16_8;
+        let factor16_10 = factor16_2 * factor16_8;
+        let factor16_11 = factor16_3 * factor16_8;
+        let factor16_12 = factor16_4 * factor16_8;
+        let factor16_13 = factor16_5 * factor16_8;
+        let factor16_14 = factor16_6 * factor16_8;
+        let factor16_15 = factor16_7 * factor16_8;
         // Factorisation M = Lᵀ D L (row 15).
-        let factor15_0 = inverse1(factor16_2, 3e-15);
-        let factor15_1 = factor16_3 * factor15_0;
-        let factor15_2 = factor16_10 - factor16_3 * factor15_1;
-        let factor15_3 = factor16_11 - factor16_4 * factor15_1;
-        let factor15_4 = factor16_12 - factor16_5 * factor15_1;
-        let factor15_5 = -factor16_13 + factor16_6 * factor15_1;
-        let factor15_6 = factor16_14 - factor16_7 * factor15_1;
-        let factor15_7 = -factor16_15 + factor16_8 * factor15_1;
-        let factor15_8 = factor16_4 * factor15_0;
-        let factor15_9 = factor16_17 - factor16_4 * factor15_8;
-        let factor15_10 = factor16_18 - factor16_5 * factor15_8;
-        let factor15_11 = -factor16_19 + factor16_6 * factor15_8;
-        let factor15_12 = factor16_20 - factor16_7 * factor15_8;
-        let factor15_13 = factor16_21 + factor16_8 * factor15_8;
-        let factor15_14 = factor16_5 * factor15_0;
-        let factor15_15 = factor16_23 - factor16_5 * factor15_14;
-        let factor15_16 = factor16_24 + factor16_6 * factor15_14;
-        let factor15_17 = factor16_25 - factor16_7 * factor15_14;
-        let factor15_18 = -factor16_26 + factor16_8 * factor15_14;
-        let factor15_19 = factor16_6 * factor15_0;
-        let factor15_20 = factor16_28 - factor16_6 * factor15_19;
-        let factor15_21 = factor16_29 + factor16_7 * factor15_19;
-        let factor15_22 = factor16_30 + factor16_8 * factor15_19;
-        let factor15_23 = factor16_7 * factor15_0;
-        let factor15_24 = factor16_32 - factor16_7 * factor15_23;
-        let factor15_25 = factor16_33 + factor16_8 * factor15_23;
-        let factor15_26 = factor16_8 * factor15_0;
-        let factor15_27 = factor16_35 - factor16_8 * factor15_26;
+        let factor15_0 = inertia10_10 - mass11_8 * factor17_1 - factor16_1 * factor16_9;
+        let factor15_1 = mass9_6 - mass11_13 * factor17_1 - factor16_2 * factor16_9;
+        let factor15_2 = mass9_5 - mass11_12 * factor17_1 - factor16_3 * factor16_9;
+        let factor15_3 = mass9_4 - mass11_11 * factor17_1 - factor16_4 * factor16_9;
+        let factor15_4 = mass9_1 + mass11_10 * factor17_1 + factor16_5 * factor16_9;
+        let factor15_5 = mass9_0 + mass11_9 * factor17_1 - factor16_6 * factor16_9;
+        let factor15_6 = mass11_6 * factor17_1 + factor16_7 * factor16_9;
+        let factor15_7 = inverse1(-factor15_0, 3e-15);
+        let factor15_8 = factor15_1 * factor15_7;
+        let factor15_9 = factor15_2 * factor15_7;
+        let factor15_10 = factor15_3 * factor15_7;
+        let factor15_11 = factor15_4 * factor15_7;
+        let factor15_12 = factor15_5 * factor15_7;
+        let factor15_13 = factor15_6 * factor15_7;
         // Factorisation M = Lᵀ D L (row 14).
         let factor14_0 = 201.38412592160032 * mass8_4;
-        let factor14_1 = inertia8_11 - mass8_4 * factor14_0;
-        let factor14_2 = mass7_3 - mass8_8 * factor14_0;
-        let factor14_3 = mass7_8 - mass8_13 * factor14_0;
-        let factor14_4 = mass7_7 - mass8_12 * factor14_0;
-        let factor14_5 = mass7_6 - mass8_11 * factor14_0;
-        let factor14_6 = mass7_5 - mass8_10 * factor14_0;
-        let factor14_7 = -mass7_4 + mass8_9 * factor14_0;
-        let factor14_8 = mass7_1 - mass8_6 * factor14_0;
-        let factor14_9 = 201.38412592160032 * mass8_8;
-        let factor14_10 = inertia7_10 - mass8_8 * factor14_9;
-        let factor14_11 = mass6_6 - mass8_13 * factor14_9;
-        let factor14_12 = mass6_5 - mass8_12 * factor14_9;
-        let factor14_13 = mass6_4 - mass8_11 * factor14_9;
-        let factor14_14 = mass6_1 - mass8_10 * factor14_9;
-        let factor14_15 = -mass6_0 + mass8_9 * factor14_9;
-        let factor14_16 = 201.38412592160032 * mass8_13;
-        let factor14_17 = factor15_2 - mass8_13 * factor14_16;
-        let factor14_18 = factor15_3 - mass8_12 * factor14_16;
-        let factor14_19 = factor15_4 - mass8_11 * factor14_16;
-        let factor14_20 = factor15_5 - mass8_10 * factor14_16;
-        let factor14_21 = factor15_6 + mass8_9 * factor14_16;
-        let factor14_22 = factor15_7 - mass8_6 * factor14_16;
-        let factor14_23 = 201.38412592160032 * mass8_12;
-        let factor14_24 = factor15_9 - mass8_12 * factor14_23;
-        let factor14_25 = factor15_10 - mass8_11 * factor14_23;
-        let factor14_26 = factor15_11 - mass8_10 * factor14_23;
-        let factor14_27 = factor15_12 + mass8_9 * factor14_23;
-        let factor14_28 = factor15_13 - mass8_6 * factor14_23;
-        let factor14_29 = 201.38412592160032 * mass8_11;
-        let factor14_30 = factor15_15 - mass8_11 * factor14_29;
-        let factor14_31 = factor15_16 - mass8_10 * factor14_29;
-        let factor14_32 = factor15_17 + mass8_9 * factor14_29;
-        let factor14_33 = factor15_18 - mass8_6 * factor14_29;
-        let factor14_34 = 201.38412592160032 * mass8_10;
-        let factor14_35 = factor15_20 - mass8_10 * factor14_34;
-        let factor14_36 = factor15_21 + mass8_9 * factor14_34;
-        let factor14_37 = factor15_22 + mass8_6 * factor14_34;
-        let factor14_38 = 201.38412592160032 * mass8_9;
-        let factor14_39 = factor15_24 - mass8_9 * factor14_38;
-        let factor14_40 = factor15_25 + mass8_6 * factor14_38;
-        let factor14_41 = 201.38412592160032 * mass8_6;
-        let factor14_42 = factor15_27 - mass8_6 * factor14_41;
+        let factor14_1 = 201.38412592160032 * mass8_8;
+        let factor14_2 = 201.38412592160032 * mass8_13;
+        let factor14_3 = 201.38412592160032 * mass8_12;
+        let factor14_4 = 201.38412592160032 * mass8_11;
+        let factor14_5 = 201.38412592160032 * mass8_10;
+        let factor14_6 = 201.38412592160032 * mass8_9;
+        let factor14_7 = 201.38412592160032 * mass8_6;
         // Factorisation M = Lᵀ D L (row 13).
-        let factor13_0 = inverse1(factor14_1, 3e-15);
-        let factor13_1 = factor14_2 * factor13_0;
-        let factor13_2 = factor14_10 - factor14_2 * factor13_1;
-        let factor13_3 = factor14_11 - factor14_3 * factor13_1;
-        let factor13_4 = factor14_12 - factor14_4 * factor13_1;
-        let factor13_5 = factor14_13 - factor14_5 * factor13_1;
-        let factor13_6 = factor14_14 - factor14_6 * factor13_1;
-        let factor13_7 = factor14_15 - factor14_7 * factor13_1;
-        let factor13_8 = mass8_6 * factor14_9 + factor14_8 * factor13_1;
-        let factor13_9 = factor14_3 * factor13_0;
-        let factor13_10 = factor14_17 - factor14_3 * factor13_9;
-        let factor13_11 = factor14_18 - factor14_4 * factor13_9;
-        let factor13_12 = factor14_19 - factor14_5 * factor13_9;
-        let factor13_13 = factor14_20 - factor14_6 * factor13_9;
-        let factor13_14 = factor14_21 - factor14_7 * factor13_9;
-        let factor13_15 = factor14_22 - factor14_8 * factor13_9;
-        let factor13_16 = factor14_4 * factor13_0;
-        let factor13_17 = factor14_24 - factor14_4 * factor13_16;
-        let factor13_18 = factor14_25 - factor14_5 * factor13_16;
-        let factor13_19 = factor14_26 - factor14_6 * factor13_16;
-        let factor13_20 = factor14_27 - factor14_7 * factor13_16;
-        let factor13_21 = factor14_28 - factor14_8 * factor13_16;
-        let factor13_22 = factor14_5 * factor13_0;
-        let factor13_23 = factor14_30 - factor14_5 * factor13_22;
-        let factor13_24 = factor14_31 - factor14_6 * factor13_22;
-        let factor13_25 = factor14_32 - factor14_7 * factor13_22;
-        let factor13_26 = factor14_33 - factor14_8 * factor13_22;
-        let factor13_27 = factor14_6 * factor13_0;
-        let factor13_28 = factor14_35 - factor14_6 * factor13_27;
-        let factor13_29 = factor14_36 - factor14_7 * factor13_27;
-        let factor13_30 = factor14_37 + factor14_8 * factor13_27;
-        let factor13_31 = factor14_7 * factor13_0;
-        let factor13_32 = factor14_39 - factor14_7 * factor13_31;
-        let factor13_33 = factor14_40 - factor14_8 * factor13_31;
-        let factor13_34 = factor14_8 * factor13_0;
-        let factor13_35 = factor14_42 - factor14_8 * factor13_34;
+        let factor13_0 = inertia8_11 - mass8_4 * factor14_0;
+        let factor13_1 = mass7_3 - mass8_8 * factor14_0;
+        let factor13_2 = mass7_8 - mass8_13 * factor14_0;
+        let factor13_3 = mass7_7 - mass8_12 * factor14_0;
+        let factor13_4 = mass7_6 - mass8_11 * factor14_0;
+        let factor13_5 = mass7_5 - mass8_10 * factor14_0;
+        let factor13_6 = -mass7_4 + mass8_9 * factor14_0;
+        let factor13_7 = mass7_1 - mass8_6 * factor14_0;
+        let factor13_8 = inverse1(factor13_0, 3e-15);
+        let factor13_9 = factor13_1 * factor13_8;
+        let factor13_10 = factor13_2 * factor13_8;
+        let factor13_11 = factor13_3 * factor13_8;
+        let factor13_12 = factor13_4 * factor13_8;
+        let factor13_13 = factor13_5 * factor13_8;
+        let factor13_14 = factor13_6 * factor13_8;
+        let factor13_15 = factor13_7 * factor13_8;
         // Factorisation M = Lᵀ D L (row 12).
-        let factor12_0 = inverse1(factor13_2, 3e-15);
-        let factor12_1 = factor13_3 * factor12_0;
-        let factor12_2 = factor13_10 - factor13_3 * factor12_1;
-        let factor12_3 = factor13_11 - factor13_4 * factor12_1;
-        let factor12_4 = factor13_12 - factor13_5 * factor12_1;
-        let factor12_5 = factor13_13 - factor13_6 * factor12_1;
-        let factor12_6 = factor13_14 - factor13_7 * factor12_1;
-        let factor12_7 = factor13_15 + factor13_8 * factor12_1;
-        let factor12_8 = factor13_4 * factor12_0;
-        let factor12_9 = factor13_17 - factor13_4 * factor12_8;
-        let factor12_10 = factor13_18 - factor13_5 * factor12_8;
-        let factor12_11 = factor13_19 - factor13_6 * factor12_8;
-        let factor12_12 = factor13_20 - factor13_7 * factor12_8;
-        let factor12_13 = factor13_21 + factor13_8 * factor12_8;
-        let factor12_14 = factor13_5 * factor12_0;
-        let factor12_15 = factor13_23 - factor13_5 * factor12_14;
-        let factor12_16 = factor13_24 - factor13_6 * factor12_14;
-        let factor12_17 = factor13_25 - factor13_7 * factor12_14;
-        let factor12_18 = factor13_26 + factor13_8 * factor12_14;
-        let factor12_19 = factor13_6 * factor12_0;
-        let factor12_20 = factor13_28 - factor13_6 * factor12_19;
-        let factor12_21 = factor13_29 - factor13_7 * factor12_19;
-        let factor12_22 = -factor13_30 + factor13_8 * factor12_19;
-        let factor12_23 = factor13_7 * factor12_0;
-        let factor12_24 = factor13_32 - factor13_7 * factor12_23;
-        let factor12_25 = factor13_33 + factor13_8 * factor12_23;
-        let factor12_26 = factor13_8 * factor12_0;
-        let factor12_27 = factor13_35 - factor13_8 * factor12_26;
+        let factor12_0 = inertia7_10 - mass8_8 * factor14_1 - factor13_1 * factor13_9;
+        let factor12_1 = mass6_6 - mass8_13 * factor14_1 - factor13_2 * factor13_9;
+        let factor12_2 = mass6_5 - mass8_12 * factor14_1 - factor13_3 * factor13_9;
+        let factor12_3 = mass6_4 - mass8_11 * factor14_1 - factor13_4 * factor13_9;
+        let factor12_4 = mass6_1 - mass8_10 * factor14_1 - factor13_5 * factor13_9;
+        let factor12_5 = -mass6_0 + mass8_9 * factor14_1 - factor13_6 * factor13_9;
+        let factor12_6 = mass8_6 * factor14_1 + factor13_7 * factor13_9;
+        let factor12_7 = inverse1(-factor12_0, 3e-15);
+        let factor12_8 = factor12_1 * factor12_7;
+        let factor12_9 = factor12_2 * factor12_7;
+        let factor12_10 = factor12_3 * factor12_7;
+        let factor12_11 = factor12_4 * factor12_7;
+        let factor12_12 = factor12_5 * factor12_7;
+        let factor12_13 = factor12_6 * factor12_7;
         // Factorisation M = Lᵀ D L (row 11).
         let factor11_0 = 201.38412592160032 * mass5_4;
-        let factor11_1 = inertia5_11 - mass5_4 * factor11_0;
-        let factor11_2 = mass4_3 - mass5_8 * factor11_0;
-        let factor11_3 = mass4_8 - mass5_13 * factor11_0;
-        let factor11_4 = mass4_7 - mass5_12 * factor11_0;
-        let factor11_5 = mass4_6 - mass5_11 * factor11_0;
-        let factor11_6 = mass4_5 - mass5_10 * factor11_0;
-        let factor11_7 = -mass4_4 + mass5_9 * factor11_0;
-        let factor11_8 = mass4_1 - mass5_6 * factor11_0;
-        let factor11_9 = 201.38412592160032 * mass5_8;
-        let factor11_10 = inertia4_10 - mass5_8 * factor11_9;
-        let factor11_11 = mass3_6 - mass5_13 * factor11_9;
-        let factor11_12 = mass3_5 - mass5_12 * factor11_9;
-        let factor11_13 = mass3_4 - mass5_11 * factor11_9;
-        let factor11_14 = mass3_1 + mass5_10 * factor11_9;
-        let factor11_15 = mass3_0 + mass5_9 * factor11_9;
-        let factor11_16 = 201.38412592160032 * mass5_13;
-        let factor11_17 = factor12_2 - mass5_13 * factor11_16;
-        let factor11_18 = factor12_3 - mass5_12 * factor11_16;
-        let factor11_19 = factor12_4 - mass5_11 * factor11_16;
-        let factor11_20 = factor12_5 - mass5_10 * factor11_16;
-        let factor11_21 = factor12_6 + mass5_9 * factor11_16;
-        let factor11_22 = factor12_7 - mass5_6 * factor11_16;
-        let factor11_23 = 201.38412592160032 * mass5_12;
-        let factor11_24 = factor12_9 - mass5_12 * factor11_23;
-        let factor11_25 = factor12_10 - mass5_11 * factor11_23;
-        let factor11_26 = factor12_11 - mass5_10 * factor11_23;
-        let factor11_27 = factor12_12 + mass5_9 * factor11_23;
-        let factor11_28 = factor12_13 - mass5_6 * factor11_23;
-        let factor11_29 = 201.38412592160032 * mass5_11;
-        let factor11_30 = factor12_15 - mass5_11 * factor11_29;
-        let factor11_31 = factor12_16 - mass5_10 * factor11_29;
-        let factor11_32 = factor12_17 + mass5_9 * factor11_29;
-        let factor11_33 = factor12_18 - mass5_6 * factor11_29;
-        let factor11_34 = 201.38412592160032 * mass5_10;
-        let factor11_35 = factor12_20 - mass5_10 * factor11_34;
-        let factor11_36 = factor12_21 + mass5_9 * factor11_34;
-        let factor11_37 = factor12_22 - mass5_6 * factor11_34;
-        let factor11_38 = 201.38412592160032 * mass5_9;
-        let factor11_39 = factor12_24 - mass5_9 * factor11_38;
-        let factor11_40 = factor12_25 + mass5_6 * factor11_38;
-        let factor11_41 = 201.38412592160032 * mass5_6;
-        let factor11_42 = factor12_27 - mass5_6 * factor11_41;
+        let factor11_1 = 201.38412592160032 * mass5_8;
+        let factor11_2 = 201.38412592160032 * mass5_13;
+        let factor11_3 = 201.38412592160032 * mass5_12;
+        let factor11_4 = 201.38412592160032 * mass5_11;
+        let factor11_5 = 201.38412592160032 * mass5_10;
+        let factor11_6 = 201.38412592160032 * mass5_9;
+        let factor11_7 = 201.38412592160032 * mass5_6;
         // Factorisation M = Lᵀ D L (row 10).
-        let factor10_0 = inverse1(factor11_1, 3e-15);
-        let factor10_1 = factor11_2 * factor10_0;
-        let factor10_2 = factor11_10 - factor11_2 * factor10_1;
-        let factor10_3 = factor11_11 - factor11_3 * factor10_1;
-        let factor10_4 = factor11_12 - factor11_4 * factor10_1;
-        let factor10_5 = factor11_13 - factor11_5 * factor10_1;
-        let factor10_6 = factor11_14 + factor11_6 * factor10_1;
-        let factor10_7 = factor11_15 - factor11_7 * factor10_1;
-        let factor10_8 = mass5_6 * factor11_9 + factor11_8 * factor10_1;
-        let factor10_9 = factor11_3 * factor10_0;
-        let factor10_10 = factor11_17 - factor11_3 * factor10_9;
-        let factor10_11 = factor11_18 - factor11_4 * factor10_9;
-        let factor10_12 = factor11_19 - factor11_5 * factor10_9;
-        let factor10_13 = factor11_20 - factor11_6 * factor10_9;
-        let factor10_14 = factor11_21 - factor11_7 * factor10_9;
-        let factor10_15 = factor11_22 - factor11_8 * factor10_9;
-        let factor10_16 = factor11_4 * factor10_0;
-        let factor10_17 = factor11_24 - factor11_4 * factor10_16;
-        let factor10_18 = factor11_25 - factor11_5 * factor10_16;
-        let factor10_19 = factor11_26 - factor11_6 * factor10_16;
-        let factor10_20 = factor11_27 - factor11_7 * factor10_16;
-        let factor10_21 = factor11_28 - factor11_8 * factor10_16;
-        let factor10_22 = factor11_5 * factor10_0;
-        let factor10_23 = factor11_30 - factor11_5 * factor10_22;
-        let factor10_24 = factor11_31 - factor11_6 * factor10_22;
-        let factor10_25 = factor11_32 - factor11_7 * factor10_22;
-        let factor10_26 = factor11_33 - factor11_8 * factor10_22;
-        let factor10_27 = factor11_6 * factor10_0;
-        let factor10_28 = factor11_35 - factor11_6 * factor10_27;
-        let factor10_29 = factor11_36 - factor11_7 * factor10_27;
-        let factor10_30 = factor11_37 - factor11_8 * factor10_27;
-        let factor10_31 = factor11_7 * factor10_0;
-        let factor10_32 = factor11_39 - factor11_7 * factor10_31;
-        let factor10_33 = factor11_40 - factor11_8 * factor10_31;
-        let factor10_34 = factor11_8 * factor10_0;
-        let factor10_35 = factor11_42 - factor11_8 * factor10_34;
+        let factor10_0 = inertia5_11 - mass5_4 * factor11_0;
+        let factor10_1 = mass4_3 - mass5_8 * factor11_0;
+        let factor10_2 = mass4_8 - mass5_13 * factor11_0;
+        let factor10_3 = mass4_7 - mass5_12 * factor11_0;
+        let factor10_4 = mass4_6 - mass5_11 * factor11_0;
+        let factor10_5 = mass4_5 - mass5_10 * factor11_0;
+        let factor10_6 = -mass4_4 + mass5_9 * factor11_0;
+        let factor10_7 = mass4_1 - mass5_6 * factor11_0;
+        let factor10_8 = inverse1(factor10_0, 3e-15);
+        let factor10_9 = factor10_1 * factor10_8;
+        let factor10_10 = factor10_2 * factor10_8;
+        let factor10_11 = factor10_3 * factor10_8;
+        let factor10_12 = factor10_4 * factor10_8;
+        let factor10_13 = factor10_5 * factor10_8;
+        let factor10_14 = factor10_6 * factor10_8;
+        let factor10_15 = factor10_7 * factor10_8;
         // Factorisation M = Lᵀ D L (row 9).
-        let factor9_0 = inverse1(factor10_2, 3e-15);
-        let factor9_1 = factor10_3 * factor9_0;
-        let factor9_2 = factor10_10 - factor10_3 * factor9_1;
-        let factor9_3 = factor10_11 - factor10_4 * factor9_1;
-        let factor9_4 = factor10_12 - factor10_5 * factor9_1;
-        let factor9_5 = factor10_13 + factor10_6 * factor9_1;
-        let factor9_6 = factor10_14 - factor10_7 * factor9_1;
-        let factor9_7 = factor10_15 + factor10_8 * factor9_1;
-        let factor9_8 = factor10_4 * factor9_0;
-        let factor9_9 = factor10_17 - factor10_4 * factor9_8;
-        let factor9_10 = factor10_18 - factor10_5 * factor9_8;
-        let factor9_11 = factor10_19 + factor10_6 * factor9_8;
-        let factor9_12 = factor10_20 - factor10_7 * factor9_8;
-        let factor9_13 = factor10_21 + factor10_8 * factor9_8;
-        let factor9_14 = factor10_5 * factor9_0;
-        let factor9_15 = factor10_23 - factor10_5 * factor9_14;
-        let factor9_16 = factor10_24 + factor10_6 * factor9_14;
-        let factor9_17 = factor10_25 - factor10_7 * factor9_14;
-        let factor9_18 = factor10_26 + factor10_8 * factor9_14;
-        let factor9_19 = factor10_6 * factor9_0;
-        let factor9_20 = factor10_28 - factor10_6 * factor9_19;
-        let factor9_21 = factor10_29 + factor10_7 * factor9_19;
-        let factor9_22 = factor10_30 - factor10_8 * factor9_19;
-        let factor9_23 = factor10_7 * factor9_0;
-        let factor9_24 = factor10_32 - factor10_7 * factor9_23;
-        let factor9_25 = factor10_33 + factor10_8 * factor9_23;
-        let factor9_26 = factor10_8 * factor9_0;
-        let factor9_27 = factor10_35 - factor10_8 * factor9_26;
+        let factor9_0 = inertia4_10 - mass5_8 * factor11_1 - factor10_1 * factor10_9;
+        let factor9_1 = mass3_6 - mass5_13 * factor11_1 - factor10_2 * factor10_9;
+        let factor9_2 = mass3_5 - mass5_12 * factor11_1 - factor10_3 * factor10_9;
+        let factor9_3 = mass3_4 - mass5_11 * factor11_1 - factor10_4 * factor10_9;
+        let factor9_4 = mass3_1 + mass5_10 * factor11_1 + factor10_5 * factor10_9;
+        let factor9_5 = mass3_0 + mass5_9 * factor11_1 - factor10_6 * factor10_9;
+        let factor9_6 = mass5_6 * factor11_1 + factor10_7 * factor10_9;
+        let factor9_7 = inverse1(-factor9_0, 3e-15);
+        let factor9_8 = factor9_1 * factor9_7;
+        let factor9_9 = -mass5_13 * factor11_2 - mass8_13 * factor14_2
+            - mass11_13 * factor17_2 - factor10_2 * factor10_10
+            - factor13_2 * factor13_10 - factor16_2 * factor16_10
+            + factor12_1 * factor12_8 + factor15_1 * factor15_8;
+        let factor9_10 = -mass5_12 * factor11_2 - mass8_12 * factor14_2
+            - mass11_12 * factor17_2 - factor10_3 * factor10_10
+            - factor13_3 * factor13_10 - factor16_3 * factor16_10
+            + factor12_2 * factor12_8 + factor15_2 * factor15_8;
+        let factor9_11 = -mass5_11 * factor11_2 - mass8_11 * factor14_2
+            - mass11_11 * factor17_2 - factor10_4 * factor10_10
+            - factor13_4 * factor13_10 - factor16_4 * factor16_10
+            + factor12_3 * factor12_8 + factor15_3 * factor15_8;
+        let factor9_12 = -mass5_10 * factor11_2 - mass8_10 * factor14_2
+            - mass11_10 * factor17_2 - factor10_5 * factor10_10
+            - factor13_5 * factor13_10 - factor16_5 * factor16_10
+            + factor12_4 * factor12_8 - factor15_4 * factor15_8;
+        let factor9_13 = mass5_9 * factor11_2 + mass8_9 * factor14_2
+            + mass11_9 * factor17_2 - factor10_6 * factor10_10 - factor13_6 * factor13_10
+            - factor16_6 * factor16_10 + factor12_5 * factor12_8
+            + factor15_5 * factor15_8;
+        let factor9_14 = mass5_6 * factor11_2 + mass8_6 * factor14_2
+            + mass11_6 * factor17_2 + factor10_7 * factor10_10 + factor13_7 * factor13_10
+            + factor16_7 * factor16_10 + factor12_6 * factor12_8
+            + factor15_6 * factor15_8;
+        let factor9_15 = factor9_2 * factor9_7;
+        let factor9_16 = -mass5_12 * factor11_3 - mass8_12 * factor14_3
+            - mass11_12 * factor17_3 - factor10_3 * factor10_11
+            - factor13_3 * factor13_11 - factor16_3 * factor16_11
+            + factor12_2 * factor12_9 + factor15_2 * factor15_9;
+        let factor9_17 = -mass5_11 * factor11_3 - mass8_11 * factor14_3
+            - mass11_11 * factor17_3 - factor10_4 * factor10_11
+            - factor13_4 * factor13_11 - factor16_4 * factor16_11
+            + factor12_3 * factor12_9 + factor15_3 * factor15_9;
+        let factor9_18 = -mass5_10 * factor11_3 - mass8_10 * factor14_3
+            - mass11_10 * factor17_3 - factor10_5 * factor10_11
+            - factor13_5 * factor13_11 - factor16_5 * factor16_11
+            + factor12_4 * factor12_9 - factor15_4 * factor15_9;
+        let factor9_19 = mass5_9 * factor11_3 + mass8_9 * factor14_3
+            + mass11_9 * factor17_3 - factor10_6 * factor10_11 - factor13_6 * factor13_11
+            - factor16_6 * factor16_11 + factor12_5 * factor12_9
+            + factor15_5 * factor15_9;
+        let factor9_20 = mass5_6 * factor11_3 + mass8_6 * factor14_3
+            + mass11_6 * factor17_3 + factor10_7 * factor10_11 + factor13_7 * factor13_11
+            + factor16_7 * factor16_11 + factor12_6 * factor12_9
+            + factor15_6 * factor15_9;
+        let factor9_21 = factor9_3 * factor9_7;
+        let factor9_22 = -mass5_11 * factor11_4 - mass8_11 * factor14_4
+            - mass11_11 * factor17_4 - factor10_4 * factor10_12
+            - factor13_4 * factor13_12 - factor16_4 * factor16_12
+            + factor12_3 * factor12_10 + factor15_3 * factor15_10;
+        let factor9_23 = -mass5_10 * factor11_4 - mass8_10 * factor14_4
+            - mass11_10 * factor17_4 - factor10_5 * factor10_12
+            - factor13_5 * factor13_12 - factor16_5 * factor16_12
+            + factor12_4 * factor12_10 - factor15_4 * factor15_10;
+        let factor9_24 = mass5_9 * factor11_4 + mass8_9 * factor14_4
+            + mass11_9 * factor17_4 - factor10_6 * factor10_12 - factor13_6 * factor13_12
+            - factor16_6 * factor16_12 + factor12_5 * factor12_10
+            + factor15_5 * factor15_10;
+        let factor9_25 = mass5_6 * factor11_4 + mass8_6 * factor14_4
+            + mass11_6 * factor17_4 + factor10_7 * factor10_12 + factor13_7 * factor13_12
+            + factor16_7 * factor16_12 + factor12_6 * factor12_10
+            + factor15_6 * factor15_10;
+        let factor9_26 = factor9_4 * factor9_7;
+        let factor9_27 = -mass5_10 * factor11_5 - mass8_10 * factor14_5
+            - mass11_10 * factor17_5 - factor10_5 * factor10_13
+            - factor13_5 * factor13_13 - factor16_5 * factor16_13
+            + factor12_4 * factor12_11 + factor15_4 * factor15_11;
+        let factor9_28 = mass5_9 * factor11_5 + mass8_9 * factor14_5
+            + mass11_9 * factor17_5 - factor10_6 * factor10_13 - factor13_6 * factor13_13
+            - factor16_6 * factor16_13 + factor12_5 * factor12_11
+            - factor15_5 * factor15_11;
+        let factor9_29 = -mass5_6 * factor11_5 - mass8_6 * factor14_5
+            - mass11_6 * factor17_5 - factor10_7 * factor10_13 - factor13_7 * factor13_13
+            - factor16_7 * factor16_13 - factor12_6 * factor12_11
+            + factor15_6 * factor15_11;
+        let factor9_30 = factor9_5 * factor9_7;
+        let factor9_31 = -mass5_9 * factor11_6 - mass8_9 * factor14_6
+            - mass11_9 * factor17_6 - factor10_6 * factor10_14 - factor13_6 * factor13_14
+            - factor16_6 * factor16_14 + factor12_5 * factor12_12
+            + factor15_5 * factor15_12;
+        let factor9_32 = mass5_6 * factor11_6 + mass8_6 * factor14_6
+            + mass11_6 * factor17_6 - factor10_7 * factor10_14 - factor13_7 * factor13_14
+            - factor16_7 * factor16_14 - factor12_6 * factor12_12
+            - factor15_6 * factor15_12;
+        let factor9_33 = factor9_6 * factor9_7;
+        let factor9_34 = -mass5_6 * factor11_7 - mass8_6 * factor14_7
+            - mass11_6 * factor17_7 - factor10_7 * factor10_15 - factor13_7 * factor13_15
+            - factor16_7 * factor16_15 + factor12_6 * factor12_13
+            + factor15_6 * factor15_13;
         // Factorisation M = Lᵀ D L (row 8).
         let factor8_0 = 201.38412592160032 * mass2_4;
-        let factor8_1 = inertia2_11 - mass2_4 * factor8_0;
-        let factor8_2 = mass1_3 - mass2_8 * factor8_0;
-        let factor8_3 = mass1_8 - mass2_13 * factor8_0;
-        let factor8_4 = mass1_7 - mass2_12 * factor8_0;
-        let factor8_5 = mass1_6 - mass2_11 * factor8_0;
-        let factor8_6 = mass1_5 - mass2_10 * factor8_0;
-        let factor8_7 = -mass1_4 + mass2_9 * factor8_0;
-        let factor8_8 = mass1_1 - mass2_6 * factor8_0;
-        let factor8_9 = 201.38412592160032 * mass2_8;
-        let factor8_10 = inertia1_10 - mass2_8 * factor8_9;
-        let factor8_11 = mass0_6 - mass2_13 * factor8_9;
-        let factor8_12 = mass0_5 - mass2_12 * factor8_9;
-        let factor8_13 = mass0_4 - mass2_11 * factor8_9;
-        let factor8_14 = mass0_1 - mass2_10 * factor8_9;
-        let factor8_15 = -mass0_0 + mass2_9 * factor8_9;
-        let factor8_16 = 201.38412592160032 * mass2_13;
-        let factor8_17 = factor9_2 - mass2_13 * factor8_16;
-        let factor8_18 = factor9_3 - mass2_12 * factor8_16;
-        let factor8_19 = factor9_4 - mass2_11 * factor8_16;
-        let factor8_20 = factor9_5 - mass2_10 * factor8_16;
-        let factor8_21 = factor9_6 + mass2_9 * factor8_16;
-        let factor8_22 = factor9_7 - mass2_6 * factor8_16;
-        let factor8_23 = 201.38412592160032 * mass2_12;
-        let factor8_24 = factor9_9 - mass2_12 * factor8_23;
-        let factor8_25 = factor9_10 - mass2_11 * factor8_23;
-        let factor8_26 = factor9_11 - mass2_10 * factor8_23;
-        let factor8_27 = factor9_12 + mass2_9 * factor8_23;
-        let factor8_28 = factor9_13 - mass2_6 * factor8_23;
-        let factor8_29 = 201.38412592160032 * mass2_11;
-        let factor8_30 = factor9_15 - mass2_11 * factor8_29;
-        let factor8_31 = factor9_16 - mass2_10 * factor8_29;
-        let factor8_32 = factor9_17 + mass2_9 * factor8_29;
-        let factor8_33 = factor9_18 - mass2_6 * factor8_29;
-        let factor8_34 = 201.38412592160032 * mass2_10;
-        let factor8_35 = factor9_20 - mass2_10 * factor8_34;
-        let factor8_36 = factor9_21 + mass2_9 * factor8_34;
-        let factor8_37 = factor9_22 - mass2_6 * factor8_34;
-        let factor8_38 = 201.38412592160032 * mass2_9;
-        let factor8_39 = factor9_24 - mass2_9 * factor8_38;
-        let factor8_40 = factor9_25 + mass2_6 * factor8_38;
-        let factor8_41 = 201.38412592160032 * mass2_6;
-        let factor8_42 = factor9_27 - mass2_6 * factor8_41;
+        let factor8_1 = 201.38412592160032 * mass2_8;
+        let factor8_2 = 201.38412592160032 * mass2_13;
+        let factor8_3 = 201.38412592160032 * mass2_12;
+        let factor8_4 = 201.38412592160032 * mass2_11;
+        let factor8_5 = 201.38412592160032 * mass2_10;
+        let factor8_6 = 201.38412592160032 * mass2_9;
+        let factor8_7 = 201.38412592160032 * mass2_6;
         // Factorisation M = Lᵀ D L (row 7).
-        let factor7_0 = inverse1(factor8_1, 3e-15);
-        let factor7_1 = factor8_2 * factor7_0;
-        let factor7_2 = factor8_10 - factor8_2 * factor7_1;
-        let factor7_3 = factor8_11 - factor8_3 * factor7_1;
-        let factor7_4 = factor8_12 - factor8_4 * factor7_1;
-        let factor7_5 = factor8_13 - factor8_5 * factor7_1;
-        let factor7_6 = factor8_14 - factor8_6 * factor7_1;
-        let factor7_7 = factor8_15 - factor8_7 * factor7_1;
-        let factor7_8 = mass2_6 * factor8_9 + factor8_8 * factor7_1;
-        let factor7_9 = factor8_3 * factor7_0;
-        let factor7_10 = factor8_17 - factor8_3 * factor7_9;
-        let factor7_11 = factor8_18 - factor8_4 * factor7_9;
-        let factor7_12 = factor8_19 - factor8_5 * factor7_9;
-        let factor7_13 = factor8_20 - factor8_6 * factor7_9;
-        let factor7_14 = factor8_21 - factor8_7 * factor7_9;
-        let factor7_15 = factor8_22 - factor8_8 * factor7_9;
-        let factor7_16 = factor8_4 * factor7_0;
-        let factor7_17 = factor8_24 - factor8_4 * factor7_16;
-        let factor7_18 = factor8_25 - factor8_5 * factor7_16;
-        let factor7_19 = factor8_26 - factor8_6 * factor7_16;
-        let factor7_20 = factor8_27 - factor8_7 * factor7_16;
-        let factor7_21 = factor8_28 - factor8_8 * factor7_16;
-        let factor7_22 = factor8_5 * factor7_0;
-        let factor7_23 = factor8_30 - factor8_5 * factor7_22;
-        let factor7_24 = factor8_31 - factor8_6 * factor7_22;
-        let factor7_25 = factor8_32 - factor8_7 * factor7_22;
-        let factor7_26 = factor8_33 - factor8_8 * factor7_22;
-        let factor7_27 = factor8_6 * factor7_0;
-        let factor7_28 = factor8_35 - factor8_6 * factor7_27;
-        let factor7_29 = factor8_36 - factor8_7 * factor7_27;
-        let factor7_30 = factor8_37 - factor8_8 * factor7_27;
-        let factor7_31 = factor8_7 * factor7_0;
-        let factor7_32 = factor8_39 - factor8_7 * factor7_31;
-        let factor7_33 = factor8_40 - factor8_8 * factor7_31;
-        let factor7_34 = factor8_8 * factor7_0;
-        let factor7_35 = factor8_42 - factor8_8 * factor7_34;
+        let factor7_0 = inertia2_11 - mass2_4 * factor8_0;
+        let factor7_1 = mass1_3 - mass2_8 * factor8_0;
+        let factor7_2 = mass1_8 - mass2_13 * factor8_0;
+        let factor7_3 = mass1_7 - mass2_12 * factor8_0;
+        let factor7_4 = mass1_6 - mass2_11 * factor8_0;
+        let factor7_5 = mass1_5 - mass2_10 * factor8_0;
+        let factor7_6 = -mass1_4 + mass2_9 * factor8_0;
+        let factor7_7 = mass1_1 - mass2_6 * factor8_0;
+        let factor7_8 = inverse1(factor7_0, 3e-15);
+        let factor7_9 = factor7_1 * factor7_8;
+        let factor7_10 = factor7_2 * factor7_8;
+        let factor7_11 = factor7_3 * factor7_8;
+        let factor7_12 = factor7_4 * factor7_8;
+        let factor7_13 = factor7_5 * factor7_8;
+        let factor7_14 = factor7_6 * factor7_8;
+        let factor7_15 = factor7_7 * factor7_8;
         // Factorisation M = Lᵀ D L (row 6).
-        let factor6_0 = inverse1(factor7_2, 3e-15);
-        let factor6_1 = factor7_3 * factor6_0;
-        let factor6_2 = factor7_10 - factor7_3 * factor6_1;
-        let factor6_3 = factor7_11 - factor7_4 * factor6_1;
-        let factor6_4 = factor7_12 - factor7_5 * factor6_1;
-        let factor6_5 = factor7_13 - factor7_6 * factor6_1;
-        let factor6_6 = factor7_14 - factor7_7 * factor6_1;
-        let factor6_7 = factor7_15 + factor7_8 * factor6_1;
-        let factor6_8 = factor7_4 * factor6_0;
-        let factor6_9 = factor7_17 - factor7_4 * factor6_8;
-        let factor6_10 = factor7_18 - factor7_5 * factor6_8;
-        let factor6_11 = factor7_19 - factor7_6 * factor6_8;
-        let factor6_12 = factor7_20 - factor7_7 * factor6_8;
-        let factor6_13 = factor7_21 + factor7_8 * factor6_8;
-        let factor6_14 = factor7_5 * factor6_0;
-        let factor6_15 = factor7_23 - factor7_5 * factor6_14;
-        let factor6_16 = factor7_24 - factor7_6 * factor6_14;
-        let factor6_17 = factor7_25 - factor7_7 * factor6_14;
-        let factor6_18 = factor7_26 + factor7_8 * factor6_14;
-        let factor6_19 = factor7_6 * factor6_0;
-        let factor6_20 = factor7_28 - factor7_6 * factor6_19;
-        let factor6_21 = factor7_29 - factor7_7 * factor6_19;
-        let factor6_22 = factor7_30 + factor7_8 * factor6_19;
-        let factor6_23 = factor7_7 * factor6_0;
-        let factor6_24 = factor7_32 - factor7_7 * factor6_23;
-        let factor6_25 = factor7_33 + factor7_8 * factor6_23;
-        let factor6_26 = factor7_8 * factor6_0;
-        let factor6_27 = factor7_35 - factor7_8 * factor6_26;
+        let factor6_0 = inertia1_10 - mass2_8 * factor8_1 - factor7_1 * factor7_9;
+        let factor6_1 = mass0_6 - mass2_13 * factor8_1 - factor7_2 * factor7_9;
+        let factor6_2 = mass0_5 - mass2_12 * factor8_1 - factor7_3 * factor7_9;
+        let factor6_3 = mass0_4 - mass2_11 * factor8_1 - factor7_4 * factor7_9;
+        let factor6_4 = mass0_1 - mass2_10 * factor8_1 - factor7_5 * factor7_9;
+        let factor6_5 = -mass0_0 + mass2_9 * factor8_1 - factor7_6 * factor7_9;
+        let factor6_6 = mass2_6 * factor8_1 + factor7_7 * factor7_9;
+        let factor6_7 = inverse1(-factor6_0, 3e-15);
+        let factor6_8 = factor6_1 * factor6_7;
+        let factor6_9 = factor6_2 * factor6_7;
+        let factor6_10 = factor6_3 * factor6_7;
+        let factor6_11 = factor6_4 * factor6_7;
+        let factor6_12 = factor6_5 * factor6_7;
+        let factor6_13 = factor6_6 * factor6_7;
         // Factorisation M = Lᵀ D L (row 5).
-        let factor5_0 = inverse1(factor6_2, 7e-14);
-        let factor5_1 = factor6_3 * factor5_0;
-        let factor5_2 = factor6_9 - factor6_3 * factor5_1;
-        let factor5_3 = factor6_10 - factor6_4 * factor5_1;
-        let factor5_4 = factor6_11 - factor6_5 * factor5_1;
-        let factor5_5 = factor6_12 - factor6_6 * factor5_1;
-        let factor5_6 = factor6_13 - factor6_7 * factor5_1;
-        let factor5_7 = factor6_4 * factor5_0;
-        let factor5_8 = factor6_15 - factor6_4 * factor5_7;
-        let factor5_9 = factor6_16 - factor6_5 * factor5_7;
-        let factor5_10 = factor6_17 - factor6_6 * factor5_7;
-        let factor5_11 = factor6_18 - factor6_7 * factor5_7;
-        let factor5_12 = factor6_5 * factor5_0;
-        let factor5_13 = factor6_20 - factor6_5 * factor5_12;
-        let factor5_14 = factor6_21 - factor6_6 * factor5_12;
-        let factor5_15 = factor6_22 - factor6_7 * factor5_12;
-        let factor5_16 = factor6_6 * factor5_0;
-        let factor5_17 = factor6_24 - factor6_6 * factor5_16;
-        let factor5_18 = factor6_25 - factor6_7 * factor5_16;
-        let factor5_19 = factor6_7 * factor5_0;
-        let factor5_20 = factor6_27 - factor6_7 * factor5_19;
+        let factor5_0 = inertia0_15 - mass2_13 * factor8_2 - factor7_2 * factor7_10
+            + factor6_1 * factor6_8 + factor9_1 * factor9_8 + factor9_9;
+        let factor5_1 = inertia0_14 - mass2_12 * factor8_2 - factor7_3 * factor7_10
+            + factor6_2 * factor6_8 + factor9_2 * factor9_8 + factor9_10;
+        let factor5_2 = inertia0_12 - mass2_11 * factor8_2 - factor7_4 * factor7_10
+            + factor6_3 * factor6_8 + factor9_3 * factor9_8 + factor9_11;
+        let factor5_3 = factor9_12 - mass2_10 * factor8_2 - factor7_5 * factor7_10
+            + factor6_4 * factor6_8 - factor9_4 * factor9_8;
+        let factor5_4 = inertia0_7 + mass2_9 * factor8_2 - factor7_6 * factor7_10
+            + factor6_5 * factor6_8 + factor9_5 * factor9_8 + factor9_13;
+        let factor5_5 = inertia0_8 + mass2_6 * factor8_2 + factor7_7 * factor7_10
+            + factor6_6 * factor6_8 + factor9_6 * factor9_8 + factor9_14;
+        let factor5_6 = inverse1(factor5_0, 7e-14);
+        let factor5_7 = factor5_1 * factor5_6;
+        let factor5_8 = factor5_2 * factor5_6;
+        let factor5_9 = factor5_3 * factor5_6;
+        let factor5_10 = factor5_4 * factor5_6;
+        let factor5_11 = factor5_5 * factor5_6;
         // Factorisation M = Lᵀ D L (row 4).
-        let factor4_0 = inverse1(factor5_2, 7e-14);
-        let factor4_1 = factor5_3 * factor4_0;
-        let factor4_2 = factor5_8 - factor5_3 * factor4_1;
-        let factor4_3 = factor5_9 - factor5_4 * factor4_1;
-        let factor4_4 = factor5_10 - factor5_5 * factor4_1;
-        let factor4_5 = factor5_11 - factor5_6 * factor4_1;
-        let factor4_6 = factor5_4 * factor4_0;
-        let factor4_7 = factor5_13 - factor5_4 * factor4_6;
-        let factor4_8 = factor5_14 - factor5_5 * factor4_6;
-        let factor4_9 = factor5_15 - factor5_6 * factor4_6;
-        let factor4_10 = factor5_5 * factor4_0;
-        let factor4_11 = factor5_17 - factor5_5 * factor4_10;
-        let factor4_12 = factor5_18 - factor5_6 * factor4_10;
-        let factor4_13 = factor5_6 * factor4_0;
-        let factor4_14 = factor5_20 - factor5_6 * factor4_13;
+        let factor4_0 = inertia0_13 - mass2_12 * factor8_3 - factor7_3 * factor7_11
+            + factor6_2 * factor6_9 + factor9_2 * factor9_15 + factor9_16
+            - factor5_1 * factor5_7;
+        let factor4_1 = inertia0_11 - mass2_11 * factor8_3 - factor7_4 * factor7_11
+            + factor6_3 * factor6_9 + factor9_3 * factor9_15 + factor9_17
+            - factor5_2 * factor5_7;
+        let factor4_2 = -inertia0_7 - mass2_10 * factor8_3 - factor7_5 * factor7_11
+            + factor6_4 * factor6_9 - factor9_4 * factor9_15 + factor9_18
+            - factor5_3 * factor5_7;
+        let factor4_3 = factor9_19 + mass2_9 * factor8_3 - factor7_6 * factor7_11
+            + factor6_5 * factor6_9 + factor9_5 * factor9_15 - factor5_4 * factor5_7;
+        let factor4_4 = inertia0_9 - mass2_6 * factor8_3 - factor7_7 * factor7_11
+            - factor6_6 * factor6_9 - factor9_6 * factor9_15 - factor9_20
+            + factor5_5 * factor5_7;
+        let factor4_5 = inverse1(-factor4_0, 7e-14);
+        let factor4_6 = factor4_1 * factor4_5;
+        let factor4_7 = factor4_2 * factor4_5;
+        let factor4_8 = factor4_3 * factor4_5;
+        let factor4_9 = factor4_4 * factor4_5;
         // Factorisation M = Lᵀ D L (row 3).
-        let factor3_0 = inverse1(factor4_2, 7e-14);
-        let factor3_1 = factor4_3 * factor3_0;
-        let factor3_2 = factor4_7 - factor4_3 * factor3_1;
-        let factor3_3 = factor4_8 - factor4_4 * factor3_1;
-        let factor3_4 = factor4_9 - factor4_5 * factor3_1;
-        let factor3_5 = factor4_4 * factor3_0;
-        let factor3_6 = factor4_11 - factor4_4 * factor3_5;
-        let factor3_7 = factor4_12 - factor4_5 * factor3_5;
-        let factor3_8 = factor4_5 * factor3_0;
-        let factor3_9 = factor4_14 - factor4_5 * factor3_8;
+        let factor3_0 = inertia0_10 - mass2_11 * factor8_4 - factor7_4 * factor7_12
+            + factor6_3 * factor6_10 + factor9_3 * factor9_21 + factor9_22
+            - factor5_2 * factor5_8 + factor4_1 * factor4_6;
+        let factor3_1 = inertia0_8 - mass2_10 * factor8_4 - factor7_5 * factor7_12
+            + factor6_4 * factor6_10 - factor9_4 * factor9_21 + factor9_23
+            - factor5_3 * factor5_8 + factor4_2 * factor4_6;
+        let factor3_2 = -inertia0_9 + mass2_9 * factor8_4 - factor7_6 * factor7_12
+            + factor6_5 * factor6_10 + factor9_5 * factor9_21 + factor9_24
+            - factor5_4 * factor5_8 + factor4_3 * factor4_6;
+        let factor3_3 = -factor9_25 - mass2_6 * factor8_4 - factor7_7 * factor7_12
+            - factor6_6 * factor6_10 - factor9_6 * factor9_21 + factor5_5 * factor5_8
+            + factor4_4 * factor4_6;
+        let factor3_4 = inverse1(factor3_0, 7e-14);
+        let factor3_5 = factor3_1 * factor3_4;
+        let factor3_6 = factor3_2 * factor3_4;
+        let factor3_7 = factor3_3 * factor3_4;
         // Factorisation M = Lᵀ D L (row 2).
-        let factor2_0 = inverse1(factor3_2, 2e-12);
-        let factor2_1 = factor3_3 * factor2_0;
-        let factor2_2 = factor3_6 - factor3_3 * factor2_1;
-        let factor2_3 = factor3_7 - factor3_4 * factor2_1;
-        let factor2_4 = factor3_4 * factor2_0;
-        let factor2_5 = factor3_9 - factor3_4 * factor2_4;
+        let factor2_0 = 16.087000000000003 - mass2_10 * factor8_5
+            - factor7_5 * factor7_13 + factor6_4 * factor6_11 + factor9_4 * factor9_26
+            + factor9_27 - factor5_3 * factor5_9 + factor4_2 * factor4_7
+            - factor3_1 * factor3_5;
+        let factor2_1 = factor9_28 + mass2_9 * factor8_5 - factor7_6 * factor7_13
+            + factor6_5 * factor6_11 - factor9_5 * factor9_26 - factor5_4 * factor5_9
+            + factor4_3 * factor4_7 - factor3_2 * factor3_5;
+        let factor2_2 = factor9_29 - mass2_6 * factor8_5 - factor7_7 * factor7_13
+            - factor6_6 * factor6_11 + factor9_6 * factor9_26 + factor5_5 * factor5_9
+            + factor4_4 * factor4_7 - factor3_3 * factor3_5;
+        let factor2_3 = inverse1(-factor2_0, 2e-12);
+        let factor2_4 = factor2_1 * factor2_3;
+        let factor2_5 = factor9_31 - mass2_9 * factor8_6 - factor7_6 * factor7_14
+            + factor6_5 * factor6_12 + factor9_5 * factor9_30 - factor5_4 * factor5_10
+            + factor4_3 * factor4_8 - factor3_2 * factor3_6;
+        let factor2_6 = factor9_32 + mass2_6 * factor8_6 - factor7_7 * factor7_14
+            - factor6_6 * factor6_12 - factor9_6 * factor9_30 + factor5_5 * factor5_10
+            + factor4_4 * factor4_8 - factor3_3 * factor3_6;
+        let factor2_7 = factor2_2 * factor2_3;
+        let factor2_8 = factor9_34 - mass2_6 * factor8_7 - factor7_7 * factor7_15
+            + factor6_6 * factor6_13 + factor9_6 * factor9_33 - factor5_5 * factor5_11
+            + factor4_4 * factor4_9 - factor3_3 * factor3_7;
         // Factorisation M = Lᵀ D L (row 1).
-        let factor1_0 = inverse1(factor2_2, 2e-12);
-        let factor1_1 = factor2_3 * factor1_0;
-        let factor1_2 = factor2_5 - factor2_3 * factor1_1;
+        let factor1_0 = 16.087000000000003 + factor2_5 + factor2_1 * factor2_4;
+        let factor1_1 = factor2_6 + factor2_2 * factor2_4;
+        let factor1_2 = inverse1(factor1_0, 2e-12);
+        let factor1_3 = factor1_1 * factor1_2;
         // Factorisation M = Lᵀ D L (row 0).
-        let factor0_0 = inverse1(factor1_2, 2e-12);
+        let factor0_0 = 16.087000000000003 + factor2_8 + factor2_2 * factor2_7
+            - factor1_1 * factor1_3;
+        let factor0_1 = inverse1(-factor0_0, 2e-12);
         // The net force, tau − C.
         let net_0 = tau[0] - load0_2;
         let net_1 = tau[1] - load0_3;
@@ -10641,207 +10036,157 @@ pub mod portable {
         let net_15 = tau[15] - load10_5;
         let net_16 = tau[16] - load11_6;
         let net_17 = tau[17] - force11_8;
-        // Substitution through Lᵀ, inward (row 17).
-        let reduce17_0 = net_16 - factor17_0 * net_17;
-        let reduce17_1 = net_15 - factor17_9 * net_17;
-        let reduce17_2 = net_5 - factor17_16 * net_17;
-        let reduce17_3 = net_4 - factor17_22 * net_17;
-        let reduce17_4 = net_3 - factor17_27 * net_17;
-        let reduce17_5 = net_2 - factor17_31 * net_17;
-        let reduce17_6 = net_1 + factor17_33 * net_17;
-        let reduce17_7 = net_0 - factor17_35 * net_17;
         // Substitution through Lᵀ, inward (row 16).
-        let reduce16_0 = reduce17_1 - factor16_1 * reduce17_0;
-        let reduce16_1 = reduce17_2 - factor16_9 * reduce17_0;
-        let reduce16_2 = reduce17_3 - factor16_16 * reduce17_0;
-        let reduce16_3 = reduce17_4 - factor16_22 * reduce17_0;
-        let reduce16_4 = reduce17_5 - factor16_27 * reduce17_0;
-        let reduce16_5 = reduce17_6 - factor16_31 * reduce17_0;
-        let reduce16_6 = reduce17_7 - factor16_34 * reduce17_0;
+        let reduce16_0 = net_16 - factor17_0 * net_17;
         // Substitution through Lᵀ, inward (row 15).
-        let reduce15_0 = reduce16_1 - factor15_1 * reduce16_0;
-        let reduce15_1 = reduce16_2 - factor15_8 * reduce16_0;
-        let reduce15_2 = reduce16_3 - factor15_14 * reduce16_0;
-        let reduce15_3 = reduce16_4 + factor15_19 * reduce16_0;
-        let reduce15_4 = reduce16_5 - factor15_23 * reduce16_0;
-        let reduce15_5 = reduce16_6 + factor15_26 * reduce16_0;
-        // Substitution through Lᵀ, inward (row 14).
-        let reduce14_0 = net_13 - factor14_0 * net_14;
-        let reduce14_1 = net_12 - factor14_9 * net_14;
-        let reduce14_2 = reduce15_0 - factor14_16 * net_14;
-        let reduce14_3 = reduce15_1 - factor14_23 * net_14;
-        let reduce14_4 = reduce15_2 - factor14_29 * net_14;
-        let reduce14_5 = reduce15_3 - factor14_34 * net_14;
-        let reduce14_6 = reduce15_4 + factor14_38 * net_14;
-        let reduce14_7 = reduce15_5 - factor14_41 * net_14;
+        let reduce15_0 = net_15 - factor17_1 * net_17 - factor16_9 * reduce16_0;
         // Substitution through Lᵀ, inward (row 13).
-        let reduce13_0 = reduce14_1 - factor13_1 * reduce14_0;
-        let reduce13_1 = reduce14_2 - factor13_9 * reduce14_0;
-        let reduce13_2 = reduce14_3 - factor13_16 * reduce14_0;
-        let reduce13_3 = reduce14_4 - factor13_22 * reduce14_0;
-        let reduce13_4 = reduce14_5 - factor13_27 * reduce14_0;
-        let reduce13_5 = reduce14_6 - factor13_31 * reduce14_0;
-        let reduce13_6 = reduce14_7 - factor13_34 * reduce14_0;
+        let reduce13_0 = net_13 - factor14_0 * net_14;
         // Substitution through Lᵀ, inward (row 12).
-        let reduce12_0 = reduce13_1 - factor12_1 * reduce13_0;
-        let reduce12_1 = reduce13_2 - factor12_8 * reduce13_0;
-        let reduce12_2 = reduce13_3 - factor12_14 * reduce13_0;
-        let reduce12_3 = reduce13_4 - factor12_19 * reduce13_0;
-        let reduce12_4 = reduce13_5 - factor12_23 * reduce13_0;
-        let reduce12_5 = reduce13_6 + factor12_26 * reduce13_0;
-        // Substitution through Lᵀ, inward (row 11).
-        let reduce11_0 = net_10 - factor11_0 * net_11;
-        let reduce11_1 = net_9 - factor11_9 * net_11;
-        let reduce11_2 = reduce12_0 - factor11_16 * net_11;
-        let reduce11_3 = reduce12_1 - factor11_23 * net_11;
-        let reduce11_4 = reduce12_2 - factor11_29 * net_11;
-        let reduce11_5 = reduce12_3 - factor11_34 * net_11;
-        let reduce11_6 = reduce12_4 + factor11_38 * net_11;
-        let reduce11_7 = reduce12_5 - factor11_41 * net_11;
+        let reduce12_0 = net_12 - factor14_1 * net_14 - factor13_9 * reduce13_0;
         // Substitution through Lᵀ, inward (row 10).
-        let reduce10_0 = reduce11_1 - factor10_1 * reduce11_0;
-        let reduce10_1 = reduce11_2 - factor10_9 * reduce11_0;
-        let reduce10_2 = reduce11_3 - factor10_16 * reduce11_0;
-        let reduce10_3 = reduce11_4 - factor10_22 * reduce11_0;
-        let reduce10_4 = reduce11_5 - factor10_27 * reduce11_0;
-        let reduce10_5 = reduce11_6 - factor10_31 * reduce11_0;
-        let reduce10_6 = reduce11_7 - factor10_34 * reduce11_0;
+        let reduce10_0 = net_10 - factor11_0 * net_11;
         // Substitution through Lᵀ, inward (row 9).
-        let reduce9_0 = reduce10_1 - factor9_1 * reduce10_0;
-        let reduce9_1 = reduce10_2 - factor9_8 * reduce10_0;
-        let reduce9_2 = reduce10_3 - factor9_14 * reduce10_0;
-        let reduce9_3 = reduce10_4 + factor9_19 * reduce10_0;
-        let reduce9_4 = reduce10_5 - factor9_23 * reduce10_0;
-        let reduce9_5 = reduce10_6 + factor9_26 * reduce10_0;
-        // Substitution through Lᵀ, inward (row 8).
-        let reduce8_0 = net_7 - factor8_0 * net_8;
-        let reduce8_1 = net_6 - factor8_9 * net_8;
-        let reduce8_2 = reduce9_0 - factor8_16 * net_8;
-        let reduce8_3 = reduce9_1 - factor8_23 * net_8;
-        let reduce8_4 = reduce9_2 - factor8_29 * net_8;
-        let reduce8_5 = reduce9_3 - factor8_34 * net_8;
-        let reduce8_6 = reduce9_4 + factor8_38 * net_8;
-        let reduce8_7 = reduce9_5 - factor8_41 * net_8;
+        let reduce9_0 = net_9 - factor11_1 * net_11 - factor10_9 * reduce10_0;
+        let reduce9_1 = -factor11_2 * net_11 - factor14_2 * net_14 - factor17_2 * net_17
+            - factor10_10 * reduce10_0 - factor13_10 * reduce13_0
+            - factor16_10 * reduce16_0 + factor12_8 * reduce12_0
+            + factor15_8 * reduce15_0;
+        let reduce9_2 = -factor11_3 * net_11 - factor14_3 * net_14 - factor17_3 * net_17
+            - factor10_11 * reduce10_0 - factor13_11 * reduce13_0
+            - factor16_11 * reduce16_0 + factor12_9 * reduce12_0
+            + factor15_9 * reduce15_0;
+        let reduce9_3 = -factor11_4 * net_11 - factor14_4 * net_14 - factor17_4 * net_17
+            - factor10_12 * reduce10_0 - factor13_12 * reduce13_0
+            - factor16_12 * reduce16_0 + factor12_10 * reduce12_0
+            + factor15_10 * reduce15_0;
+        let reduce9_4 = -factor11_5 * net_11 - factor14_5 * net_14 - factor17_5 * net_17
+            - factor10_13 * reduce10_0 - factor13_13 * reduce13_0
+            - factor16_13 * reduce16_0 + factor12_11 * reduce12_0
+            - factor15_11 * reduce15_0;
+        let reduce9_5 = factor11_6 * net_11 + factor14_6 * net_14 + factor17_6 * net_17
+            - factor10_14 * reduce10_0 - factor13_14 * reduce13_0
+            - factor16_14 * reduce16_0 + factor12_12 * reduce12_0
+            + factor15_12 * reduce15_0;
+        let reduce9_6 = factor11_7 * net_11 + factor14_7 * net_14 + factor17_7 * net_17
+            + factor10_15 * reduce10_0 + factor13_15 * reduce13_0
+            + factor16_15 * reduce16_0 + factor12_13 * reduce12_0
+            + factor15_13 * reduce15_0;
         // Substitution through Lᵀ, inward (row 7).
-        let reduce7_0 = reduce8_1 - factor7_1 * reduce8_0;
-        let reduce7_1 = reduce8_2 - factor7_9 * reduce8_0;
-        let reduce7_2 = reduce8_3 - factor7_16 * reduce8_0;
-        let reduce7_3 = reduce8_4 - factor7_22 * reduce8_0;
-        let reduce7_4 = reduce8_5 - factor7_27 * reduce8_0;
-        let reduce7_5 = reduce8_6 - factor7_31 * reduce8_0;
-        let reduce7_6 = reduce8_7 - factor7_34 * reduce8_0;
+        let reduce7_0 = net_7 - factor8_0 * net_8;
         // Substitution through Lᵀ, inward (row 6).
-        let reduce6_0 = reduce7_1 - factor6_1 * reduce7_0;
-        let reduce6_1 = reduce7_2 - factor6_8 * reduce7_0;
-        let reduce6_2 = reduce7_3 - factor6_14 * reduce7_0;
-        let reduce6_3 = reduce7_4 - factor6_19 * reduce7_0;
-        let reduce6_4 = reduce7_5 - factor6_23 * reduce7_0;
-        let reduce6_5 = reduce7_6 + factor6_26 * reduce7_0;
+        let reduce6_0 = net_6 - factor8_1 * net_8 - factor7_9 * reduce7_0;
         // Substitution through Lᵀ, inward (row 5).
-        let reduce5_0 = reduce6_1 - factor5_1 * reduce6_0;
-        let reduce5_1 = reduce6_2 - factor5_7 * reduce6_0;
-        let reduce5_2 = reduce6_3 - factor5_12 * reduce6_0;
-        let reduce5_3 = reduce6_4 - factor5_16 * reduce6_0;
-        let reduce5_4 = reduce6_5 - factor5_19 * reduce6_0;
+        let reduce5_0 = reduce9_1 - factor8_2 * net_8 - factor7_10 * reduce7_0
+            + factor6_8 * reduce6_0 + factor9_8 * reduce9_0 + net_5;
         // Substitution through Lᵀ, inward (row 4).
-        let reduce4_0 = reduce5_1 - factor4_1 * reduce5_0;
-        let reduce4_1 = reduce5_2 - factor4_6 * reduce5_0;
-        let reduce4_2 = reduce5_3 - factor4_10 * reduce5_0;
-        let reduce4_3 = reduce5_4 - factor4_13 * reduce5_0;
+        let reduce4_0 = reduce9_2 - factor8_3 * net_8 - factor7_11 * reduce7_0
+            + factor6_9 * reduce6_0 + factor9_15 * reduce9_0 + net_4
+            - factor5_7 * reduce5_0;
         // Substitution through Lᵀ, inward (row 3).
-        let reduce3_0 = reduce4_1 - factor3_1 * reduce4_0;
-        let reduce3_1 = reduce4_2 - factor3_5 * reduce4_0;
-        let reduce3_2 = reduce4_3 - factor3_8 * reduce4_0;
+        let reduce3_0 = net_3 - factor8_4 * net_8 - factor7_12 * reduce7_0
+            + factor6_10 * reduce6_0 + factor9_21 * reduce9_0 + reduce9_3
+            - factor5_8 * reduce5_0 + factor4_6 * reduce4_0;
         // Substitution through Lᵀ, inward (row 2).
-        let reduce2_0 = reduce3_1 - factor2_1 * reduce3_0;
-        let reduce2_1 = reduce3_2 - factor2_4 * reduce3_0;
+        let reduce2_0 = net_2 - factor8_5 * net_8 - factor7_13 * reduce7_0
+            + factor6_11 * reduce6_0 - factor9_26 * reduce9_0 + reduce9_4
+            - factor5_9 * reduce5_0 + factor4_7 * reduce4_0 - factor3_5 * reduce3_0;
+        let reduce2_1 = reduce9_5 + factor8_6 * net_8 - factor7_14 * reduce7_0
+            + factor6_12 * reduce6_0 + factor9_30 * reduce9_0 - factor5_10 * reduce5_0
+            + factor4_8 * reduce4_0 - factor3_6 * reduce3_0;
+        let reduce2_2 = -reduce9_6 - factor8_7 * net_8 - factor7_15 * reduce7_0
+            - factor6_13 * reduce6_0 - factor9_33 * reduce9_0 + factor5_11 * reduce5_0
+            + factor4_9 * reduce4_0 - factor3_7 * reduce3_0;
         // Substitution through Lᵀ, inward (row 1).
-        let reduce1_0 = reduce2_1 - factor1_1 * reduce2_0;
+        let reduce1_0 = net_1 + reduce2_1 + factor2_4 * reduce2_0;
+        // Substitution through Lᵀ, inward (row 0).
+        let reduce0_0 = net_0 + reduce2_2 + factor2_7 * reduce2_0
+            - factor1_3 * reduce1_0;
         // Substitution through D and L, outward (row 0).
-        let solve0_0 = factor0_0 * reduce1_0;
-        out[0] = solve0_0;
+        let solve0_0 = factor0_1 * reduce0_0;
+        out[0] = -solve0_0;
         // Substitution through D and L, outward (row 1).
-        let solve1_0 = factor1_0 * reduce2_0 - factor1_1 * solve0_0;
+        let solve1_0 = factor1_2 * reduce1_0 + factor1_3 * solve0_0;
         out[1] = solve1_0;
         // Substitution through D and L, outward (row 2).
-        let solve2_0 = factor2_0 * reduce3_0 - factor2_4 * solve0_0
-            - factor2_1 * solve1_0;
+        let solve2_0 = -factor2_3 * reduce2_0 - factor2_7 * solve0_0
+            + factor2_4 * solve1_0;
         out[2] = solve2_0;
         // Substitution through D and L, outward (row 3).
-        let solve3_0 = factor3_0 * reduce4_0 - factor3_8 * solve0_0
-            - factor3_5 * solve1_0 - factor3_1 * solve2_0;
+        let solve3_0 = factor3_4 * reduce3_0 + factor3_7 * solve0_0
+            - factor3_6 * solve1_0 - factor3_5 * solve2_0;
         out[3] = solve3_0;
         // Substitution through D and L, outward (row 4).
-        let solve4_0 = factor4_0 * reduce5_0 - factor4_13 * solve0_0
-            - factor4_10 * solve1_0 - factor4_6 * solve2_0 - factor4_1 * solve3_0;
+        let solve4_0 = -factor4_5 * reduce4_0 - factor4_9 * solve0_0
+            + factor4_8 * solve1_0 + factor4_7 * solve2_0 + factor4_6 * solve3_0;
         out[4] = solve4_0;
         // Substitution through D and L, outward (row 5).
-        let solve5_0 = factor5_0 * reduce6_0 - factor5_19 * solve0_0
-            - factor5_16 * solve1_0 - factor5_12 * solve2_0 - factor5_7 * solve3_0
-            - factor5_1 * solve4_0;
+        let solve5_0 = factor5_6 * reduce5_0 - factor5_11 * solve0_0
+            - factor5_10 * solve1_0 - factor5_9 * solve2_0 - factor5_8 * solve3_0
+            - factor5_7 * solve4_0;
         out[5] = solve5_0;
         // Substitution through D and L, outward (row 6).
-        let solve6_0 = factor6_0 * reduce7_0 + factor6_26 * solve0_0
-            - factor6_23 * solve1_0 - factor6_19 * solve2_0 - factor6_14 * solve3_0
-            - factor6_8 * solve4_0 - factor6_1 * solve5_0;
+        let solve6_0 = -factor6_7 * reduce6_0 + factor6_13 * solve0_0
+            + factor6_12 * solve1_0 + factor6_11 * solve2_0 + factor6_10 * solve3_0
+            + factor6_9 * solve4_0 + factor6_8 * solve5_0;
         out[6] = solve6_0;
         // Substitution through D and L, outward (row 7).
-        let solve7_0 = factor7_0 * reduce8_0 - factor7_34 * solve0_0
-            - factor7_31 * solve1_0 - factor7_27 * solve2_0 - factor7_22 * solve3_0
-            - factor7_16 * solve4_0 - factor7_9 * solve5_0 - factor7_1 * solve6_0;
+        let solve7_0 = factor7_8 * reduce7_0 + factor7_15 * solve0_0
+            - factor7_14 * solve1_0 - factor7_13 * solve2_0 - factor7_12 * solve3_0
+            - factor7_11 * solve4_0 - factor7_10 * solve5_0 - factor7_9 * solve6_0;
         out[7] = solve7_0;
         // Substitution through D and L, outward (row 8).
-        let solve8_0 = 201.38412592160032 * net_8 - factor8_41 * solve0_0
-            + factor8_38 * solve1_0 - factor8_34 * solve2_0 - factor8_29 * solve3_0
-            - factor8_23 * solve4_0 - factor8_16 * solve5_0 - factor8_9 * solve6_0
+        let solve8_0 = 201.38412592160032 * net_8 + factor8_7 * solve0_0
+            + factor8_6 * solve1_0 - factor8_5 * solve2_0 - factor8_4 * solve3_0
+            - factor8_3 * solve4_0 - factor8_2 * solve5_0 - factor8_1 * solve6_0
             - factor8_0 * solve7_0;
         out[8] = solve8_0;
         // Substitution through D and L, outward (row 9).
-        let solve9_0 = factor9_0 * reduce10_0 + factor9_26 * solve0_0
-            - factor9_23 * solve1_0 + factor9_19 * solve2_0 - factor9_14 * solve3_0
-            - factor9_8 * solve4_0 - factor9_1 * solve5_0;
+        let solve9_0 = -factor9_7 * reduce9_0 + factor9_33 * solve0_0
+            + factor9_30 * solve1_0 - factor9_26 * solve2_0 + factor9_21 * solve3_0
+            + factor9_15 * solve4_0 + factor9_8 * solve5_0;
         out[9] = solve9_0;
         // Substitution through D and L, outward (row 10).
-        let solve10_0 = factor10_0 * reduce11_0 - factor10_34 * solve0_0
-            - factor10_31 * solve1_0 - factor10_27 * solve2_0 - factor10_22 * solve3_0
-            - factor10_16 * solve4_0 - factor10_9 * solve5_0 - factor10_1 * solve9_0;
+        let solve10_0 = factor10_8 * reduce10_0 + factor10_15 * solve0_0
+            - factor10_14 * solve1_0 - factor10_13 * solve2_0 - factor10_12 * solve3_0
+            - factor10_11 * solve4_0 - factor10_10 * solve5_0 - factor10_9 * solve9_0;
         out[10] = solve10_0;
         // Substitution through D and L, outward (row 11).
-        let solve11_0 = 201.38412592160032 * net_11 - factor11_41 * solve0_0
-            + factor11_38 * solve1_0 - factor11_34 * solve2_0 - factor11_29 * solve3_0
-            - factor11_23 * solve4_0 - factor11_16 * solve5_0 - factor11_9 * solve9_0
+        let solve11_0 = 201.38412592160032 * net_11 + factor11_7 * solve0_0
+            + factor11_6 * solve1_0 - factor11_5 * solve2_0 - factor11_4 * solve3_0
+            - factor11_3 * solve4_0 - factor11_2 * solve5_0 - factor11_1 * solve9_0
             - factor11_0 * solve10_0;
         out[11] = solve11_0;
         // Substitution through D and L, outward (row 12).
-        let solve12_0 = factor12_0 * reduce13_0 + factor12_26 * solve0_0
-            - factor12_23 * solve1_0 - factor12_19 * solve2_0 - factor12_14 * solve3_0
-            - factor12_8 * solve4_0 - factor12_1 * solve5_0;
+        let solve12_0 = -factor12_7 * reduce12_0 + factor12_13 * solve0_0
+            + factor12_12 * solve1_0 + factor12_11 * solve2_0 + factor12_10 * solve3_0
+            + factor12_9 * solve4_0 + factor12_8 * solve5_0;
         out[12] = solve12_0;
         // Substitution through D and L, outward (row 13).
-        let solve13_0 = factor13_0 * reduce14_0 - factor13_34 * solve0_0
-            - factor13_31 * solve1_0 - factor13_27 * solve2_0 - factor13_22 * solve3_0
-            - factor13_16 * solve4_0 - factor13_9 * solve5_0 - factor13_1 * solve12_0;
+        let solve13_0 = factor13_8 * reduce13_0 + factor13_15 * solve0_0
+            - factor13_14 * solve1_0 - factor13_13 * solve2_0 - factor13_12 * solve3_0
+            - factor13_11 * solve4_0 - factor13_10 * solve5_0 - factor13_9 * solve12_0;
         out[13] = solve13_0;
         // Substitution through D and L, outward (row 14).
-        let solve14_0 = 201.38412592160032 * net_14 - factor14_41 * solve0_0
-            + factor14_38 * solve1_0 - factor14_34 * solve2_0 - factor14_29 * solve3_0
-            - factor14_23 * solve4_0 - factor14_16 * solve5_0 - factor14_9 * solve12_0
+        let solve14_0 = 201.38412592160032 * net_14 + factor14_7 * solve0_0
+            + factor14_6 * solve1_0 - factor14_5 * solve2_0 - factor14_4 * solve3_0
+            - factor14_3 * solve4_0 - factor14_2 * solve5_0 - factor14_1 * solve12_0
             - factor14_0 * solve13_0;
         out[14] = solve14_0;
         // Substitution through D and L, outward (row 15).
-        let solve15_0 = factor15_0 * reduce16_0 + factor15_26 * solve0_0
-            - factor15_23 * solve1_0 + factor15_19 * solve2_0 - factor15_14 * solve3_0
-            - factor15_8 * solve4_0 - factor15_1 * solve5_0;
+        let solve15_0 = -factor15_7 * reduce15_0 + factor15_13 * solve0_0
+            + factor15_12 * solve1_0 - factor15_11 * solve2_0 + factor15_10 * solve3_0
+            + factor15_9 * solve4_0 + factor15_8 * solve5_0;
         out[15] = solve15_0;
         // Substitution through D and L, outward (row 16).
-        let solve16_0 = factor16_0 * reduce17_0 - factor16_34 * solve0_0
-            - factor16_31 * solve1_0 - factor16_27 * solve2_0 - factor16_22 * solve3_0
-            - factor16_16 * solve4_0 - factor16_9 * solve5_0 - factor16_1 * solve15_0;
+        let solve16_0 = factor16_8 * reduce16_0 + factor16_15 * solve0_0
+            - factor16_14 * solve1_0 - factor16_13 * solve2_0 - factor16_12 * solve3_0
+            - factor16_11 * solve4_0 - factor16_10 * solve5_0 - factor16_9 * solve15_0;
         out[16] = solve16_0;
         // Substitution through D and L, outward (row 17).
-        let solve17_0 = 201.38412592160032 * net_17 - factor17_35 * solve0_0
-            + factor17_33 * solve1_0 - factor17_31 * solve2_0 - factor17_27 * solve3_0
-            - factor17_22 * solve4_0 - factor17_16 * solve5_0 - factor17_9 * solve15_0
+        let solve17_0 = 201.38412592160032 * net_17 + factor17_7 * solve0_0
+            + factor17_6 * solve1_0 - factor17_5 * solve2_0 - factor17_4 * solve3_0
+            - factor17_3 * solve4_0 - factor17_2 * solve5_0 - factor17_1 * solve15_0
             - factor17_0 * solve16_0;
         out[17] = solve17_0;
     }
@@ -12717,7 +12062,7 @@ pub mod portable {
         out[6..].copy_from_slice(&feet[swing]);
     }
 
-    /// See [`super::control_terms`]. Operations: 1968 scalar (934 fma, 617 mul, 405 add, 12 sincos).
+    /// See [`super::control_terms`]. Operations: 1964 scalar (934 fma, 617 mul, 401 add, 12 sincos).
     #[inline(never)]
     pub fn control_terms(q: &[f64; NQ], v: &[f64; NV], out: &mut ControlTerms) {
         let base_axes = out.base_axes.as_flattened_mut();
@@ -12840,7 +12185,7 @@ pub mod portable {
         contact_jacobian_base[26] = base_20;
         contact_jacobian_base[44] = base_20;
         contact_jacobian_base[62] = base_20;
-        // Newton–Euler, outward: the body's velocity and acceleration (base).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (base).
         let motion_0 = v[2] * v[4] - v[1] * v[5] + 9.81 * base_11;
         let motion_1 = v[0] * v[5] - v[2] * v[3] + 9.81 * base_17;
         let motion_2 = v[1] * v[3] - v[0] * v[4] + 9.81 * base_20;
@@ -12853,7 +12198,6 @@ pub mod portable {
         let motion_9 = motion_4 + motion_8;
         let motion_10 = v[4] * v[5];
         let motion_11 = motion_3 + motion_8;
-        // Newton–Euler, outward: the force that moves the body (base).
         let force_0 = motion_3 - motion_4;
         let force_1 = motion_4 - motion_8;
         let force_2 = -motion_3 + motion_8;
@@ -12873,7 +12217,7 @@ pub mod portable {
         let force_8 = 0.38914300122082396 * motion_6 - 3.12e-5 * motion_7
             - 0.0022836892716319997 * motion_10 + 0.00012165999999999913 * force_2
             + 0.1466941519999999 * motion_1;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 0).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 0).
         let motion0_0 = -trig_0 * v[4] + trig_1 * v[5];
         let motion0_1 = trig_1 * v[4] + trig_0 * v[5];
         let motion0_2 = 0.1934 * motion_5;
@@ -12905,7 +12249,6 @@ pub mod portable {
         let motion0_28 = motion0_16 + motion0_26;
         let motion0_29 = -motion0_17 + motion0_23;
         let motion0_30 = motion0_16 - motion0_26;
-        // Newton–Euler, outward: the force that moves the body (joint 0).
         let force0_0 = -motion0_20 + motion0_19;
         let force0_1 = motion0_20 - motion0_24;
         let force0_2 = -motion0_19 + motion0_24;
@@ -12925,7 +12268,7 @@ pub mod portable {
             + 0.10962556999999999 * motion0_14 + 0.0288048301571 * motion0_22
             - 4.0927280000000006e-6 * motion0_29 - 7.255739999999998e-7 * motion0_30
             + 1.2818913999999999e-6 * force0_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 1).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 1).
         let motion1_0 = trig_2 * motion0_18 + trig_3 * motion0_0;
         let motion1_1 = trig_3 * motion0_18 - trig_2 * motion0_0;
         let motion1_2 = trig_2 * motion0_11 + trig_3 * motion0_14;
@@ -12947,7 +12290,6 @@ pub mod portable {
         let motion1_18 = motion1_14 + motion1_4;
         let motion1_19 = motion1_11 + motion1_5;
         let motion1_20 = motion1_14 - motion1_4;
-        // Newton–Euler, outward: the force that moves the body (joint 1).
         let force1_0 = motion1_7 - motion1_8;
         let force1_1 = motion1_8 - motion1_12;
         let force1_2 = -motion1_7 + motion1_12;
@@ -12967,7 +12309,7 @@ pub mod portable {
             + 0.004308479999999999 * motion1_2 + 0.014827294364799999 * motion1_10
             + 0.00040258073599999997 * motion1_19 - 0.007479742329999999 * motion1_20
             - 0.000429887296 * force1_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 2).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 2).
         let motion2_0 = trig_5 * motion1_0 + trig_4 * motion1_1;
         let motion2_1 = -trig_4 * motion1_0 + trig_5 * motion1_1;
         let motion2_2 = motion1_2 + 0.213 * motion1_9;
@@ -12993,7 +12335,6 @@ pub mod portable {
         let motion2_22 = motion2_17 + motion2_7;
         let motion2_23 = motion2_14 + motion2_8;
         let motion2_24 = motion2_17 - motion2_7;
-        // Newton–Euler, outward: the force that moves the body (joint 2).
         let force2_0 = -motion2_11 + motion2_10;
         let force2_1 = motion2_11 - motion2_15;
         let force2_2 = -motion2_10 + motion2_15;
@@ -13011,7 +12352,7 @@ pub mod portable {
             - 0.00084392 * motion2_5 - 7.9431538e-5 * motion2_23
             - 0.00249597775 * motion2_24;
         bias_limb[2] = force2_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 3).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 3).
         let motion3_0 = -trig_6 * v[4] + trig_7 * v[5];
         let motion3_1 = trig_7 * v[4] + trig_6 * v[5];
         let motion3_2 = motion0_5 + motion0_2;
@@ -13037,7 +12378,6 @@ pub mod portable {
         let motion3_22 = motion3_10 + motion3_20;
         let motion3_23 = -motion3_11 + motion3_17;
         let motion3_24 = motion3_10 - motion3_20;
-        // Newton–Euler, outward: the force that moves the body (joint 3).
         let force3_0 = -motion3_14 + motion3_13;
         let force3_1 = motion3_14 - motion3_18;
         let force3_2 = -motion3_13 + motion3_18;
@@ -13056,7 +12396,7 @@ pub mod portable {
         let force3_8 = 7.119000000000001e-5 * motion3_9 - 0.10962556999999999 * motion3_8
             + 0.0288048301571 * motion3_16 + 4.0927280000000006e-6 * motion3_23
             - 7.255739999999998e-7 * motion3_24 - 1.2818913999999999e-6 * force3_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 4).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 4).
         let motion4_0 = trig_8 * motion3_12 + trig_9 * motion3_0;
         let motion4_1 = trig_9 * motion3_12 - trig_8 * motion3_0;
         let motion4_2 = trig_8 * motion3_5 + trig_9 * motion3_8;
@@ -13078,7 +12418,6 @@ pub mod portable {
         let motion4_18 = motion4_14 + motion4_4;
         let motion4_19 = motion4_11 + motion4_5;
         let motion4_20 = motion4_14 - motion4_4;
-        // Newton–Euler, outward: the force that moves the body (joint 4).
         let force4_0 = motion4_7 - motion4_8;
         let force4_1 = motion4_8 - motion4_12;
         let force4_2 = -motion4_7 + motion4_12;
@@ -13098,7 +12437,7 @@ pub mod portable {
             + 0.004308479999999999 * motion4_2 + 0.014827294364799999 * motion4_10
             - 0.00040258073599999997 * motion4_19 + 0.007479742329999999 * motion4_20
             - 0.000429887296 * force4_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 5).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 5).
         let motion5_0 = trig_11 * motion4_0 + trig_10 * motion4_1;
         let motion5_1 = -trig_10 * motion4_0 + trig_11 * motion4_1;
         let motion5_2 = motion4_2 + 0.213 * motion4_9;
@@ -13124,7 +12463,6 @@ pub mod portable {
         let motion5_22 = motion5_17 + motion5_7;
         let motion5_23 = motion5_14 + motion5_8;
         let motion5_24 = motion5_17 - motion5_7;
-        // Newton–Euler, outward: the force that moves the body (joint 5).
         let force5_0 = -motion5_11 + motion5_10;
         let force5_1 = motion5_11 - motion5_15;
         let force5_2 = -motion5_10 + motion5_15;
@@ -13142,7 +12480,7 @@ pub mod portable {
             - 0.00084392 * motion5_5 + 7.9431538e-5 * motion5_23
             + 0.00249597775 * motion5_24;
         bias_limb[5] = force5_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 6).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 6).
         let motion6_0 = -trig_12 * v[4] + trig_13 * v[5];
         let motion6_1 = trig_13 * v[4] + trig_12 * v[5];
         let motion6_2 = motion_0 + motion3_2;
@@ -13165,7 +12503,6 @@ pub mod portable {
         let motion6_19 = motion6_7 + motion6_17;
         let motion6_20 = -motion6_8 + motion6_14;
         let motion6_21 = motion6_7 - motion6_17;
-        // Newton–Euler, outward: the force that moves the body (joint 6).
         let force6_0 = -motion6_11 + motion6_10;
         let force6_1 = motion6_11 - motion6_15;
         let force6_2 = -motion6_10 + motion6_15;
@@ -13184,7 +12521,7 @@ pub mod portable {
         let force6_8 = 7.119000000000001e-5 * motion6_6 + 0.10962556999999999 * motion6_5
             + 0.0288048301571 * motion6_13 + 4.0927280000000006e-6 * motion6_20
             + 7.255739999999998e-7 * motion6_21 + 1.2818913999999999e-6 * force6_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 7).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 7).
         let motion7_0 = trig_14 * motion6_9 + trig_15 * motion6_0;
         let motion7_1 = trig_15 * motion6_9 - trig_14 * motion6_0;
         let motion7_2 = trig_14 * motion6_2 + trig_15 * motion6_5;
@@ -13206,7 +12543,6 @@ pub mod portable {
         let motion7_18 = motion7_14 + motion7_4;
         let motion7_19 = motion7_11 + motion7_5;
         let motion7_20 = motion7_14 - motion7_4;
-        // Newton–Euler, outward: the force that moves the body (joint 7).
         let force7_0 = motion7_7 - motion7_8;
         let force7_1 = motion7_8 - motion7_12;
         let force7_2 = -motion7_7 + motion7_12;
@@ -13226,7 +12562,7 @@ pub mod portable {
             + 0.004308479999999999 * motion7_2 + 0.014827294364799999 * motion7_10
             + 0.00040258073599999997 * motion7_19 - 0.007479742329999999 * motion7_20
             - 0.000429887296 * force7_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 8).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 8).
         let motion8_0 = trig_17 * motion7_0 + trig_16 * motion7_1;
         let motion8_1 = -trig_16 * motion7_0 + trig_17 * motion7_1;
         let motion8_2 = motion7_2 + 0.213 * motion7_9;
@@ -13252,7 +12588,6 @@ pub mod portable {
         let motion8_22 = motion8_17 + motion8_7;
         let motion8_23 = motion8_14 + motion8_8;
         let motion8_24 = motion8_17 - motion8_7;
-        // Newton–Euler, outward: the force that moves the body (joint 8).
         let force8_0 = -motion8_11 + motion8_10;
         let force8_1 = motion8_11 - motion8_15;
         let force8_2 = -motion8_10 + motion8_15;
@@ -13270,7 +12605,7 @@ pub mod portable {
             - 0.00084392 * motion8_5 - 7.9431538e-5 * motion8_23
             - 0.00249597775 * motion8_24;
         bias_limb[8] = force8_8;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 9).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 9).
         let motion9_0 = -trig_18 * v[4] + trig_19 * v[5];
         let motion9_1 = trig_19 * v[4] + trig_18 * v[5];
         let motion9_2 = motion_0 - motion0_6;
@@ -13293,7 +12628,6 @@ pub mod portable {
         let motion9_19 = motion9_7 + motion9_17;
         let motion9_20 = -motion9_8 + motion9_14;
         let motion9_21 = motion9_7 - motion9_17;
-        // Newton–Euler, outward: the force that moves the body (joint 9).
         let force9_0 = -motion9_11 + motion9_10;
         let force9_1 = motion9_11 - motion9_15;
         let force9_2 = -motion9_10 + motion9_15;
@@ -13312,7 +12646,7 @@ pub mod portable {
         let force9_8 = 7.119000000000001e-5 * motion9_6 - 0.10962556999999999 * motion9_5
             + 0.0288048301571 * motion9_13 - 4.0927280000000006e-6 * motion9_20
             + 7.255739999999998e-7 * motion9_21 - 1.2818913999999999e-6 * force9_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 10).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 10).
         let motion10_0 = trig_20 * motion9_9 + trig_21 * motion9_0;
         let motion10_1 = trig_21 * motion9_9 - trig_20 * motion9_0;
         let motion10_2 = trig_20 * motion9_2 + trig_21 * motion9_5;
@@ -13334,7 +12668,6 @@ pub mod portable {
         let motion10_18 = motion10_14 + motion10_4;
         let motion10_19 = motion10_11 + motion10_5;
         let motion10_20 = motion10_14 - motion10_4;
-        // Newton–Euler, outward: the force that moves the body (joint 10).
         let force10_0 = motion10_7 - motion10_8;
         let force10_1 = motion10_8 - motion10_12;
         let force10_2 = -motion10_7 + motion10_12;
@@ -13354,7 +12687,7 @@ pub mod portable {
             + 0.004308479999999999 * motion10_2 + 0.014827294364799999 * motion10_10
             - 0.00040258073599999997 * motion10_19 + 0.007479742329999999 * motion10_20
             - 0.000429887296 * force10_2;
-        // Newton–Euler, outward: the body's velocity and acceleration (joint 11).
+        // Newton–Euler, outward: the body's motion, and the force that it takes (joint 11).
         let motion11_0 = trig_23 * motion10_0 + trig_22 * motion10_1;
         let motion11_1 = -trig_22 * motion10_0 + trig_23 * motion10_1;
         let motion11_2 = motion10_2 + 0.213 * motion10_9;
@@ -13382,7 +12715,6 @@ pub mod portable {
         let motion11_22 = motion11_17 + motion11_7;
         let motion11_23 = motion11_14 + motion11_8;
         let motion11_24 = motion11_17 - motion11_7;
-        // Newton–Euler, outward: the force that moves the body (joint 11).
         let force11_0 = -motion11_11 + motion11_10;
         let force11_1 = motion11_11 - motion11_15;
         let force11_2 = -motion11_10 + motion11_15;
@@ -13555,9 +12887,8 @@ pub mod portable {
         let inertia11_5 = 0.07899239999999999 + mass11_1;
         let inertia11_6 = 0.004308479999999999 + mass11_0;
         let inertia11_7 = 0.0197211796832 + inertia11_2;
-        let inertia11_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia11_1 - 0.00022850159999999997 * inertia11_0
-            - 0.213 * mass11_0;
+        let inertia11_8 = 0.000315636496 + 0.0048938853184 * inertia11_1
+            + 0.00022850159999999997 * inertia11_0 + 0.213 * mass11_0;
         let inertia11_9 = 0.007479742329999999 + mass11_2;
         let inertia11_10 = -0.00040258073599999997 + mass11_3;
         let inertia11_11 = 0.020926998476799998 + inertia11_3;
@@ -13586,14 +12917,14 @@ pub mod portable {
         let inertia10_1 = trig_20 * trig_21;
         let inertia10_2 = inertia11_7 + inertia11_4;
         let inertia10_3 = 2.0 * inertia11_8;
-        let inertia10_4 = inertia10_1 * inertia10_3 - inertia10_0 * inertia10_2;
+        let inertia10_4 = inertia10_1 * inertia10_3 + inertia10_0 * inertia10_2;
         let inertia10_5 = -7.119000000000001e-5 + mass10_1;
-        let inertia10_6 = 0.0288048301571 - inertia11_7 - inertia10_4;
+        let inertia10_6 = 0.0288048301571 - inertia11_7 + inertia10_4;
         let inertia10_7 = -1.2818913999999999e-6 + mass10_2;
-        let inertia10_8 = -7.255739999999998e-7 + inertia11_8 - inertia10_0 * inertia10_3
+        let inertia10_8 = -7.255739999999998e-7 - inertia11_8 + inertia10_0 * inertia10_3
             - inertia10_1 * inertia10_2;
         let inertia10_9 = 4.0927280000000006e-6 + mass10_3;
-        let inertia10_10 = 0.029684687106999997 + inertia11_4 + inertia10_4;
+        let inertia10_10 = 0.029684687106999997 + inertia11_4 - inertia10_4;
         mass_limb[27] = inertia10_10;
         // Composite rigid body: the subtree's entries of M (joint 9).
         let mass9_0 = 0.10962556999999999 * trig_18 - trig_19 * inertia10_5;
@@ -13662,9 +12993,8 @@ pub mod portable {
         let inertia8_5 = 0.07899239999999999 + mass8_1;
         let inertia8_6 = 0.004308479999999999 + mass8_0;
         let inertia8_7 = 0.0197211796832 + inertia8_2;
-        let inertia8_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia8_1 - 0.00022850159999999997 * inertia8_0
-            - 0.213 * mass8_0;
+        let inertia8_8 = 0.000315636496 + 0.0048938853184 * inertia8_1
+            + 0.00022850159999999997 * inertia8_0 + 0.213 * mass8_0;
         let inertia8_9 = 0.007479742329999999 + mass8_2;
         let inertia8_10 = 0.00040258073599999997 + mass8_3;
         let inertia8_11 = 0.020926998476799998 + inertia8_3;
@@ -13693,14 +13023,14 @@ pub mod portable {
         let inertia7_1 = trig_14 * trig_15;
         let inertia7_2 = inertia8_7 + inertia8_4;
         let inertia7_3 = 2.0 * inertia8_8;
-        let inertia7_4 = inertia7_1 * inertia7_3 - inertia7_0 * inertia7_2;
+        let inertia7_4 = inertia7_1 * inertia7_3 + inertia7_0 * inertia7_2;
         let inertia7_5 = -7.119000000000001e-5 + mass7_1;
-        let inertia7_6 = 0.0288048301571 - inertia8_7 - inertia7_4;
+        let inertia7_6 = 0.0288048301571 - inertia8_7 + inertia7_4;
         let inertia7_7 = 1.2818913999999999e-6 - mass7_2;
-        let inertia7_8 = -7.255739999999998e-7 + inertia8_8 - inertia7_0 * inertia7_3
+        let inertia7_8 = -7.255739999999998e-7 - inertia8_8 + inertia7_0 * inertia7_3
             - inertia7_1 * inertia7_2;
         let inertia7_9 = 4.0927280000000006e-6 - mass7_3;
-        let inertia7_10 = 0.029684687106999997 + inertia8_4 + inertia7_4;
+        let inertia7_10 = 0.029684687106999997 + inertia8_4 - inertia7_4;
         mass_limb[18] = inertia7_10;
         // Composite rigid body: the subtree's entries of M (joint 6).
         let mass6_0 = 0.10962556999999999 * trig_12 + trig_13 * inertia7_5;
@@ -13770,9 +13100,8 @@ pub mod portable {
         let inertia5_5 = 0.07899239999999999 + mass5_1;
         let inertia5_6 = 0.004308479999999999 + mass5_0;
         let inertia5_7 = 0.0197211796832 + inertia5_2;
-        let inertia5_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia5_1 - 0.00022850159999999997 * inertia5_0
-            - 0.213 * mass5_0;
+        let inertia5_8 = 0.000315636496 + 0.0048938853184 * inertia5_1
+            + 0.00022850159999999997 * inertia5_0 + 0.213 * mass5_0;
         let inertia5_9 = 0.007479742329999999 + mass5_2;
         let inertia5_10 = -0.00040258073599999997 + mass5_3;
         let inertia5_11 = 0.020926998476799998 + inertia5_3;
@@ -13801,14 +13130,14 @@ pub mod portable {
         let inertia4_1 = trig_8 * trig_9;
         let inertia4_2 = inertia5_7 + inertia5_4;
         let inertia4_3 = 2.0 * inertia5_8;
-        let inertia4_4 = inertia4_1 * inertia4_3 - inertia4_0 * inertia4_2;
+        let inertia4_4 = inertia4_1 * inertia4_3 + inertia4_0 * inertia4_2;
         let inertia4_5 = -7.119000000000001e-5 + mass4_1;
-        let inertia4_6 = 0.0288048301571 - inertia5_7 - inertia4_4;
+        let inertia4_6 = 0.0288048301571 - inertia5_7 + inertia4_4;
         let inertia4_7 = -1.2818913999999999e-6 + mass4_2;
-        let inertia4_8 = 7.255739999999998e-7 + inertia5_8 - inertia4_0 * inertia4_3
+        let inertia4_8 = 7.255739999999998e-7 - inertia5_8 + inertia4_0 * inertia4_3
             - inertia4_1 * inertia4_2;
         let inertia4_9 = 4.0927280000000006e-6 - mass4_3;
-        let inertia4_10 = 0.029684687106999997 + inertia5_4 + inertia4_4;
+        let inertia4_10 = 0.029684687106999997 + inertia5_4 - inertia4_4;
         mass_limb[9] = inertia4_10;
         // Composite rigid body: the subtree's entries of M (joint 3).
         let mass3_0 = 0.10962556999999999 * trig_6 - trig_7 * inertia4_5;
@@ -13878,9 +13207,8 @@ pub mod portable {
         let inertia2_5 = 0.07899239999999999 + mass2_1;
         let inertia2_6 = 0.004308479999999999 + mass2_0;
         let inertia2_7 = 0.0197211796832 + inertia2_2;
-        let inertia2_8 = -0.000429887296 + 0.00011425079999999999
-            - 0.0048938853184 * inertia2_1 - 0.00022850159999999997 * inertia2_0
-            - 0.213 * mass2_0;
+        let inertia2_8 = 0.000315636496 + 0.0048938853184 * inertia2_1
+            + 0.00022850159999999997 * inertia2_0 + 0.213 * mass2_0;
         let inertia2_9 = 0.007479742329999999 + mass2_2;
         let inertia2_10 = 0.00040258073599999997 + mass2_3;
         let inertia2_11 = 0.020926998476799998 + inertia2_3;
@@ -13909,14 +13237,14 @@ pub mod portable {
         let inertia1_1 = trig_2 * trig_3;
         let inertia1_2 = inertia2_7 + inertia2_4;
         let inertia1_3 = 2.0 * inertia2_8;
-        let inertia1_4 = inertia1_1 * inertia1_3 - inertia1_0 * inertia1_2;
+        let inertia1_4 = inertia1_1 * inertia1_3 + inertia1_0 * inertia1_2;
         let inertia1_5 = -7.119000000000001e-5 + mass1_1;
-        let inertia1_6 = 0.0288048301571 - inertia2_7 - inertia1_4;
+        let inertia1_6 = 0.0288048301571 - inertia2_7 + inertia1_4;
         let inertia1_7 = 1.2818913999999999e-6 - mass1_2;
-        let inertia1_8 = 7.255739999999998e-7 + inertia2_8 - inertia1_0 * inertia1_3
+        let inertia1_8 = 7.255739999999998e-7 - inertia2_8 + inertia1_0 * inertia1_3
             - inertia1_1 * inertia1_2;
         let inertia1_9 = 4.0927280000000006e-6 + mass1_3;
-        let inertia1_10 = 0.029684687106999997 + inertia2_4 + inertia1_4;
+        let inertia1_10 = 0.029684687106999997 + inertia2_4 - inertia1_4;
         mass_limb[0] = inertia1_10;
         // Composite rigid body: the subtree's entries of M (joint 0).
         let mass0_0 = 0.10962556999999999 * trig_0 + trig_1 * inertia1_5;

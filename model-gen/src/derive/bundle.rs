@@ -34,6 +34,12 @@ pub(super) fn bundles(robot: &Robot, most: usize) -> Vec<Bundle> {
     }
 }
 
+/// Whether the robot has joints in lanes, and every such group uses more than half of them.
+pub(crate) fn fills_lanes(robot: &Robot) -> bool {
+    let counts = bundles(robot, LANES).into_iter().map(|it| it.joints.iter().flatten().count());
+    counts.filter(|&count| count > 1).min().is_some_and(|fewest| 2 * fewest > LANES)
+}
+
 struct Shape {
     kinds: Vec<JointKind>,
     /// Of the base, then of each joint; the largest subtree first.

@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 
 use super::aba::aba;
 use super::base_pose::base_pose;
+use super::bundle::fills_lanes;
 use super::centroidal::Centroid;
 use super::contacts::Contacts;
 use super::control_terms::control_terms;
@@ -37,9 +38,9 @@ pub(crate) enum Layout {
 ///
 /// The paper's outputs come with the rows of every contact, from which a caller takes one foot's.
 pub(crate) fn program(spec: &Spec, function: Function, layout: Layout) -> Program {
+    let states = if layout == Layout::States { LANES } else { 1 };
     let (graph, outputs) = Graph::record(|| {
         let tree = Tree::new(spec, if layout == Layout::Limbs { LANES } else { 1 });
-        let states = if layout == Layout::States { LANES } else { 1 };
         let argument = |name, length: usize| -> Vec<Expr> {
             scope(name, None);
             let lanes = |at| (0..states).map(move |state| Expr::input(name, state * length + at));
@@ -55,7 +56,10 @@ pub(crate) fn program(spec: &Spec, function: Function, layout: Layout) -> Progra
         };
         derivation.outputs(function).into_iter().map(by_state).collect::<Vec<_>>()
     });
-    Program::new(&graph, &outputs)
+    let program = Program { states, ..Program::new(&graph, &outputs) };
+    // Among many scalars, the compiler's own order of operations is as good.
+    let wide = layout == Layout::States || (layout == Layout::Limbs && fills_lanes(&spec.robot));
+    if wide { program.scheduled() } else { program }
 }
 
 struct Derivation<'a> {

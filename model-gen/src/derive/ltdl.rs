@@ -33,7 +33,7 @@ impl Ltdl {
         let mut updates = Updates::new(matrix.entries);
         for (at, row) in rows.iter().enumerate().rev() {
             scope("factor", Some(at));
-            let own = updates.values[at].clone();
+            let own = updates.row(at).to_vec();
             let inverse = own[0].inverse(row.floor);
             updates.values[at][0] = inverse;
             for (step, above) in (1..).zip(ancestors(&rows, at)) {
@@ -54,7 +54,7 @@ impl Ltdl {
         let mut updates = Updates::new(forces.iter().map(|&force| vec![force]).collect());
         for at in (0..rows.len()).rev() {
             scope("reduce", Some(at));
-            let force = updates.values[at][0];
+            let force = updates.row(at)[0];
             for (above, &ratio) in ancestors(rows, at).zip(&self.factors[at][1..]) {
                 updates.subtract(rows, at, (above, 0), ratio * force);
             }
@@ -103,25 +103,55 @@ impl Ltdl {
     }
 }
 
-/// Values for each row, with the updates from lanes to shared rows held back to be summed once.
+/// Values for each row. Their updates are held back and then applied in one sum, so that no value
+/// goes to memory and back for each. Those from lanes to a shared row are added across lanes once.
 struct Updates {
     values: Vec<Vec<Expr>>,
-    in_lanes: Vec<Vec<Expr>>,
+    own: Vec<Vec<Held>>,
+    in_lanes: Vec<Vec<Held>>,
+}
+
+/// Terms that have yet to be added up.
+#[derive(Clone, Default)]
+struct Held(Vec<Expr>);
+
+impl Held {
+    /// More would make a statement too long.
+    const MOST: usize = 8;
+
+    fn push(&mut self, term: Expr) {
+        if self.0.len() == Self::MOST {
+            self.0 = vec![self.added_to(Expr::ZERO)];
+        }
+        self.0.push(term);
+    }
+
+    fn added_to(&mut self, value: Expr) -> Expr {
+        self.0.drain(..).fold(value, |sum, term| sum + term)
+    }
 }
 
 impl Updates {
     fn new(values: Vec<Vec<Expr>>) -> Self {
-        let in_lanes = values.iter().map(|row| vec![Expr::ZERO; row.len()]).collect();
-        Self { values, in_lanes }
+        let own: Vec<_> = values.iter().map(|row| vec![Held::default(); row.len()]).collect();
+        Self { values, in_lanes: own.clone(), own }
     }
 
     fn subtract(&mut self, rows: &[Row], from: usize, (row, column): (usize, usize), value: Expr) {
         let shared = rows[row].lanes.len() < rows[from].lanes.len();
-        let target = if shared { &mut self.in_lanes } else { &mut self.values };
-        target[row][column] -= value;
+        let target = if shared { &mut self.in_lanes } else { &mut self.own };
+        target[row][column].push(-value);
     }
 
-    /// Sums the held updates if `row` is where its lanes join.
+    /// The values of a row that has had all its updates.
+    fn row(&mut self, row: usize) -> &[Expr] {
+        for (value, held) in self.values[row].iter_mut().zip(&mut self.own[row]) {
+            *value = held.added_to(*value);
+        }
+        &self.values[row]
+    }
+
+    /// Sums the updates in lanes if `row` is where its lanes join.
     fn join(&mut self, rows: &[Row], row: usize) {
         let lanes = rows[row].lanes.len();
         if rows[row].parent.is_none_or(|parent| rows[parent].lanes.len() == lanes) {
@@ -129,7 +159,7 @@ impl Updates {
         }
         for above in ancestors(rows, row) {
             for (value, held) in self.values[above].iter_mut().zip(&mut self.in_lanes[above]) {
-                *value += std::mem::replace(held, Expr::ZERO).sum_lanes(lanes);
+                *value += held.added_to(Expr::ZERO).sum_lanes(lanes);
             }
         }
     }

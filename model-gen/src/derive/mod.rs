@@ -25,6 +25,7 @@ mod tests;
 mod transform;
 mod tree;
 
+pub(crate) use bundle::fills_lanes;
 pub(crate) use cost::check_cost;
 pub(crate) use functions::{Layout, program};
 pub(crate) use limbs::Limbs;

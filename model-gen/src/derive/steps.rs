@@ -17,8 +17,9 @@ pub(crate) fn heading(scope: Scope) -> String {
         "angles" => ("The base's roll, pitch and yaw", None),
         "rate" => ("Time derivatives of the steps above, by the chain rule", None),
 
-        "motion" => ("Newton–Euler, outward: the body's velocity and acceleration", Some("joint")),
-        "force" => ("Newton–Euler, outward: the force that moves the body", Some("joint")),
+        "motion" | "force" => {
+            ("Newton–Euler, outward: the body's motion, and the force that it takes", Some("joint"))
+        }
         "load" => ("Newton–Euler, inward: the subtree's force on its joint", Some("joint")),
         "partial" => ("Derivatives of the joint's force by q and v", Some("joint")),
         "subtree" => ("The subtree's sums join its parent's", Some("joint")),

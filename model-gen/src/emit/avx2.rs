@@ -76,7 +76,39 @@ pub(super) fn backend(precision: Precision) -> Backend {
         negate_odd: quote!(#xor(a, #sign_of_odd)),
         sum4,
         store: quote!(#storeu(to, values)),
+        pick: double.then(pick),
+        load: None,
         in_order: None,
+    }
+}
+
+/// Zips two pairs in both halves, and joins the halves that hold them. Another store can then use the
+/// other half of each zip.
+fn pick() -> TokenStream {
+    quote! {
+        #[target_feature(enable = "avx2")]
+        extern "C" fn zip<const A: usize, const B: usize>(a: V, mut b: V) -> V {
+            if const { A != ALL && B != ALL && A / 2 != B / 2 } {
+                b = arch::_mm256_permute2f128_pd::<0x01>(b, b);
+            }
+            match const { A % 2 + 2 * (B == ALL || B % 2 == 1) as usize } {
+                0 => arch::_mm256_shuffle_pd::<0b0000>(a, b),
+                1 => arch::_mm256_shuffle_pd::<0b0101>(a, b),
+                2 => arch::_mm256_shuffle_pd::<0b1010>(a, b),
+                _ => arch::_mm256_shuffle_pd::<0b1111>(a, b),
+            }
+        }
+        let (low, high) = (zip::<A, B>(a, b), zip::<C, D>(c, d));
+        match const {
+            let first = if A == ALL { B % ALL } else { A };
+            let second = if C == ALL { D } else { C };
+            (first >= 2) as usize + 2 * (second >= 2) as usize
+        } {
+            0 => arch::_mm256_permute2f128_pd::<0x20>(low, high),
+            1 => arch::_mm256_permute2f128_pd::<0x21>(low, high),
+            2 => arch::_mm256_permute2f128_pd::<0x30>(low, high),
+            _ => arch::_mm256_permute2f128_pd::<0x31>(low, high),
+        }
     }
 }
 

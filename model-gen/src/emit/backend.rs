@@ -27,8 +27,15 @@ pub(super) struct Backend {
     pub inverse: TokenStream,
     pub negate_odd: TokenStream,
     pub sum4: TokenStream,
-    /// An unsafe expression that writes `values` from the pointer `to` on, aligned or not.
+    /// An unsafe expression that writes `values` from the pointer `to` on, aligned or not. That lies
+    /// `at` numbers into its array.
     pub store: TokenStream,
+    /// The lanes `A`, `B`, `C` and `D` of `a`, `b`, `c` and `d`, side by side. It is for a back end on
+    /// which the compiler's own shuffles share too little between stores.
+    pub pick: Option<TokenStream>,
+    /// An unsafe expression for the lanes that are `known`, entry `at` of a table, loaded from the
+    /// pointer `from`. It is for a back end on which the compiler would build them in several instructions.
+    pub load: Option<TokenStream>,
     /// An unsafe statement that has the variable `a` computed at this point, all four lanes of it.
     /// It is for a back end on which the compiler's own order of operations runs out of registers.
     pub in_order: Option<TokenStream>,

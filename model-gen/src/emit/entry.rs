@@ -187,8 +187,7 @@ impl<'a> Entry<'a> {
         };
         let program = program(self.spec, self.function, layout);
         let outputs: Vec<&str> = self.signature.outputs.iter().map(|output| output.name).collect();
-        let body =
-            Kernel { program: &program, path, precision: self.spec.precision }.body(&outputs);
+        let body = Kernel::new(&program, path, self.spec.precision).body(&outputs);
 
         // The body sees every array as one flat slice.
         let inputs = self.signature.inputs.iter().filter(|_| self.batch).map(|input| {

@@ -1,13 +1,16 @@
 //! A program as the statements of a Rust function.
 
-use proc_macro2::TokenStream;
+use std::ops::Range;
+
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::path::{Arithmetic, Path};
-use super::tokens::{comment, ident, index};
+use super::table::Table;
+use super::tokens::{comment, generic, ident, index};
 use crate::derive::{LINK_PARAMETERS, heading};
 use crate::model::Precision;
-use crate::symbolic::{Atom, Input, LANES, Operand, Operation, Program, Term};
+use crate::symbolic::{Atom, Chunk, Input, LANES, Operand, Operation, Program, Term};
 
 /// A run of zeros at least this long is filled in one statement.
 const LONG_RUN: usize = 4 * LANES;
@@ -17,74 +20,113 @@ const LONG_RUN: usize = 4 * LANES;
 const LONG_KERNEL: usize = 2500;
 const BLOCK: usize = 100;
 
+/// Fewer statements than this, which were moved from another step, get no heading of their own.
+const SHORTEST_RUN: usize = 3;
+
 pub(super) struct Kernel<'a> {
-    pub program: &'a Program,
-    pub path: Path,
-    pub precision: Precision,
+    program: &'a Program,
+    path: Path,
+    precision: Precision,
+    /// Of the step that is being written.
+    table: Table,
 }
 
-impl Kernel<'_> {
+impl<'a> Kernel<'a> {
+    pub fn new(program: &'a Program, path: Path, precision: Precision) -> Self {
+        Self { program, path, precision, table: Table::default() }
+    }
+
     /// The statements. They read flat slices, and write flat slices with the given names.
     pub fn body(&self, outputs: &[&str]) -> TokenStream {
-        // Each store follows the last statement that it needs, which frees registers early.
-        let mut stores = vec![TokenStream::new(); self.program.statements.len() + 1];
-        for (name, values) in outputs.iter().zip(&self.program.outputs) {
-            let mut at = 0;
-            while at < values.len() {
-                let (store, count) = self.store(name, at, &values[at..]);
-                let last = values[at..at + count].iter().filter_map(Operand::source).max();
-                stores[last.map_or(0, |last| last + 1)].extend(store);
-                at += count;
-            }
-        }
-
-        let mut body = TokenStream::new();
+        let mut stores = self.stores(outputs).into_iter();
+        let mut body = stores.next().unwrap_or_default();
         let long = self.program.statements.len() > LONG_KERNEL;
-        for (at, stores) in stores.into_iter().enumerate() {
-            if long && at % BLOCK == BLOCK - 1 {
-                body.extend(quote!(end_block();));
+        for (text, statements) in self.steps() {
+            let mut step = TokenStream::new();
+            for (at, stores) in statements.zip(&mut stores) {
+                if long && (at + 2) % BLOCK == 0 {
+                    step.extend(quote!(end_block();));
+                }
+                step.extend([self.statement(at), stores]);
             }
-            if let Some(statement) = at.checked_sub(1) {
-                body.extend(self.heading(statement));
-                body.extend(self.statement(statement));
-            }
-            body.extend(stores);
+            body.extend([
+                comment(&text),
+                self.table.declare(self.precision).unwrap_or_default(),
+                step,
+            ]);
         }
         body
     }
 
-    /// The comment above a statement that starts a step of the algorithm.
-    fn heading(&self, at: usize) -> Option<TokenStream> {
-        let step = |at: usize| self.program.statements[at].step;
-        let before = at.checked_sub(1).map(step);
-        let text = (before != Some(step(at))).then(|| heading(step(at)))?;
-        before.is_none_or(|before| heading(before) != text).then(|| comment(&text))
+    /// Each heading, and the statements under it.
+    fn steps(&self) -> Vec<(String, Range<usize>)> {
+        let mut steps: Vec<(String, Range<usize>)> = Vec::new();
+        let moved = self.path == Path::Simd;
+        for run in self.program.statements.chunk_by(|a, b| a.step == b.step) {
+            let (text, start) = (heading(run[0].step), steps.last().map_or(0, |last| last.1.end));
+            match steps.last_mut() {
+                Some(last) if last.0 == text || (moved && run.len() < SHORTEST_RUN) => {
+                    last.1.end += run.len();
+                }
+                _ => steps.push((text, start..start + run.len())),
+            }
+        }
+        steps
     }
 
     fn arithmetic(&self, wide: bool) -> Arithmetic {
         Arithmetic { path: self.path, precision: self.precision, wide }
     }
 
-    /// A store of the first few `values` from `at` on, and how many it took.
-    fn store(&self, name: &str, at: usize, values: &[Operand]) -> (TokenStream, usize) {
-        let (name, start) = (ident(name), index(at));
-        let zeros = values.iter().take_while(|value| value.atom == Atom::Scalar(0.0)).count();
-        let fill = |count: usize| {
-            let end = index(at + count);
-            (quote!(#name[#start..#end].fill(0.0);), count)
+    /// The stores that come first, then those after each statement. Each follows the last statement
+    /// that it needs, which frees registers early.
+    fn stores(&self, outputs: &[&str]) -> Vec<TokenStream> {
+        let mut stores = vec![TokenStream::new(); self.program.statements.len() + 1];
+        let (chunks, least_run): (Vec<Chunk>, _) = match self.path {
+            Path::Simd => (self.program.chunks().collect(), LONG_RUN),
+            Path::Portable => (self.program.chunks().flat_map(Chunk::singly).collect(), 3),
         };
-        match (self.path, values.first_chunk::<LANES>()) {
-            (Path::Portable, _) if zeros > 2 => fill(zeros),
-            (Path::Simd, _) if zeros >= LONG_RUN => fill(zeros - zeros % LANES),
-            (Path::Simd, Some(chunk)) => {
-                let chunk = chunk.map(|value| self.operand(value, false));
-                (quote!(store(#name, #start, #(#chunk),*);), LANES)
+        let zero = |chunk: &Chunk| chunk.values.iter().all(|value| value.atom == Atom::Scalar(0.0));
+        for run in chunks.chunk_by(|a, b| a.output == b.output && zero(a) && zero(b)) {
+            let (name, last) = (ident(outputs[run[0].output]), run[run.len() - 1]);
+            let (start, end) = (run[0].start, last.start + last.values.len());
+            if zero(&last) && end - start >= least_run {
+                let (start, end) = (index(start), index(end));
+                stores[0].extend(quote!(#name[#start..#end].fill(0.0);));
+                continue;
             }
-            _ => {
-                let value = self.operand(values[0], false);
-                (quote!(#name[#start] = #value;), 1)
+            for &chunk in run {
+                let last = chunk.values.iter().filter_map(Operand::source).max();
+                stores[last.map_or(0, |last| last + 1)].extend(self.store(&name, chunk));
             }
         }
+        stores
+    }
+
+    fn store(&self, name: &Ident, chunk: Chunk) -> TokenStream {
+        let (start, scalar) = (index(chunk.start), |&value: &Operand| self.operand(value, false));
+        let in_lanes = |value: &Operand| matches!(value.atom, Atom::Lane(..));
+        if chunk.values.len() < LANES {
+            let (places, values) = ((chunk.start..).map(index), chunk.values.iter().map(scalar));
+            return quote!(#(#name[#places] = #values;)*);
+        }
+        if !chunk.values.iter().any(in_lanes) {
+            let values = chunk.values.iter().map(scalar);
+            return quote!(store(#name, #start, #(#values),*););
+        }
+        let (mut lanes, mut values) = (Vec::new(), Vec::new());
+        for value in chunk.values {
+            if let Atom::Lane(of, lane) = value.atom {
+                lanes.push(lane.to_string());
+                values.push(self.operand(Operand { atom: Atom::Result(of), ..*value }, true));
+            } else {
+                let value = scalar(value);
+                lanes.push("ALL".to_owned());
+                values.push(quote!(splat(#value)));
+            }
+        }
+        let gather = generic("gather", &lanes);
+        quote!(#gather(#name, #start, #(#values),*);)
     }
 
     fn statement(&self, at: usize) -> TokenStream {
@@ -134,11 +176,8 @@ impl Kernel<'_> {
         let signed = |value: f64| if negated { -value } else { value };
         let name = |at: usize| ident(&self.program.statements[at].name);
         let value = match atom {
-            Atom::Scalar(value) => return self.arithmetic(wide).number(signed(value)),
-            Atom::Lanes(values) => {
-                let numbers = values.map(|value| self.precision.number(signed(value)));
-                return quote!(lanes(#(#numbers),*));
-            }
+            Atom::Scalar(value) => return self.arithmetic(wide).number(signed(value), &self.table),
+            Atom::Lanes(values) => return self.table.entry(values.map(signed)),
             Atom::Input(Input { argument: "links", index: at }) => link_parameter(at),
             Atom::Input(Input { argument, index: at }) => {
                 let (argument, at) = (ident(argument), index(at));

@@ -16,6 +16,7 @@ mod print;
 mod scalars;
 mod simd;
 mod summary;
+mod table;
 mod text;
 mod tokens;
 mod trigonometry;

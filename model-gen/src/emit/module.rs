@@ -11,7 +11,6 @@ use super::{Counts, batch, composed, constants, print, simd};
 use crate::derive;
 use crate::function::Function;
 use crate::model::Spec;
-use crate::symbolic::LANES;
 
 /// A generated file.
 pub(crate) struct Module {
@@ -55,9 +54,7 @@ pub(crate) fn module(spec: &Spec, command: &str) -> Module {
     let batch = (!spec.batch.is_empty()).then(batch::helpers);
     let [portable_scalars, simd_scalars] =
         [Path::Portable, Path::Simd].map(|path| scalar_helpers(path, precision));
-    let groups = derive::lanes(&spec.robot);
-    let full = !groups.is_empty() && groups.iter().all(|group| 2 * group.len() > LANES);
-    let lanes = simd::helpers(precision, full);
+    let lanes = simd::helpers(precision, derive::fills_lanes(&spec.robot));
     let wide = print::module(
         quote!(mod in_lanes),
         quote! {

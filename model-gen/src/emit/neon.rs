@@ -43,12 +43,28 @@ pub(super) fn backend(precision: Precision) -> Backend {
         if double { quote!(#get::<#within>(a.#half)) } else { quote!(#get::<#within>(a)) }
     };
 
-    let (vector, lanes, sum4, store) = if double {
+    // The compiler pairs two stores only within a kilobyte of the pointer that they start from.
+    let near = quote! {
+        let mut near = to.sub(at % 120);
+        #[cfg(not(miri))]
+        core::arch::asm!("/* {0} */", inout(reg) near, options(pure, nomem, nostack, preserves_flags));
+        let to = near.add(at % 120);
+    };
+    let (vector, lanes, sum4, store, load) = if double {
         (
             quote!(arch::float64x2x2_t),
             quote!(arch::float64x2x2_t(#set::<1>(b, #duplicate(a)), #set::<1>(d, #duplicate(c)))),
             quote!(arch::vaddvq_f64(arch::vaddq_f64(a.0, a.1))),
-            quote!(#store(to, values.0); #store(to.add(2), values.1)),
+            quote!(#near #store(to, values.0); #store(to.add(2), values.1)),
+            // Two entries that each need one register take it from adjacent halves, in one load.
+            quote! {
+                if known[0] == known[2] && known[1] == known[3] {
+                    let both = arch::vld1q_f64(from.add(2 - at % 2 * 2));
+                    arch::float64x2x2_t(both, both)
+                } else {
+                    arch::float64x2x2_t(arch::vld1q_f64(from), arch::vld1q_f64(from.add(2)))
+                }
+            },
         )
     } else {
         (
@@ -57,6 +73,7 @@ pub(super) fn backend(precision: Precision) -> Backend {
             // The same order of additions as every other back end's.
             quote!(arch::vaddv_f32(arch::vadd_f32(arch::vget_low_f32(a), arch::vget_high_f32(a)))),
             quote!(#store(to, values)),
+            quote!(arch::vld1q_f32(from)),
         )
     };
     Backend {
@@ -87,6 +104,8 @@ pub(super) fn backend(precision: Precision) -> Backend {
         ),
         sum4,
         store,
+        pick: None,
+        load: Some(load),
         in_order: double.then(|| {
             quote!(core::arch::asm!(
                 "/* {0:v} {1:v} */",

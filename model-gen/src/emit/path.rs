@@ -8,7 +8,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::simd;
+use super::table::Table;
 use crate::model::Precision;
+use crate::symbolic::LANES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Path {
@@ -35,9 +37,9 @@ pub(super) struct Arithmetic {
 }
 
 impl Arithmetic {
-    pub fn number(self, value: f64) -> TokenStream {
-        let number = self.precision.number(value);
-        if self.wide { quote!(splat(#number)) } else { number }
+    /// A number in every lane is an entry of `table`.
+    pub fn number(self, value: f64, table: &Table) -> TokenStream {
+        if self.wide { table.entry([value; LANES]) } else { self.precision.number(value) }
     }
 
     pub fn negate(self, value: TokenStream) -> TokenStream {

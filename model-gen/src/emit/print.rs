@@ -1,17 +1,35 @@
 //! Formats items as they are made, so that only one function's syntax tree exists at a time.
 
+use std::borrow::Cow;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::tokens::GENERIC;
+
 fn unparse(tokens: TokenStream) -> String {
     let text = prettyplease::unparse(&syn::parse2(tokens).expect("the emitted tokens are Rust"));
-    text.split_inclusive('\n').flat_map(unwrap_comment).collect()
+    let mut printed = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        let (indent, rest) = line.split_at(line.len() - line.trim_start().len());
+        printed.extend([indent, &unwrap(rest)]);
+    }
+    printed
 }
 
-/// The parts of `line` without the doc marker that [`comment`](super::tokens::comment) wears.
-fn unwrap_comment(line: &str) -> [&str; 2] {
-    let (indent, rest) = line.split_at(line.len() - line.trim_start().len());
-    [indent, rest.strip_prefix("/// ").filter(|rest| rest.starts_with("// ")).unwrap_or(rest)]
+/// Undoes the disguises of [`comment`](super::tokens::comment) and
+/// [`generic`](super::tokens::generic).
+fn unwrap(line: &str) -> Cow<'_, str> {
+    let (word, rest) =
+        line.split_at(line.find(|it: char| !it.is_alphanumeric() && it != '_').unwrap_or(0));
+    match word.split_once(GENERIC) {
+        Some((name, arguments)) => {
+            format!("{name}::<{}>{rest}", arguments.replace(GENERIC, ", ")).into()
+        }
+        None => {
+            line.strip_prefix("/// ").filter(|rest| rest.starts_with("// ")).unwrap_or(line).into()
+        }
+    }
 }
 
 /// Items of the file itself, each after a blank line, and with no warning if it goes unused.

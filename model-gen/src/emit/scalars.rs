@@ -11,11 +11,17 @@ use crate::model::Precision;
 pub(super) fn scalar_helpers(path: Path, precision: Precision) -> TokenStream {
     let real = precision.type_name();
     let trigonometry = trigonometry::functions(path, precision);
+    // A branch would let the compiler put off the work before it, and spill what that needs.
+    let (attributes, inverse) = match path {
+        Path::Simd => {
+            (path.attributes(precision), quote!(lane0(inverse(splat(value), splat(floor)))))
+        }
+        Path::Portable => (quote!(), quote!(if value.abs() > floor { 1.0 / value } else { 0.0 })),
+    };
     quote! {
         /// `1 / value`, or zero where the size is at most `floor`.
-        fn inverse1(value: #real, floor: #real) -> #real {
-            if value.abs() > floor { 1.0 / value } else { 0.0 }
-        }
+        #attributes
+        fn inverse1(value: #real, floor: #real) -> #real { #inverse }
         /// A branch that is never taken. It keeps the compile time of a long function in proportion.
         #[inline(always)]
         fn end_block() {

@@ -38,6 +38,15 @@ pub(super) fn helpers(precision: Precision, full: bool) -> TokenStream {
         #attributes extern "C" fn splat(a: #real) -> V { lanes(a, a, a, a) }
         #attributes extern "C" fn sum2(a: V) -> #real { lane0(a) + lane1(a) }
         #attributes extern "C" fn sum3(a: V) -> #real { sum2(a) + lane2(a) }
+        #attributes extern "C" fn lane<const A: usize>(a: V) -> #real {
+            match A { 1 => lane1(a), 2 => lane2(a), 3 => lane3(a), _ => lane0(a) }
+        }
+        /// Stands for the lane of a value whose lanes are all the same.
+        const ALL: usize = 4;
+        /// Writes `out[at..at + 4]`.
+        #attributes extern "C" fn store(out: &mut [#real], at: usize, a: #real, b: #real, c: #real, d: #real) {
+            write(out, at, lanes(a, b, c, d))
+        }
         #(#own)*
     }
 }
@@ -53,6 +62,11 @@ fn primitives(backend: Backend, precision: Precision, full: bool) -> TokenStream
     let function = quote!(#only #[target_feature(enable = #features)] extern "C" fn);
     let names = (0..lane.len()).map(|lane| ident(&format!("lane{lane}")));
     let safety = comment("SAFETY: the slice holds four numbers, and the store needs no alignment.");
+
+    let pick = backend
+        .pick
+        .unwrap_or_else(|| quote!(lanes(lane::<A>(a), lane::<B>(b), lane::<C>(c), lane::<D>(d))));
+    let table = table(backend.load, &only, &quote!(#[target_feature(enable = #features)]), &real);
 
     // A fixed order also keeps the compiler from dropping the work of idle lanes.
     let in_order = backend.in_order.filter(|_| full).map(|statement| {
@@ -90,12 +104,64 @@ fn primitives(backend: Backend, precision: Precision, full: bool) -> TokenStream
         #function negate_odd(a: V, bits: V) -> V { #negate_odd }
         #function sum4(a: V) -> #real { #sum4 }
         /// Writes `out[at..at + 4]`.
-        #function store(out: &mut [#real], at: usize, a: #real, b: #real, c: #real, d: #real) {
-            let (to, values) = (out[at..at + 4].as_mut_ptr(), lanes(a, b, c, d));
+        #function write(out: &mut [#real], at: usize, values: V) {
+            let to = out[at..at + 4].as_mut_ptr();
             #safety
             unsafe { #store }
         }
+        /// Writes lane `A` of `a`, lane `B` of `b` and so on to `out[at..at + 4]`.
+        #function gather<const A: usize, const B: usize, const C: usize, const D: usize>(
+            out: &mut [#real], at: usize, a: V, b: V, c: V, d: V,
+        ) {
+            let values = { #pick };
+            write(out, at, values)
+        }
+        #table
         #in_order
         #(#only #detection)*
+    }
+}
+
+/// `table(entries)`, whose method `at` gives one entry as lanes.
+fn table(
+    load: Option<TokenStream>,
+    only: &TokenStream,
+    enable: &TokenStream,
+    real: &TokenStream,
+) -> TokenStream {
+    let Some(load) = load else {
+        return quote! {
+            /// The constants of one step of a kernel.
+            #only #[derive(Clone, Copy)] struct Table(&'static [[#real; 4]]);
+            #only fn table(entries: &'static [[#real; 4]]) -> Table { Table(entries) }
+            #only impl Table {
+                #enable extern "C" fn at(self, at: usize) -> V {
+                    lanes(self.0[at][0], self.0[at][1], self.0[at][2], self.0[at][3])
+                }
+            }
+        };
+    };
+    let empty = comment("SAFETY: the assembly holds no instruction.");
+    let inside =
+        comment("SAFETY: the pointer is to the entries, and `at` was just found among them.");
+    quote! {
+        /// The constants of one step of a kernel, and a pointer that the compiler cannot follow to
+        /// them. So it loads each, where it would otherwise build it in several instructions.
+        #only #[derive(Clone, Copy)] struct Table(&'static [[#real; 4]], *const #real);
+        #only #[inline(always)] fn table(entries: &'static [[#real; 4]]) -> Table {
+            let mut hidden: *const #real = entries.as_ptr().cast();
+            #empty
+            #[cfg(not(miri))]
+            unsafe { core::arch::asm!("/* {0} */", inout(reg) hidden, options(nomem, nostack, preserves_flags)); }
+            Table(entries, hidden)
+        }
+        #only impl Table {
+            #[inline(always)]
+            fn at(self, at: usize) -> V {
+                let (known, from) = (&self.0[at], self.1.wrapping_add(4 * at));
+                #inside
+                unsafe { #load }
+            }
+        }
     }
 }

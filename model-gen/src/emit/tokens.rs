@@ -27,6 +27,15 @@ pub(super) fn comment(text: &str) -> TokenStream {
     doc(&format!("// {text}"))
 }
 
+/// What parts a function's name from its generic arguments, and those from each other, in [`generic`].
+pub(super) const GENERIC: &str = "__";
+
+/// The function of a call statement, as `name::<arguments>`. It travels as one name, and is spelt out
+/// when it is printed, since the formatter would give each argument a line.
+pub(super) fn generic(name: &str, arguments: &[String]) -> Ident {
+    ident(&format!("{name}{GENERIC}{}", arguments.join(GENERIC)))
+}
+
 impl Precision {
     pub(super) fn type_name(self) -> TokenStream {
         match self {

@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::path::{Arithmetic, Path};
+use super::table::Table;
 use crate::model::Precision;
 use crate::symbolic::sine::{F32, F64};
 
@@ -54,7 +55,8 @@ pub(super) fn functions(path: Path, precision: Precision) -> TokenStream {
 
 fn sin_cos(arithmetic: Arithmetic) -> TokenStream {
     let tables = if arithmetic.precision == Precision::F64 { F64 } else { F32 };
-    let number = |value: f64| arithmetic.number(value);
+    let constants = Table::default();
+    let number = |value: f64| arithmetic.number(value, &constants);
     let fma = |a, b, sum| arithmetic.add_product(sum, false, a, b);
     let square = |x: TokenStream| arithmetic.multiply(x.clone(), x);
 
@@ -79,7 +81,9 @@ fn sin_cos(arithmetic: Arithmetic) -> TokenStream {
     });
     let whole_sin = fma(arithmetic.multiply(quote!(x), quote!(x2)), quote!(sin), quote!(x));
     let whole_cos = fma(quote!(x2), quote!(cos), number(1.0));
+    let constants = constants.declare(arithmetic.precision);
     quote! {
+        #constants
         let shifted = #shifted;
         let half_turns = #half_turns;
         let x = #x;

@@ -71,6 +71,21 @@ impl Expr {
         }
     }
 
+    /// Splits a scalar into a rest and the lanes whose sum it adds, under at most `depth` additions.
+    fn lane_sum(self, depth: usize) -> Option<(Self, Self)> {
+        let signed = |part: Self| part.negated_if(self.is_negated());
+        match self.entry() {
+            Entry { node: Node::SumLanes(lanes), .. } => Some((Self::ZERO, signed(lanes))),
+            Entry { node: Node::Add(a, b), width: 1, .. } if depth > 0 => {
+                [(a, b), (b, a)].into_iter().find_map(|(sum, other)| {
+                    let (rest, lanes) = signed(sum).lane_sum(depth - 1)?;
+                    Some((rest + signed(other), lanes))
+                })
+            }
+            _ => None,
+        }
+    }
+
     /// The reciprocal, or zero where the size is at most `floor`.
     pub fn inverse(self, floor: Self) -> Self {
         let inverse = |value: f64, floor| if value.abs() > floor { 1.0 / value } else { 0.0 };
@@ -169,6 +184,16 @@ impl Add for Expr {
             && let Some(sum) = a.fold(inner.negated_if(b.is_negated()), |a, b| a + b)
         {
             return sum + rest.negated_if(b.is_negated());
+        }
+
+        // Lanes are added up once, which costs several operations.
+        for (sum, other) in [(a, b), (b, a)] {
+            if let Some((Self::ZERO, lanes)) = sum.lane_sum(0)
+                && let Some((rest, more)) = other.lane_sum(2)
+                && lanes.width() == more.width()
+            {
+                return rest + (lanes + more).sum_lanes(lanes.width());
+            }
         }
 
         let node = Node::Add(a.unsigned(), b.negated_if(a.is_negated()));
@@ -276,6 +301,8 @@ mod tests {
             assert_eq!(mirror * mirror, Expr::ONE);
             assert_eq!(mirror.sum_lanes(2), Expr::ZERO);
             assert_eq!((-Expr::pack(&[x, y])).lane(1), -y);
+            let (a, b) = (Expr::pack(&[x, y]) * mirror, Expr::pack(&[x, y]) * y);
+            assert_eq!(x - a.sum_lanes(2) + b.sum_lanes(2), x + (b - a).sum_lanes(2));
             assert_eq!(x.sum_lanes(3), x * Expr::from(3.0));
         });
     }

@@ -31,6 +31,16 @@ impl Operand {
             _ => None,
         }
     }
+
+    /// Its lanes, if it is a constant.
+    fn constant(&self) -> Option<[f64; LANES]> {
+        let lanes = match self.atom {
+            Atom::Scalar(value) => [value; LANES],
+            Atom::Lanes(values) => values,
+            _ => return None,
+        };
+        Some(lanes.map(|value| if self.negated { -value } else { value }))
+    }
 }
 
 /// `value`, or `value * factor`. The sign is on `value`.
@@ -61,13 +71,18 @@ pub(crate) enum Operation {
 
 impl Operation {
     pub fn operands(&self) -> Vec<Operand> {
-        match *self {
-            Self::Sum(ref terms) => {
-                terms.iter().flat_map(|term| [Some(term.value), term.factor]).flatten().collect()
+        self.clone().operands_mut().into_iter().map(|operand| *operand).collect()
+    }
+
+    pub(super) fn operands_mut(&mut self) -> Vec<&mut Operand> {
+        match self {
+            Self::Sum(terms) => {
+                let both = terms.iter_mut().map(|term| (&mut term.value, &mut term.factor));
+                both.flat_map(|(value, factor)| std::iter::once(value).chain(factor)).collect()
             }
             Self::Inverse { value: a, floor: b } | Self::Atan2(a, b) => vec![a, b],
             Self::Sin(a) | Self::Cos(a) | Self::Splat(a) | Self::SumLanes(a, _) => vec![a],
-            Self::Pack(scalars) => scalars.to_vec(),
+            Self::Pack(scalars) => scalars.iter_mut().collect(),
         }
     }
 }
@@ -86,6 +101,24 @@ pub(crate) struct Program {
     pub statements: Vec<Statement>,
     /// The scalars of each output array.
     pub outputs: Vec<Vec<Operand>>,
+    /// How many states each array holds, one after another.
+    pub states: usize,
+}
+
+/// Neighbours in an output that one store writes: four, but for the last few of a state.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Chunk<'a> {
+    pub output: usize,
+    pub start: usize,
+    pub values: &'a [Operand],
+}
+
+impl Chunk<'_> {
+    /// Its values one at a time.
+    pub fn singly(self) -> impl Iterator<Item = Self> {
+        let each = (self.start..).zip(self.values.chunks(1));
+        each.map(move |(start, values)| Self { start, values, ..self })
+    }
 }
 
 impl Program {
@@ -112,7 +145,18 @@ impl Program {
             .iter()
             .map(|array| array.iter().map(|&value| lowering.output(value)).collect())
             .collect();
-        Self { statements: lowering.statements, outputs }
+        Self { statements: lowering.statements, outputs, states: 1 }
+    }
+
+    /// All of the outputs, in order.
+    pub fn chunks(&self) -> impl Iterator<Item = Chunk<'_>> {
+        self.outputs.iter().enumerate().flat_map(|(output, all)| {
+            let states = all.chunks((all.len() / self.states).max(1));
+            states.flat_map(|state| state.chunks(LANES)).scan(0, move |start, values| {
+                *start += values.len();
+                Some(Chunk { output, start: *start - values.len(), values })
+            })
+        })
     }
 }
 
@@ -210,6 +254,16 @@ impl Lowering<'_> {
             }
         }
 
+        // The constants of the sums that were merged make one.
+        let constant = |term: &Term| term.value.constant().filter(|_| term.factor.is_none());
+        let constants: Vec<[f64; LANES]> = terms.iter().filter_map(constant).collect();
+        if constants.len() > 1 {
+            let sum = std::array::from_fn(|lane| constants.iter().map(|it| it[lane]).sum());
+            let atom = if sum == [sum[0]; LANES] { Atom::Scalar(sum[0]) } else { Atom::Lanes(sum) };
+            terms.retain(|term| constant(term).is_none());
+            terms.push(Term { value: Operand { atom, negated: false }, factor: None });
+        }
+
         // A temporary holds what the algorithm asked for, unless every term of that is negative.
         // The graph's own signs follow the age of nodes, and so would churn with the model.
         let asked = self.graph.entries[id].asked_negated;
@@ -221,6 +275,13 @@ impl Lowering<'_> {
         // Starting from a plain term saves the lone multiplication.
         if let Some(plain) = terms.iter().position(|term| term.factor.is_none()) {
             terms[..=plain].rotate_right(1);
+        } else if let [first, second, ..] = terms[..]
+            && wide
+            && first.value.source().is_some()
+            && (first.value.negated, second.value.negated) == (true, false)
+        {
+            // And starting from a positive one saves a negation.
+            terms.swap(0, 1);
         }
         terms
     }

@@ -160,18 +160,27 @@ fn changing_a_mass_renames_no_temporary() {
 fn each_step_has_a_heading_and_each_unsafe_a_reason() {
     let source = Folder::with(&[("dog.urdf", LAIKAGO)]).run("generate dog.urdf -o -", 0);
     let lines: Vec<&str> = source.lines().map(str::trim).collect();
-    let (mut steps, mut blocks) = (0, 0);
-    for pair in lines.windows(2) {
-        if pair[1].starts_with("let force") && pair[1].contains("_0 =") {
-            assert!(pair[0].starts_with("// Newton–Euler, outward: the force"), "{pair:?}");
-            steps += 1;
+    let portable = lines.iter().position(|line| *line == "pub mod portable {").unwrap();
+
+    // In lanes, a few statements move to another step to save registers.
+    for (lines, least_share) in [(&lines[portable..], 1.0), (&lines[..portable], 0.85)] {
+        let (mut heading, mut forces, mut at_home) = ("", 0.0, 0.0);
+        for line in lines {
+            if line.starts_with("// ") {
+                heading = line;
+            } else if line.starts_with("let force") {
+                forces += 1.0;
+                at_home += f64::from(heading.starts_with("// Newton–Euler, outward:"));
+            }
         }
+        assert!(forces > 100.0 && at_home >= least_share * forces, "{at_home} of {forces}");
     }
+    let mut blocks = 0;
     for (at, _) in lines.iter().enumerate().filter(|(_, line)| line.contains("unsafe {")) {
         assert!(lines[at - 2..at].iter().any(|line| line.starts_with("// SAFETY: ")), "line {at}");
         blocks += 1;
     }
-    assert!(steps > 12 && blocks > 8, "{steps} steps and {blocks} blocks");
+    assert!(blocks > 8, "{blocks} blocks");
 
     // A step that has no sentence is headed by its bare name.
     let headings = lines.iter().filter_map(|line| line.strip_prefix("// "));
