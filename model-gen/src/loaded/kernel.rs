@@ -4,13 +4,14 @@ use std::sync::{Arc, OnceLock};
 
 use sealegs_files::Diagnostic;
 
-use crate::derive::{LINK_PARAMETERS, Layout, Limbs, check_cost, program};
+use super::engine::Engine;
+use crate::derive::{Limbs, check_cost};
 use crate::function::Function;
 use crate::limits;
 use crate::model::Spec;
 use crate::robot::Robot;
 use crate::signature::{self, Size, signature};
-use crate::symbolic::{Input, LANES, STATES, Tape};
+use crate::symbolic::{LANES, STATES};
 
 /// An argument or an output, for one state.
 #[derive(Clone, Debug)]
@@ -31,10 +32,9 @@ pub struct Kernel {
     pub outputs: Vec<Array>,
     spec: Arc<Spec>,
     function: Function,
-    /// With limbs in the lanes, for one state.
-    one: Tape<LANES>,
-    /// Scalar, for states in the lanes. The first batch derives it.
-    many: OnceLock<Tape<STATES>>,
+    one: Engine<LANES>,
+    /// The first batch derives it.
+    many: OnceLock<Engine<STATES>>,
 }
 
 impl Kernel {
@@ -64,7 +64,7 @@ impl Kernel {
             outputs[0].shape[0] = 6 + 3 * robot.contacts.len();
             outputs[0].length = outputs[0].shape.iter().product();
         }
-        let one = tape(spec, function, &inputs, Layout::Limbs);
+        let one = Engine::new(spec, function, &arguments(&inputs));
         Ok(Self { inputs, outputs, spec: Arc::clone(spec), function, one, many: OnceLock::new() })
     }
 
@@ -79,20 +79,13 @@ impl Kernel {
 
     /// The same for `count` states. Each input holds one state after another, or one for all.
     pub fn evaluate_many(&self, count: usize, inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
-        let derive = || tape(&self.spec, self.function, &self.inputs, Layout::Scalar);
+        let derive = || Engine::new(&self.spec, self.function, &arguments(&self.inputs));
         self.many.get_or_init(derive).run(count, inputs, outputs);
     }
 }
 
-fn tape<const W: usize>(
-    spec: &Spec,
-    function: Function,
-    inputs: &[Array],
-    layout: Layout,
-) -> Tape<W> {
-    let arguments: Vec<_> = inputs.iter().map(|array| (array.name, array.length)).collect();
-    let parameter = |input| link_parameter(&spec.robot, input);
-    Tape::new(&program(spec, function, layout), &arguments, &parameter)
+fn arguments(inputs: &[Array]) -> Vec<(&'static str, usize)> {
+    inputs.iter().map(|array| (array.name, array.length)).collect()
 }
 
 impl Array {
@@ -112,11 +105,4 @@ impl Array {
         let shape: Vec<usize> = array.shape.iter().map(size).collect();
         Self { name: array.name, length: shape.iter().product(), shape }
     }
-}
-
-/// One number of a variable link's nominal inertia.
-pub(crate) fn link_parameter(robot: &Robot, Input { index, .. }: Input) -> f64 {
-    let link = robot.variable_links[index / LINK_PARAMETERS].nominal;
-    let (c, i) = (link.center, link.rotational);
-    [link.mass, c.x, c.y, c.z, i.m11, i.m12, i.m13, i.m22, i.m23, i.m33][index % LINK_PARAMETERS]
 }

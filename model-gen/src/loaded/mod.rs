@@ -1,9 +1,10 @@
-//! A robot loaded at run time: the generator's derivation, evaluated with no compiler.
+//! A robot loaded at run time: the generator's derivation, run with no compiler installed.
 //!
 //! This is for `sealegs-scenario` and the Python package, and may change in any release.
 #![allow(missing_docs)]
 
 mod constants;
+mod engine;
 mod kernel;
 
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use constants::{Constants, Contact, Joint, Shape};
 #[cfg(test)]
-pub(crate) use kernel::link_parameter;
+pub(crate) use engine::link_parameter;
 pub use kernel::{Array, Kernel};
 use nalgebra::{Matrix3, Vector3};
 use sealegs_files::Diagnostic;

@@ -28,6 +28,7 @@ impl<const W: usize> Tape<W> {
     ///
     /// # Panics
     /// If a slice has the wrong length.
+    #[inline(never)]
     pub fn run(&self, count: usize, arguments: &[&[f64]], outputs: &mut [&mut [f64]]) {
         let fits = |(given, &length): (&&[f64], _)| [length, length * count].contains(&given.len());
         assert!(arguments.len() == self.arguments.len() && (count == 1 || W != LANES));

@@ -8,6 +8,8 @@ mod evaluate;
 mod expr;
 mod graph;
 mod handle;
+#[cfg_attr(not(all(any(feature = "jit", test), target_arch = "x86_64")), path = "jit/absent.rs")]
+mod jit;
 mod machine;
 mod program;
 mod schedule;
@@ -18,6 +20,7 @@ mod tape;
 pub(crate) use differentiate::differentiate;
 pub(crate) use graph::{Graph, Input, LANES, Scope, scope};
 pub(crate) use handle::Expr;
+pub(crate) use jit::Compiled;
 pub(crate) use machine::STATES;
 pub(crate) use program::{Atom, Chunk, Operand, Operation, Program, Term};
 pub(crate) use tape::Tape;

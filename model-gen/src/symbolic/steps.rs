@@ -35,6 +35,16 @@ pub(super) enum Value {
     Result(usize, usize),
 }
 
+impl Value {
+    /// The step that computes it, if any does.
+    pub fn source(self) -> Option<usize> {
+        match self {
+            Self::Result(step, _) => Some(step),
+            _ => None,
+        }
+    }
+}
+
 /// One lane of a value.
 pub(super) type Number = (Value, usize);
 
@@ -51,10 +61,7 @@ pub(super) struct Step {
 impl Step {
     /// The steps whose results it reads.
     pub fn sources(&self) -> impl Iterator<Item = usize> {
-        self.operands.iter().filter_map(|operand| match operand.0 {
-            Value::Result(step, _) => Some(step),
-            _ => None,
-        })
+        self.operands.iter().filter_map(|operand| operand.0.source())
     }
 }
 
@@ -63,7 +70,7 @@ pub(super) struct Steps<'a> {
     pub constants: Vec<[f64; LANES]>,
     /// Each number of each output, one output after another.
     pub outputs: Vec<Number>,
-    arguments: &'a [(&'static str, usize)],
+    pub arguments: &'a [(&'static str, usize)],
     parameter: &'a dyn Fn(Input) -> f64,
     /// Of each statement.
     results: Vec<Value>,

@@ -49,10 +49,8 @@ impl<const W: usize> Tape<W> {
         order
             .iter()
             .for_each(|&user| steps.steps[user].sources().for_each(|of| last_use[of] = user));
-        for &(value, _) in &steps.outputs {
-            if let Value::Result(of, _) = value {
-                last_use[of] = usize::MAX;
-            }
+        for of in steps.outputs.iter().filter_map(|output| output.0.source()) {
+            last_use[of] = usize::MAX;
         }
 
         let place = |homes: &[usize], (value, lane): Number| {

@@ -5,50 +5,97 @@ use super::{Arguments, Layout, error, evaluate, program};
 use crate::derive::cost::Shape;
 use crate::emit::Counts;
 use crate::function::Function::{self, *};
-use crate::loaded::Kernel;
+use crate::loaded::{Kernel, link_parameter};
+use crate::model::Spec;
 use crate::robot::{Base, JointKind};
+use crate::symbolic::{Compiled, LANES, STATES, Tape};
 
-/// Each state's outputs, one after another.
-fn run(kernel: &Kernel, states: &[Arguments]) -> Vec<Vec<f64>> {
+/// Each state's outputs from `evaluate`, one after another. Every state gets the first one's `shared`.
+fn run(
+    kernel: &Kernel,
+    states: &[Arguments],
+    shared: &str,
+    evaluate: impl Fn(&[&[f64]], &mut [&mut [f64]]),
+) -> Vec<f64> {
     let stacked = |name| {
         let of = |state: &'_ Arguments| match name {
             "q" => state.q.as_slice().to_vec(),
             "v" => state.v.as_slice().to_vec(),
             _ => state.a.as_slice().to_vec(),
         };
-        states.iter().flat_map(of).collect::<Vec<f64>>()
+        states[..if name == shared { 1 } else { states.len() }].iter().flat_map(of).collect()
     };
     let inputs: Vec<Vec<f64>> = kernel.inputs.iter().map(|input| stacked(input.name)).collect();
     let mut outputs: Vec<Vec<f64>> =
         kernel.outputs.iter().map(|output| vec![f64::NAN; output.length * states.len()]).collect();
-    let inputs: Vec<&[f64]> = inputs.iter().map(Vec::as_slice).collect();
-    let mut slices: Vec<&mut [f64]> = outputs.iter_mut().map(Vec::as_mut_slice).collect();
-    match states.len() {
-        1 => kernel.evaluate(&inputs, &mut slices),
-        count => kernel.evaluate_many(count, &inputs, &mut slices),
-    }
+    evaluate(
+        &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+        &mut outputs.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
+    );
     let own = |state: usize| {
         let parts = outputs.iter().zip(&kernel.outputs);
-        parts.flat_map(|(all, it)| all[state * it.length..][..it.length].to_vec()).collect()
+        parts.flat_map(move |(all, it)| all[state * it.length..][..it.length].to_vec())
     };
-    (0..states.len()).map(own).collect()
+    (0..states.len()).flat_map(own).collect()
+}
+
+/// Calls `check` with every function of some random robots, and `count` states.
+fn each_function(count: usize, check: impl Fn(&Spec, Function, &Kernel, &mut [Arguments], &str)) {
+    for seed in 100..112 {
+        let mut random = Random::new(seed);
+        let spec = std::sync::Arc::new(random.robot());
+        for &function in Function::ALL.iter().filter(|it| it.obstacle(&spec.robot).is_none()) {
+            let mut states: Vec<_> = (0..count).map(|_| random.arguments(&spec.robot)).collect();
+            let kernel = Kernel::new(&spec, function).unwrap();
+            check(&spec, function, &kernel, &mut states, &format!("{function:?}, seed {seed}"));
+        }
+    }
+}
+
+fn tape<const W: usize>(spec: &Spec, function: Function, kernel: &Kernel, of: Layout) -> Tape<W> {
+    let arguments: Vec<_> = kernel.inputs.iter().map(|it| (it.name, it.length)).collect();
+    Tape::new(&program(spec, function, of), &arguments, &|it| link_parameter(&spec.robot, it))
 }
 
 #[test]
 fn every_function_agrees_with_the_program_that_is_generated() {
-    for seed in 100..112 {
-        let mut random = Random::new(seed);
-        let spec = std::sync::Arc::new(random.robot());
-        let states: Vec<Arguments> = (0..19).map(|_| random.arguments(&spec.robot)).collect();
-        for &function in Function::ALL.iter().filter(|it| it.obstacle(&spec.robot).is_none()) {
-            let kernel = Kernel::new(&spec, function).unwrap();
-            let alone: Vec<_> = states.chunks(1).flat_map(|state| run(&kernel, state)).collect();
-            let generated = evaluate(&spec, function, Layout::Limbs, &states[..1]);
-            let error = error(&alone[0], &generated)
-                .max(error(&run(&kernel, &states).concat(), &alone.concat()));
-            assert!(error < 1e-10, "{function:?}, seed {seed}: off by {error:e}");
+    each_function(1, |spec, function, kernel, state, case| {
+        let loaded = run(kernel, state, "", |x, y| kernel.evaluate(x, y));
+        let error = error(&loaded, &evaluate(spec, function, Layout::Limbs, state));
+        assert!(error < 1e-10, "{case}: off by {error:e}");
+
+        // The kernel is machine code where that can be had.
+        let tape = tape::<LANES>(spec, function, kernel, Layout::Limbs);
+        assert_eq!(loaded, run(kernel, state, "", |x, y| tape.run(1, x, y)), "{case}");
+    });
+}
+
+#[test]
+fn a_batch_agrees_with_its_states_alone() {
+    each_function(19, |spec, function, kernel, states, case| {
+        let tape = tape::<STATES>(spec, function, kernel, Layout::Scalar);
+        for (count, shared) in [(19, ""), (2, ""), (9, "v")] {
+            if !shared.is_empty() {
+                (1..count).for_each(|at| states[at].v = states[0].v.clone());
+            }
+            let states = &states[..count];
+            let one = |state| run(kernel, state, "", |x, y| kernel.evaluate(x, y));
+            let alone: Vec<f64> = states.chunks(1).flat_map(one).collect();
+            let loaded = run(kernel, states, shared, |x, y| kernel.evaluate_many(count, x, y));
+            let taped = run(kernel, states, shared, |x, y| tape.run(count, x, y));
+            let error = error(&loaded, &alone).max(error(&taped, &alone));
+            assert!(error < 1e-10, "{case}, {count} states: off by {error:e}");
         }
-    }
+    });
+}
+
+#[test]
+fn dynamics_compile_wherever_the_processor_allows() {
+    let spec = Random::new(100).robot();
+    let program = program(&spec, MassMatrix, Layout::Limbs);
+    let parameter = |input| link_parameter(&spec.robot, input);
+    let compiled = Compiled::new(&program, &[("q", spec.robot.sizes().0)], &parameter);
+    assert_eq!(compiled.is_some(), Compiled::available());
 }
 
 #[test]
