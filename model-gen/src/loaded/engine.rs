@@ -22,8 +22,9 @@ impl<const W: usize> Engine<W> {
         if Compiled::available() {
             // A batch has limbs or states in the lanes, whichever takes less code.
             let layouts = [Layout::Limbs, Layout::States].into_iter().take(1 + usize::from(batch));
-            let compile =
-                |layout| Compiled::new(&program(spec, function, layout), arguments, &parameter);
+            let compile = |layout| {
+                Compiled::new(&program(spec, function, layout), batch, arguments, &parameter)
+            };
             if let Some(compiled) = layouts.map_while(compile).min_by_key(Compiled::size) {
                 return Self::Compiled(compiled.into());
             }

@@ -94,7 +94,7 @@ fn dynamics_compile_wherever_the_processor_allows() {
     let spec = Random::new(100).robot();
     let program = program(&spec, MassMatrix, Layout::Limbs);
     let parameter = |input| link_parameter(&spec.robot, input);
-    let compiled = Compiled::new(&program, &[("q", spec.robot.sizes().0)], &parameter);
+    let compiled = Compiled::new(&program, false, &[("q", spec.robot.sizes().0)], &parameter);
     assert_eq!(compiled.is_some(), Compiled::available());
 }
 

@@ -12,7 +12,12 @@ impl Compiled {
         false
     }
 
-    pub fn new(_: &Program, _: &[(&'static str, usize)], _: &dyn Fn(Input) -> f64) -> Option<Self> {
+    pub fn new(
+        _: &Program,
+        _: bool,
+        _: &[(&'static str, usize)],
+        _: &dyn Fn(Input) -> f64,
+    ) -> Option<Self> {
         None
     }
 

@@ -47,8 +47,9 @@ struct Assembler {
 
 type Encoded<T = ()> = Result<T, IcedError>;
 
-/// The function that does `operations`, but for those whose results nothing reads.
-pub(super) fn assemble(operations: &[Operation]) -> Assembly {
+/// The function that does `operations`, but for those whose results nothing reads. It spreads among
+/// them a request for the cache line of each place in `prefetches`.
+pub(super) fn assemble(operations: &[Operation], prefetches: &[Place]) -> Assembly {
     let mut readers: HashMap<Value, Vec<usize>> = HashMap::new();
     for (at, operation) in operations.iter().enumerate().rev() {
         if matches!(operation, Operation::Store { .. }) || readers.contains_key(&Value::Result(at))
@@ -62,6 +63,11 @@ pub(super) fn assemble(operations: &[Operation]) -> Assembly {
     let mut encode = || {
         for (at, operation) in operations.iter().enumerate() {
             it.operation(Value::Result(at), operation)?;
+            let due = |at: usize| at * prefetches.len() / operations.len();
+            for &place in &prefetches[due(at)..due(at + 1)] {
+                let line = it.place(place)?;
+                it.emit(Instruction::with1(Code::Prefetcht1_m8, line))?;
+            }
         }
         it.emit(Ok(Instruction::with(Code::VEX_Vzeroupper)))?;
         it.emit(Ok(Instruction::with(Code::Retnq)))

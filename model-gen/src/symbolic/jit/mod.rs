@@ -13,12 +13,15 @@ use memmap2::{Mmap, MmapMut};
 use super::graph::{Input, LANES};
 use super::program::Program;
 use super::steps::Steps;
-use vector::Vectors;
+use vector::{Place, Vectors};
 
 /// No function has more arguments and outputs.
 const ARRAYS: usize = 16;
 /// Up to this many spilled values are on the stack.
 const ON_STACK: usize = 256;
+/// The numbers in a cache line, and how many ahead a batch asks for one at least.
+const LINE: usize = 8;
+const LEAST_AHEAD: usize = 1024;
 
 /// One value, which does not straddle two cache lines.
 #[derive(Clone, Copy, Debug)]
@@ -48,12 +51,13 @@ impl Compiled {
     }
 
     /// `arguments` has the name of each, and its length for one state. Any other input is a fixed
-    /// `parameter`.
+    /// `parameter`. `batch` says that one call after another will fill long outputs.
     ///
     /// This is `None` if the processor lacks the instructions, if the system grants no executable
     /// memory, or if the program has an arc tangent.
     pub fn new(
         program: &Program,
+        batch: bool,
         arguments: &[(&'static str, usize)],
         parameter: &dyn Fn(Input) -> f64,
     ) -> Option<Self> {
@@ -67,7 +71,13 @@ impl Compiled {
         let lengths: Vec<usize> = arguments.iter().map(|it| it.1).chain(outputs).collect();
         assert!(lengths.len() <= ARRAYS);
 
-        let assembly = assemble::assemble(&vectors.operations);
+        // Stores come in no order that the processor could foresee, so a batch asks for their lines.
+        let lines =
+            (arguments.len()..).zip(&program.outputs).filter(|_| batch).flat_map(|(array, all)| {
+                let ahead = all.len().max(LEAST_AHEAD);
+                (ahead..ahead + all.len()).step_by(LINE).map(move |index| Place { array, index })
+            });
+        let assembly = assemble::assemble(&vectors.operations, &lines.collect::<Vec<_>>());
         let mut code = MmapMut::map_anon(assembly.bytes.len()).ok()?;
         code.copy_from_slice(&assembly.bytes);
         Some(Self {
