@@ -147,6 +147,32 @@ fn lying_down_gives_way_to_damping() {
     }
 }
 
+/// How far the robot's clock leaps in `milliseconds`: by 0.4 s on every tenth state. The pilot counts
+/// a leap as one tick, so by that clock it takes 21 times as long over everything.
+fn leaps(milliseconds: u32) -> u32 {
+    milliseconds / 20 * 400
+}
+
+#[test]
+fn lying_down_that_takes_over_eight_seconds_damps() {
+    let mut ctrl_c = once(Ending::Signal(Signal::SIGINT));
+    assert_damps(Ending::Pilot("did not lie down in time".into()), 0.42, |world| {
+        ctrl_c(world);
+        world.alter = |state| state.tick += leaps(state.tick - (FAULT * 1e3) as u32);
+    });
+}
+
+#[test]
+fn a_scenario_ends_if_the_robot_is_not_up_in_fifteen_seconds() {
+    let (ending, world) = drive(Setup { simulator: true, play: true }, |world| {
+        world.alter = |state| state.tick += leaps(state.tick);
+    });
+    let late = matches!(&ending, Ending::Pilot(reason) if reason.starts_with("did not stand up"));
+    assert!(late, "{ending}");
+    let waited = world.damping_since().unwrap() - world.sent[0].0;
+    assert!((waited - 15.0 / 21.0).abs() < 0.03, "{waited}");
+}
+
 #[test]
 fn a_scenario_ends_if_the_pilot_gives_up() {
     let (ending, _) = drive(Setup { simulator: true, play: true }, |world| {
