@@ -194,6 +194,10 @@ def test_a_pilots_estimate_is_plotted_beside_the_truth(sealegs, visit, folder):
     assert list(map(float, readings.all_inner_texts())) == pytest.approx(logged, abs=6e-4)
     assert page.evaluate("report.replay.deck.terrain.rows[0].bars.some((bar) => bar.visible)")
 
+    # Its titles are the longest, and none pushes a reading out of sight.
+    clipped = "all => all.filter((c) => c.scrollWidth > c.clientWidth).map((c) => c.innerText)"
+    assert page.locator("figcaption").evaluate_all(clipped) == []
+
     # A run with no estimate can be overlaid.
     sealegs("compare", "pilot", "walk", "--out", "mixed.html")
     assert visit("mixed.html").locator("figure", has_text="Height over the deck").count() == 1
