@@ -73,3 +73,8 @@ class Go2:
     def position(self):
         """Of the base, in the deck's frame."""
         return self.data.qpos[:3] @ self.data.body("deck").xmat.reshape(3, 3)
+
+    def tilt(self):
+        """Of the trunk from the vertical, in radians."""
+        _, x, y, _ = self.data.qpos[3:7]
+        return 2 * np.arcsin(np.hypot(x, y))

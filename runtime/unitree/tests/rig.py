@@ -40,6 +40,7 @@ class Rig:
         self.mode, self.calls = "normal" * real, []
         self.state = LowState(remote=[0x55 * real] + [0] * 39)
         self.temperature, self.silent, self.born = 30, False, time.monotonic()
+        self.paused = False
         self.wire, self.late = deque([None] * DELAY), {}
         self.received, self.path, self.due = [], [], time.monotonic()
         self.spoiled = dict.fromkeys(["lost", "late", "corrupt", "short"], 0)
@@ -74,6 +75,8 @@ class Rig:
         self.wire.append(None if self.random.random() < self.losses else command)
         if (arrived := self.wire.popleft()) is not None:
             self.go2.command = arrived
+        if self.paused:
+            return
         self.go2.step()
         self.go2.step()
         self.path.append(self.go2.position())

@@ -17,6 +17,7 @@ from mcap.reader import make_reader
 from rig import Rig, is_damping
 
 STANDING, LYING = 0.25, 0.16
+DEFAULT_STATE_TIMEOUT = 0.05
 TROT = ["--run", "treadmill", "--set", "gait.kind=trot", "--set", "gait.velocity=[0.3, 0]"]
 KINDS = {"number": int | float, "string": str, "boolean": bool, "array": list, "object": dict}
 
@@ -135,10 +136,16 @@ def test_lost_states_end_in_damping(start, domain):
     drive = start("drive", "--state-timeout", 2000, "--no-record", terminal=True)
     stand_up(rig, drive)
     rig.silent = True
+    # The long timeout is for a busy machine. The body goes without commands for the default one.
+    rig.run_for(DEFAULT_STATE_TIMEOUT)
+    rig.paused = True
+    rig.run_until(lambda: is_damping(rig.received[-1]))
+    rig.paused = False
     rig.run_until(drive.has_ended)
     assert drive.exit_code() == 1 and drive.says("states are lost")
     rig.run_for(2)
     assert all(map(is_damping, rig.received[-200:])) and rig.height() < LYING
+    assert rig.go2.tilt() < np.radians(15)
 
 
 def test_cmd_vel_counts_only_with_its_flag_and_space_damps_a_stalled_terminal(start, domain):

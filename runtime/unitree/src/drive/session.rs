@@ -39,7 +39,7 @@ pub struct Options {
     /// Lie down when a motor reaches this temperature, and damp at 10 more
     #[arg(long, value_name = "°C", default_value = "70", value_parser = value_parser!(i8).range(30..=100))]
     max_temperature: i8,
-    /// Damp when no good state has come for this long
+    /// Damp when no good state has come for this long; until then the motors keep their last command
     #[arg(long, value_name = "MS", default_value = "50", value_parser = value_parser!(u16).range(5..=2000))]
     state_timeout: u16,
     /// The new file to record to [default: out/drive-<date>-<time>.mcap]
