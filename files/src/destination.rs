@@ -69,3 +69,8 @@ pub(crate) fn open_descriptor(path: &Path, number: Option<u32>) -> io::Result<Fi
 pub fn is_standard_output(path: &Path) -> bool {
     matches!(Destination::of(path), Ok(Destination::Descriptor(Some(1))))
 }
+
+/// Whether both paths lead to one existing file.
+pub fn same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}

@@ -12,7 +12,7 @@ mod source;
 mod suggest;
 
 pub use atomic::{AtomicFile, commit_all, write};
-pub use destination::is_standard_output;
+pub use destination::{is_standard_output, same_file};
 pub use diagnostic::{Diagnostic, printable};
 pub use source::{Source, read_bytes};
 pub use suggest::{closest, did_you_mean};

@@ -1,6 +1,6 @@
 //! A model as the commands load it, and what they say of it.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use sealegs_files::{Diagnostic, printable};
 
@@ -56,9 +56,4 @@ pub(super) fn walking(spec: &Spec) -> Result<(), String> {
             .help("see to `precision` and `functions` in the model TOML")),
     });
     verdict.map_err(|why| format!("dynamics only, and it cannot walk: {why}"))
-}
-
-/// Whether both paths lead to one existing file.
-pub(super) fn same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }

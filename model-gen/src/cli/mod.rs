@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
-use input::{load, same_file};
+use input::load;
 use sealegs_files::Diagnostic;
 use show::{Outcome, counted, show};
 
@@ -126,7 +126,7 @@ pub fn run_command() -> ExitCode {
 
 fn generate(generator: &Generator, output: &Path) -> Outcome {
     let model = load(generator)?;
-    if model.inputs.iter().any(|input| same_file(input, output)) {
+    if model.inputs.iter().any(|input| sealegs_files::same_file(input, output)) {
         let error = Diagnostic::error("the output would overwrite the model");
         return Err(error.in_file(&output.to_string_lossy()));
     }

@@ -6,9 +6,9 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use sealegs_files::{AtomicFile, Diagnostic, commit_all};
+use sealegs_files::{AtomicFile, Diagnostic, commit_all, same_file};
 
-use super::input::{WALKS, load, same_file, walking};
+use super::input::{WALKS, load, walking};
 use super::show::{Outcome, counted, rounded, show};
 use crate::model::Spec;
 use crate::{Generator, emit};

@@ -39,8 +39,7 @@ impl Compare {
                     "a report overlays at most {MAX_RUNS} runs"
                 )));
             }
-            if self.out.canonicalize().is_ok_and(|out| file.canonicalize().is_ok_and(|f| f == out))
-            {
+            if sealegs_files::same_file(&self.out, &file) {
                 return Err(Diagnostic::error("the comparison would replace this report")
                     .in_file(&file.display().to_string())
                     .help("choose another file with --out"));

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use sealegs::JointCommand;
 use sealegs::sim::Playback;
-use sealegs_files::{Diagnostic, printable};
+use sealegs_files::{Diagnostic, printable, same_file};
 use sealegs_scenario::report;
 
 use crate::recording::{Header, Reader};
@@ -43,10 +43,7 @@ impl Replay {
         let refuse = |cause: &str| Diagnostic::error(cause).in_file(&name);
         let (header, mut reader) = Reader::open(&self.file)?;
         let out = self.out.clone().unwrap_or_else(|| self.file.with_extension("html"));
-        if out
-            .canonicalize()
-            .is_ok_and(|out| self.file.canonicalize().is_ok_and(|file| file == out))
-        {
+        if same_file(&out, &self.file) {
             return Err(
                 refuse("the report would replace the recording").help("choose another with --out")
             );

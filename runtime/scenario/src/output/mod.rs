@@ -8,7 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use sealegs::sim::{Record, Summary};
-use sealegs_files::{AtomicFile, Diagnostic, commit_all};
+use sealegs_files::{AtomicFile, Diagnostic, commit_all, same_file};
 
 pub use summary::{summary_json, summary_text};
 
@@ -28,8 +28,7 @@ pub fn simulate(
     mut proceed: impl FnMut(&Record) -> bool,
 ) -> Result<Summary, Diagnostic> {
     let log_path = folder.join("log.csv");
-    let recording = scenario.recording().and_then(|file| fs::canonicalize(&file.path).ok());
-    if recording.is_some() && recording == fs::canonicalize(&log_path).ok() {
+    if scenario.recording().is_some_and(|file| same_file(&file.path, &log_path)) {
         let error = Diagnostic::error("the log would replace the scenario's recording");
         return Err(error
             .in_file(&log_path.display().to_string())
