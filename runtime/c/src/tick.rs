@@ -67,14 +67,14 @@ pub(crate) unsafe fn with_surface<T>(
     tick: impl FnOnce(SurfaceInput) -> T,
 ) -> T {
     match (forecast, present) {
-        (Some(_), _) => tick(SurfaceInput::Forecast(&Forecast(forecast, context))),
+        (Some(forecast), _) => tick(SurfaceInput::Forecast(&Forecast(forecast, context))),
         (None, Some(present)) => tick(SurfaceInput::Present(&present.into())),
         (None, None) => tick(SurfaceInput::Absent),
     }
 }
 
-/// The caller's forecast as a surface; level ground if there is none.
-struct Forecast(SealegsForecast, *mut c_void);
+/// The caller's forecast as a surface, with its context.
+struct Forecast(unsafe extern "C" fn(*mut c_void, f64, *mut SealegsSurfaceMotion), *mut c_void);
 
 impl Surface for Forecast {
     fn motion(&self, time: f64) -> SurfaceMotion {
@@ -86,10 +86,8 @@ impl Surface for Forecast {
             acceleration: [0.0; 3],
             angular_acceleration: [0.0; 3],
         };
-        if let Some(forecast) = self.0 {
-            // SAFETY: the caller of the tick promised a function that takes this context.
-            unsafe { forecast(self.1, time, &mut motion) };
-        }
+        // SAFETY: the caller of the tick promised a function that takes this context.
+        unsafe { (self.0)(self.1, time, &mut motion) };
         (&motion).into()
     }
 }

@@ -20,7 +20,7 @@ struct Stiff {
 
 impl Driver for Stiff {
     fn tick(&mut self, input: &DriverInput) -> JointCommand {
-        let angles = std::array::from_fn(|joint| input.reading.state.q[7 + joint]);
+        let angles = input.reading.state.joint_positions();
         let mut command = JointCommand::default();
         command.positions = *self.pose.get_or_insert(angles);
         (command.kp, command.kd) = ([300.0; JOINTS], [3.0; JOINTS]);

@@ -86,8 +86,7 @@ impl ScenarioArguments {
         let scenario = loader.load(&self.scenario, &self.set)?;
         scenario.warnings().iter().for_each(Diagnostic::print);
         for line in scenario.loaded_robot().found {
-            let line = format!("found {}\n", sealegs_files::printable(line));
-            let _ = std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes());
+            note(&format!("found {}\n", printable(line)));
         }
         Ok(scenario)
     }

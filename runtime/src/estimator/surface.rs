@@ -57,7 +57,7 @@ impl SurfaceEstimator {
 
     /// The estimate.
     pub fn motion(&self) -> SurfaceMotion {
-        moved(&self.local, self.local.to_world(&-self.origin))
+        self.local.about(&self.local.to_world(&-self.origin))
     }
 
     /// Takes in one tick. `down` tells which feet bear on the surface.
@@ -161,7 +161,7 @@ impl SurfaceEstimator {
             return None;
         }
         let middle = anchored().map(|(anchor, _)| anchor).sum::<Vector3<f64>>() / count;
-        self.local = moved(&self.local, self.local.to_world(&(middle - self.origin)));
+        self.local = self.local.about(&self.local.to_world(&(middle - self.origin)));
         self.origin = middle;
 
         let (mut fit, mut spread) = (Fit::default(), Matrix3::zeros());
@@ -191,16 +191,6 @@ struct Fit {
     turn: Vector3<f64>,
     velocity: Vector3<f64>,
     spin: Vector3<f64>,
-}
-
-/// The same motion, told from the material point at `position`.
-fn moved(motion: &SurfaceMotion, position: Vector3<f64>) -> SurfaceMotion {
-    SurfaceMotion {
-        position,
-        velocity: motion.velocity_at(&position),
-        acceleration: motion.acceleration_at(&position),
-        ..*motion
-    }
 }
 
 /// `rotation` turned by the small rotation vector `turn`, and made orthonormal again.

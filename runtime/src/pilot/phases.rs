@@ -107,7 +107,7 @@ impl Phases {
 
         // A move starts from the angles that the joints have, and the torques that hold them there.
         let begin = |stage| {
-            let angles = core::array::from_fn(|joint| belief.state.q[7 + joint]);
+            let angles = belief.state.joint_positions();
             let torques = command.torques_at(&angles, &command.velocities);
             Phase::Moving(Move::new(stage, poses, physique, angles, torques))
         };

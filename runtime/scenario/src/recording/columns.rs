@@ -275,18 +275,7 @@ fn check_complete(
                 ));
                 return Err(error.help("give its `column`, by name or by number from 1"));
             }
-            Some(Column { unit: None, name, .. })
-                if quantity.is_angle() && quantity != Quantity::Heading =>
-            {
-                let error = Diagnostic::error(format!("the column `{name}` has no known unit"));
-                return Err(error.help(mapping_help(quantity, name)));
-            }
-            // A length in metres need not say so, but one that says something else must not pass.
-            Some(Column { unit: None, name, .. })
-                if quantity.is_motion()
-                    && name.contains(['[', '('])
-                    && quantity.units().contains(&Unit::METRE) =>
-            {
+            Some(Column { unit: None, name, .. }) if must_state_unit(quantity, name) => {
                 let error = Diagnostic::error(format!("the column `{name}` has no known unit"));
                 return Err(error.help(mapping_help(quantity, name)));
             }
@@ -294,4 +283,11 @@ fn check_complete(
         }
     }
     Ok(())
+}
+
+/// Whether the column `name`, whose unit is not known, cannot be read as `quantity` without one.
+fn must_state_unit(quantity: Quantity, name: &str) -> bool {
+    // A length in metres need not say so, but one that says something else must not pass.
+    let other_length = quantity.units().contains(&Unit::METRE) && name.contains(['[', '(']);
+    other_length || (quantity.is_angle() && quantity != Quantity::Heading)
 }

@@ -5,7 +5,7 @@ use sealegs_files::printable;
 
 use super::format::Frame;
 use super::layout::Layout;
-use super::number::{short, spacing};
+use super::number::{extent, short, spacing};
 use super::quantity::{Quantity, Unit};
 
 /// What a positive number means on each axis with z up, and what a negative one means.
@@ -70,9 +70,7 @@ pub(super) fn describe(file: &str, facts: &Facts, times: &[f64], poses: &[[f64; 
     for (index, origin) in facts.origins.iter().enumerate() {
         let Some(Origin { name, unit, sign, .. }) = origin else { continue };
         let axis = Quantity::Axis(Axis::ALL[index]);
-        let values = || poses.iter().map(|pose| pose[index]);
-        let [least, most] =
-            [f64::min, f64::max].map(|pick| amount(axis, values().reduce(pick).unwrap_or(0.0)));
+        let [least, most] = extent(poses, index).map(|end| amount(axis, end));
         let unit = unit.map_or(String::new(), |unit| format!("{}, ", unit.name()));
         let direction = DIRECTIONS[index][usize::from(*sign < 0.0)];
         let relative =

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sealegs::surface::{Recording, Sample, Surface, SurfaceMotion};
 use sealegs_files::Diagnostic;
 
-use super::number::short;
+use super::number::{extent, short};
 use super::outliers::turn;
 use super::track::Track;
 
@@ -97,9 +97,7 @@ struct Bounds([[f64; 2]; 6]);
 impl Bounds {
     fn of(poses: &[[f64; 6]]) -> Self {
         Self(std::array::from_fn(|axis| {
-            let values = || poses.iter().map(|pose| pose[axis]);
-            let [least, most] =
-                [f64::min, f64::max].map(|pick| values().reduce(pick).unwrap_or(0.0));
+            let [least, most] = extent(poses, axis);
             let margin = 0.25 * (most - least) + 1e-3;
             [least - margin, most + margin]
         }))

@@ -56,6 +56,11 @@ pub(super) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
     *values.select_nth_unstable_by((last as f64 * share) as usize, f64::total_cmp).1
 }
 
+/// The least and the greatest value of one `axis` in `poses`, or zeros if there are none.
+pub(super) fn extent(poses: &[[f64; 6]], axis: usize) -> [f64; 2] {
+    [f64::min, f64::max].map(|pick| poses.iter().map(|pose| pose[axis]).reduce(pick).unwrap_or(0.0))
+}
+
 /// The median step from one of `times` to the next.
 pub(super) fn spacing(times: &[f64]) -> f64 {
     quantile(times.windows(2).map(|pair| pair[1] - pair[0]), 0.5)
