@@ -8,7 +8,7 @@ use super::path::Path;
 use super::record::Record;
 use super::stand_in;
 use super::summary::Summary;
-use crate::model::{JOINTS, Model, NQ, NV, State, Terms};
+use crate::model::{Description, JOINTS, Model, NQ, NV, State, Terms};
 use crate::pilot::{self, Estimate};
 use crate::surface::SurfaceMotion;
 use crate::{Command, GRAVITY, Output, Sensors, Status};
@@ -22,6 +22,7 @@ const LONGEST_GAP: f64 = 1.0;
 /// The feet's forces are the planned ones, and there is no slip or push.
 pub struct Playback<'a> {
     model: &'a dyn Model,
+    robot: Description,
     period: f64,
     /// The last tick's time as it was given, and from the first tick.
     clock: Option<(f64, f64)>,
@@ -41,6 +42,7 @@ impl<'a> Playback<'a> {
         let place = Vector2::zeros();
         Self {
             model,
+            robot: model.description(),
             period: period.max(1e-5),
             clock: None,
             place,
@@ -112,7 +114,7 @@ impl<'a> Playback<'a> {
             // Before its first sound reading, a pilot has no estimate.
             Rotation3::rotation_between(from, &Vector3::z()).unwrap_or_default()
         };
-        let base_from_imu = self.model.description().base_from_imu.rotation;
+        let base_from_imu = self.robot.base_from_imu.rotation;
         let spin = (base_from_imu * (sensors.angular_velocity - seen.gyroscope_bias)).map(finite);
         self.heading += (spin - seen.deck_angular_velocity).dot(&seen.deck_normal) * step;
         let deck_from_base = Rotation3::new(Vector3::z() * self.heading) * to_z(&seen.deck_normal);
@@ -150,7 +152,7 @@ impl<'a> Playback<'a> {
         if record.is_active() {
             raise(&mut summary.peak_tilt, up.xy().norm().atan2(up.z));
         }
-        let limits = self.model.description().legs.map(|leg| <[f64; 3]>::from(leg.effort));
+        let limits = self.robot.legs.each_ref().map(|leg| <[f64; 3]>::from(leg.effort));
         for (torque, limit) in record.output.torques.iter().zip(limits.as_flattened()) {
             raise(&mut summary.peak_torque_ratio, torque.abs() / limit);
         }

@@ -122,7 +122,11 @@ impl Port for Live<'_> {
                     thread::spawn(move || inlet(Input::Released(releaser.release())));
                 }
             }
-            Action::Record(tick) => self.recorder.into_iter().for_each(|to| to.tick(tick.clone())),
+            Action::Record(tick) => {
+                if let Some(recorder) = self.recorder {
+                    recorder.tick(tick);
+                }
+            }
             Action::Say(text) => {
                 self.console.say(&text);
                 self.recorder.into_iter().for_each(|to| to.event(&text));
