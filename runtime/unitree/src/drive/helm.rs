@@ -15,7 +15,6 @@ const STAND_UP_TIMEOUT: f64 = 15.0;
 pub struct Helm {
     pilot: Pilot<AnyRobot>,
     joints: JointMap,
-    mode: Mode,
     /// For the next tick.
     requests: Vec<Request>,
     /// The scenario to play.
@@ -33,7 +32,6 @@ impl Helm {
         Self {
             pilot,
             joints,
-            mode: Mode::Passive,
             requests: Vec::new(),
             script,
             first: None,
@@ -45,7 +43,7 @@ impl Helm {
     }
 
     pub fn mode(&self) -> Mode {
-        self.mode
+        self.pilot.mode()
     }
 
     pub fn is_playing(&self) -> bool {
@@ -92,7 +90,6 @@ impl Helm {
         requests.iter().for_each(|&request| self.pilot.request(request));
         let sensors = self.joints.sensors(state);
         let output = *self.pilot.tick(time, &sensors, &command);
-        self.mode = output.mode;
         if output.mode == Mode::Active {
             self.stood.get_or_insert(time);
         }
