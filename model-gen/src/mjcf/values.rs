@@ -168,12 +168,11 @@ impl Reader<'_> {
         Ok([Some(false), Some(true), None][self.keyword(attribute, &["false", "true", "auto"])?])
     }
 
-    /// The first of up to three numbers, which must not be negative. Later ones are nonlinear terms.
+    /// A number that must not be negative. Two nonlinear terms may follow that of `damping`.
     pub(super) fn amount(&self, attribute: &Attribute) -> Result<f64, Diagnostic> {
-        let nonlinear = matches!(attribute.key, "damping" | "stiffness");
-        let amount = match nonlinear {
-            true => self.leading(attribute, [0.0; 3])?[0],
-            false => self.numbers::<1>(attribute)?[0],
+        let amount = match attribute.key {
+            "damping" => self.leading(attribute, [0.0; 3])?[0],
+            _ => self.numbers::<1>(attribute)?[0],
         };
         if amount < 0.0 {
             return Err(self.error(&attribute.span, format!("`{}` is negative", attribute.key)));
