@@ -58,7 +58,7 @@ def executed(program: Path, log: Path, symbol: str) -> list[str]:
 
 def estimate(robot: Robot, kernel: str, code: Path, symbol: str, folder: Path) -> Estimate:
     program, log, listing = folder / "program", folder / "log", folder / "executed.s"
-    sizes = [f"-DNQ={robot.nq}", f"-DNV={robot.nv}", f"-DLENGTH={robot.answer_length(kernel)}"]
+    sizes = robot.size_flags(kernel)
     sources = [build.NATIVE / "traced.c", code]
     build.run(*GCC, *sizes, f"-DKERNEL={symbol}", *sources, "-static", "-lm", "-o", program)
     answer = subprocess.run(

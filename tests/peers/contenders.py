@@ -75,7 +75,7 @@ def casadi_code(robot: Robot, kernel: str, variant: str) -> Path:
 
 def generated_harness(robot: Robot, kernel: str, name: str, code: Path, *extra: str) -> ctypes.CDLL:
     """A peer's generated C, compiled for this processor."""
-    sizes = [f"-DNQ={robot.nq}", f"-DNV={robot.nv}", f"-DLENGTH={robot.answer_length(kernel)}"]
+    sizes = robot.size_flags(kernel)
     harness = build.NATIVE / "generated.cpp"
     flags = [*build.OPTIMISED, "-march=native", *build.SHARED, *sizes, *extra]
     command: build.Command = ["gcc", *flags, code, harness, "-lstdc++", "-lm"]

@@ -101,3 +101,7 @@ class Robot:
             # M, C, the centre of mass and its velocity; each foot's position, J v, J̇ v and J.
             "control_terms": nv * nv + nv + 6 + len(self.feet) * (9 + 3 * nv),
         }.get(kernel, nv)
+
+    def size_flags(self, kernel: str) -> list[str]:
+        """The compiler's flags that tell a native harness the lengths of q, v and the answer."""
+        return [f"-DNQ={self.nq}", f"-DNV={self.nv}", f"-DLENGTH={self.answer_length(kernel)}"]
